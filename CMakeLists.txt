@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.21)
+# Clang's CMake package needs C among the languages.
+project(Settle VERSION 0.1.0 LANGUAGES C CXX)
+
+option(SETTLE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(SETTLE_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${SETTLE_WARNINGS_AS_ERRORS}>:-Werror>)
+
+add_subdirectory(runtime)
+add_subdirectory(compiler)
+
+if(SETTLE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

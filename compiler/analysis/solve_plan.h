@@ -1,0 +1,48 @@
+#pragma once
+#include <variant>
+#include <vector>
+
+#include "runtime/model/aliases.h"
+#include "runtime/model/torn_loop.h"
+
+namespace settle {
+
+/// An equation that gives an unknown directly.
+struct Assignment {
+  Unknown unknown;
+  Equation equation;
+  Expr value;
+  /// Where it is false, `value` does not satisfy the equation: x = y^2 solves sqrt(x) = y only for y >= 0.
+  /// The literal 1 if a finite `value` is enough, which it always is inside a loop.
+  Expr requirement;
+};
+
+/// Rouquette's kinds of feedback, and the case of one equation that cannot be solved for its unknown.
+enum class Feedback { indirect, simple, nested, aggregate, complex };
+
+struct Loop;
+using Step = std::variant<Assignment, Loop>;
+
+/// Searches for `tears` until `residuals` hold. Each trial runs `steps`, which give the loop's other unknowns.
+struct Loop {
+  Feedback feedback = Feedback::simple;
+  std::vector<Unknown> tears;
+  std::vector<Step> steps;
+  std::vector<Equation> residuals;  ///< as many as `tears`; number k depends on tear k
+  LoopMethod method = LoopMethod::automatic;
+};
+
+/// Every equation appears once: as an assignment, a residual or an alias.
+struct SolvePlan {
+  std::vector<Step> steps;     ///< in solving order
+  std::vector<Alias> aliases;  ///< after all steps
+};
+
+/// Removes aliases, orders the equations, and decomposes each loop into its feedback tree. The same model gives the
+/// same plan. Throws InputError if the system is structurally singular, or the modeller's tearing cannot be followed.
+[[nodiscard]] SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system);
+
+/// The plan's outermost loops, for the engines.
+[[nodiscard]] std::vector<TornLoop> torn_loops(const SolvePlan& plan);
+
+}  // namespace settle

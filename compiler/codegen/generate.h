@@ -1,0 +1,33 @@
+#pragma once
+#include <string>
+#include <vector>
+
+#include "runtime/model/flat_model.h"
+
+namespace settle {
+
+struct GeneratedFile {
+  std::string name;
+  std::string text;
+};
+
+/// A simulator's own sources. The same model gives the same bytes.
+struct GeneratedCode {
+  /// The model's name as a C++ identifier: its namespace, and the stem of its files.
+  std::string identifier;
+  std::vector<GeneratedFile> headers;
+  /// Declares the model to the engines. It runs once, so it gains nothing from optimization.
+  GeneratedFile declaration;
+  /// The solve plan, to be optimized. It is compiled once as it is, for single cases, and once more for each set of
+  /// vector instructions that sweeps may use, with that set's flags and -DSETTLE_LANES=baseline, avx2 or avx512.
+  /// The simulator uses those that are linked in. Its text is empty if the model has no compiled plan.
+  GeneratedFile kernel;
+  GeneratedFile main;
+};
+
+enum class Layout { as_written, formatted };
+
+/// Throws InputError if the model cannot be solved.
+[[nodiscard]] GeneratedCode generate_code(const FlatModel& model, Layout layout);
+
+}  // namespace settle

@@ -1,0 +1,1 @@
+add_library(settle_grammar INTERFACE)

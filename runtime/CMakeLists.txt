@@ -1,0 +1,15 @@
+# What a generated simulator links. An emitted project holds a copy of this folder, so it stands alone.
+include(folder.cmake)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(Threads REQUIRED)
+
+settle_folder(support)
+settle_folder(number USES settle_support)
+settle_folder(expression USES settle_number)
+settle_folder(model USES settle_expression)
+settle_folder(linear USES settle_support Eigen3::Eigen)
+settle_folder(steady USES settle_model settle_linear)
+settle_folder(kernel USES settle_steady)
+settle_folder(bounds USES settle_steady Threads::Threads)
+settle_folder(io USES settle_support)
+settle_folder(app USES settle_kernel settle_bounds settle_io Threads::Threads)

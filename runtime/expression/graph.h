@@ -1,0 +1,53 @@
+#pragma once
+#include <cstddef>
+#include <memory_resource>
+#include <mutex>
+#include <vector>
+
+#include "runtime/expression/expr.h"
+
+namespace settle {
+
+/// Owns expression nodes, and keeps one of each. Any thread may read them; a thread builds inside a `Scope`.
+class Graph {
+ public:
+  /// While it lives, this thread's new expressions go into `graph`.
+  class Scope {
+   public:
+    explicit Scope(Graph& graph);
+    ~Scope();
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+
+   private:
+    Graph* outer_;
+  };
+
+  /// The graph of the innermost scope on this thread. Pass it to a worker thread that builds expressions.
+  static Graph& current();
+
+  /// The node as given, without simplification. `value` is ignored unless it is a leaf or constant.
+  Expr intern(Op op, std::span<const Expr> arguments, double value, int constant_size);
+
+  [[nodiscard]] std::size_t size() const;
+
+ private:
+  void grow_table();
+
+  mutable std::mutex mutex_;
+  std::pmr::monotonic_buffer_resource arena_;
+  std::vector<const Node*> table_;
+  std::uint32_t size_ = 0;
+};
+
+/// A graph that is current for as long as it lives: the first line of a program or a test.
+class ScopedGraph {
+ public:
+  ScopedGraph() : scope_(graph_) {}
+
+ private:
+  Graph graph_;
+  Graph::Scope scope_;
+};
+
+}  // namespace settle

@@ -1,0 +1,61 @@
+#pragma once
+// Traversals. None recurses, and each costs what it visits, however large the graph is.
+#include <functional>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "runtime/expression/expr.h"
+
+template <>
+struct std::hash<settle::Expr> {
+  std::size_t operator()(settle::Expr expr) const noexcept { return expr.id(); }
+};
+
+namespace settle {
+
+template <class Value>
+using ExprMap = std::unordered_map<Expr, Value>;
+using ExprSet = std::unordered_set<Expr>;
+using ExprTest = std::function<bool(Expr)>;
+
+/// Has no value of its own, so someone must give it one: a symbol, time, initial, terminal, der, pre, edge, sample.
+[[nodiscard]] bool is_atom(Expr expr);
+
+/// Is it a mark whose ordinary value is its first argument?
+[[nodiscard]] bool is_mark(Op op);
+
+/// Every node under `roots` once, arguments first, left to right. A node that `is_leaf` is listed but not entered.
+[[nodiscard]] std::vector<Expr> post_order(std::span<const Expr> roots, const ExprTest& is_leaf = nullptr);
+
+/// The outermost atoms under `roots`, in order of first appearance: der(x), and not its x.
+[[nodiscard]] std::vector<Expr> atoms_in(std::span<const Expr> roots);
+[[nodiscard]] std::vector<Expr> atoms_in(Expr root);
+
+/// The nodes under `roots` with this operation, inner ones first.
+[[nodiscard]] std::vector<Expr> find_all(std::span<const Expr> roots, Op op);
+
+/// Rebuilds expressions, simplifying on the way. It remembers its work, so shared parts are rebuilt once.
+class Rewriter {
+ public:
+  /// `replace` sees nodes from the top down; what it returns is final, and no expression means "go into it".
+  /// `finish` sees each node that was entered, with its new arguments, and returns it or another.
+  using Rule = std::function<Expr(Expr)>;
+  explicit Rewriter(Rule replace, Rule finish = nullptr);
+
+  /// No expression gives no expression, so optional attributes pass through.
+  Expr operator()(Expr root);
+
+ private:
+  Rule replace_;
+  Rule finish_;
+  ExprMap<Expr> done_;
+};
+
+/// Replaces the keys, all at once. It does not look inside der and pre. `replacements` must outlive the result.
+[[nodiscard]] Rewriter substitution(const ExprMap<Expr>& replacements);
+
+/// Drops every mark, leaving ordinary values: nominal for what is uncertain, actual for a homotopy.
+[[nodiscard]] Rewriter mark_remover();
+
+}  // namespace settle

@@ -1,0 +1,11 @@
+# Makes the library settle_NAME from the sources in the folder NAME. It may include only from the folders it USES.
+function(settle_folder name)
+  cmake_parse_arguments(PARSE_ARGV 1 folder "" "" "USES")
+  file(GLOB sources CONFIGURE_DEPENDS "${name}/*.cpp")
+  add_library(settle_${name} STATIC ${sources})
+  target_compile_features(settle_${name} PUBLIC cxx_std_20)
+  cmake_path(GET CMAKE_CURRENT_FUNCTION_LIST_DIR PARENT_PATH root)
+  target_include_directories(settle_${name} PUBLIC "${root}")
+  target_link_libraries(settle_${name} PUBLIC ${folder_USES})
+  set_target_properties(settle_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+endfunction()

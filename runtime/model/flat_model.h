@@ -1,0 +1,120 @@
+#pragma once
+// A model as scalar variables and equations. The flattener makes it, and a generated simulator declares it again, so
+// the compiler's passes and the engines work on the same type.
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/expression/expr.h"
+#include "runtime/model/kinds.h"
+#include "runtime/support/error.h"
+
+namespace settle {
+
+/// One declaration in the source, shared by the array elements and instances for which all of this is the same.
+struct Declaration {
+  Place place;  ///< of the declared name
+  Role role = Role::continuous;
+  Type type = Type::real;
+  std::string unit = {};
+  std::string description = {};
+  std::vector<std::string> literals = {};  ///< of an enumeration; the first has the value 1
+  bool fixed = false;                      ///< a simulation begins exactly at `start`
+  Tearing tearing = Tearing::automatic;
+  LoopMethod method = LoopMethod::automatic;  ///< for the loop that searches for it
+};
+
+/// A scalar variable or parameter. Its attributes are expressions in parameters, and may not exist.
+struct Variable {
+  std::string name;  ///< flat: `pipe[2].q`, `G[1,2]`, `'a b'`. Subscripts are always whole numbers from 1
+  int declaration = 0;
+  Expr value = {};  ///< of a parameter. Another variable's binding is an equation
+  Expr start = {};
+  Expr min = {};
+  Expr max = {};
+  Expr nominal = {};
+};
+
+/// One equation or statement as the modeller wrote it, shared by all the scalar equations that come from it.
+struct Origin {
+  Place place;
+  std::string text;  ///< on one line, without its description and final semicolon
+};
+
+/// A discrete variable is alone on the left. `when c then x = e` is x = select(edge(c), e, pre(x)).
+struct Equation {
+  Expr left;
+  Expr right;
+  int origin = 0;
+
+  [[nodiscard]] Expr residual() const { return left - right; }
+};
+
+/// Inside `if` or `when`, the condition also holds wherever its branch is not active.
+struct Assertion {
+  Expr condition;
+  std::string message;
+  int origin = 0;
+  Severity severity = Severity::error;
+};
+
+/// `reinit(state, value)`, at the instants when `condition` holds.
+struct Reinit {
+  Expr condition;
+  Expr state;
+  Expr value;
+  int origin = 0;
+};
+
+/// `terminate(message)`, once `condition` holds.
+struct Termination {
+  Expr condition;
+  std::string message;
+  int origin = 0;
+};
+
+struct Experiment {
+  std::optional<double> start_time;
+  std::optional<double> stop_time;
+  std::optional<double> interval;
+  std::optional<double> tolerance;
+};
+
+struct FlatModel {
+  std::string name;
+  std::string description;
+  Place place;
+  std::vector<Declaration> declarations;
+  /// In the order of declaration, array elements by rows. `symbol(i)` stands for `variables[i]`.
+  /// Parameters' values have no cycle, but may refer to later parameters.
+  std::vector<Variable> variables;
+  std::vector<Origin> origins;
+  std::vector<Equation> equations;
+  std::vector<Equation> initial_equations;
+  std::vector<Assertion> assertions;
+  std::vector<Reinit> reinits;
+  std::vector<Termination> terminations;
+  Experiment experiment;
+
+  [[nodiscard]] const Variable& variable_of(Expr symbol) const { return variables[symbol.index()]; }
+  [[nodiscard]] const Declaration& declaration_of(const Variable& variable) const {
+    return declarations[variable.declaration];
+  }
+  [[nodiscard]] const Declaration& declaration_of(Expr symbol) const { return declaration_of(variable_of(symbol)); }
+  [[nodiscard]] Role role_of(Expr symbol) const { return declaration_of(symbol).role; }
+};
+
+/// The symbols whose role passes `test`, in the order of declaration.
+[[nodiscard]] std::vector<Expr> symbols_where(const FlatModel& model, bool (*test)(Role));
+
+/// The symbol under any der and pre.
+[[nodiscard]] Expr symbol_under(Expr atom);
+
+/// `pipe[2].q`, `der(h)`, `pre(on)`, `time`.
+[[nodiscard]] std::string name_of(const FlatModel& model, Expr atom);
+[[nodiscard]] std::vector<std::string> names_of(const FlatModel& model, std::span<const Expr> atoms);
+
+/// The expression in Modelica's syntax, cut short with "..." if it is very long.
+[[nodiscard]] std::string to_modelica(const FlatModel& model, Expr expr);
+
+}  // namespace settle
