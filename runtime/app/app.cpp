@@ -1,0 +1,63 @@
+#include "runtime/app/app.h"
+
+#include "runtime/app/verb.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+std::vector<Verb> verb_table() { return {}; }
+
+constexpr Option set_option{"--set", "NAME=VALUE", "give a parameter or an input a value, or a range LOW:HIGH", true};
+/// So that a command line of the compiler also works on the binary that it built.
+constexpr Option model_option{"--model", "NAME", "stop unless this is the model that the simulator was built from"};
+
+std::string summary_of(const FlatModel& model) {
+  return concat("A simulator of the model ", model.name, model.description.empty() ? "." : ": ", model.description);
+}
+
+void check_nothing_is_ignored(const FlatModel& model, const CommandLine& line) {
+  if (!line.operands().empty()) {
+    throw UsageError(concat("unexpected '", line.operands().front(), "': this simulator has the model ", model.name,
+                            " built in, and takes only options"));
+  }
+  const std::string wanted = line.value(model_option.name).value_or(model.name);
+  if (wanted != model.name) throw UsageError(concat("this simulator was built from ", model.name, ", not ", wanted));
+}
+
+}  // namespace
+
+std::vector<Usage> run_verbs() {
+  std::vector<Usage> usages;
+  for (Verb& verb : verb_table()) {
+    verb.usage.options.insert(verb.usage.options.end(), {set_option, json_option});
+    usages.push_back(std::move(verb.usage));
+  }
+  return usages;
+}
+
+ExitStatus answer(const Simulator& simulator, std::span<const std::string> words, const TextSink& output,
+                  const TextSink& messages) {
+  constexpr std::string_view program = "SIMULATOR";
+  std::vector<Usage> usages = run_verbs();
+  if (words.empty() || is_help_option(words.front())) {
+    (words.empty() ? messages : output)(program_help(program, summary_of(simulator.model), usages));
+    return words.empty() ? ExitStatus::wrong_usage : ExitStatus::answered;
+  }
+  const std::size_t verb = find_verb(usages, words.front());
+  usages[verb].options.push_back(model_option);
+  const CommandLine line(usages[verb].options, words.subspan(1));
+  if (line.wants_help()) {
+    output(verb_help(program, usages[verb]));
+    return ExitStatus::answered;
+  }
+  check_nothing_is_ignored(simulator.model, line);
+  const Settings settings = parse_settings(simulator.model, line.values(set_option.name));
+  return verb_table()[verb].run({simulator, line, settings, line.has(json_option.name), output, messages});
+}
+
+int run_simulator(const Simulator& simulator, std::span<const std::string> words) {
+  return run_reporting_errors([&] { return answer(simulator, words, write_output, write_message); });
+}
+
+}  // namespace settle

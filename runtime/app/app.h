@@ -1,0 +1,27 @@
+#pragma once
+// The command line of a simulator.
+#include <span>
+#include <string>
+#include <vector>
+
+#include "runtime/io/options.h"
+#include "runtime/io/output.h"
+#include "runtime/kernel/simulator.h"
+
+namespace settle {
+
+/// The verbs that a simulator answers, each with all of its options, `--set` and `--json` among them.
+///
+/// The compiler adds its own options to a verb's, parses the whole line, keeps the operands, and passes
+/// `CommandLine::words_for(verb.options)` on to the simulator.
+[[nodiscard]] std::vector<Usage> run_verbs();
+
+/// `words` are a verb and its options. Prints the answer, or the error, and returns the exit status.
+/// The simulator's graph must be current.
+[[nodiscard]] int run_simulator(const Simulator& simulator, std::span<const std::string> words);
+
+/// The same for a caller that wants the text, and the errors as exceptions.
+[[nodiscard]] ExitStatus answer(const Simulator& simulator, std::span<const std::string> words, const TextSink& output,
+                                const TextSink& messages);
+
+}  // namespace settle

@@ -1,0 +1,26 @@
+#pragma once
+// What a run verb is. Each has one file, NAME_verb.cpp, and one line in the table in app.cpp.
+#include "runtime/io/options.h"
+#include "runtime/io/output.h"
+#include "runtime/kernel/simulator.h"
+#include "runtime/model/settings.h"
+
+namespace settle {
+
+/// One question to a simulator.
+struct Request {
+  const Simulator& simulator;
+  const CommandLine& line;
+  Settings settings;  ///< from `--set`
+  bool json = false;
+  TextSink output = write_output;     ///< for the answer
+  TextSink messages = write_message;  ///< for errors and warnings that do not end the run
+};
+
+struct Verb {
+  Usage usage;  ///< with its own options only: every verb gets `--set` and `--json`
+  /// Prints the answer. Throws UsageError, InputError and EnvironmentError.
+  ExitStatus (*run)(const Request& request);
+};
+
+}  // namespace settle
