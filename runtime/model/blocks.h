@@ -1,15 +1,23 @@
 #pragma once
+#include "runtime/expression/walk.h"
 #include "runtime/model/equation_system.h"
 #include "runtime/support/bipartite.h"
 
 namespace settle {
 
-/// For each equation, the numbers of the unknowns in its residual.
+/// The position of each unknown's atom.
+[[nodiscard]] ExprMap<int> numbered_unknowns(const EquationSystem& system);
+
+/// For each equation, the numbers of the unknowns in its residual, in rising order.
 [[nodiscard]] Incidence incidence_of(const EquationSystem& system);
 
-/// The smallest groups of equations that must be solved together, in solving order. Within a block, equation k is
-/// matched to unknown k. Throws InputError if the equations cannot be matched one to one with the unknowns, naming
-/// the over- and under-determined parts and nothing healthy.
+/// Gives each equation an unknown of its own, or fails as `sort_into_blocks` does. The message is best before aliases
+/// are removed, while all the modeller's names and equations are there.
+Matching match_equations(const FlatModel& model, const EquationSystem& system, const Incidence& incidence);
+
+/// The smallest groups of equations that must be solved together, in solving order. Within a block, the unknowns keep
+/// their order, and equation k is matched to unknown k. Throws InputError if the equations cannot be matched one to one
+/// with the unknowns, naming the over- and under-determined parts and nothing healthy.
 [[nodiscard]] std::vector<EquationSystem> sort_into_blocks(const FlatModel& model, const EquationSystem& system);
 
 }  // namespace settle
