@@ -1,6 +1,7 @@
 #include "runtime/number/interval.h"
 
 #include <cmath>
+#include <initializer_list>
 #include <numbers>
 
 namespace settle {
