@@ -93,6 +93,8 @@ class Expr {
   [[nodiscard]] int index() const;
   /// Made of literals alone, such as 2 or sqrt(1/3).
   [[nodiscard]] bool is_constant() const;
+  /// Its nodes, counted as a tree, if it is constant; else 0.
+  [[nodiscard]] int constant_size() const;
   /// Of a constant expression, in double arithmetic.
   [[nodiscard]] double value() const;
   /// Is it this very literal?
@@ -107,7 +109,7 @@ class Expr {
 
 struct Node {
   Op op;
-  std::uint8_t constant_size;  ///< nodes in it as a tree if it is constant, else 0
+  std::uint8_t constant_size;
   std::uint32_t id;
   std::uint32_t arity;
   double value;  ///< or the index
@@ -119,11 +121,15 @@ inline std::span<const Expr> Expr::arguments() const { return {node_->arguments,
 inline std::uint32_t Expr::id() const { return node_->id; }
 inline int Expr::index() const { return static_cast<int>(node_->value); }
 inline bool Expr::is_constant() const { return node_->constant_size != 0; }
+inline int Expr::constant_size() const { return node_->constant_size; }
 inline double Expr::value() const { return node_->value; }
 
 /// Any operation that has arguments, simplified. The functions below are its short forms.
-Expr apply(Op op, std::span<const Expr> arguments);
-Expr apply(Op op, std::initializer_list<Expr> arguments);
+/// It is an object, so that argument-dependent lookup does not find std::apply instead.
+inline constexpr struct Apply {
+  Expr operator()(Op op, std::span<const Expr> arguments) const;
+  Expr operator()(Op op, std::initializer_list<Expr> arguments) const;
+} apply;
 
 Expr symbol(int index);
 Expr local(int index);

@@ -23,4 +23,7 @@ inline constexpr int most_loop_passes = 1'000'000;
 /// Takes an `Op::loop` apart.
 [[nodiscard]] WhileLoop parts_of(Expr loop);
 
+/// The largest parts of a loop's condition and next values that stay the same in every pass.
+[[nodiscard]] std::vector<Expr> invariants_of(const WhileLoop& loop);
+
 }  // namespace settle

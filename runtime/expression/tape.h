@@ -101,7 +101,7 @@ class Tape {
       slots[step.result] = calculate(step.op, slots[step.a], slots[step.b], slots[step.c]);
     }
   }
-  double run_loop(const Instruction& step, const double* slots) const;
+  double run_loop(const Instruction& step, double* slots) const;
 
   int input_count_ = 0;
   int first_varying_ = 0;

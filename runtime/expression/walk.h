@@ -28,6 +28,10 @@ using ExprTest = std::function<bool(Expr)>;
 /// Every node under `roots` once, arguments first, left to right. A node that `is_leaf` is listed but not entered.
 [[nodiscard]] std::vector<Expr> post_order(std::span<const Expr> roots, const ExprTest& is_leaf = nullptr);
 
+/// The same, where `parts` says which nodes each node rests on. Its result must live until the walk ends.
+using PartsOf = std::function<std::span<const Expr>(Expr)>;
+[[nodiscard]] std::vector<Expr> post_order_by(std::span<const Expr> roots, const PartsOf& parts);
+
 /// The outermost atoms under `roots`, in order of first appearance: der(x), and not its x.
 [[nodiscard]] std::vector<Expr> atoms_in(std::span<const Expr> roots);
 [[nodiscard]] std::vector<Expr> atoms_in(Expr root);

@@ -107,6 +107,9 @@ struct FlatModel {
 /// The symbols whose role passes `test`, in the order of declaration.
 [[nodiscard]] std::vector<Expr> symbols_where(const FlatModel& model, bool (*test)(Role));
 
+/// The declared start, or else the language's: the first literal of an enumeration, or 0 moved within min and max.
+[[nodiscard]] Expr default_start(const FlatModel& model, Expr symbol);
+
 /// The symbol under any der and pre.
 [[nodiscard]] Expr symbol_under(Expr atom);
 

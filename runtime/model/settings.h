@@ -21,6 +21,9 @@ struct Setting {
 /// A later setting of the same symbol wins.
 using Settings = std::vector<Setting>;
 
+/// The two sides of `NAME=TEXT`, where the name may be quoted. Throws UsageError.
+[[nodiscard]] std::pair<std::string, std::string> split_assignment(std::string_view assignment);
+
 /// The parameter or input called `name`. Throws UsageError, with a suggestion, if it is unknown or cannot be set.
 [[nodiscard]] Expr settable_symbol(const FlatModel& model, std::string_view name);
 

@@ -1,0 +1,153 @@
+#include "runtime/expression/chain_rule.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/expression/graph.h"
+#include "runtime/expression/loop.h"
+
+namespace settle {
+namespace {
+
+using SlopeOf = std::function<Expr(Expr)>;
+
+/// `scaled(inner)` for a factor that may be infinite. Where a branch makes `inner` zero, the result is zero and not
+/// NaN, as for sqrt(max(x, 0)) below 0.
+Expr through(Expr inner, const std::function<Expr(Expr)>& scaled) {
+  if (inner.is(0)) return inner;
+  if (inner.op() == Op::negate) return -through(inner[0], scaled);
+  if (inner.op() == Op::select && (inner[1].is(0) || inner[2].is(0))) {
+    return select(inner[0], through(inner[1], scaled), through(inner[2], scaled));
+  }
+  if (inner.op() == Op::multiply) {
+    for (const int k : {0, 1}) {
+      const Expr branch = inner[k];
+      if (branch.op() != Op::select || (!branch[1].is(0) && !branch[2].is(0))) continue;
+      return through(select(branch[0], branch[1] * inner[1 - k], branch[2] * inner[1 - k]), scaled);
+    }
+  }
+  return scaled(inner);
+}
+
+void collect_factors(Expr node, int depth, std::vector<Expr>& factors) {
+  if (node.op() != Op::multiply || depth == 0) {
+    factors.push_back(node);
+    return;
+  }
+  collect_factors(node[0], depth - 1, factors);
+  collect_factors(node[1], depth - 1, factors);
+}
+
+/// The slope of a product with the factors x and abs(x)^p, the usual law of friction. Taken factor by factor it would
+/// be NaN at 0. No expression if `node` is no such product.
+Expr slope_of_signed_power(Expr node, const SlopeOf& slope_of) {
+  constexpr int deepest_product = 3;
+  std::vector<Expr> factors;
+  collect_factors(node, deepest_product, factors);
+  for (const Expr magnitude : factors) {
+    const bool is_raised = magnitude.op() == Op::power || magnitude.op() == Op::sqrt;
+    const Expr base = is_raised ? magnitude[0] : magnitude;
+    if (base.op() != Op::abs || std::ranges::count(factors, base[0]) == 0) continue;
+    const Expr exponent = magnitude.op() == Op::power ? magnitude[1] : Expr(is_raised ? 0.5 : 1.0);
+    if (!slope_of(exponent).is(0)) continue;
+
+    std::vector<Expr> others = factors;
+    others.erase(std::ranges::find(others, magnitude));
+    others.erase(std::ranges::find(others, base[0]));
+    Expr rest = 1.0;
+    Expr rest_slope = 0.0;
+    for (const Expr factor : others) {
+      rest_slope = rest_slope * factor + rest * slope_of(factor);
+      rest = rest * factor;
+    }
+    return rest_slope * (base[0] * magnitude) + rest * (exponent + 1.0) * magnitude * slope_of(base[0]);
+  }
+  return {};
+}
+
+Expr slope_of_power(Expr node, const SlopeOf& slope_of, SlopeForm form) {
+  const Expr base = node[0];
+  const Expr exponent = node[1];
+  const bool is_whole = exponent.is_constant() && exponent.value() == std::floor(exponent.value());
+  const Expr lower_power =
+      form == SlopeForm::cheap && !is_whole ? select(equal(base, 0.0), 0.0, node / base) : pow(base, exponent - 1.0);
+  const Expr by_base = through(slope_of(base), [&](Expr inner) { return exponent * lower_power * inner; });
+  if (slope_of(exponent).is(0)) return by_base;
+  return by_base + select(equal(base, 0.0), 0.0, node * log(base)) * slope_of(exponent);
+}
+
+/// The same loop, carrying each local's slope beside it.
+Expr slope_of_loop_result(Expr node, const SlopeOf& slope_of) {
+  const WhileLoop loop = parts_of(node[0]);
+  ExprMap<Expr> rates;
+  for (const Expr invariant : invariants_of(loop)) rates.emplace(invariant, slope_of(invariant));
+  WhileLoop extended = loop;
+  for (std::size_t k = 0; k < loop.locals.size(); ++k) {
+    // Negative numbers are free for this, and the graph's size never repeats one.
+    const Expr rate = local(-static_cast<int>(Graph::current().size()));
+    rates.emplace(loop.locals[k], rate);
+    extended.locals.push_back(rate);
+    extended.first.push_back(slope_of(loop.first[k]));
+  }
+  for (const Expr next : loop.next) {
+    extended.next.push_back(
+        directional_derivative(next, [&](Expr x) { return rates.contains(x) ? rates[x] : Expr(); }));
+  }
+  return results_of(extended)[loop.locals.size() + static_cast<std::size_t>(node[1].value())];
+}
+
+Expr slope_of_function(Expr node, Expr inner) {
+  const Expr x = node[0];
+  switch (node.op()) {
+    case Op::negate: return -inner;
+    case Op::square: return 2.0 * x * inner;
+    case Op::sqrt: return through(inner, [&](Expr d) { return d / (2.0 * node); });
+    case Op::exp: return node * inner;
+    case Op::log: return inner / x;
+    case Op::log10: return inner / (x * log(Expr(10.0)));
+    case Op::sin: return cos(x) * inner;
+    case Op::cos: return -(sin(x) * inner);
+    case Op::tan: return (1.0 + square(node)) * inner;
+    case Op::asin: return through(inner, [&](Expr d) { return d / sqrt(1.0 - square(x)); });
+    case Op::acos: return through(inner, [&](Expr d) { return -d / sqrt(1.0 - square(x)); });
+    case Op::atan: return inner / (1.0 + square(x));
+    case Op::sinh: return cosh(x) * inner;
+    case Op::cosh: return sinh(x) * inner;
+    case Op::tanh: return (1.0 - square(node)) * inner;
+    case Op::abs: return sign(x) * inner;
+    default: return 0.0;
+  }
+}
+
+}  // namespace
+
+Expr chain_rule(Expr node, const SlopeOf& slope_of, SlopeForm form) {
+  if (node.arguments().empty() || node.is_constant() || is_atom(node)) return 0.0;
+  if (is_mark(node.op())) return slope_of(node[0]);
+  const auto slope = [&](std::size_t k) { return slope_of(node[k]); };
+  switch (node.op()) {
+    case Op::add: return slope(0) + slope(1);
+    case Op::subtract: return slope(0) - slope(1);
+    case Op::multiply: {
+      const Expr special = slope_of_signed_power(node, slope_of);
+      return special.exists() ? special : slope(0) * node[1] + node[0] * slope(1);
+    }
+    case Op::divide: return (slope(0) - node * slope(1)) / node[1];
+    case Op::power: return slope_of_power(node, slope_of, form);
+    case Op::atan2: return (node[1] * slope(0) - node[0] * slope(1)) / (square(node[0]) + square(node[1]));
+    case Op::min: return select(node[0] < node[1], slope(0), slope(1));
+    case Op::max: return select(node[1] < node[0], slope(0), slope(1));
+    case Op::select: return select(node[0], slope(1), slope(2));
+    case Op::loop_result: return slope_of_loop_result(node, slope_of);
+    // A placeholder that says "it depends": only its results have slopes.
+    case Op::loop: return 1.0;
+    case Op::sum: {
+      std::vector<Expr> slopes;
+      for (const Expr term : node.arguments()) slopes.push_back(slope_of(term));
+      return sum(slopes);
+    }
+    default: return slope_of_function(node, slope(0));
+  }
+}
+
+}  // namespace settle

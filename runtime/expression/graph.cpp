@@ -1,0 +1,79 @@
+#include "runtime/expression/graph.h"
+
+#include <algorithm>
+#include <bit>
+#include <memory>
+#include <stdexcept>
+
+namespace settle {
+namespace {
+
+thread_local Graph* current_graph = nullptr;
+
+/// Only a leaf is told apart by its value; that of any other node follows from its arguments.
+std::uint64_t key_bits(std::span<const Expr> arguments, double value) {
+  return arguments.empty() ? std::bit_cast<std::uint64_t>(value) : 0;
+}
+
+std::size_t hash_of(Op op, std::span<const Expr> arguments, double value) {
+  const auto mix = [](std::uint64_t hash, std::uint64_t word) {
+    hash = (hash ^ word ^ (word >> 32U)) * 0x9e3779b97f4a7c15ULL;
+    return hash ^ (hash >> 29U);
+  };
+  std::uint64_t hash = mix(static_cast<std::uint64_t>(op) << 24U, key_bits(arguments, value));
+  for (const Expr argument : arguments) hash = mix(hash, argument.id());
+  return hash;
+}
+
+}  // namespace
+
+Graph::Scope::Scope(Graph& graph) : outer_(current_graph) { current_graph = &graph; }
+Graph::Scope::~Scope() { current_graph = outer_; }
+
+Graph& Graph::current() {
+  if (current_graph == nullptr) throw std::logic_error("an expression was built outside a Graph::Scope");
+  return *current_graph;
+}
+
+std::size_t Graph::size() const {
+  const std::lock_guard lock(mutex_);
+  return size_;
+}
+
+Expr Graph::intern(Op op, std::span<const Expr> arguments, double value, int constant_size) {
+  const std::lock_guard lock(mutex_);
+  if (2 * std::size_t{size_} >= table_.size()) grow_table();
+  const std::size_t mask = table_.size() - 1;
+  std::size_t slot = hash_of(op, arguments, value) & mask;
+  for (; table_[slot] != nullptr; slot = (slot + 1) & mask) {
+    const Expr known = Expr::of(*table_[slot]);
+    if (known.op() == op && std::ranges::equal(known.arguments(), arguments) &&
+        key_bits(arguments, known.value()) == key_bits(arguments, value)) {
+      return known;
+    }
+  }
+  void* memory = arena_.allocate(sizeof(Node) + arguments.size_bytes(), alignof(Node));
+  auto* stored_arguments = reinterpret_cast<Expr*>(static_cast<char*>(memory) + sizeof(Node));
+  std::uninitialized_copy(arguments.begin(), arguments.end(), stored_arguments);
+  table_[slot] = new (memory) Node{.op = op,
+                                   .constant_size = static_cast<std::uint8_t>(constant_size),
+                                   .id = size_++,
+                                   .arity = static_cast<std::uint32_t>(arguments.size()),
+                                   .value = value,
+                                   .arguments = stored_arguments};
+  return Expr::of(*table_[slot]);
+}
+
+void Graph::grow_table() {
+  std::vector<const Node*> larger(std::max<std::size_t>(1024, 2 * table_.size()));
+  const std::size_t mask = larger.size() - 1;
+  for (const Node* node : table_) {
+    if (node == nullptr) continue;
+    std::size_t slot = hash_of(node->op, Expr::of(*node).arguments(), node->value) & mask;
+    while (larger[slot] != nullptr) slot = (slot + 1) & mask;
+    larger[slot] = node;
+  }
+  table_.swap(larger);
+}
+
+}  // namespace settle

@@ -1,0 +1,52 @@
+#include "runtime/model/flat_model.h"
+
+#include "runtime/model/equation_system.h"
+
+namespace settle {
+
+std::vector<Expr> symbols_where(const FlatModel& model, bool (*test)(Role)) {
+  std::vector<Expr> symbols;
+  for (std::size_t k = 0; k < model.variables.size(); ++k) {
+    if (test(model.declaration_of(model.variables[k]).role)) symbols.push_back(symbol(static_cast<int>(k)));
+  }
+  return symbols;
+}
+
+Expr default_start(const FlatModel& model, Expr symbol) {
+  const Variable& variable = model.variable_of(symbol);
+  if (variable.start.exists()) return variable.start;
+  Expr start = model.declaration_of(symbol).type == Type::enumeration ? 1.0 : 0.0;
+  if (variable.min.exists()) start = max(start, variable.min);
+  if (variable.max.exists()) start = min(start, variable.max);
+  return start;
+}
+
+Expr symbol_under(Expr atom) {
+  while (atom.op() == Op::der || atom.op() == Op::pre) atom = atom[0];
+  return atom;
+}
+
+std::string name_of(const FlatModel& model, Expr atom) {
+  return atom.op() == Op::symbol ? model.variable_of(atom).name : to_modelica(model, atom);
+}
+
+std::vector<std::string> names_of(const FlatModel& model, std::span<const Expr> atoms) {
+  std::vector<std::string> names;
+  names.reserve(atoms.size());
+  for (const Expr atom : atoms) names.push_back(name_of(model, atom));
+  return names;
+}
+
+Unknown unknown_for(const FlatModel& model, Expr atom) {
+  if (atom.op() != Op::symbol) return {.atom = atom};
+  const Variable& variable = model.variable_of(atom);
+  const Declaration& declaration = model.declaration_of(atom);
+  return {.atom = atom,
+          .start = variable.start,
+          .min = variable.min,
+          .max = variable.max,
+          .nominal = variable.nominal,
+          .discrete = declaration.role == Role::discrete || declaration.type != Type::real};
+}
+
+}  // namespace settle

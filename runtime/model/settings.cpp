@@ -1,0 +1,186 @@
+#include "runtime/model/settings.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/expression/tape.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+bool is_settable(Role role) { return role == Role::parameter || role == Role::input; }
+
+Expr find_symbol(const FlatModel& model, std::string_view name) {
+  std::string compact(name);
+  if (name.find('\'') == std::string_view::npos) std::erase(compact, ' ');
+  const auto found = std::ranges::find(model.variables, compact, &Variable::name);
+  if (found != model.variables.end()) return symbol(static_cast<int>(found - model.variables.begin()));
+
+  const std::vector<std::string> names =
+      names_of(model, symbols_where(model, [](Role role) { return is_settable(role) || role == Role::structural; }));
+  const auto element = std::ranges::find_if(names, [&](const std::string& n) { return n.starts_with(compact + "["); });
+  const std::optional<std::string> meant = element != names.end() ? *element : closest_name(compact, names);
+  throw UsageError(concat(model.name, " has no parameter or input '", name, "'",
+                          meant ? concat("; did you mean '", *meant, "'?") : ""));
+}
+
+std::string expected_value(const Declaration& declaration) {
+  switch (declaration.type) {
+    case Type::integer: return "a whole number";
+    case Type::boolean: return "true or false";
+    case Type::enumeration: return concat("one of ", join(declaration.literals, ", "));
+    default: return "a number";
+  }
+}
+
+/// The first `separator` outside a quoted name.
+std::size_t find_unquoted(std::string_view text, char separator) {
+  bool quoted = false;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    if (quoted && text[k] == '\\') {
+      ++k;
+    } else if (text[k] == '\'') {
+      quoted = !quoted;
+    } else if (!quoted && text[k] == separator) {
+      return k;
+    }
+  }
+  return std::string_view::npos;
+}
+
+std::string_view trimmed(std::string_view text) {
+  while (text.starts_with(' ')) text.remove_prefix(1);
+  while (text.ends_with(' ')) text.remove_suffix(1);
+  return text;
+}
+
+Setting parse_range(const FlatModel& model, Expr symbol, std::string_view text) {
+  const std::size_t colon = find_unquoted(text, ':');
+  const std::optional<double> low = parse_value(model, symbol, text.substr(0, colon));
+  const std::optional<double> high =
+      colon == std::string_view::npos ? low : parse_value(model, symbol, text.substr(colon + 1));
+  const Declaration& declaration = model.declaration_of(symbol);
+  const std::string name = name_of(model, symbol);
+  if (!low || !high) throw UsageError(concat("'", name, "' needs ", expected_value(declaration), ", not '", text, "'"));
+  if (*low > *high) throw UsageError(concat("the range of '", name, "' must run from low to high, not ", text));
+  if (*low != *high && declaration.type != Type::real) {
+    throw UsageError(concat("only a Real can have a range, and '", name, "' is none"));
+  }
+  return {symbol, *low, *high};
+}
+
+Expr declared_value(const FlatModel& model, Expr symbol) {
+  const Expr value = model.variable_of(symbol).value;
+  return value.exists() ? value : default_start(model, symbol);
+}
+
+void check_value(const FlatModel& model, const Settings& settings, Expr symbol, const Point& point) {
+  const Variable& variable = model.variable_of(symbol);
+  const auto setting = std::find_if(settings.rbegin(), settings.rend(), [&](auto& s) { return s.symbol == symbol; });
+  const bool is_set = setting != settings.rend();
+  const double low = is_set ? setting->low : point[symbol];
+  const double high = is_set ? setting->high : point[symbol];
+  std::string fault;
+  if (!std::isfinite(low)) {
+    fault = "has no finite value";
+  } else if (variable.min.exists() && low < evaluate(variable.min, point)) {
+    fault = concat("is ", low, ", below its min of ", evaluate(variable.min, point));
+  } else if (variable.max.exists() && high > evaluate(variable.max, point)) {
+    fault = concat("is ", high, ", above its max of ", evaluate(variable.max, point));
+  } else {
+    return;
+  }
+  const std::string message = concat("'", variable.name, "' ", fault);
+  if (is_set) throw UsageError(message);
+  throw InputError(model.declaration_of(symbol).place, message);
+}
+
+}  // namespace
+
+std::pair<std::string, std::string> split_assignment(std::string_view assignment) {
+  const std::size_t sign = find_unquoted(assignment, '=');
+  if (sign == std::string_view::npos) throw UsageError(concat("expected NAME=VALUE, not '", assignment, "'"));
+  return {std::string(trimmed(assignment.substr(0, sign))), std::string(trimmed(assignment.substr(sign + 1)))};
+}
+
+Expr settable_symbol(const FlatModel& model, std::string_view name) {
+  const Expr found = find_symbol(model, name);
+  const Role role = model.role_of(found);
+  if (is_settable(role)) return found;
+  if (role == Role::structural) {
+    throw UsageError(concat("'", name, "' shapes the model, so this simulator holds it at ",
+                            model.variable_of(found).value.value(), "; give it to settle with --set to compile anew"));
+  }
+  throw UsageError(concat("'", name, "' cannot be set: ",
+                          role == Role::constant ? "it is constant or final" : "the equations determine it"));
+}
+
+std::optional<double> parse_value(const FlatModel& model, Expr symbol, std::string_view text) {
+  text = trimmed(text);
+  const Declaration& declaration = model.declaration_of(symbol);
+  const std::optional<double> number = parse_number(text);
+  const bool is_whole = number && *number == std::floor(*number);
+  switch (declaration.type) {
+    case Type::real: return number;
+    case Type::integer: return is_whole ? number : std::nullopt;
+    case Type::boolean:
+      if (text == "true" || text == "false") return text == "true" ? 1 : 0;
+      return number == 0.0 || number == 1.0 ? number : std::nullopt;
+    case Type::enumeration:
+      for (std::size_t k = 0; k < declaration.literals.size(); ++k) {
+        const std::string& literal = declaration.literals[k];
+        const auto position = static_cast<double>(k + 1);
+        if (text == literal || text.ends_with("." + literal) || number == position) return position;
+      }
+  }
+  return std::nullopt;
+}
+
+Settings parse_settings(const FlatModel& model, std::span<const std::string> assignments) {
+  Settings settings;
+  for (const std::string& assignment : assignments) {
+    const auto [name, text] = split_assignment(assignment);
+    const Expr found = find_symbol(model, name);
+    const bool is_built_in = model.role_of(found) == Role::structural &&
+                             parse_value(model, found, text) == model.variable_of(found).value.value();
+    if (!is_built_in) settings.push_back(parse_range(model, settable_symbol(model, name), text));
+  }
+  return settings;
+}
+
+ExprMap<Expr> given_in_terms_of(const FlatModel& model, const Settings& settings, std::span<const Expr> free) {
+  ExprMap<Expr> resolved;
+  for (const Setting& setting : settings) resolved[setting.symbol] = setting.nominal();
+  for (const Expr symbol : free) resolved[symbol] = symbol;
+
+  // A symbol rests on its declared value, so this order has each parameter after those that it needs.
+  ExprMap<Expr> declared;
+  const std::vector<Expr> order = post_order_by(symbols_where(model, is_given), [&](Expr node) {
+    if (node.op() != Op::symbol || resolved.contains(node) || !is_given(model.role_of(node))) return node.arguments();
+    return std::span<const Expr>(&declared.emplace(node, declared_value(model, node)).first->second, 1);
+  });
+  Rewriter resolve = substitution(resolved);
+  for (const Expr node : order) {
+    const auto value = declared.find(node);
+    if (value != declared.end()) resolved.emplace(node, resolve(value->second));
+  }
+  return resolved;
+}
+
+Point given_values(const FlatModel& model, const Settings& settings) {
+  const std::vector<Expr> symbols = symbols_where(model, is_given);
+  const ExprMap<Expr> resolved = given_in_terms_of(model, settings, {});
+  std::vector<Expr> expressions;
+  expressions.reserve(symbols.size());
+  for (const Expr symbol : symbols) expressions.push_back(resolved.at(symbol));
+  const std::vector<double> values = evaluate(expressions, Point());
+
+  Point point;
+  for (std::size_t k = 0; k < symbols.size(); ++k) point.set(symbols[k], values[k]);
+  for (const Setting& setting : settings) check_value(model, settings, setting.symbol, point);
+  for (const Expr symbol : symbols) check_value(model, settings, symbol, point);
+  return point;
+}
+
+}  // namespace settle

@@ -1,0 +1,90 @@
+#include "runtime/model/steady_system.h"
+
+#include <algorithm>
+
+#include "runtime/expression/walk.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+/// `own` is the unknown that the equation defines. Its pre is its start value; any other's is the unknown itself.
+Rewriter rest_rewriter(const FlatModel& model, Derivatives derivatives, Expr own) {
+  const auto replace = [&model, derivatives, own](Expr node) -> Expr {
+    switch (node.op()) {
+      case Op::der: return derivatives == Derivatives::free ? node : Expr(0.0);
+      case Op::time: return model.experiment.start_time.value_or(0.0);
+      case Op::pre: return node[0] == own ? default_start(model, own) : node[0];
+      case Op::initial:
+      case Op::terminal:
+      case Op::edge:
+      case Op::sample: return 0.0;
+      default: return {};
+    }
+  };
+  return Rewriter(replace, [](Expr node) { return node.op() == Op::event ? node[0] : node; });
+}
+
+std::vector<Expr> states_of(const FlatModel& model) {
+  std::vector<Expr> sides;
+  for (const Equation& equation : model.equations) sides.insert(sides.end(), {equation.left, equation.right});
+  std::vector<Expr> states;
+  for (const Expr rate : find_all(sides, Op::der)) {
+    if (rate[0].op() == Op::symbol) states.push_back(rate[0]);
+  }
+  std::ranges::sort(states, {}, &Expr::index);
+  return states;
+}
+
+/// A parameter with `fixed = false` has a place in a steady state only if other parameters determine it.
+void add_initial_parameters(const FlatModel& model, EquationSystem& system) {
+  const std::vector<Expr> parameters = symbols_where(model, [](Role role) { return role == Role::initial_parameter; });
+  if (parameters.empty()) return;
+  const auto is_parameter = [&](Expr atom) { return atom.op() == Op::symbol && !is_unknown(model.role_of(atom)); };
+  ExprSet mentioned;
+  std::size_t added = 0;
+  for (const Equation& equation : model.initial_equations) {
+    const std::vector<Expr> atoms = atoms_in(equation.residual());
+    if (!std::ranges::all_of(atoms, is_parameter)) continue;
+    mentioned.insert(atoms.begin(), atoms.end());
+    system.equations.push_back(equation);
+    ++added;
+  }
+  if (added < parameters.size()) {
+    const auto open = std::ranges::find_if(parameters, [&](Expr atom) { return !mentioned.contains(atom); });
+    const Expr culprit = open == parameters.end() ? parameters.front() : *open;
+    throw InputError(model.declaration_of(culprit).place,
+                     concat("a steady state with the parameter '", name_of(model, culprit),
+                            "', which follows from the initial state, is not supported"),
+                     "give it a value, or declare it as a variable with an equation of its own");
+  }
+  for (const Expr parameter : parameters) system.unknowns.push_back(unknown_for(model, parameter));
+}
+
+}  // namespace
+
+SteadySystem at_rest(const FlatModel& model, Derivatives derivatives) {
+  SteadySystem steady{.states = states_of(model)};
+  EquationSystem& system = steady.system;
+  for (const Expr unknown : symbols_where(model, is_unknown)) system.unknowns.push_back(unknown_for(model, unknown));
+  system.equations = model.equations;
+  add_initial_parameters(model, system);
+
+  Rewriter rest = rest_rewriter(model, derivatives, {});
+  for (Equation& equation : system.equations) {
+    const bool defines_discrete = equation.left.op() == Op::symbol && model.role_of(equation.left) == Role::discrete;
+    equation.right =
+        defines_discrete ? rest_rewriter(model, derivatives, equation.left)(equation.right) : rest(equation.right);
+    equation.left = rest(equation.left);
+  }
+  for (Assertion assertion : model.assertions) {
+    assertion.condition = rest(assertion.condition);
+    if (!assertion.condition.is(1)) steady.assertions.push_back(std::move(assertion));
+  }
+  if (derivatives == Derivatives::free) {
+    for (const Expr state : steady.states) system.unknowns.push_back(unknown_for(model, der(state)));
+  }
+  return steady;
+}
+
+}  // namespace settle
