@@ -1,12 +1,18 @@
 #include "runtime/app/app.h"
 
-#include "runtime/app/verb.h"
+#include "runtime/app/steady_verb.h"
+#include "runtime/app/sweep_verb.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
 
-std::vector<Verb> verb_table() { return {}; }
+std::vector<Verb> verb_table() {
+  return {
+      steady_verb(),
+      sweep_verb(),
+  };
+}
 
 constexpr Option set_option{"--set", "NAME=VALUE", "give a parameter or an input a value, or a range LOW:HIGH", true};
 /// So that a command line of the compiler also works on the binary that it built.

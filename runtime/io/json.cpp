@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "runtime/support/encoding.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -13,20 +14,7 @@ constexpr std::size_t piece_size = 1 << 16;
 /// Beyond this, indentation would make deep trees quadratic in size.
 constexpr std::size_t deepest_indentation = 32;
 
-/// The length of the valid UTF-8 sequence of several bytes that begins `text`, or 0.
-std::size_t sequence_length(std::string_view text) {
-  const auto byte = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0; };
-  const int lead = byte(0);
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  const int low = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-  const int high = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-  if (byte(1) < low || byte(1) > high) return 0;
-  for (std::size_t i = 2; i < length; ++i) {
-    if ((byte(i) & 0xC0) != 0x80) return 0;
-  }
-  return length;
-}
+bool is_ascii(unsigned char byte) { return byte < 0x80; }
 
 void append_ascii(std::string& json, char letter) {
   constexpr std::string_view hexadecimal = "0123456789abcdef";
@@ -47,14 +35,14 @@ void append_ascii(std::string& json, char letter) {
 void append_string(std::string& json, std::string_view text) {
   json += '"';
   while (!text.empty()) {
-    std::size_t length = 1;
-    if (static_cast<unsigned char>(text.front()) < 0x80) {
+    const std::size_t others = std::ranges::find_if(text, is_ascii) - text.begin();
+    if (others == 0) {
       append_ascii(json, text.front());
     } else {
-      length = sequence_length(text);
-      json += length > 0 ? text.substr(0, length) : "\\ufffd";
+      // The mark rules out other encodings, so what is invalid gets replaced.
+      json += to_utf8(concat("\xEF\xBB\xBF", text.substr(0, others)));
     }
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+    text.remove_prefix(std::max<std::size_t>(others, 1));
   }
   json += '"';
 }

@@ -72,6 +72,8 @@ void write_output(std::string_view text) {
   throw EnvironmentError(message);
 }
 
+bool output_is_terminal() { return ::isatty(STDOUT_FILENO) == 1; }
+
 void write_message(std::string_view text) { write_all(STDERR_FILENO, text); }
 
 void report(const Diagnostic& diagnostic) { write_message(to_text(diagnostic)); }

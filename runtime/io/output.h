@@ -13,6 +13,8 @@ using TextSink = std::function<void(std::string_view)>;
 /// Writes to standard output at once. Throws EnvironmentError if the disk is full or the reader has gone.
 void write_output(std::string_view text);
 
+[[nodiscard]] bool output_is_terminal();
+
 /// Writes to standard error. A failure there has nowhere to be reported.
 void write_message(std::string_view text);
 

@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/support/encoding.h"
+
 namespace settle {
 namespace {
 
 /// One very long cell should not push every other row off the screen.
 constexpr std::size_t widest_column = 60;
-
-std::size_t width_of(std::string_view text) {
-  return std::ranges::count_if(text, [](unsigned char byte) { return (byte & 0xC0) != 0x80; });
-}
 
 }  // namespace
 
@@ -21,7 +19,7 @@ void TextTable::add_row(std::vector<std::string> cells) {
   cells.resize(columns_.size());
   for (std::size_t i = 0; i < cells.size(); ++i) {
     std::ranges::replace_if(cells[i], [](unsigned char byte) { return byte < ' ' || byte == 0x7F; }, ' ');
-    widths_[i] = std::max(widths_[i], std::min(width_of(cells[i]), widest_column));
+    widths_[i] = std::max(widths_[i], std::min(count_characters(cells[i]), widest_column));
   }
   rows_.push_back(std::move(cells));
 }
@@ -32,7 +30,7 @@ std::string TextTable::to_text(std::string_view indent) const {
     std::string line(indent);
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (widths_[i] == 0) continue;
-      const std::string padding(widths_[i] - std::min(widths_[i], width_of(row[i])), ' ');
+      const std::string padding(widths_[i] - std::min(widths_[i], count_characters(row[i])), ' ');
       line += columns_[i] == Align::left ? row[i] + padding : padding + row[i];
       line += "  ";
     }

@@ -27,6 +27,8 @@ class AtomicFile {
 
   void write(std::string_view bytes);
   void commit();
+  /// Where the text waits; empty if it goes straight to its target.
+  [[nodiscard]] const std::string& temporary_path() const { return temporary_; }
 
  private:
   void flush();

@@ -1,0 +1,211 @@
+#include "runtime/app/sweep.h"
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+
+#include "runtime/app/in_order.h"
+#include "runtime/expression/tape.h"
+#include "runtime/io/csv_cells.h"
+
+namespace settle {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+constexpr std::size_t waiting_chunks_per_thread = 3;
+
+/// Large enough to fill the lanes and to make hand-overs rare; small enough to share a short sweep among threads, and
+/// to keep a wide model's rows small.
+std::int64_t cases_per_chunk(const Sweep& sweep) {
+  constexpr std::int64_t lane_group = 16;
+  constexpr std::int64_t most_cases = 2048;
+  constexpr std::int64_t most_numbers = 1 << 17;
+  constexpr std::int64_t wanted_chunks = 64;
+  const std::int64_t row_size = std::ssize(sweep.simulator.model.variables) + 1;
+  const std::int64_t size =
+      std::min({most_cases, most_numbers / row_size, std::max(sweep.cases.size() / wanted_chunks, lane_group)});
+  return size < lane_group ? std::max<std::int64_t>(size, 1) : size / lane_group * lane_group;
+}
+
+CaseCount count_of(CaseStatus wanted, std::span<const CaseStatus> statuses, std::int64_t first_case) {
+  const auto first = std::ranges::find(statuses, wanted);
+  return {std::count(first, statuses.end(), wanted), first_case + (first - statuses.begin())};
+}
+
+void add_count(CaseCount& total, const CaseCount& later) {
+  if (total.count == 0) total.first = later.first;
+  total.count += later.count;
+}
+
+void append_numbers(std::string& csv, std::span<const double> numbers) {
+  for (const double number : numbers) {
+    append_csv_number(csv, number);
+    csv += ',';
+  }
+}
+
+/// One thread's means to solve chunks.
+class Worker {
+ public:
+  explicit Worker(const Sweep& sweep)
+      : sweep_(sweep), solver_(sweep.simulator, sweep.settings, sweep.cases.symbols(), sweep.strategy) {
+    find_columns();
+  }
+
+  void solve(std::int64_t number, SweepChunk& chunk) {
+    const std::int64_t first = number * cases_per_chunk(sweep_);
+    const std::int64_t count = std::min(cases_per_chunk(sweep_), sweep_.cases.size() - first);
+    sweep_.cases.fill(first, count, chunk.cases);
+    chunk.statuses.resize(count);
+    if (sweep_.product == SweepProduct::ranges) {
+      find_ranges(chunk);
+    } else {
+      find_rows(chunk);
+    }
+    chunk.tally.cases = count;
+    chunk.tally.failed = count_of(CaseStatus::failed, chunk.statuses, first);
+    chunk.tally.violated = count_of(CaseStatus::assertion_violated, chunk.statuses, first);
+  }
+
+ private:
+  struct Source {
+    std::size_t column;
+    std::size_t index;
+  };
+
+  /// The solver gives the unknowns. A column that is given follows from the case by a formula.
+  void find_columns() {
+    ExprMap<std::size_t> index_of;
+    for (const Expr unknown : solver_.unknowns()) index_of.emplace(unknown, index_of.size());
+    std::vector<Expr> formulas;
+    for (std::size_t column = 0; column < sweep_.columns.size(); ++column) {
+      const auto found = index_of.find(sweep_.columns[column]);
+      if (found != index_of.end()) {
+        solved_columns_.push_back({column, found->second});
+      } else {
+        given_columns_.push_back({column, formulas.size()});
+        formulas.push_back(sweep_.columns[column]);
+      }
+    }
+    if (formulas.empty()) return;
+    const ExprMap<Expr> given = given_in_terms_of(sweep_.simulator.model, sweep_.settings, sweep_.cases.symbols());
+    std::ranges::transform(formulas, formulas.begin(), substitution(given));
+    formulas_ = Tape(sweep_.cases.symbols(), formulas);
+    slots_ = formulas_.make_slots<double>();
+    formulas_.load(Point(), slots_);
+  }
+
+  [[nodiscard]] std::span<const double> case_in(const SweepChunk& chunk, std::size_t row) const {
+    const std::size_t width = sweep_.cases.symbols().size();
+    return std::span(chunk.cases).subspan(row * width, width);
+  }
+
+  void evaluate_formulas(std::span<const double> one_case) {
+    std::ranges::copy(one_case, slots_.begin());
+    formulas_.run(slots_);
+  }
+
+  [[nodiscard]] double formula_value(std::size_t index) const { return slots_[formulas_.outputs()[index]]; }
+
+  void find_ranges(SweepChunk& chunk) {
+    const std::size_t width = solver_.unknowns().size();
+    unknowns_.assign(width, infinity);
+    unknowns_.resize(2 * width, -infinity);
+    const std::span<double> lowest = std::span(unknowns_).first(width);
+    const std::span<double> highest = std::span(unknowns_).last(width);
+    solver_.summarize(chunk.cases, chunk.statuses, lowest, highest);
+    SweepTally& tally = chunk.tally;
+    tally.low.assign(sweep_.columns.size(), infinity);
+    tally.high.assign(sweep_.columns.size(), -infinity);
+    for (const auto [column, index] : solved_columns_) {
+      tally.low[column] = lowest[index];
+      tally.high[column] = highest[index];
+    }
+    if (given_columns_.empty()) return;
+    for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
+      if (chunk.statuses[row] != CaseStatus::converged) continue;
+      evaluate_formulas(case_in(chunk, row));
+      for (const auto [column, index] : given_columns_) {
+        tally.low[column] = std::min(tally.low[column], formula_value(index));
+        tally.high[column] = std::max(tally.high[column], formula_value(index));
+      }
+    }
+  }
+
+  void find_rows(SweepChunk& chunk) {
+    unknowns_.resize(chunk.statuses.size() * solver_.unknowns().size());
+    solver_.solve(chunk.cases, chunk.statuses, unknowns_);
+    chunk.values.clear();
+    chunk.csv.clear();
+    for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
+      gather_row(chunk, row);
+      if (sweep_.product == SweepProduct::numbers) {
+        chunk.values.insert(chunk.values.end(), row_.begin(), row_.end());
+        continue;
+      }
+      append_numbers(chunk.csv, case_in(chunk, row));
+      chunk.csv.append(name_of(chunk.statuses[row])).push_back(',');
+      append_numbers(chunk.csv, row_);
+      chunk.csv.back() = '\n';
+    }
+  }
+
+  void gather_row(const SweepChunk& chunk, std::size_t row) {
+    row_.assign(sweep_.columns.size(), no_value);
+    if (chunk.statuses[row] == CaseStatus::failed) return;
+    const std::size_t offset = row * solver_.unknowns().size();
+    for (const auto [column, index] : solved_columns_) row_[column] = unknowns_[offset + index];
+    if (given_columns_.empty()) return;
+    evaluate_formulas(case_in(chunk, row));
+    for (const auto [column, index] : given_columns_) row_[column] = formula_value(index);
+  }
+
+  const Sweep& sweep_;
+  BatchSolver solver_;
+  std::vector<Source> solved_columns_;
+  std::vector<Source> given_columns_;
+  Tape formulas_;
+  std::vector<double> slots_;
+  std::vector<double> unknowns_;
+  std::vector<double> row_;
+};
+
+}  // namespace
+
+void SweepTally::add(const SweepTally& later) {
+  cases += later.cases;
+  add_count(failed, later.failed);
+  add_count(violated, later.violated);
+  low.resize(later.low.size(), infinity);
+  high.resize(later.high.size(), -infinity);
+  for (std::size_t i = 0; i < low.size(); ++i) {
+    low[i] = std::min(low[i], later.low[i]);
+    high[i] = std::max(high[i], later.high[i]);
+  }
+}
+
+ChunkRange all_chunks(const Sweep& sweep) { return {0, (sweep.cases.size() - 1) / cases_per_chunk(sweep) + 1}; }
+
+SweepTally run_sweep(const Sweep& sweep, ChunkRange chunks, const std::function<void(const SweepChunk&)>& deliver) {
+  std::vector<SweepChunk> waiting(sweep.threads == 1 ? 1 : waiting_chunks_per_thread * sweep.threads);
+  SweepTally total;
+  const auto make_worker = [&]() -> OrderedJobs::Step {
+    return [&, worker = std::make_shared<Worker>(sweep)](std::int64_t number, std::size_t slot) {
+      worker->solve(number, waiting[slot]);
+    };
+  };
+  const auto add_and_deliver = [&](std::int64_t, std::size_t slot) {
+    total.add(waiting[slot].tally);
+    deliver(waiting[slot]);
+  };
+  run_in_order({chunks.first, chunks.end, sweep.threads, waiting.size(), make_worker, add_and_deliver});
+  return total;
+}
+
+std::string_view name_of(CaseStatus status) {
+  if (status == CaseStatus::converged) return "converged";
+  return status == CaseStatus::failed ? "failed" : "violated";
+}
+
+}  // namespace settle
