@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "compiler/syntax/ast.h"
+#include "compiler/syntax/source.h"
 #include "runtime/support/error.h"
 
 namespace settle {
@@ -32,7 +33,7 @@ class Library {
   void add_search_path(std::string_view folders);
 
   /// As add_path, for a text in memory. `file` is what messages call it.
-  void add_source(std::string file, std::string text);
+  void add_source(std::string file, const std::string& text);
 
   /// The top-level class `name`, parsed from `text` if it is needed and no file or library folder has one.
   /// A second one of the same name is ignored.
@@ -60,7 +61,10 @@ class Library {
   /// The source text, as written.
   [[nodiscard]] std::string text(ast::Span span) const;
 
-  /// The files read and the folders searched so far: if none of them changes, neither does any answer above.
+  /// What was read under the name `file`, even if it did not parse, or null.
+  [[nodiscard]] const Source* source(const std::string& file) const;
+
+  /// The files read or looked for, and the folders listed: if none of them changes, neither does any answer above.
   [[nodiscard]] std::vector<std::string> consulted_files() const;
   [[nodiscard]] std::vector<std::string> consulted_folders() const;
 
