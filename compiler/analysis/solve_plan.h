@@ -42,6 +42,12 @@ struct SolvePlan {
 /// same plan. Throws InputError if the system is structurally singular, or the modeller's tearing cannot be followed.
 [[nodiscard]] SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system);
 
+/// What `loop` searches for on its own level.
+[[nodiscard]] std::vector<Expr> tear_atoms(const Loop& loop);
+
+/// What the loops among `steps` search for, on all levels.
+[[nodiscard]] std::vector<Expr> iterated_atoms(std::span<const Step> steps);
+
 /// The plan's outermost loops, for the engines.
 [[nodiscard]] std::vector<TornLoop> torn_loops(const SolvePlan& plan);
 

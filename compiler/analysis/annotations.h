@@ -1,0 +1,44 @@
+#pragma once
+#include <vector>
+
+#include "compiler/analysis/solve_plan.h"
+#include "runtime/expression/walk.h"
+
+namespace settle {
+
+/// The modeller's `__Settle` annotations. One on an alias counts for the unknown that remains of its class.
+class Annotations {
+ public:
+  /// Throws InputError if an unknown and its alias disagree about tearing.
+  Annotations(const FlatModel& model, const ReducedSystem& reduced);
+
+  [[nodiscard]] Tearing tearing_of(Expr atom) const;
+
+  /// The method that the tears of `loop` ask for, or else the unknowns that it assigns. Throws InputError if they
+  /// disagree, or if the method cannot search for so many tears.
+  [[nodiscard]] LoopMethod method_of(const Loop& loop) const;
+
+  /// Throws InputError if a declaration says `tear = true` and none of its variables is among `tears`.
+  void check_obeyed(const ExprSet& tears) const;
+
+  /// For an unknown that says `tear = false`, and that nothing but a search can find.
+  [[nodiscard]] InputError cannot_avoid_tearing(Expr atom) const;
+
+ private:
+  struct Wish {
+    Expr atom;       ///< the annotated one
+    Expr remaining;  ///< what stands for it in the equations
+  };
+
+  void add(const Wish& wish);
+  [[nodiscard]] const Declaration& declaration_of(Expr atom) const;
+  [[nodiscard]] InputError conflict(Expr atom, Expr other, std::string_view problem) const;
+  [[nodiscard]] Expr method_chooser_among(const std::vector<Expr>& atoms) const;
+
+  const FlatModel& model_;
+  std::vector<Wish> wanted_tears_;
+  ExprMap<Expr> tearing_chooser_;
+  ExprMap<Expr> method_chooser_;
+};
+
+}  // namespace settle

@@ -1,0 +1,253 @@
+#include "compiler/analysis/explain.h"
+
+#include <map>
+
+#include "runtime/expression/walk.h"
+#include "runtime/io/json.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+std::string_view word_for(Feedback feedback) {
+  switch (feedback) {
+    case Feedback::indirect: return "indirect";
+    case Feedback::simple: return "simple";
+    case Feedback::nested: return "nested";
+    case Feedback::aggregate: return "aggregate";
+    case Feedback::complex: break;
+  }
+  return "complex";
+}
+
+std::string_view word_for(LoopMethod method) {
+  switch (method) {
+    case LoopMethod::newton: return "newton";
+    case LoopMethod::trust_region: return "trust_region";
+    case LoopMethod::bracketing: return "bracketing";
+    case LoopMethod::automatic: break;
+  }
+  return "automatic";
+}
+
+/// `Plant.mo:21`
+std::string line_of(const Origin& origin) {
+  return concat(origin.place.file.substr(origin.place.file.rfind('/') + 1), ":", origin.place.line);
+}
+
+std::string title_of(const FlatModel& model, const Loop& loop) {
+  return concat(word_for(loop.feedback), loop.feedback == Feedback::indirect ? "" : " loop", ": search for ",
+                list_in_words(names_of(model, tear_atoms(loop))),
+                loop.method == LoopMethod::automatic ? "" : concat(" by ", word_for(loop.method)));
+}
+
+void collect_unknowns(const Step& step, std::vector<Expr>& atoms) {
+  if (const auto* assignment = std::get_if<Assignment>(&step)) {
+    atoms.push_back(assignment->unknown.atom);
+    return;
+  }
+  const Loop& loop = std::get<Loop>(step);
+  for (const Unknown& tear : loop.tears) atoms.push_back(tear.atom);
+  for (const Step& inner : loop.steps) collect_unknowns(inner, atoms);
+}
+
+std::vector<Expr> unknowns_of(std::span<const Step> steps) {
+  std::vector<Expr> atoms;
+  for (const Step& step : steps) collect_unknowns(step, atoms);
+  return atoms;
+}
+
+std::vector<Step> aliases_as_steps(const SolvePlan& plan) {
+  std::vector<Step> steps;
+  steps.reserve(plan.aliases.size());
+  for (const auto& [unknown, value, origin] : plan.aliases) {
+    steps.emplace_back(Assignment{unknown, {unknown.atom, value, origin}, value, 1});
+  }
+  return steps;
+}
+
+class TextExplanation {
+ public:
+  explicit TextExplanation(const FlatModel& model) : model_(model) {}
+
+  std::string of(const SolvePlan& plan) && {
+    const std::size_t unknowns = unknowns_of(plan.steps).size() + plan.aliases.size();
+    text_ = concat(model_.name, ": ", counted(unknowns, "unknown"), ", ", iterated_atoms(plan.steps).size(),
+                   " searched for\n\n");
+    write_steps(plan.steps, "");
+    if (!plan.aliases.empty()) {
+      text_ += "\naliases:\n";
+      write_steps(aliases_as_steps(plan), "  ");
+    }
+    return std::move(text_);
+  }
+
+ private:
+  static int origin_of(const Equation& equation) { return equation.origin; }
+  static int origin_of(const Step& step) {
+    const auto* assignment = std::get_if<Assignment>(&step);
+    return assignment != nullptr ? assignment->equation.origin : std::get<Loop>(step).residuals.front().origin;
+  }
+
+  /// A long list shows each line of the model only a few times, and summarizes each run of its other items.
+  template <class Item, class Write, class Summarize>
+  static void write_list(const std::vector<Item>& items, const Write& write, const Summarize& summarize) {
+    constexpr std::size_t longest_in_full = 16;
+    constexpr int most_repeats = 2;
+    std::map<int, int> repeats;
+    std::size_t done = 0;
+    for (std::size_t k = 0; k <= items.size(); ++k) {
+      const bool at_end = k == items.size();
+      if (!at_end && items.size() > longest_in_full && ++repeats[origin_of(items[k])] > most_repeats) continue;
+      if (done < k) summarize(std::span(items).subspan(done, k - done));
+      if (!at_end) write(items[k]);
+      done = k + 1;
+    }
+  }
+
+  void write_steps(const std::vector<Step>& steps, const std::string& indent) {
+    constexpr std::size_t most_names = 4;
+    write_list(
+        steps, [&](const Step& step) { write_step(step, indent); },
+        [&](std::span<const Step> run) {
+          text_ += concat(indent, "likewise ", list_in_words(names_of(model_, unknowns_of(run)), most_names), "\n");
+        });
+  }
+
+  void write_step(const Step& step, const std::string& indent) {
+    if (const auto* assignment = std::get_if<Assignment>(&step)) {
+      write_equation(indent + name_of(model_, assignment->unknown.atom), assignment->equation);
+      return;
+    }
+    const Loop& loop = std::get<Loop>(step);
+    const std::string inside = indent + "  ";
+    text_ += concat(indent, title_of(model_, loop), "\n");
+    write_steps(loop.steps, inside);
+    write_list(
+        loop.residuals, [&](const Equation& residual) { write_equation(inside + "until", residual); },
+        [&](std::span<const Equation> run) { text_ += concat(inside, "and ", run.size(), " more like these\n"); });
+  }
+
+  void write_equation(std::string label, const Equation& equation) {
+    constexpr std::size_t label_width = 20;
+    if (label.size() < label_width) label.resize(label_width, ' ');
+    const Origin& origin = model_.origins[equation.origin];
+    text_ += concat(label, "  ", line_of(origin), "  ", origin.text, "\n");
+  }
+
+  const FlatModel& model_;
+  std::string text_;
+};
+
+void write_block(const FlatModel& model, const Step& step, JsonWriter& json) {
+  static const Loop no_search;
+  const bool is_direct = std::holds_alternative<Assignment>(step);
+  const Loop& loop = is_direct ? no_search : std::get<Loop>(step);
+  const bool is_loop = !is_direct && loop.feedback != Feedback::indirect;
+  json.begin_object().member("kind", is_loop ? "loop" : is_direct ? "direct" : "indirect");
+  if (is_loop) json.member("feedback", word_for(loop.feedback));
+  if (!is_direct) json.member("method", word_for(loop.method));
+  json.key("unknowns").array(names_of(model, unknowns_of({&step, 1})));
+  json.key("tear").array(names_of(model, tear_atoms(loop)));
+  json.key("children").begin_array();
+  for (const Step& inner : loop.steps) {
+    if (std::holds_alternative<Loop>(inner)) write_block(model, inner, json);
+  }
+  json.end_array().end_object();
+}
+
+/// Graphviz gives a meaning to backslashes and to character entities, even between quotes.
+std::string dot_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') quoted += '\\';
+    quoted += static_cast<unsigned char>(letter) < ' ' ? ' ' : letter;
+    if (letter == '&') quoted += "amp;";
+  }
+  return quoted + '"';
+}
+
+class DotExplanation {
+ public:
+  explicit DotExplanation(const FlatModel& model) : model_(model) {}
+
+  std::string of(const SolvePlan& plan) && {
+    write_steps(plan.steps, "  ");
+    write_steps(aliases_as_steps(plan), "  ");
+    return concat("digraph ", dot_string(model_.name), " {\n  node [shape=box, style=rounded];\n", nodes_, edges_,
+                  "}\n");
+  }
+
+ private:
+  void write_steps(const std::vector<Step>& steps, const std::string& indent) {
+    for (const Step& step : steps) {
+      if (const auto* assignment = std::get_if<Assignment>(&step)) {
+        const Expr atom = assignment->unknown.atom;
+        node_of_[atom] = write_node(indent, name_of(model_, atom), tooltip_for(assignment->equation));
+        write_edges(assignment->value, node_of_[atom]);
+      } else {
+        write_loop(std::get<Loop>(step), indent);
+      }
+    }
+  }
+
+  void write_loop(const Loop& loop, const std::string& indent) {
+    const std::string inside = indent + "  ";
+    nodes_ += concat(indent, "subgraph cluster", node_count_, " {\n", inside,
+                     "label=", dot_string(title_of(model_, loop)), ";\n");
+    for (const Unknown& tear : loop.tears) {
+      node_of_[tear.atom] = write_node(inside, name_of(model_, tear.atom), "peripheries=2");
+    }
+    write_steps(loop.steps, inside);
+    for (std::size_t k = 0; k < loop.tears.size(); ++k) {
+      const Equation& residual = loop.residuals[k];
+      const int node =
+          write_node(inside, line_of(model_.origins[residual.origin]), "style=dashed, " + tooltip_for(residual));
+      write_edges(residual.residual(), node);
+      edges_ += concat("  n", node, " -> n", node_of_.at(loop.tears[k].atom), " [style=dashed, constraint=false];\n");
+    }
+    nodes_ += indent + "}\n";
+  }
+
+  [[nodiscard]] std::string tooltip_for(const Equation& equation) const {
+    const Origin& origin = model_.origins[equation.origin];
+    return "tooltip=" + dot_string(concat(line_of(origin), "  ", origin.text));
+  }
+
+  int write_node(const std::string& indent, const std::string& label, const std::string& attributes) {
+    nodes_ += concat(indent, "n", node_count_, " [label=", dot_string(label), ", ", attributes, "];\n");
+    return node_count_++;
+  }
+
+  void write_edges(Expr formula, int node) {
+    for (const Expr atom : atoms_in(formula)) {
+      if (const auto from = node_of_.find(atom); from != node_of_.end()) {
+        edges_ += concat("  n", from->second, " -> n", node, ";\n");
+      }
+    }
+  }
+
+  const FlatModel& model_;
+  ExprMap<int> node_of_;
+  int node_count_ = 0;
+  std::string nodes_;
+  std::string edges_;
+};
+
+}  // namespace
+
+std::string explain_as_text(const FlatModel& model, const SolvePlan& plan) { return TextExplanation(model).of(plan); }
+
+std::string explain_as_json(const FlatModel& model, const SolvePlan& plan) {
+  std::string text;
+  JsonWriter json([&](std::string_view piece) { text += piece; });
+  json.begin_object().key("blocks").begin_array();
+  for (const Step& step : plan.steps) write_block(model, step, json);
+  for (const Step& step : aliases_as_steps(plan)) write_block(model, step, json);
+  json.end_array().member("iterated", iterated_atoms(plan.steps).size()).end_object();
+  return text;
+}
+
+std::string explain_as_dot(const FlatModel& model, const SolvePlan& plan) { return DotExplanation(model).of(plan); }
+
+}  // namespace settle

@@ -1,0 +1,12 @@
+#pragma once
+#include "compiler/analysis/propagation.h"
+#include "compiler/analysis/solve_plan.h"
+
+namespace settle {
+
+/// Nests the tears of a completely torn block. Each assignment goes into the innermost loop on whose tears it depends
+/// and whose residuals need it. Throws InputError if the modeller's methods do not fit the loops.
+[[nodiscard]] Loop build_feedback_tree(const EquationSystem& block, const LoopStructure& structure,
+                                       const TornOrder& order, const Annotations& annotations);
+
+}  // namespace settle

@@ -1,0 +1,156 @@
+#include "compiler/analysis/solve_plan.h"
+
+#include <algorithm>
+
+#include "compiler/analysis/feedback_tree.h"
+#include "compiler/analysis/isolate.h"
+#include "compiler/analysis/tearing.h"
+#include "runtime/model/blocks.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+/// The loops of a model share one allowance for the search for tears, so that planning stays linear in its size.
+long effort_per_unknown(const std::vector<EquationSystem>& blocks) {
+  constexpr long shared = 3'000'000;
+  constexpr long least = 400;
+  long unknowns = 1;
+  for (const EquationSystem& block : blocks) {
+    const long size = std::ssize(block.unknowns);
+    if (size > 1 && size <= most_unknowns_to_tear) unknowns += size;
+  }
+  return least + shared / unknowns;
+}
+
+/// The matching may have left a discrete unknown to an equation that only uses it.
+void check_discrete_unknowns(const FlatModel& model, const EquationSystem& block) {
+  ExprSet sides;
+  for (const Unknown& unknown : block.unknowns) {
+    if (!unknown.discrete) continue;
+    if (sides.empty()) {
+      for (const Equation& equation : block.equations) sides.insert({equation.left, equation.right});
+    }
+    if (sides.contains(unknown.atom)) continue;
+    const std::string name = name_of(model, unknown.atom);
+    throw InputError(model.declaration_of(symbol_under(unknown.atom)).place,
+                     concat("no equation gives the discrete variable '", name, "', and it cannot be searched for"),
+                     concat("write an equation of the form ", name, " = ..."));
+  }
+}
+
+class Planner {
+ public:
+  Planner(const FlatModel& model, const ReducedSystem& reduced)
+      : model_(model),
+        blocks_(sort_into_blocks(model, reduced.system)),
+        effort_per_unknown_(effort_per_unknown(blocks_)),
+        annotations_(model, reduced),
+        ranges_(model, reduced.system.unknowns),
+        surveyor_(model, reduced.system, annotations_, ranges_) {}
+
+  std::vector<Step> steps() {
+    std::vector<Step> steps;
+    steps.reserve(blocks_.size());
+    for (const EquationSystem& block : blocks_)
+      steps.push_back(block.unknowns.size() == 1 ? single(block) : torn(block));
+    const std::vector<Expr> tears = iterated_atoms(steps);
+    annotations_.check_obeyed({tears.begin(), tears.end()});
+    return steps;
+  }
+
+ private:
+  Step single(const EquationSystem& block) {
+    const Unknown& unknown = block.unknowns.front();
+    if (const std::optional<Isolation> isolation = isolate(block.equations.front(), unknown.atom)) {
+      const Expr requirement = ranges_.surely(isolation->requirement) ? Expr(1) : isolation->requirement;
+      return Assignment{unknown, block.equations.front(), isolation->value, requirement};
+    }
+    check_discrete_unknowns(model_, block);
+    if (annotations_.tearing_of(unknown.atom) == Tearing::never) throw annotations_.cannot_avoid_tearing(unknown.atom);
+    Loop loop{unknown.discrete ? Feedback::complex : Feedback::indirect, block.unknowns, {}, block.equations};
+    loop.method = annotations_.method_of(loop);
+    return loop;
+  }
+
+  Step torn(const EquationSystem& block) {
+    check_discrete_unknowns(model_, block);
+    const LoopStructure structure = surveyor_.survey(block);
+    const TornOrder order = choose_tears(structure, effort_per_unknown_ * structure.size());
+    if (!order.is_complete()) throw annotations_.cannot_avoid_tearing(block.unknowns[order.unreached.front()].atom);
+    return build_feedback_tree(block, structure, order, annotations_);
+  }
+
+  const FlatModel& model_;
+  std::vector<EquationSystem> blocks_;
+  long effort_per_unknown_;
+  Annotations annotations_;
+  DeclaredRanges ranges_;
+  LoopSurveyor surveyor_;
+};
+
+/// Substitutes the assignments of one tree into what comes after them.
+class LoopFolder {
+ public:
+  TornLoop outermost(const Loop& loop) && {
+    TornLoop folded = fold(loop);
+    folded.followers = std::move(followers_);
+    return folded;
+  }
+
+ private:
+  TornLoop fold(const Loop& loop) {
+    TornLoop folded{.tears = tear_atoms(loop), .method = loop.method};
+    for (const Step& step : loop.steps) {
+      if (const auto* assignment = std::get_if<Assignment>(&step)) {
+        followers_.push_back({assignment->unknown.atom, substitute_(assignment->value)});
+        values_.emplace(assignment->unknown.atom, followers_.back().value);
+      } else {
+        folded.children.push_back(fold(std::get<Loop>(step)));
+      }
+    }
+    for (const Equation& equation : loop.residuals) folded.residuals.push_back(substitute_(equation.residual()));
+    return folded;
+  }
+
+  ExprMap<Expr> values_;
+  Rewriter substitute_ = substitution(values_);
+  std::vector<TornLoop::Follower> followers_;
+};
+
+}  // namespace
+
+SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system) {
+  // Before aliases go, so that a singular model is described in all of the modeller's names and equations.
+  match_equations(model, system, incidence_of(system));
+  ReducedSystem reduced = eliminate_aliases(model, system);
+  std::vector<Step> steps = Planner(model, reduced).steps();
+  return {std::move(steps), std::move(reduced.aliases)};
+}
+
+std::vector<Expr> tear_atoms(const Loop& loop) {
+  std::vector<Expr> atoms(loop.tears.size());
+  std::ranges::transform(loop.tears, atoms.begin(), &Unknown::atom);
+  return atoms;
+}
+
+std::vector<Expr> iterated_atoms(std::span<const Step> steps) {
+  std::vector<Expr> atoms;
+  for (const Step& step : steps) {
+    if (const auto* loop = std::get_if<Loop>(&step)) {
+      for (const Unknown& tear : loop->tears) atoms.push_back(tear.atom);
+      for (const Expr inner : iterated_atoms(loop->steps)) atoms.push_back(inner);
+    }
+  }
+  return atoms;
+}
+
+std::vector<TornLoop> torn_loops(const SolvePlan& plan) {
+  std::vector<TornLoop> loops;
+  for (const Step& step : plan.steps) {
+    if (const auto* loop = std::get_if<Loop>(&step)) loops.push_back(LoopFolder().outermost(*loop));
+  }
+  return loops;
+}
+
+}  // namespace settle

@@ -1,0 +1,109 @@
+#include "compiler/analysis/tearing.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "compiler/analysis/algebraic_ordering.h"
+
+namespace settle {
+namespace {
+
+class TearSearch {
+ public:
+  TearSearch(const LoopStructure& structure, long effort)
+      : structure_(structure), propagator_(structure), effort_(effort) {
+    for (int unknown = 0; unknown < structure.size(); ++unknown) {
+      if (structure.tearing[unknown] == Tearing::automatic) optional_.push_back(unknown);
+    }
+  }
+
+  TornOrder run() && {
+    TornOrder untorn = propagator_.propagate(allowed(std::vector<bool>(structure_.size(), true)));
+    if (optional_.empty() || !untorn.is_complete()) return untorn;
+
+    const std::vector<std::vector<int>> sequences = dropping_sequences();
+    std::vector<TornOrder> candidates;
+    if (TornOrder ordered = completed(allowed(tears_of_algebraic_ordering(structure_))); ordered.is_complete()) {
+      candidates.push_back(pruned(std::move(ordered), sequences.front()));
+    }
+    for (const std::vector<int>& sequence : sequences) candidates.push_back(pruned(untorn, sequence));
+    std::ranges::stable_sort(candidates, {}, &TornOrder::cost);
+    const auto repeats = std::ranges::unique(candidates, {}, &TornOrder::is_tear);
+    candidates.erase(repeats.begin(), repeats.end());
+    for (TornOrder& candidate : candidates) improve(candidate, sequences.front());
+    return std::ranges::min(candidates, {}, &TornOrder::cost);
+  }
+
+ private:
+  [[nodiscard]] bool is_tired() const { return propagator_.work() > effort_; }
+
+  [[nodiscard]] std::vector<bool> allowed(std::vector<bool> is_tear) const {
+    for (int unknown = 0; unknown < structure_.size(); ++unknown) {
+      const Tearing tearing = structure_.tearing[unknown];
+      if (tearing != Tearing::automatic) is_tear[unknown] = tearing == Tearing::always;
+    }
+    return is_tear;
+  }
+
+  /// Orders in which to try doing without a tear. The dearest always come first, so that they go.
+  [[nodiscard]] std::vector<std::vector<int>> dropping_sequences() const {
+    const std::vector<int> last_first(optional_.rbegin(), optional_.rend());
+    std::vector<std::vector<int>> sequences = {last_first, last_first, optional_};
+    std::ranges::stable_sort(sequences.front(), {}, [&](int k) { return structure_.equations_of[k].size(); });
+    for (std::vector<int>& sequence : sequences) {
+      std::ranges::stable_sort(sequence, {}, [&](int unknown) { return -structure_.tear_costs[unknown]; });
+    }
+    return sequences;
+  }
+
+  /// Adds tears where chains of assignments had to end.
+  TornOrder completed(const std::vector<bool>& is_tear) {
+    TornOrder order = propagator_.propagate(is_tear);
+    while (!order.is_complete() && !is_tired()) {
+      const auto next =
+          std::ranges::find_if(order.unreached, [&](int k) { return structure_.tearing[k] != Tearing::never; });
+      if (next == order.unreached.end()) break;
+      order = toggled(order, *next);
+    }
+    return order;
+  }
+
+  TornOrder toggled(const TornOrder& order, int unknown) {
+    std::vector<bool> is_tear = order.is_tear;
+    is_tear[unknown].flip();
+    return propagator_.propagate(is_tear);
+  }
+
+  TornOrder pruned(TornOrder order, const std::vector<int>& sequence, int kept = unmatched) {
+    for (const int unknown : sequence) {
+      if (!order.is_tear[unknown] || unknown == kept || is_tired()) continue;
+      if (TornOrder fewer = toggled(order, unknown); fewer.is_complete()) order = std::move(fewer);
+    }
+    return order;
+  }
+
+  /// Adds one tear and drops all that this frees, until no unknown makes that pay.
+  void improve(TornOrder& order, const std::vector<int>& sequence) {
+    std::size_t failures = 0;
+    for (std::size_t turn = 0; failures < optional_.size() && !is_tired(); ++turn, ++failures) {
+      const int unknown = optional_[turn % optional_.size()];
+      if (order.is_tear[unknown]) continue;
+      TornOrder traded = pruned(toggled(order, unknown), sequence, unknown);
+      if (traded.is_complete() && traded.cost < order.cost) {
+        order = std::move(traded);
+        failures = 0;
+      }
+    }
+  }
+
+  const LoopStructure& structure_;
+  Propagator propagator_;
+  long effort_;
+  std::vector<int> optional_;  // the unknowns that may be torn or not
+};
+
+}  // namespace
+
+TornOrder choose_tears(const LoopStructure& structure, long effort) { return TearSearch(structure, effort).run(); }
+
+}  // namespace settle
