@@ -1,0 +1,144 @@
+#include "runtime/steady/failure.h"
+
+#include <numeric>
+
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+constexpr std::size_t most_equations = 3;
+constexpr std::size_t most_unknowns = 5;
+
+class Explainer {
+ public:
+  explicit Explainer(Block& block) : block_(block), model_(block.context().model), equations_(block.equations()) {}
+
+  Diagnostic explain() {
+    if (!block_.restless().empty()) return explain_restless();
+    equations_.evaluate(block_.best());
+    switch (block_.verdict().kind) {
+      case Verdict::Kind::open:
+        return explain_culprits("the equations do not determine ",
+                                ": to within rounding, other values satisfy them too",
+                                "look for a missing reference, such as a ground or a fixed total, for an equation that "
+                                "repeats others, or for a residual that only fades towards zero");
+      case Verdict::Kind::imprecise:
+        return explain_culprits("rounding errors leave too few correct digits in ", "",
+                                "the equations are nearly singular, or subtract nearly equal terms");
+      default: return explain_unsatisfied();
+    }
+  }
+
+ private:
+  [[nodiscard]] std::string quoted(std::span<const Expr> atoms) const {
+    std::vector<std::string> names = names_of(model_, atoms);
+    for (std::string& name : names) name = concat('\'', name, '\'');
+    return list_in_words(names);
+  }
+
+  [[nodiscard]] Place place_of(Expr atom) const { return model_.declaration_of(symbol_under(atom)).place; }
+
+  [[nodiscard]] Note note_on_equation(std::size_t row, std::string_view remark) const {
+    const Origin& origin = model_.origins[block_.system().equations[row].origin];
+    return {origin.place, concat(origin.text, ' ', remark)};
+  }
+
+  [[nodiscard]] Note note_on_unknown(std::size_t column, std::string_view remark) const {
+    const Expr atom = equations_.unknowns()[column];
+    return {place_of(atom), concat(quoted({&atom, 1}), ' ', remark)};
+  }
+
+  /// The block by its unknowns, with the outermost tear variables first, as `explain` names a loop.
+  [[nodiscard]] std::string subject() const {
+    std::vector<Expr> atoms(equations_.unknowns().begin(), equations_.unknowns().end());
+    if (const TornLoop* const loop = block_.loop()) {
+      std::ranges::stable_partition(atoms, [&](Expr atom) { return std::ranges::count(loop->tears, atom) > 0; });
+    }
+    return concat(atoms.size() == 1 ? "" : "the loop of ", quoted(atoms));
+  }
+
+  [[nodiscard]] Diagnostic explain_restless() const {
+    return {.place = place_of(block_.restless().front()),
+            .message = concat("no consistent value found for ", quoted(block_.restless())),
+            .help = "each value tried leads to a solution that calls for another; other start values may help"};
+  }
+
+  [[nodiscard]] Diagnostic explain_culprits(std::string_view before, std::string_view after, std::string help) const {
+    std::vector<Expr> atoms;
+    std::vector<bool> is_culprit(equations_.size());
+    for (const int column : block_.verdict().culprits) {
+      atoms.push_back(equations_.unknowns()[column]);
+      is_culprit[column] = true;
+    }
+    Diagnostic diagnostic{
+        .place = place_of(atoms.front()), .message = concat(before, quoted(atoms), after), .help = std::move(help)};
+    int last_row = -1;
+    for (const auto [row, column] : equations_.pattern().entries) {
+      if (!is_culprit[column] || row == last_row || diagnostic.notes.size() == most_equations) continue;
+      diagnostic.notes.push_back(note_on_equation(row, "takes part"));
+      last_row = row;
+    }
+    return diagnostic;
+  }
+
+  Diagnostic explain_unsatisfied() {
+    Diagnostic diagnostic{.message = concat("no solution found for ", subject()), .notes = worst_equations()};
+    diagnostic.place = diagnostic.notes.front().place;
+    const std::vector<Note> stuck = stuck_unknowns();
+    diagnostic.notes.insert(diagnostic.notes.end(), stuck.begin(), stuck.end());
+    if (!all_finite(equations_.residuals())) {
+      diagnostic.help = "look for a division by zero, or a root, power or logarithm of a negative number";
+    } else if (stuck.empty()) {
+      diagnostic.help = "there may be none for these parameters; if there is, give start values nearer to it";
+    } else {
+      diagnostic.help = "a solution outside min and max does not count; check those, and the parameters";
+    }
+    return diagnostic;
+  }
+
+  std::vector<Note> worst_equations() {
+    const std::span<const double> residuals = equations_.residuals();
+    const auto badness = [&](std::size_t row) {
+      return std::isfinite(residuals[row]) ? equations_.relative_residual(row) : HUGE_VAL;
+    };
+    std::vector<std::size_t> rows(equations_.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    std::ranges::stable_sort(rows, std::greater(), badness);
+    std::vector<Note> notes;
+    for (const std::size_t row : std::span(rows).first(std::min(rows.size(), most_equations))) {
+      if (badness(row) < 1e-6 * badness(rows.front())) break;
+      notes.push_back(note_on_equation(row, std::isfinite(residuals[row])
+                                                ? concat("is off by ", rounded_digits(residuals[row], 3))
+                                                : "has no value"));
+    }
+    return notes;
+  }
+
+  [[nodiscard]] std::vector<Note> stuck_unknowns() const {
+    std::vector<Note> notes;
+    for (std::size_t k = 0; k < equations_.size() && notes.size() < most_unknowns; ++k) {
+      const Domain& domain = equations_.domains()[k];
+      const double x = block_.best()[k];
+      const double near = 1e-6 * domain.scale(x);
+      if (domain.low > domain.high) {
+        notes.push_back(note_on_unknown(k, "has a min above its max, counting those of the variables equal to it"));
+      } else if (x - domain.low <= near) {
+        notes.push_back(note_on_unknown(k, concat("is stuck at its min, ", rounded_digits(domain.low))));
+      } else if (domain.high - x <= near) {
+        notes.push_back(note_on_unknown(k, concat("is stuck at its max, ", rounded_digits(domain.high))));
+      }
+    }
+    return notes;
+  }
+
+  Block& block_;
+  const FlatModel& model_;
+  Subsystem& equations_;
+};
+
+}  // namespace
+
+Diagnostic explain_failure_of(Block& block) { return Explainer(block).explain(); }
+
+}  // namespace settle

@@ -1,0 +1,23 @@
+#pragma once
+#include <span>
+
+#include "runtime/expression/tape.h"
+
+namespace settle {
+
+/// The largest relative error of one rounding.
+inline constexpr double unit_roundoff = 0x1p-53;
+
+/// A running error bound: from the errors of their arguments, how far rounding may have moved the results of
+/// `instructions`, whose values are in `slots`.
+///
+/// The bound is an excuse for a residual, so it errs low where a first-order estimate means nothing. It has no share
+/// from a jump, or from an argument that rounding cannot tell from a pole.
+void bound_rounding_errors(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
+                           std::span<double> errors);
+
+/// Does a comparison, `min` or `max` have arguments that differ by no more than their errors?
+[[nodiscard]] bool has_tie(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
+                           std::span<const double> errors);
+
+}  // namespace settle

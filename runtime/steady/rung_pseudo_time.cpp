@@ -1,0 +1,26 @@
+#include "runtime/steady/block.h"
+#include "runtime/steady/settling.h"
+
+namespace settle {
+namespace {
+
+/// The dynamics couple what is apart at rest, so the whole model runs, once, and each block takes its share.
+class PseudoTimeRung final : public Rung {
+ public:
+  bool climb(Block& block) override {
+    SolveContext& context = block.context();
+    const Point* const settled = context.settling->run(block.point(), context.evaluations);
+    if (settled == nullptr) return false;
+    read_values(*settled, block.equations().unknowns(), block.trial());
+    return all_finite(block.trial()) && block.refine_and_offer(block.trial());
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Rung> pseudo_time_rung(Block& block) {
+  if (block.context().settling == nullptr || block.equations().is_affine()) return nullptr;
+  return std::make_unique<PseudoTimeRung>();
+}
+
+}  // namespace settle

@@ -1,0 +1,32 @@
+#include "runtime/steady/search.h"
+#include "runtime/steady/torn_system.h"
+
+namespace settle {
+namespace {
+
+class TornRung final : public Rung {
+ public:
+  explicit TornRung(Block& block) : torn_(block, *block.loop()), followers_(block), tears_(torn_.equations().size()) {}
+
+  bool climb(Block& block) override {
+    torn_.load(block);
+    set_to_start(torn_.equations().domains(), tears_);
+    return search(torn_.equations(), block.method(), tears_, [&](std::span<double> tears, bool arrived) {
+      return arrived && followers_.offer(block, torn_.equations().unknowns(), tears, arrived);
+    });
+  }
+
+ private:
+  TornSystem torn_;
+  Followers followers_;
+  std::vector<double> tears_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rung> torn_rung(Block& block) {
+  if (block.loop() == nullptr || block.equations().is_affine()) return nullptr;
+  return std::make_unique<TornRung>(block);
+}
+
+}  // namespace settle
