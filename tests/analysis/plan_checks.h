@@ -1,0 +1,15 @@
+#pragma once
+#include <string>
+
+#include "compiler/analysis/solve_plan.h"
+
+namespace settle {
+
+/// Plans, and requires what every plan promises: each equation and each unknown appears once, nothing is used before
+/// it is known, and residual k depends on tear k.
+SolvePlan checked_plan(const FlatModel& model, const EquationSystem& system);
+
+/// The loops alone, such as `aggregate(m: simple(p1) simple(p2))`.
+std::string tree_of(const FlatModel& model, std::span<const Step> steps);
+
+}  // namespace settle
