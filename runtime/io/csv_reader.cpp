@@ -75,7 +75,7 @@ std::size_t CsvReader::find_header() {
     std::string line = lines_ahead_[i];
     blank_out_comment_sign(line);
     for (const char separator : separators) {
-      split_cells(line, 0, separator, row_);
+      if (split_cells(line, 0, separator, row_) == CsvSplit::text_after_quote) continue;
       const std::size_t known = count_known_names(row_);
       // Spaces also separate the words of a title.
       const std::size_t filled = row_.size() - std::ranges::count_if(row_, is_blank);
