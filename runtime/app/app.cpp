@@ -1,5 +1,6 @@
 #include "runtime/app/app.h"
 
+#include "runtime/app/bounds_verb.h"
 #include "runtime/app/steady_verb.h"
 #include "runtime/app/sweep_verb.h"
 #include "runtime/support/text.h"
@@ -11,6 +12,7 @@ std::vector<Verb> verb_table() {
   return {
       steady_verb(),
       sweep_verb(),
+      bounds_verb(),
   };
 }
 
