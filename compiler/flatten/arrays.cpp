@@ -1,0 +1,137 @@
+#include "compiler/flatten/arrays.h"
+
+#include <algorithm>
+
+#include "runtime/support/text.h"
+
+namespace settle::flattening {
+namespace {
+
+Selection whole_dimension(int size) {
+  Selection selection{{size}, Variability::constant, 1, {}};
+  const Expr always = 1;
+  for (int k = 0; k < size; ++k) selection.choices.push_back({always, static_cast<std::size_t>(k)});
+  return selection;
+}
+
+std::size_t known_offset(Expr position, int size, const Context& context, ast::Span span, Named array) {
+  const double number = context.symbols().fix(position, span, "a subscript").value();
+  if (number < 1 || number > size) {
+    fail_for_these_values(span, concat("the subscript ", number, " is out of range: this dimension of ",
+                                       in_quotes(array.name), " has ", counted(size, "element")));
+  }
+  return static_cast<std::size_t>(number) - 1;
+}
+
+Selection select_in_dimension(int size, const ast::Expression& subscript, const Context& context, Named array) {
+  if (subscript.kind == ast::Expression::Kind::colon) return whole_dimension(size);
+  Context inner = context;
+  inner.end = size;
+  const Value value = evaluate(subscript, inner);
+  const Kind kind = value.type.kind;
+  const bool is_index = kind == Kind::integer || kind == Kind::boolean || kind == Kind::enumeration;
+  if (value.rank() > 1 || (!is_index && !value.elements.empty())) {
+    fail(subscript.span, concat("a subscript must be an Integer or a vector of them, but this is ", describe(value)));
+  }
+  const bool is_known = std::ranges::all_of(
+      value.elements, [&](const Element& element) { return context.symbols().can_fix(element.scalar); });
+  if (!is_known && size == 0) fail_for_these_values(subscript.span, concat(in_quotes(array.name), " is empty"));
+  Selection selection{value.sizes, value.variability, is_known ? 1 : static_cast<std::size_t>(size), {}};
+  for (const Element& element : value.elements) {
+    const Expr position = kind == Kind::boolean ? element.scalar + 1 : element.scalar;
+    if (is_known) {
+      selection.choices.push_back({1, known_offset(position, size, context, subscript.span, array)});
+      continue;
+    }
+    context.world().spend(size, subscript.span);
+    for (int k = 0; k < size; ++k) selection.choices.push_back({equal(position, k + 1), static_cast<std::size_t>(k)});
+    if (kind == Kind::integer) {
+      add_assertion(context, position >= 1 && position <= size,
+                    concat("a subscript of ", in_quotes(array.name), " is out of range"), subscript.span);
+    }
+  }
+  return selection;
+}
+
+/// Extends a selection from the dimensions so far to the `next`, which has `size` elements.
+Selection combine(const Selection& first, const Selection& next, int size, ast::Span span) {
+  Selection both{
+      first.sizes, std::max(first.variability, next.variability), first.choices_each * next.choices_each, {}};
+  both.sizes.insert(both.sizes.end(), next.sizes.begin(), next.sizes.end());
+  if (first.choices.size() * next.choices.size() > most_scalars) exceed(span, "this array", most_scalars, "elements");
+  for (std::size_t i = 0; i < first.count(); ++i) {
+    for (std::size_t j = 0; j < next.count(); ++j) {
+      for (const Selection::Choice& a : first.choices_for(i)) {
+        for (const Selection::Choice& b : next.choices_for(j)) {
+          both.choices.push_back({a.condition && b.condition, a.offset * size + b.offset});
+        }
+      }
+    }
+  }
+  return both;
+}
+
+}  // namespace
+
+Selection select_elements(const Sizes& sizes, std::span<const ast::Expression> subscripts, const Context& context,
+                          Named array) {
+  if (subscripts.size() > sizes.size()) {
+    fail(array.span, concat(in_quotes(array.name), " has ", counted(sizes.size(), "dimension"), ", but here it has ",
+                            counted(subscripts.size(), "subscript")));
+  }
+  if (sizes.empty()) return {{}, Variability::constant, 1, {{1, 0}}};
+  static_cast<void>(count_of(sizes, array.span, array.name));
+  Selection selection;
+  for (std::size_t k = 0; k < sizes.size(); ++k) {
+    Selection next = k < subscripts.size() ? select_in_dimension(sizes[k], subscripts[k], context, array)
+                                           : whole_dimension(sizes[k]);
+    selection = k == 0 ? std::move(next) : combine(selection, next, sizes[k], array.span);
+  }
+  return selection;
+}
+
+Value subscripted(const Value& value, std::span<const ast::Expression> subscripts, const Context& context,
+                  Named array) {
+  if (subscripts.empty()) return value;
+  const Selection selection = select_elements(value.sizes, subscripts, context, array);
+  return {value.type, std::max(value.variability, selection.variability), selection.sizes,
+          selection.gather([&](std::size_t offset) { return value.elements[offset]; }, array.span)};
+}
+
+Value concatenate(std::size_t dimension, std::span<const Value> pieces, ast::Span span) {
+  if (dimension >= pieces[0].rank()) fail(span, concat(describe(pieces[0]), " has no dimension ", dimension + 1));
+  Value result = pieces[0];
+  for (const Value& piece : pieces.subspan(1)) {
+    Sizes expected = result.sizes;
+    if (piece.rank() == result.rank()) expected[dimension] = piece.sizes[dimension];
+    if (piece.sizes != expected) {
+      fail_for_these_values(span, concat(describe(pieces[0]), " and ", describe(piece),
+                                         " cannot be joined along dimension ", dimension + 1));
+    }
+    result.type = common_type(result, piece, span);
+    result.variability = std::max(result.variability, piece.variability);
+    result.sizes[dimension] += piece.sizes[dimension];
+    static_cast<void>(count_of(result.sizes, span));
+  }
+  result.elements.clear();
+  const std::size_t rows =
+      count_of(Sizes(result.sizes.begin(), result.sizes.begin() + static_cast<long>(dimension)), span);
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (const Value& piece : pieces)
+      std::ranges::move(piece_of(piece, dimension, row).elements, std::back_inserter(result.elements));
+  }
+  return result;
+}
+
+Value transposed(const Value& value) {
+  Value result{value.type, value.variability, value.sizes};
+  std::swap(result.sizes[0], result.sizes[1]);
+  const std::size_t rows = value.sizes[0];
+  const std::size_t columns = value.sizes[1];
+  for (std::size_t k = 0; k < rows * columns; ++k) {
+    std::ranges::move(piece_of(value, 2, k % rows * columns + k / rows).elements, std::back_inserter(result.elements));
+  }
+  return result;
+}
+
+}  // namespace settle::flattening

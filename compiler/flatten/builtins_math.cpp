@@ -1,0 +1,107 @@
+// Functions of numbers. Each also applies to the elements of arrays.
+#include <algorithm>
+#include <array>
+
+#include "compiler/flatten/builtins.h"
+#include "compiler/flatten/operators.h"
+
+namespace settle::flattening {
+namespace {
+
+/// These have the same name in Modelica and in C.
+std::optional<Op> elementary_operation(std::string_view name) {
+  static constexpr std::array<std::pair<std::string_view, Op>, 15> table = {{
+      {"sqrt", Op::sqrt},
+      {"exp", Op::exp},
+      {"log", Op::log},
+      {"log10", Op::log10},
+      {"sin", Op::sin},
+      {"cos", Op::cos},
+      {"tan", Op::tan},
+      {"asin", Op::asin},
+      {"acos", Op::acos},
+      {"atan", Op::atan},
+      {"sinh", Op::sinh},
+      {"cosh", Op::cosh},
+      {"tanh", Op::tanh},
+      {"floor", Op::floor},
+      {"ceil", Op::ceil},
+  }};
+  for (const auto& [known, op] : table) {
+    if (known == name) return op;
+  }
+  return std::nullopt;
+}
+
+Expr truncated(Expr x) { return select(x < 0, ceil(x), floor(x)); }
+
+Expr quotient(Expr x, Expr y) { return truncated(x / y); }
+Expr modulo(Expr x, Expr y) { return x - floor(x / y) * y; }
+Expr remainder_of(Expr x, Expr y) { return x - quotient(x, y) * y; }
+
+/// Of a function that is constant between the events that it makes.
+Value stepwise(Value value, const Context& context) {
+  if (context.makes_events || context.in_when) value.variability = std::min(value.variability, Variability::discrete);
+  return value;
+}
+
+Value of_one(const Call& call, Op op, std::optional<Kind> kind) {
+  Value value = call.only_value();
+  require_numeric(value, call.syntax.operands[0].span);
+  if (kind) value.type.kind = *kind;
+  value = map_scalars(std::move(value), [op](Expr x) { return apply(op, {x}); });
+  return op == Op::floor || op == Op::ceil ? stepwise(std::move(value), call.context) : value;
+}
+
+Value of_two(const Call& call, Expr (*function)(Expr, Expr)) {
+  std::vector<Value> values = call.values(2, 2);
+  for (std::size_t k = 0; k < 2; ++k) require_numeric(values[k], call.syntax.operands[k].span);
+  return elementwise(std::move(values[0]), values[1], call.span(), function);
+}
+
+Value semi_linear(const Call& call) {
+  const std::vector<Value> values = call.values(3, 3);
+  for (std::size_t k = 0; k < 3; ++k) require_numeric(values[k], call.syntax.operands[k].span);
+  const auto half = [&](const Value& slope, Expr (*part)(Expr, Expr)) {
+    return elementwise(values[0], slope, call.span(), [&](Expr x, Expr factor) { return factor * part(x, 0); });
+  };
+  Value result = elementwise(half(values[1], max), half(values[2], min), call.span(), std::plus<>());
+  result.type.kind = Kind::real;
+  return result;
+}
+
+}  // namespace
+
+std::optional<Value> call_math_builtin(const Call& call) {
+  const std::string& name = call.name();
+  if (const std::optional<Op> op = elementary_operation(name)) return of_one(call, *op, Kind::real);
+  if (name == "abs") return of_one(call, Op::abs, std::nullopt);
+  if (name == "sign") return of_one(call, Op::sign, Kind::integer);
+  if (name == "integer") return of_one(call, Op::floor, Kind::integer);
+  if (name == "div") return stepwise(of_two(call, quotient), call.context);
+  if (name == "mod") return of_two(call, modulo);
+  if (name == "rem") return of_two(call, remainder_of);
+  if (name == "semiLinear") return semi_linear(call);
+  if (name != "atan2") return std::nullopt;
+  Value angle = of_two(call, atan2);
+  angle.type.kind = Kind::real;
+  return angle;
+}
+
+Expr c_math_function(std::string_view name, std::span<const Expr> arguments) {
+  if (arguments.size() == 1) {
+    if (const std::optional<Op> op = elementary_operation(name)) return apply(*op, arguments);
+    if (name == "fabs" || name == "abs") return abs(arguments[0]);
+    if (name == "trunc") return truncated(arguments[0]);
+  } else if (arguments.size() == 2) {
+    if (name == "atan2") return atan2(arguments[0], arguments[1]);
+    if (name == "pow") return pow(arguments[0], arguments[1]);
+    if (name == "fmin") return min(arguments[0], arguments[1]);
+    if (name == "fmax") return max(arguments[0], arguments[1]);
+    if (name == "fmod") return remainder_of(arguments[0], arguments[1]);
+    if (name == "hypot") return sqrt(square(arguments[0]) + square(arguments[1]));
+  }
+  return {};
+}
+
+}  // namespace settle::flattening

@@ -1,0 +1,146 @@
+#include "compiler/flatten/call.h"
+
+#include <algorithm>
+
+#include "compiler/flatten/builtins.h"
+#include "compiler/flatten/component.h"
+#include "compiler/flatten/function.h"
+#include "compiler/flatten/lookup.h"
+#include "runtime/support/text.h"
+
+namespace settle::flattening {
+namespace {
+
+/// The class that is called; null if the name can only be that of a built-in function.
+ClassEntry* called_class(const ast::Expression& call, const Context& context) {
+  const ast::ReferencePart& first = call.path[0];
+  Member member = try_lookup(*context.scope, first.name, call.global).member;
+  if (call.path.size() == 1) return context.world().predefined_type(first.name) != nullptr ? nullptr : member.entry;
+  if (!member && first.name == "Connections") unsupported(call.span, "overconstrained connectors");
+  member = lookup(*context.scope, first.name, call.global, first.span).member;
+  for (std::size_t k = 1; k < call.path.size(); ++k) {
+    Component* component = member.component;
+    if (component != nullptr &&
+        (type_of(*component).is_primitive() || !sizes_of(*component).empty() || !is_present(*component))) {
+      fail(call.path[k - 1].span, concat("no function can be called through ", in_quotes(component->name())));
+    }
+    member = public_member(component != nullptr ? element_of(*component, 0) : package_of(*member.entry),
+                           call.path[k].name, call.path[k].span);
+  }
+  if (member.entry == nullptr) fail(call.span, concat(in_quotes(call.path.back().name), " is not a function"));
+  return member.entry;
+}
+
+Value call_builtin(const Call& call) {
+  for (const auto family : {call_math_builtin, call_special_builtin, call_array_builtin}) {
+    if (std::optional<Value> value = family(call)) return std::move(*value);
+  }
+  const ast::ReferencePart& name = call.syntax.path[0];
+  if (name.name == "assert" || name.name == "reinit" || name.name == "terminate")
+    fail(call.span(), concat(name.name, "() has no value"));
+  static_cast<void>(lookup(*call.context.scope, name.name, call.syntax.global, name.span));
+  fail(name.span, concat(in_quotes(name.name), " is not a function"));
+}
+
+Value literal_at_position(const Call& call, ElementType type) {
+  Value value = call.only_value();
+  require_fit(value, {Kind::integer}, value.sizes, call.span(), "the position of a literal");
+  for (const Expr position : scalars_of(value)) {
+    add_assertion(call.context, position >= 1 && position <= static_cast<double>(type.definition->literals.size()),
+                  concat(in_quotes(call.name()), " has no literal at this position"), call.span());
+  }
+  value.type = type;
+  return value;
+}
+
+/// The sizes over which a function of scalars, say, is applied to arrays; none in an ordinary call.
+Sizes spread_sizes(std::span<Component* const> inputs, const Arguments& arguments) {
+  Sizes spread;
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    const std::optional<Argument>& argument = arguments[k];
+    if (!argument || argument->value.rank() <= inputs[k]->dimensions.size()) continue;
+    Sizes extra = argument->value.sizes;
+    extra.resize(extra.size() - inputs[k]->dimensions.size());
+    if (!spread.empty() && extra != spread)
+      fail_for_these_values(argument->span, "the arrays in this call differ in size");
+    spread = std::move(extra);
+  }
+  return spread;
+}
+
+Value call_for_each(ClassEntry& function, std::span<Component* const> inputs, const Arguments& arguments,
+                    const Sizes& spread, const Call& call) {
+  std::vector<Value> results;
+  for (std::size_t index = 0, count = count_of(spread, call.span()); index < count; ++index) {
+    Arguments pieces(inputs.size());
+    for (std::size_t k = 0; k < inputs.size(); ++k) {
+      const std::optional<Argument>& whole = arguments[k];
+      if (!whole) continue;
+      const bool is_spread = whole->value.rank() > inputs[k]->dimensions.size();
+      pieces[k] = {is_spread ? piece_of(whole->value, spread.size(), index) : whole->value, whole->span};
+    }
+    std::vector<Value> outputs = inline_call(function, std::move(pieces), call);
+    if (outputs.size() != 1)
+      fail(call.span(), "only a function with one output can be applied to each element of an array");
+    require_assigned(outputs[0], call);
+    results.push_back(std::move(outputs[0]));
+  }
+  return stack(spread, results, call.span());
+}
+
+std::vector<Value> outputs_of(const Call& call) {
+  ClassEntry* entry = called_class(call.syntax, call.context);
+  if (entry == nullptr) return {call_builtin(call)};
+  const ResolvedClass& resolved = resolve(*entry);
+  if (resolved.type.kind == Kind::enumeration) return {literal_at_position(call, resolved.type)};
+  if (resolved.is_primitive() ||
+      (resolved.restriction != ast::Restriction::function && resolved.restriction != ast::Restriction::record)) {
+    fail(call.span(), concat(in_quotes(call.name()), " is not a function"));
+  }
+  if (resolved.is_partial)
+    fail_for_these_values(call.span(), concat(in_quotes(call.name()), " is partial, so it cannot be called"));
+  const std::vector<Component*> inputs = inputs_of(package_of(*entry), resolved.restriction);
+  std::vector<std::string> names;
+  names.reserve(inputs.size());
+  for (const Component* input : inputs) names.push_back(input->name());
+  Arguments arguments;
+  for (const ast::Expression* given : call.match(names, 0)) {
+    arguments.push_back(given == nullptr ? std::nullopt
+                                         : std::optional(Argument{evaluate(*given, call.context), given->span}));
+  }
+  const Sizes spread = spread_sizes(inputs, arguments);
+  if (spread.empty()) return inline_call(*entry, std::move(arguments), call);
+  return {call_for_each(*entry, inputs, arguments, spread, call)};
+}
+
+}  // namespace
+
+Value evaluate_call(const ast::Expression& call, const Context& context) {
+  std::vector<Value> outputs = outputs_of({call, context});
+  if (outputs.empty()) fail(call.span, concat(in_quotes(call.path.back().name), " has no output"));
+  require_assigned(outputs[0], {call, context});
+  return std::move(outputs[0]);
+}
+
+void for_each_output(const ast::Expression& tuple, const ast::Expression& call, const Context& context,
+                     const std::function<void(const ast::Expression&, const Value&)>& visit) {
+  if (call.kind != ast::Expression::Kind::call) fail(call.span, "only a function call can give a list of outputs");
+  const std::vector<Value> outputs = outputs_of({call, context});
+  if (tuple.operands.size() > outputs.size()) {
+    fail(tuple.span, concat(in_quotes(call.path.back().name), " has only ", counted(outputs.size(), "output")));
+  }
+  for (std::size_t k = 0; k < tuple.operands.size(); ++k) {
+    const ast::Expression& entry = tuple.operands[k];
+    if (entry.kind == ast::Expression::Kind::omitted) continue;
+    if (entry.kind != ast::Expression::Kind::reference) fail(entry.span, "only a variable can receive an output");
+    require_assigned(outputs[k], {call, context});
+    visit(entry, outputs[k]);
+  }
+}
+
+void run_call(const ast::Expression& call, const Context& context) {
+  if (called_class(call, context) == nullptr && run_builtin_statement({call, context})) return;
+  static_cast<void>(outputs_of({call, context}));
+}
+
+}  // namespace settle::flattening

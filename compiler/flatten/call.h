@@ -1,0 +1,17 @@
+#pragma once
+// Calls. A function's body is inlined: its algorithm runs on expressions, and its outputs are what that leaves.
+#include "compiler/flatten/evaluate.h"
+
+namespace settle::flattening {
+
+/// The first output.
+[[nodiscard]] Value evaluate_call(const ast::Expression& call, const Context& context);
+
+/// Visits each entry of `tuple` that is not omitted, with the output of `call` at its position.
+void for_each_output(const ast::Expression& tuple, const ast::Expression& call, const Context& context,
+                     const std::function<void(const ast::Expression&, const Value&)>& visit);
+
+/// A call that stands as an equation or a statement, for its effects.
+void run_call(const ast::Expression& call, const Context& context);
+
+}  // namespace settle::flattening

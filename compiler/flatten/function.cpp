@@ -1,0 +1,197 @@
+#include "compiler/flatten/function.h"
+
+#include <algorithm>
+
+#include "compiler/flatten/algorithm.h"
+#include "compiler/flatten/component.h"
+#include "compiler/flatten/reference.h"
+#include "runtime/support/text.h"
+
+namespace settle::flattening {
+namespace {
+
+std::vector<Component*> outputs_of(Instance& function) {
+  std::vector<Component*> outputs = components_of(function);
+  std::erase_if(outputs, [](Component* component) {
+    type_of(*component);
+    return component->causality != ast::Causality::output;
+  });
+  return outputs;
+}
+
+/// Is it declared empty, or a record whose members all have defaults?
+bool needs_no_value(Component& input) {
+  type_of(input);
+  if (has_open_size(input)) return false;
+  if (element_count(input) == 0) return true;
+  return !input.type->is_primitive() && std::ranges::all_of(components_of(element_of(input, 0)), [](Component* member) {
+    return value_layer(member->modifier, member->name()) != nullptr || needs_no_value(*member);
+  });
+}
+
+/// Returns the greatest variability among the arguments.
+Variability pass_arguments(std::span<Component* const> inputs, Arguments& arguments, const Call& call) {
+  Variability variability = Variability::constant;
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    std::optional<Argument>& argument = arguments[k];
+    if (!argument) continue;
+    variability = std::max(variability, argument->value.variability);
+    pass_argument(*inputs[k], std::move(argument->value), argument->span);
+  }
+  // Sizes and defaults may refer to any other input.
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    Component& input = *inputs[k];
+    if (const std::optional<Argument>& argument = arguments[k]) {
+      require_fit(*input.binding, input.type->type, sizes_of(input), argument->span, in_quotes(input.name()));
+    } else if (value_layer(input.modifier, input.name()) == nullptr && !needs_no_value(input)) {
+      call.fail_for_missing(input.name());
+    }
+  }
+  return variability;
+}
+
+/// `Settle.between` and its like, whose bodies only give other tools the nominal value.
+std::optional<Value> uncertain_value(Instance& function, std::span<Component* const> inputs) {
+  const ClassEntry& entry = *function.scope.entry;
+  if (entry.enclosing->definition().name != "Settle") return std::nullopt;
+  const std::string name = full_name(entry);
+  const bool is_number = name == "Settle.between" && inputs.size() == 3;
+  const bool is_curve = (name == "Settle.increasing" || name == "Settle.decreasing") && inputs.size() == 4;
+  if (!is_number && !is_curve) return std::nullopt;
+  std::vector<Expr> x;
+  for (Component* input : inputs) {
+    require_fit(value_of(*input), {Kind::real}, {}, input->span(), in_quotes(input->name()));
+    x.push_back(value_of(*input).scalar());
+  }
+  const Expr serial = ++function.world->serial_number;
+  if (is_number) return scalar_value({Kind::real}, between(x[2], x[0], x[1], serial));
+  return scalar_value({Kind::real},
+                      (name == "Settle.increasing" ? increasing : decreasing)(x[3], x[1], x[2], x[0], serial));
+}
+
+std::vector<Value> call_external(Scope& scope, std::span<Component* const> inputs, const Call& call) {
+  const ast::External& external = *scope.definition().external;
+  const Context context = declaration_context(scope);
+  const std::string& name = external.function.empty() ? scope.definition().name : external.function;
+  if (name == "ModelicaError" && external.arguments.size() == 1) {
+    add_assertion(context, 0, evaluate_message(external.arguments[0], context), call.span());
+    return {};
+  }
+  std::vector<Value> values;
+  for (const ast::Expression& argument : external.arguments) {
+    if (external.result) values.push_back(evaluate(argument, context));
+  }
+  for (Component* input : inputs) {
+    if (external.function.empty()) values.push_back(value_of(*input));
+  }
+  std::vector<Expr> arguments;
+  for (const Value& value : values) {
+    if (value.rank() == 0 && value.type.is_numeric()) arguments.push_back(value.scalar());
+  }
+  const std::vector<Component*> outputs = outputs_of(*scope.instance);
+  const bool has_own_code = annotation_entry(external.annotation, "Include") != nullptr;
+  const bool is_plain = arguments.size() == values.size() && outputs.size() == 1 && outputs[0]->dimensions.empty() &&
+                        outputs[0]->type->type.is_numeric() && !has_own_code;
+  const Expr result = is_plain ? c_math_function(name, arguments) : Expr();
+  if (!result.exists()) unsupported(call.span(), concat("the external function ", in_quotes(name)));
+  return {scalar_value(outputs[0]->type->type, result)};
+}
+
+/// The scope that has the algorithm or the external clause, if any has.
+Scope* body_of(Instance& function) {
+  Scope* body = nullptr;
+  for (Scope* scope : scopes_of(function)) {
+    const ast::Class& definition = scope->definition();
+    for (const ast::Section& section : definition.sections) {
+      if (!section.is_algorithm || section.is_initial) fail(section.span, "a function can have only a plain algorithm");
+      if (body != nullptr) fail(section.span, "a function can have only one algorithm");
+      body = scope;
+    }
+    if (definition.external) body = scope;
+  }
+  return body;
+}
+
+std::vector<Value> run_body(Instance& function, std::span<Component* const> inputs, const Call& call) {
+  if (std::optional<Value> uncertain = uncertain_value(function, inputs)) return {std::move(*uncertain)};
+  Scope* body = body_of(function);
+  if (body != nullptr && body->definition().external) return call_external(*body, inputs, call);
+  Store store;
+  if (body != nullptr) {
+    const std::vector<ast::Clause>& statements = body->definition().sections[0].clauses;
+    const std::vector<Target> targets = targets_in(statements);
+    for (Component* component : components_of(function)) {
+      type_of(*component);
+      const auto is_named = [&](const Target& target) { return target.reference->path[0].name == component->name(); };
+      const bool can_change =
+          component->causality != ast::Causality::input && component->variability > Variability::parameter;
+      if (can_change && std::ranges::any_of(targets, is_named)) store.push_back({component, value_of(*component)});
+    }
+    store = execute(statements, std::move(store), declaration_context(*body));
+  }
+  std::vector<Value> outputs;
+  for (Component* output : outputs_of(function)) {
+    const auto assigned = std::ranges::find(store, output, &Assigned::component);
+    outputs.push_back(assigned != store.end() ? assigned->value : value_of(*output));
+  }
+  return outputs;
+}
+
+Context inner_context(const ast::Class& callee, const Call& call) {
+  const std::vector<const ast::Class*>& calls = call.context.world().calls;
+  if (calls.size() == most_call_depth) {
+    unsupported(call.span(), concat("recursion whose depth is known only at run time, or exceeds the limit of ",
+                                    most_call_depth, " calls"));
+  }
+  return {.effects = call.context.effects,
+          .guard = call.context.guard,
+          .makes_events = false,
+          .in_function = true,
+          .in_recursion = std::ranges::count(calls, &callee) > 0,
+          .in_message = call.context.in_message,
+          .is_initial = call.context.is_initial};
+}
+
+}  // namespace
+
+std::vector<Component*> inputs_of(Instance& callee, ast::Restriction restriction) {
+  std::vector<Component*> inputs = components_of(callee);
+  std::erase_if(inputs, [&](Component* component) {
+    type_of(*component);
+    if (restriction == ast::Restriction::function) return component->causality != ast::Causality::input;
+    const bool is_settled = component->is_final || component->variability == Variability::constant;
+    return component->is_protected || (is_settled && value_layer(component->modifier, component->name()) != nullptr);
+  });
+  return inputs;
+}
+
+std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Call& call) {
+  constexpr std::size_t steps_per_call = 10;
+  const Nesting nesting(call.span());
+  World& world = call.context.world();
+  world.spend(steps_per_call, call.span());
+  const ResolvedClass& resolved = resolve(callee);
+  const Context context = inner_context(*resolved.core->definition, call);
+  std::vector<const ast::Class*> calls = world.calls;
+  calls.push_back(resolved.core->definition);
+  const Temporarily calling(world.calls, std::move(calls));
+
+  Instance instance;
+  instance.world = &world;
+  instance.purpose = Instance::Purpose::call;
+  instance.call = &context;
+  expand(instance, *resolved.core, resolved.modifier);
+  const std::vector<Component*> inputs = inputs_of(instance, resolved.restriction);
+  const Variability variability = pass_arguments(inputs, arguments, call);
+  std::vector<Value> outputs = resolved.restriction == ast::Restriction::record ? std::vector{record_of(instance)}
+                                                                                : run_body(instance, inputs, call);
+  for (Value& output : outputs) output.variability = variability;
+  return outputs;
+}
+
+void require_assigned(const Value& output, const Call& call) {
+  if (!is_complete(output))
+    fail_for_these_values(call.span(), concat(in_quotes(call.name()), " leaves its output without a value"));
+}
+
+}  // namespace settle::flattening

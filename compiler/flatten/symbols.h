@@ -1,0 +1,68 @@
+#pragma once
+// The model's scalar variables and parameters, and which parameters have had to give up their value for its structure.
+#include <deque>
+
+#include "compiler/flatten/flatten.h"
+#include "compiler/flatten/instance.h"
+#include "runtime/expression/walk.h"
+
+namespace settle::flattening {
+
+struct Symbol {
+  Component* component = nullptr;
+  int element = 0;
+  Expr known = {};  ///< the constant value, once it has been needed
+  bool is_assigned_in_when = false;
+
+  /// `pipe[2].q`, `G[1,2]`.
+  [[nodiscard]] std::string name() const;
+  [[nodiscard]] bool is_structural() const {
+    return known.exists() && component->variability == Variability::parameter;
+  }
+};
+
+class Symbols {
+ public:
+  explicit Symbols(const Overrides& overrides) : overrides_(overrides) {}
+
+  /// The number of the first of the component's symbols, which follow one another.
+  int first_of(Component& component);
+
+  [[nodiscard]] Symbol& operator[](int index) { return symbols_[index]; }
+  [[nodiscard]] std::size_t size() const { return symbols_.size(); }
+
+  /// Is it the symbol of something other than a parameter or a constant?
+  [[nodiscard]] bool is_variable(Expr expr) const;
+
+  /// Does it follow from parameters whose values are certain?
+  [[nodiscard]] bool can_fix(Expr expr);
+
+  /// Its value as a constant, for which the parameters in it become structural. Fails, calling it `what`, if it has
+  /// none.
+  [[nodiscard]] Expr fix(Expr expr, ast::Span span, std::string_view what);
+
+  /// A local for a new loop. Until that is closed, whatever depends on it is known only at run time.
+  [[nodiscard]] Expr open_local();
+  void close_local(Expr closed) { open_locals_.erase(closed); }
+
+ private:
+  bool follows_from_parameters(Expr expr);
+  bool is_certain(const Symbol& symbol);
+  void fix_symbol(Symbol& symbol);
+  [[nodiscard]] const std::string* override_of(const Symbol& symbol) const;
+
+  const Overrides& overrides_;
+  std::deque<Symbol> symbols_;
+  ExprMap<bool> follows_;
+  std::vector<const Symbol*> being_followed_;
+  int local_count_ = 0;
+  ExprSet open_locals_;
+};
+
+/// "[2,3]" for the element at `offset`, or nothing for a scalar.
+[[nodiscard]] std::string subscript_text(const Sizes& sizes, std::size_t offset);
+
+/// Fails for parameters of which each needs the next, and the last needs the first.
+[[noreturn]] void fail_for_cycle(std::span<const Symbol* const> cycle);
+
+}  // namespace settle::flattening

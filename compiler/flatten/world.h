@@ -1,0 +1,94 @@
+#pragma once
+// What all parts of one flattening share.
+#include <deque>
+#include <functional>
+#include <map>
+#include <tuple>
+#include <unordered_map>
+
+#include "compiler/flatten/fault.h"
+#include "compiler/flatten/flatten.h"
+#include "compiler/flatten/instance.h"
+#include "compiler/flatten/symbols.h"
+
+namespace settle::flattening {
+
+/// What evaluation brings about besides values.
+struct Effects {
+  std::vector<Assertion> assertions;
+  std::vector<Reinit> reinits;
+  std::vector<Termination> terminations;
+};
+
+/// Where a class's own text declares a name.
+struct MemberPosition {
+  bool is_class = false;
+  std::size_t index = 0;
+};
+
+class World {
+ public:
+  World(Library& classes, const Overrides& overrides);
+
+  Library& library;
+  Symbols symbols;
+  /// Its variables are in the order of their symbols, which is that of first use, until `assemble` sorts them.
+  FlatModel model;
+  Effects equation_effects;
+  /// Kept apart because a binding is evaluated only once, even if that is in a branch which is then dropped.
+  Effects binding_effects;
+  Instance* top = nullptr;
+  /// For `outer` components that have no `inner` one.
+  std::vector<std::unique_ptr<Component>> automatic_inners;
+  std::size_t component_count = 0;
+  /// The last serial number given to something uncertain.
+  int serial_number = 0;
+  /// The functions being inlined, the outermost first.
+  std::vector<const ast::Class*> calls;
+
+  /// The scope of the top-level classes.
+  [[nodiscard]] Scope& root() const { return root_entry_.package->scope; }
+
+  /// Real, Integer, Boolean or String; null for any other name.
+  [[nodiscard]] ClassEntry* predefined_type(std::string_view name);
+
+  /// Fails if the class declares any name twice.
+  [[nodiscard]] const MemberPosition* position_in(const ast::Class& definition, std::string_view name);
+
+  [[nodiscard]] Value string_value(const std::string& text);
+  [[nodiscard]] const std::string& string_at(Expr number) const;
+
+  /// The source on one line, without comments.
+  [[nodiscard]] std::string one_line(ast::Span span) const;
+
+  /// The number of the origin for that source, whose text begins with `lead`.
+  [[nodiscard]] int origin_of(ast::Span span, std::string_view lead = {});
+
+  /// Counts work towards `most_steps`.
+  void spend(std::size_t steps, ast::Span span);
+
+  /// Runs `work`, and keeps its Fault for later, so that one run finds several.
+  void attempt(const std::function<void()>& work);
+  void throw_if_faulty() const;
+
+  void warn(ast::Span span, std::string message, std::string help = {});
+  [[nodiscard]] const std::vector<Diagnostic>& warnings() const { return warnings_; }
+
+ private:
+  using SpanKey = std::tuple<std::uint32_t, std::uint32_t, std::uint32_t>;
+  static SpanKey key_of(ast::Span span) { return {span.source, span.begin, span.end}; }
+
+  ast::Class root_class_;
+  ClassEntry root_entry_;
+  std::deque<std::pair<ast::Class, ClassEntry>> predefined_;
+  std::unordered_map<const ast::Class*, std::unordered_map<std::string_view, MemberPosition>> positions_;
+  std::deque<std::string> strings_;
+  std::unordered_map<std::string_view, int> string_numbers_;
+  std::map<SpanKey, int> origins_;
+  std::size_t steps_ = 0;
+  std::map<SpanKey, Severity> reported_;
+  std::vector<Diagnostic> errors_;
+  std::vector<Diagnostic> warnings_;
+};
+
+}  // namespace settle::flattening
