@@ -4,11 +4,11 @@
 #include <deque>
 #include <filesystem>
 #include <map>
+#include <ranges>
 #include <set>
 #include <unordered_map>
 #include <utility>
 
-#include "compiler/syntax/package_folder.h"
 #include "compiler/syntax/parse.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
@@ -67,7 +67,7 @@ struct Library::State {
   std::deque<File> files;
   std::map<fs::path, const File*> file_at;  ///< by its real path
   std::map<std::string, ClassFiles> listings;
-  std::set<std::string> files_consulted;
+  std::map<std::string, const Source*> files_consulted;
 
   std::vector<StoredClass> first_file_classes;
   bool has_first_file = false;
@@ -88,8 +88,8 @@ struct Library::State {
     std::error_code unresolved;
     const fs::path real_path = fs::canonical(path, unresolved);
     const File*& file = file_at[unresolved ? fs::path(path) : real_path];
-    files_consulted.insert(path);
     if (file == nullptr) file = &parse_file(path, read_file(path));
+    files_consulted.emplace(path, file->source);
     return *file;
   }
 
@@ -155,7 +155,7 @@ struct Library::State {
   std::optional<std::string> package_name_of(const std::string& folder) {
     const std::string path = fs::path(folder) / "package.mo";
     if (!is_package_folder(folder)) {
-      files_consulted.insert(path);
+      files_consulted.emplace(path, nullptr);
       return std::nullopt;
     }
     const File& file = load(path);
@@ -238,10 +238,8 @@ void Library::add_library_folder(const std::string& folder) {
 }
 
 void Library::add_search_path(std::string_view folders) {
-  while (!folders.empty()) {
-    const std::size_t end = std::min(folders.find(':'), folders.size());
-    if (end > 0) add_library_folder(std::string(folders.substr(0, end)));
-    folders.remove_prefix(std::min(end + 1, folders.size()));
+  for (const auto folder : std::views::split(folders, ':')) {
+    if (!folder.empty()) add_library_folder({folder.begin(), folder.end()});
   }
 }
 
@@ -294,15 +292,8 @@ const Source* Library::source(const std::string& file) const {
   return found == state_->sources.end() ? nullptr : &*found;
 }
 
-std::vector<std::string> Library::consulted_files() const {
-  return {state_->files_consulted.begin(), state_->files_consulted.end()};
-}
+const std::map<std::string, const Source*>& Library::consulted_files() const { return state_->files_consulted; }
 
-std::vector<std::string> Library::consulted_folders() const {
-  std::vector<std::string> folders;
-  folders.reserve(state_->listings.size());
-  for (const auto& entry : state_->listings) folders.push_back(entry.first);
-  return folders;
-}
+const std::map<std::string, ClassFiles>& Library::consulted_folders() const { return state_->listings; }
 
 }  // namespace settle

@@ -1,10 +1,12 @@
 #pragma once
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "compiler/syntax/ast.h"
+#include "compiler/syntax/package_folder.h"
 #include "compiler/syntax/source.h"
 #include "runtime/support/error.h"
 
@@ -64,9 +66,10 @@ class Library {
   /// What was read under the name `file`, even if it did not parse, or null.
   [[nodiscard]] const Source* source(const std::string& file) const;
 
-  /// The files read or looked for, and the folders listed: if none of them changes, neither does any answer above.
-  [[nodiscard]] std::vector<std::string> consulted_files() const;
-  [[nodiscard]] std::vector<std::string> consulted_folders() const;
+  /// The files read so far, those looked for in vain (with null), and the folders listed, each with what it held.
+  /// If none of them changes, neither does any answer above.
+  [[nodiscard]] const std::map<std::string, const Source*>& consulted_files() const;
+  [[nodiscard]] const std::map<std::string, ClassFiles>& consulted_folders() const;
 
  private:
   struct State;

@@ -10,9 +10,11 @@
 namespace settle {
 namespace {
 
-bool is_level_of_nesting(std::size_t rule) {
+/// Every way in which the grammar recurses passes through one of these.
+bool is_level_of_nesting(const antlr4::ParserRuleContext* outer, std::size_t rule) {
+  if (rule == Grammar::RuleCallArguments) return outer->getRuleIndex() == Grammar::RuleCallArgument;
   return rule == Grammar::RuleExpression || rule == Grammar::RuleBlock || rule == Grammar::RuleArgumentList ||
-         rule == Grammar::RuleComposition || rule == Grammar::RuleCallArguments;
+         rule == Grammar::RuleComposition;
 }
 
 /// The generated parser, with a limit on its recursion. ANTLR's nodes take several times the memory of ours, so those
@@ -58,7 +60,7 @@ class FrugalParser : public Grammar {
   void limit_nesting(const antlr4::ParserRuleContext* context, std::size_t rule) {
     // ANTLR does not tell when a rule ends, so those that have ended are dropped here.
     while (!open_rules_.empty() && open_rules_.back().context != _ctx) open_rules_.pop_back();
-    const int depth = (open_rules_.empty() ? 0 : open_rules_.back().depth) + (is_level_of_nesting(rule) ? 1 : 0);
+    const int depth = (open_rules_.empty() ? 0 : open_rules_.back().depth) + (is_level_of_nesting(_ctx, rule) ? 1 : 0);
     open_rules_.push_back({context, depth});
     if (depth <= deepest_nesting) return;
     errors_.add(tokens_.span(tokens_.LT(1)),

@@ -47,6 +47,12 @@ Tokens::Tokens(const Source& source) : source_(source) {
     if (token->getType() == Grammar::UNCLOSED) break;
   }
   tokens_.emplace_back(EOF, tokens_.size(), end, end);
+  next_type_ = tokens_.front().getType();
+}
+
+void Tokens::seek(std::size_t index) {
+  next_ = std::min(index, tokens_.size() - 1);
+  next_type_ = tokens_[next_].getType();
 }
 
 ast::Span Tokens::span(const antlr4::Token* token) const {
@@ -66,6 +72,7 @@ antlr4::Token* Tokens::LT(ssize_t ahead) {
 }
 
 std::size_t Tokens::LA(ssize_t ahead) {
+  if (ahead == 1) return next_type_;
   const antlr4::Token* token = LT(ahead);
   return token == nullptr ? antlr4::Token::INVALID_TYPE : token->getType();
 }

@@ -27,7 +27,7 @@ class Tokens final : public antlr4::TokenStream {
   antlr4::Token* LT(ssize_t ahead) override;
   std::size_t LA(ssize_t ahead) override;
   void consume() override { seek(next_ + 1); }
-  void seek(std::size_t index) override { next_ = std::min(index, tokens_.size() - 1); }
+  void seek(std::size_t index) override;
   std::size_t index() override { return next_; }
   std::size_t size() override { return tokens_.size(); }
   ssize_t mark() override { return 0; }
@@ -67,6 +67,7 @@ class Tokens final : public antlr4::TokenStream {
   const Source& source_;
   mutable std::deque<SmallToken> tokens_;  ///< ANTLR's interface hands out tokens that are not const
   std::size_t next_ = 0;
+  std::size_t next_type_ = 0;  ///< the parser asks for it many times for each token
 };
 
 }  // namespace settle
