@@ -1,0 +1,138 @@
+#include "compiler/driver/build_program.h"
+
+#include <algorithm>
+#include <atomic>
+#include <future>
+#include <thread>
+
+#include "compiler/driver/cpu.h"
+#include "compiler/driver/digest.h"
+#include "compiler/driver/project.h"
+#include "compiler/driver/work_folder.h"
+#include "runtime/support/encoding.h"
+#include "runtime/support/files.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+/// One run of the compiler.
+struct Unit {
+  const GeneratedFile* source;
+  Flags flags;
+  bool has_lanes = false;
+  std::string object = {};  ///< its file name, and its key in the cache
+};
+
+Command operator+(Command words, const Command& more) {
+  words.insert(words.end(), more.begin(), more.end());
+  return words;
+}
+
+/// The slowest to compile come first.
+std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolchain& toolchain) {
+  std::vector<Unit> units;
+  if (!code.kernel.text.empty()) {
+    const bool portable = target == Target::portable;
+    if (target != Target::single_cases) {
+      for (const Flags& flags : portable ? lane_kernel_flags() : std::vector<Flags>{best_lane_kernel_flags()}) {
+        units.push_back({&code.kernel, flags, true});
+      }
+    }
+    units.push_back({&code.kernel, scalar_kernel_flags() + (portable ? Command{} : Command{"-march=native"})});
+  }
+  units.push_back({&code.declaration, {"-O0"}});
+  units.push_back({&code.main, {"-O0"}});
+
+  Digest shared;
+  shared.add(toolchain.identity);
+  for (const GeneratedFile& header : code.headers) shared.add(header.name).add(header.text);
+  for (Unit& unit : units) unit.object = Digest(shared).add(unit.source->text).add_all(unit.flags).hex() + ".o";
+  return units;
+}
+
+/// The system's default linker takes several times as long as these.
+Command linker_choice() {
+  for (const std::string name : {"gold", "lld"}) {
+    if (find_program("ld." + name)) return {"-fuse-ld=" + name};
+  }
+  return {};
+}
+
+class Workshop {
+ public:
+  Workshop(const GeneratedCode& code, const Toolchain& toolchain, const Cache& cache)
+      : toolchain_(toolchain), cache_(cache), folder_(cache.folder()) {
+    for (const GeneratedFile& file : own_sources(code)) write_file(folder_ / file.name, file.text);
+  }
+
+  void compile(const std::vector<Unit>& units) const {
+    std::atomic<std::size_t> next = 0;
+    const auto work = [&] {
+      for (std::size_t i = next++; i < units.size(); i = next++) compile(units[i]);
+    };
+    std::vector<std::future<void>> workers(
+        std::clamp<std::size_t>(std::thread::hardware_concurrency(), 1, units.size()));
+    for (std::future<void>& worker : workers) worker = std::async(std::launch::async, work);
+    for (std::future<void>& worker : workers) worker.get();
+  }
+
+  [[nodiscard]] std::string link(const std::vector<Unit>& units) const {
+    // Of an inline function the linker keeps the first copy, which must not be one that needs a lane set.
+    Command objects;
+    for (const bool has_lanes : {false, true}) {
+      for (const Unit& unit : units) {
+        if (unit.has_lanes == has_lanes) objects.push_back(unit.object);
+      }
+      objects.push_back(toolchain_.settle.archive);
+    }
+    // libm brings the C library's vector functions along, where there are any.
+    run(linker_choice() + objects + Command{"-lm", "-pthread", "-Wl,--gc-sections"}, "simulator.out");
+    return read_file(folder_ / "simulator.out");
+  }
+
+ private:
+  void compile(const Unit& unit) const {
+    if (const std::optional<std::string> object = cache_.find(unit.object)) {
+      write_file(folder_ / unit.object, *object);
+      return;
+    }
+    const Command common{"-std=c++20", "-DNDEBUG", "-w", "-pipe", "-I", toolchain_.settle.folder, "-c"};
+    run(common + unit.flags + Command{"./" + unit.source->name}, unit.object);
+    cache_.store(unit.object, read_file(folder_ / unit.object));
+  }
+
+  void run(const Command& arguments, const std::string& output) const {
+    const std::string log = folder_ / (output + ".log");
+    const int status = run_process(toolchain_.compiler + arguments + Command{"-o", output}, {folder_.path(), log, log});
+    if (status == 0 && try_read_file(folder_ / output)) return;
+    constexpr std::size_t most_characters = 2000;
+    const std::string said = to_utf8(try_read_file(log).value_or(""));
+    throw EnvironmentError(concat("the C++ compiler '", join(toolchain_.compiler, " "), "' ended with status ", status,
+                                  " and built no simulator", said.empty() ? "" : ":\n",
+                                  slice_characters(said, 0, most_characters)));
+  }
+
+  const Toolchain& toolchain_;
+  const Cache& cache_;
+  WorkFolder folder_;
+};
+
+}  // namespace
+
+Program build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain, const Cache& cache) {
+  const std::vector<Unit> units = units_of(code, target, toolchain);
+  Digest digest;
+  for (const Unit& unit : units) digest.add(unit.object);
+  const std::string key = digest.hex() + ".simulator";
+  if (std::optional<std::string> image = cache.find(key)) return {std::move(*image), key};
+
+  const Workshop workshop(code, toolchain, cache);
+  workshop.compile(units);
+  Program program{workshop.link(units)};
+  if (cache.store(key, program.image)) program.key = key;
+  cache.trim();
+  return program;
+}
+
+}  // namespace settle

@@ -1,0 +1,21 @@
+#pragma once
+// The files of an emitted project.
+#include <string>
+#include <vector>
+
+#include "compiler/codegen/generate.h"
+#include "compiler/driver/installation.h"
+
+namespace settle {
+
+/// What was generated for the model.
+[[nodiscard]] std::vector<GeneratedFile> own_sources(const GeneratedCode& code);
+
+/// The same, with a copy of the runtime and a CMakeLists.txt: a project that builds where Settle is not installed.
+[[nodiscard]] std::vector<GeneratedFile> standalone_project(const GeneratedCode& code, const Installation& settle);
+
+/// A rule for Make or Ninja which says that `outputs` are made from `inputs`.
+[[nodiscard]] std::string dependency_rule(const std::vector<std::string>& outputs,
+                                          const std::vector<std::string>& inputs);
+
+}  // namespace settle

@@ -1,0 +1,25 @@
+# A script. Copies SOURCE/runtime into STAGED, and merges ARCHIVES into STAGED/libsettle_runtime.a with the tool AR.
+cmake_minimum_required(VERSION 3.21)
+
+file(GLOB_RECURSE copies RELATIVE "${STAGED}" "${STAGED}/runtime/*")
+foreach(copy IN LISTS copies)
+  if(NOT EXISTS "${SOURCE}/${copy}")
+    file(REMOVE "${STAGED}/${copy}")
+  endif()
+endforeach()
+file(GLOB_RECURSE originals RELATIVE "${SOURCE}" "${SOURCE}/runtime/*")
+foreach(original IN LISTS originals)
+  configure_file("${SOURCE}/${original}" "${STAGED}/${original}" COPYONLY)
+endforeach()
+
+# The archiver's script language cannot quote, so it gets only relative paths, which are all our own.
+set(script "CREATE merged.a\n")
+foreach(archive IN LISTS ARCHIVES)
+  file(RELATIVE_PATH archive "${STAGED}" "${archive}")
+  string(APPEND script "ADDLIB ${archive}\n")
+endforeach()
+file(WRITE "${STAGED}/merge.mri" "${script}SAVE\nEND\n")
+execute_process(COMMAND "${AR}" -M INPUT_FILE "${STAGED}/merge.mri" WORKING_DIRECTORY "${STAGED}"
+                COMMAND_ERROR_IS_FATAL ANY)
+file(REMOVE "${STAGED}/merge.mri")
+file(RENAME "${STAGED}/merged.a" "${STAGED}/libsettle_runtime.a")
