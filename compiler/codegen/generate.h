@@ -27,7 +27,7 @@ struct GeneratedCode {
 
 enum class Layout { as_written, formatted };
 
-/// Throws InputError if the model cannot be solved.
+/// It does not judge whether the model can be solved: `check` and the verbs do.
 [[nodiscard]] GeneratedCode generate_code(const FlatModel& model, Layout layout);
 
 }  // namespace settle

@@ -30,8 +30,8 @@ class BatchSolver {
                  std::span<double> high);
 
  private:
-  class Engine;
-  std::unique_ptr<Engine> engine_;
+  class Cases;
+  std::unique_ptr<Cases> cases_;
 };
 
 }  // namespace settle

@@ -14,7 +14,7 @@ using Step = FixedLu::Step;
 /// Eliminates the typical matrix, and notes each operation.
 class Elimination {
  public:
-  Elimination(int size, std::span<const MatrixPlace> pattern, std::span<const double> values)
+  Elimination(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values)
       : given_count_(static_cast<int>(pattern.size())), rows_(size), columns_(size), lower_(size), chain_(size) {
     for (std::size_t k = 0; k < pattern.size(); ++k) {
       entries_[entry_at(pattern[k].row, pattern[k].column)].value = std::isfinite(values[k]) ? values[k] : 0;
@@ -27,7 +27,7 @@ class Elimination {
   FixedLu run() && {
     std::vector<std::pair<Step, std::vector<FixedLu::Product>>> backward;
     while (!open_rows_.empty()) {
-      const MatrixPlace pivot = choose_pivot();
+      const Pattern::Entry pivot = choose_pivot();
       const int pivot_entry = entry_at(pivot.row, pivot.column);
       open_rows_.erase(pivot.row);
       open_columns_.erase(pivot.column);
@@ -82,9 +82,9 @@ class Elimination {
   }
 
   /// Among equally sparse pivots, one that waits for few earlier ones wins, so that the CPU can overlap them.
-  [[nodiscard]] MatrixPlace choose_pivot() const {
+  [[nodiscard]] Pattern::Entry choose_pivot() const {
     constexpr double threshold = 0.1;
-    MatrixPlace best{*open_rows_.begin(), *open_columns_.begin()};
+    Pattern::Entry best{*open_rows_.begin(), *open_columns_.begin()};
     std::tuple<int, std::size_t, int, double> best_rank{3, 0, 0, 0};
     for (const int column : open_columns_) {
       const auto size_at = [&](int row) { return std::abs(entries_[rows_[row].at(column)].value); };
@@ -110,7 +110,7 @@ class Elimination {
     entries_[entry].updates = {};
   }
 
-  void eliminate(int row, MatrixPlace pivot, int pivot_entry) {
+  void eliminate(int row, Pattern::Entry pivot, int pivot_entry) {
     const int multiplier = rows_[row].at(pivot.column);
     rows_[row].erase(pivot.column);
     finish_entry(multiplier, pivot_entry);
@@ -138,7 +138,7 @@ class Elimination {
 
 }  // namespace
 
-FixedLu plan_fixed_lu(int size, std::span<const MatrixPlace> pattern, std::span<const double> values) {
+FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values) {
   return Elimination(size, pattern, values).run();
 }
 

@@ -2,12 +2,9 @@
 #include <span>
 #include <vector>
 
-namespace settle {
+#include "runtime/linear/pattern.h"
 
-struct MatrixPlace {
-  int row;
-  int column;
-};
+namespace settle {
 
 /// Sparse LU with its pivots chosen beforehand, as lists of steps that have no branch on a value. So every SIMD lane
 /// can follow them, and small systems pay for no search. A pivot may turn out zero or small: check the answer.
@@ -46,7 +43,7 @@ struct FixedLu {
 
 /// Picks pivots that keep the fill low and are not small among `values`, a typical matrix (Markowitz's rule with a
 /// threshold). Values that are zero or not finite are avoided while there is a choice.
-[[nodiscard]] FixedLu plan_fixed_lu(int size, std::span<const MatrixPlace> pattern, std::span<const double> values);
+[[nodiscard]] FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values);
 
 /// Follows one of the programs on any number type. `factors` are what the products' second numbers refer to.
 template <class Real>

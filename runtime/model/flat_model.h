@@ -22,6 +22,8 @@ struct Declaration {
   bool fixed = false;                      ///< a simulation begins exactly at `start`
   Tearing tearing = Tearing::automatic;
   LoopMethod method = LoopMethod::automatic;  ///< for the loop that searches for it
+
+  friend bool operator==(const Declaration&, const Declaration&) = default;
 };
 
 /// A scalar variable or parameter. Its attributes are expressions in parameters, and may not exist.
