@@ -6,6 +6,7 @@
 #include "runtime/expression/tape.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/steady/ladder.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -58,14 +59,10 @@ std::vector<Diagnostic> warnings_about_inputs(const FlatModel& model, const Sett
   return warnings;
 }
 
+/// The nominal steady state, or the nearest thing to one.
 std::vector<double> first_guess(const FlatModel& model, const EquationSystem& system, const Formulation& formulation,
                                 Point point) {
-  std::vector<Expr> starts;
-  for (const Unknown& unknown : system.unknowns) {
-    starts.push_back(unknown.start.exists() ? unknown.start : default_start(model, unknown.atom));
-  }
-  const std::vector<double> values = evaluate(starts, point);
-  for (std::size_t k = 0; k < values.size(); ++k) point.set(system.unknowns[k].atom, values[k]);
+  Ladder(model, system, {.is_steady_state = true}).solve(point);
   return evaluate(formulation.meanings, point);
 }
 

@@ -12,7 +12,7 @@ namespace {
 constexpr double infinity = Interval::infinity;
 
 /// A problem that is written down column by column.
-class Sketch {
+class ProblemSketch {
  public:
   Expr unknown(double low = -infinity, double high = infinity) { return add(low, high, false); }
   Expr uncertain(double low, double high) { return add(low, high, true); }
@@ -51,7 +51,7 @@ class Sketch {
 };
 
 /// Ten sections with 10 % resistors. Returns the voltages.
-std::vector<Expr> add_resistor_ladder(Sketch& sketch, double limit) {
+std::vector<Expr> add_resistor_ladder(ProblemSketch& sketch, double limit) {
   std::vector<Expr> voltages{10.0};
   std::vector<Expr> currents;
   for (int k = 0; k < 10; ++k) {
@@ -69,7 +69,7 @@ std::vector<Expr> add_resistor_ladder(Sketch& sketch, double limit) {
 }  // namespace
 
 TEST_CASE("a pipe network whose cross pipe can flow either way") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const auto head = [&] { return sketch.unknown(0, 40); };
   const auto pipe = [&](Expr drop, double low, double high) {
     const Expr flow = sketch.unknown(-10, 10);
@@ -92,7 +92,7 @@ TEST_CASE("a pipe network whose cross pipe can flow either way") {
 }
 
 TEST_CASE("twenty uncertain resistors, with and without limits on the unknowns") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const std::vector<Expr> voltages = add_resistor_ladder(sketch, GENERATE(100.0, infinity));
   CHECK(sketch.solve() == RangeOutcome::within_gap);
   sketch.check(voltages[1], 6.8944306733, 7.6832161403);
@@ -101,7 +101,7 @@ TEST_CASE("twenty uncertain resistors, with and without limits on the unknowns")
 }
 
 TEST_CASE("every branch counts, up to a fold") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const bool only_cold = GENERATE(false, true);
   const Expr concentration = sketch.unknown(0, 2), temperature = sketch.unknown(280, only_cold ? 355 : 500);
   const Expr rate = sketch.unknown(), coolant = sketch.uncertain(302, 306);
@@ -116,7 +116,7 @@ TEST_CASE("every branch counts, up to a fold") {
 }
 
 TEST_CASE("an end between the corners, to a small gap") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const Expr x = sketch.unknown(0, 10), y = sketch.unknown(1, 9), total = sketch.unknown(-5, 100);
   sketch.equate(x + y, total);
   sketch.equate(x * y, sketch.unknown(2, 50));
@@ -126,7 +126,7 @@ TEST_CASE("an end between the corners, to a small gap") {
 }
 
 TEST_CASE("slopes do not hide a jump") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const Expr p = sketch.uncertain(0, 2), x = sketch.unknown();
   SECTION("of a choice") { sketch.equate(x, p + select(p < 1, 0.0, -2.0)); }
   SECTION("of a step") { sketch.equate(x, p - 1 - sign(p - 1)); }
@@ -136,7 +136,7 @@ TEST_CASE("slopes do not hide a jump") {
 }
 
 TEST_CASE("a branch that is not taken limits nothing") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const Expr p = sketch.uncertain(-4, 9), x = sketch.unknown();
   sketch.equate(x, select(p > 0, sqrt(p), -sqrt(-p)));
   CHECK(sketch.solve() == RangeOutcome::within_gap);
@@ -144,7 +144,7 @@ TEST_CASE("a branch that is not taken limits nothing") {
 }
 
 TEST_CASE("the edge of a function's domain is an end") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const Expr p = sketch.uncertain(-1, 4), x = sketch.unknown();
   sketch.equate(x, sqrt(p) + p);
   CHECK(sketch.solve() == RangeOutcome::within_gap);
@@ -153,7 +153,7 @@ TEST_CASE("the edge of a function's domain is an end") {
 }
 
 TEST_CASE("a tiny variable gets a range of its own size") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const Expr p = sketch.uncertain(0, 1), x = sketch.unknown();
   sketch.equate(x, 4e-12 * p * (1 - p));
   CHECK(sketch.solve() == RangeOutcome::within_gap);
@@ -161,7 +161,7 @@ TEST_CASE("a tiny variable gets a range of its own size") {
 }
 
 TEST_CASE("no solution is proved, and a jump across zero is none") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const Expr x = sketch.unknown(-5, 5);
   SECTION("a parabola above zero") {
     sketch.equate(x * x - 2 * x, -sketch.uncertain(1.01, 2));
@@ -174,7 +174,7 @@ TEST_CASE("no solution is proved, and a jump across zero is none") {
 }
 
 TEST_CASE("a range with no bound is no full answer") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const Expr x = sketch.unknown();
   sketch.equate(sketch.uncertain(0, 2) * x, 1.0);
   CHECK(sketch.solve() == RangeOutcome::stuck);
@@ -182,7 +182,7 @@ TEST_CASE("a range with no bound is no full answer") {
 }
 
 TEST_CASE("without time, the ranges are still sound") {
-  Sketch sketch;
+  ProblemSketch sketch;
   const std::vector<Expr> voltages = add_resistor_ladder(sketch, 100);
   CHECK(sketch.solve(0.01, 0) == RangeOutcome::limit_reached);
   CHECK(sketch[voltages[1]].outer.contains(Interval::enclosing(6.8944306733, 7.6832161403)));
