@@ -36,10 +36,10 @@ shortClass
 enumerationLiteral : identifier=IDENTIFIER about=description ;
 
 composition
-  : elements+=element* (groups+=elementGroup | sections+=section)* foreign=externalClause? 'end' identifier=IDENTIFIER
+  : element* (elementGroup | sections+=section)* foreign=externalClause? 'end' identifier=IDENTIFIER
   ;
 
-elementGroup : visibility=('public' | 'protected') elements+=element* ;
+elementGroup : visibility=('public' | 'protected') element* ;
 
 externalClause
   : 'external' language=STRING? (target=reference ('=' function=IDENTIFIER)? call=callArguments)?

@@ -63,15 +63,17 @@ ast::StoredDefinition TreeBuilder::stored_definition(const Grammar::StoredDefini
 
 ast::Class TreeBuilder::class_definition(const Grammar::ClassDefinitionContext& context) {
   const Grammar::RestrictionContext& kind = *context.kind;
-  ast::Class definition{.span = span(context),
-                        .name_span = tokens_.span(context.identifier),
-                        .name = text(context.identifier),
-                        .restriction = restriction_of(kind.word),
-                        .encapsulated = context.encapsulated != nullptr,
-                        .partial = context.partial != nullptr,
-                        .expandable = kind.expandable != nullptr,
-                        .is_operator = kind.is_operator != nullptr && kind.word != nullptr,
-                        .purity = purity_of(kind.purity)};
+  auto elements = elements_of_composition_.extract(context.contents);
+  ast::Class definition = elements ? std::move(elements.mapped()) : ast::Class();
+  definition.span = span(context);
+  definition.name_span = tokens_.span(context.identifier);
+  definition.name = text(context.identifier);
+  definition.restriction = restriction_of(kind.word);
+  definition.encapsulated = context.encapsulated != nullptr;
+  definition.partial = context.partial != nullptr;
+  definition.expandable = kind.expandable != nullptr;
+  definition.is_operator = kind.is_operator != nullptr && kind.word != nullptr;
+  definition.purity = purity_of(kind.purity);
   if (context.short_form) {
     add_short_form(*context.short_form, definition);
     return definition;
@@ -105,11 +107,6 @@ void TreeBuilder::add_short_form(const Grammar::ShortClassContext& context, ast:
 }
 
 void TreeBuilder::add_composition(const Grammar::CompositionContext& context, ast::Class& definition) {
-  for (const auto* element : context.elements) add_element(*element, false, definition);
-  for (const auto* group : context.groups) {
-    const bool is_protected = type_of(group->visibility) == Grammar::PROTECTED;
-    for (const auto* element : group->elements) add_element(*element, is_protected, definition);
-  }
   for (const auto* part : context.sections) {
     definition.sections.push_back(section(*part));
     for (const auto* annotation : part->annotations) add_annotation(annotation, definition.description.annotation);
@@ -126,7 +123,10 @@ void TreeBuilder::add_composition(const Grammar::CompositionContext& context, as
   }
 }
 
-void TreeBuilder::add_element(const Grammar::ElementContext& context, bool is_protected, ast::Class& definition) {
+void TreeBuilder::add_to_class(const Grammar::ElementContext& context) {
+  const auto* group = dynamic_cast<const Grammar::ElementGroupContext*>(context.parent);
+  const bool is_protected = group != nullptr && type_of(group->visibility) == Grammar::PROTECTED;
+  ast::Class& definition = elements_of_composition_[group ? group->parent : context.parent];
   if (context.imported) {
     add_imports(*context.imported, definition);
   } else if (context.extended) {

@@ -33,10 +33,11 @@ void TreeBuilder::add_to_section(const Grammar::ClauseContext& context) {
 }
 
 ast::Section TreeBuilder::section(const Grammar::SectionContext& context) {
+  auto entry = clauses_of_section_.extract(&context);
   return {.span = span(context),
           .is_algorithm = is_algorithm(context),
           .is_initial = context.is_initial != nullptr,
-          .clauses = std::move(clauses_of_section_[&context])};
+          .clauses = entry ? std::move(entry.mapped()) : std::vector<ast::Clause>()};
 }
 
 ast::Clause TreeBuilder::clause(const Grammar::ClauseContext& context, bool in_algorithm) {

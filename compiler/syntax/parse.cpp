@@ -18,7 +18,7 @@ bool is_level_of_nesting(const antlr4::ParserRuleContext* outer, std::size_t rul
 }
 
 /// The generated parser, with a limit on its recursion. ANTLR's nodes take several times the memory of ours, so those
-/// of each clause in a section are translated and freed as soon as the clause ends.
+/// of each item, an element of a class or a clause in a section, are translated and freed as soon as the item ends.
 class FrugalParser : public Grammar {
  public:
   FrugalParser(Tokens& tokens, SyntaxErrors& errors, TreeBuilder& builder)
@@ -30,28 +30,39 @@ class FrugalParser : public Grammar {
   }
   FrugalParser(const FrugalParser&) = delete;
   FrugalParser& operator=(const FrugalParser&) = delete;
-  ~FrugalParser() override { nodes_outside_clause_.reset(); }
+  ~FrugalParser() override {
+    for (OpenItem& item : open_items_) item.nodes_outside.reset();
+  }
 
   void enterRule(antlr4::ParserRuleContext* context, std::size_t state, std::size_t rule) override {
     limit_nesting(context, rule);
-    if (rule == RuleClause && open_clause_ == nullptr && _ctx->getRuleIndex() == RuleSection) {
-      open_clause_ = static_cast<ClauseContext*>(context);
-      std::swap(_tracker, nodes_outside_clause_);
+    if (rule == RuleElement || (rule == RuleClause && _ctx->getRuleIndex() == RuleSection)) {
+      open_items_.push_back({context, std::exchange(_tracker, {})});
     }
     Grammar::enterRule(context, state, rule);
   }
 
   antlr4::Token* match(std::size_t type) override {
     antlr4::Token* token = Grammar::match(type);
-    if (type == SEMICOLON && _ctx == open_clause_ && !errors_.tree_is_broken()) {
-      builder_.add_to_section(*std::exchange(open_clause_, nullptr));
-      _tracker.reset();
-      std::swap(_tracker, nodes_outside_clause_);
+    if (type != SEMICOLON || errors_.tree_is_broken() || open_items_.empty() || open_items_.back().context != _ctx)
+      return token;
+    if (_ctx->getRuleIndex() == RuleElement) {
+      builder_.add_to_class(*static_cast<ElementContext*>(_ctx));
+    } else {
+      builder_.add_to_section(*static_cast<ClauseContext*>(_ctx));
     }
+    _tracker.reset();
+    _tracker = std::move(open_items_.back().nodes_outside);
+    open_items_.pop_back();
     return token;
   }
 
  private:
+  struct OpenItem {
+    const antlr4::ParserRuleContext* context;
+    antlr4::tree::ParseTreeTracker nodes_outside;
+  };
+
   struct OpenRule {
     const antlr4::ParserRuleContext* context;
     int depth;
@@ -73,8 +84,7 @@ class FrugalParser : public Grammar {
   SyntaxErrors& errors_;
   TreeBuilder& builder_;
   std::vector<OpenRule> open_rules_;
-  ClauseContext* open_clause_ = nullptr;
-  antlr4::tree::ParseTreeTracker nodes_outside_clause_;
+  std::vector<OpenItem> open_items_;
 };
 
 }  // namespace

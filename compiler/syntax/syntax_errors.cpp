@@ -151,7 +151,8 @@ class PlainErrorStrategy final : public antlr4::ANTLRErrorStrategy {
     const auto wants = [&](std::size_t type) { return expected.contains(type); };
     const std::size_t rule = parser.getContext()->getRuleIndex();
     if (rule == Grammar::RuleStoredDefinition && !wants(Grammar::SEMICOLON)) return "a class, such as 'model Name'";
-    if (rule == Grammar::RuleComposition && wants(Grammar::END)) return "a declaration, an equation or 'end'";
+    if ((rule == Grammar::RuleComposition && wants(Grammar::END)) || wants(Grammar::IMPORT))
+      return "a declaration, an equation or 'end'";
     if (rule == Grammar::RuleComposition) return "the name of the class after 'end'";
     if (wants(Grammar::END) && wants(Grammar::CONNECT)) return "an equation or 'end'";
     if (wants(Grammar::INTEGER)) return "an expression";

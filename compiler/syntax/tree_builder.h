@@ -17,7 +17,9 @@ class TreeBuilder {
  public:
   TreeBuilder(const Tokens& tokens, SyntaxErrors& errors) : tokens_(tokens), errors_(errors) {}
 
-  /// Translates a clause that stands directly in a section, while the rest of the file is still to be parsed.
+  /// Each element, and each clause that stands directly in a section, comes here as soon as it has been parsed.
+  /// Its inner contexts are not used again.
+  void add_to_class(const Grammar::ElementContext& context);
   void add_to_section(const Grammar::ClauseContext& context);
 
   [[nodiscard]] ast::StoredDefinition stored_definition(const Grammar::StoredDefinitionContext& context);
@@ -37,7 +39,6 @@ class TreeBuilder {
   ast::Class class_definition(const Grammar::ClassDefinitionContext& context);
   void add_short_form(const Grammar::ShortClassContext& context, ast::Class& definition);
   void add_composition(const Grammar::CompositionContext& context, ast::Class& definition);
-  void add_element(const Grammar::ElementContext& context, bool is_protected, ast::Class& definition);
   void add_imports(const Grammar::ImportClauseContext& context, ast::Class& definition);
   void add_annotation(const Grammar::AnnotationContext* context, ast::Modification& annotation);
   ast::Prefixes prefixes(const Grammar::ElementContext& context, bool is_protected);
@@ -77,6 +78,7 @@ class TreeBuilder {
 
   const Tokens& tokens_;
   SyntaxErrors& errors_;
+  std::unordered_map<const antlr4::tree::ParseTree*, ast::Class> elements_of_composition_;
   std::unordered_map<const antlr4::tree::ParseTree*, std::vector<ast::Clause>> clauses_of_section_;
   bool in_annotation_ = false;  ///< where tools write things that the language does not allow elsewhere
   bool in_subscript_ = false;
