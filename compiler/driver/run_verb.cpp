@@ -11,9 +11,18 @@
 namespace settle {
 namespace {
 
+/// Not every verb needs a unique steady state, and one that does says what is wrong.
+std::vector<TornLoop> steady_loops_of(const FlatModel& model) {
+  try {
+    return torn_loops(plan_solution(model, at_rest(model).system));
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
 ExitStatus interpret(const Invocation& invocation, const std::vector<std::string>& words) {
   Simulator simulator{load_model(invocation.request, invocation.library).model};
-  simulator.steady_loops = torn_loops(plan_solution(simulator.model, at_rest(simulator.model).system));
+  simulator.steady_loops = steady_loops_of(simulator.model);
   return answer(simulator, words, write_output, write_message);
 }
 

@@ -1,0 +1,86 @@
+#include <catch2/catch.hpp>
+
+#include "tests/end_to_end/workplace.h"
+
+namespace settle::testing {
+namespace {
+
+using Catch::Contains;
+using Catch::StartsWith;
+
+TEST_CASE_METHOD(Workplace, "every verb has help with an example") {
+  const std::string verb = GENERATE("check", "explain", "emit", "build", "steady", "sweep");
+  CHECK_THAT(settle({"--help"}).output, Contains("  " + verb + " "));
+  const Finished help = settle({verb, "--help"});
+  CHECK(help.status == 0);
+  CHECK_THAT(help.output, Contains("settle " + verb + " Plant.mo") && Contains("--set") && Contains("--library"));
+}
+
+TEST_CASE_METHOD(Workplace, "a wrong command line is status 2, before anything is compiled") {
+  const auto [words, message] = GENERATE(table<Command, std::string>({
+      {Command{}, "Usage:"},
+      {Command{"stedy", "Chain.mo"}, "did you mean 'steady'?"},
+      {Command{"steady"}, ".mo file"},
+      {Command{"steady", "Chain.mo", "--jsn"}, "'--json'"},
+      {Command{"steady", "Chain.mo", "--set", "absent=1"}, "'absent'"},
+      {Command{"check", "Chain.mo", "--set", "absent=1"}, "'absent'"},
+      {Command{"check", "Chain.mo", "--set", "k"}, "NAME=VALUE"},
+      {Command{"check", "Chain.mo", "--model", "Absent"}, "Absent"},
+      {Command{"check", "Chain.mo", "--library", "absent"}, "'absent'"},
+      {Command{"build", "Chain.mo"}, "-o"},
+      {Command{"build", "Chain.mo", "-o", "./Chain.mo"}, "would be overwritten"},
+  }));
+  const Finished done = settle(words);
+  CHECK(done.status == 2);
+  CHECK(done.output.empty());
+  CHECK_THAT(done.errors, Contains(message));
+  CHECK(new_compilations() == 0);
+}
+
+TEST_CASE_METHOD(Workplace, "a wrong model is status 1, with its place and its line") {
+  edit("Chain.mo", "i*step", "i*stepp");
+  const Finished done = settle({GENERATE("check", "explain", "steady"), "Chain.mo", "--json"});
+  CHECK(done.status == 1);
+  CHECK(done.output.empty());
+  CHECK_THAT(done.errors, StartsWith("Chain.mo:10:14: error: ") && Contains("   10 |     x[i] = i*stepp;\n"));
+  CHECK(settle({"check", "Absent.mo"}).status == 1);
+}
+
+TEST_CASE_METHOD(Workplace, "a simulator's status is the command's") {
+  Command words{"steady", "Chain.mo", "--json"};
+  if (GENERATE(false, true)) words.emplace_back("--interpret");
+  CHECK(settle(words).number("last") == Approx(4));
+  words.emplace_back("--set=k=-1");
+  CHECK(settle(words).status == 3);
+  words.back() = "--set=k=1e6";
+  CHECK(settle(words).status == 4);
+}
+
+TEST_CASE_METHOD(Workplace, "check counts, and finds what cannot be solved") {
+  CHECK(settle({"check", "Chain.mo", "--set", "n=5", "--json"}).number("unknowns") == 7);
+  edit("Chain.mo", "x[i] = i*step", "x[1] = i*step");
+  const Finished done = settle({"check", "Chain.mo"});
+  CHECK(done.status == 1);
+  CHECK_THAT(done.errors, Contains("'x[2]'"));
+}
+
+TEST_CASE_METHOD(Workplace, "check passes models in time, of any index") {
+  save("Pendulum.mo", R"(model Pendulum
+    Real x, y, u, v, force, growth, clock;
+  equation
+    der(x) = u; der(y) = v; der(u) = -force*x; der(v) = -force*y - 9.81; x^2 + y^2 = 1;
+    der(growth) = growth; der(clock) = 1;
+  end Pendulum;)");
+  CHECK(settle({"check", "Pendulum.mo", "--json"}).number("equations") == 7);
+}
+
+TEST_CASE_METHOD(Workplace, "without a C++ compiler there is a message, and --interpret") {
+  environment["CXX"] = GENERATE("absent-c++", "false");
+  const Finished done = settle({"steady", "Chain.mo"});
+  CHECK(done.status == 3);
+  CHECK_THAT(done.errors, Contains("C++ compiler") && Contains(environment["CXX"]));
+  CHECK(settle({"steady", "Chain.mo", "--interpret", "--json"}).number("last") == Approx(4));
+}
+
+}  // namespace
+}  // namespace settle::testing
