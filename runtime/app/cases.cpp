@@ -11,21 +11,28 @@ namespace {
 /// JSON readers hold counts as doubles.
 constexpr std::int64_t most_cases = std::int64_t{1} << 53;
 
-/// The cases from `first` on, as rows of `width` numbers.
-struct Rows {
+/// One column of the rows of `count` cases from `first` on.
+struct Column {
   std::int64_t first;
-  std::span<double> numbers;
-  std::size_t width;
+  std::int64_t count;
+  double* numbers;
+  std::int64_t stride;
 
-  /// Case k gets `value_at(k / run % period)`.
+  /// Case k gets `value_at(k / run % period)`. This is most of what a summary costs beyond the solver.
   template <class ValueAt>
-  void fill_column(std::size_t column, std::int64_t run, std::int64_t period, const ValueAt& value_at) const {
+  void fill(std::int64_t run, std::int64_t period, const ValueAt value_at) const {
     std::int64_t index = first / run % period;
-    std::int64_t left_in_run = run - first % run;
-    for (std::size_t at = column; at < numbers.size(); left_in_run = run) {
-      const double value = value_at(index);
-      for (; left_in_run > 0 && at < numbers.size(); --left_in_run, at += width) numbers[at] = value;
-      if (++index == period) index = 0;
+    for (std::int64_t row = 0, run_end = run - first % run; row < count; run_end += run) {
+      if (run == 1) {
+        const std::int64_t end = std::min(count, row + period - index);
+        for (; row < end; ++row) numbers[row * stride] = value_at(index++);
+      } else {
+        const double value = value_at(index++);
+        const std::int64_t end = std::min(count, run_end);
+#pragma GCC unroll 4
+        for (; row < end; ++row) numbers[row * stride] = value;
+      }
+      if (index == period) index = 0;
     }
   }
 };
@@ -47,23 +54,22 @@ Cases::Cases(const FlatModel& model, CaseTable table, std::vector<GridAxis> axes
 
 void Cases::fill(std::int64_t first, std::int64_t count, std::vector<double>& rows) const {
   rows.resize(count * symbols_.size());
-  const Rows target{first, rows, symbols_.size()};
+  Column column{first, count, rows.data(), std::ssize(symbols_)};
 
-  const std::size_t table_width = table_.symbols().size();
+  const std::size_t width = table_.symbols().size();
   const std::int64_t first_row = first / grid_size_;
   const std::int64_t last_row = (first + count - 1) / grid_size_;
-  std::vector<double> table_rows((last_row - first_row + 1) * table_width);
+  std::vector<double> table_rows((last_row - first_row + 1) * width);
   table_.read(first_row, table_rows);
-  std::size_t column = 0;
-  for (; column < table_width; ++column) {
-    target.fill_column(column, grid_size_, table_.size(),
-                       [&](std::int64_t row) { return table_rows[(row - first_row) * table_width + column]; });
+  for (std::size_t i = 0; i < width; ++i, ++column.numbers) {
+    column.fill(grid_size_, table_.size(), [&](std::int64_t row) { return table_rows[(row - first_row) * width + i]; });
   }
 
   std::int64_t run = grid_size_;
   for (const GridAxis& axis : axes_) {
     run /= axis.points.size();
-    target.fill_column(column++, run, axis.points.size(), [points = axis.points](std::int64_t i) { return points[i]; });
+    column.fill(run, axis.points.size(), [points = axis.points](std::int64_t i) { return points[i]; });
+    ++column.numbers;
   }
 }
 

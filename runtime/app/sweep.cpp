@@ -1,6 +1,7 @@
 #include "runtime/app/sweep.h"
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
 #include <memory>
 
@@ -29,6 +30,8 @@ std::int64_t cases_per_chunk(const Sweep& sweep) {
 }
 
 CaseCount count_of(CaseStatus wanted, std::span<const CaseStatus> statuses, std::int64_t first_case) {
+  // Nearly always there is none, which memchr sees many times faster.
+  if (std::memchr(statuses.data(), static_cast<int>(wanted), statuses.size_bytes()) == nullptr) return {};
   const auto first = std::ranges::find(statuses, wanted);
   return {std::count(first, statuses.end(), wanted), first_case + (first - statuses.begin())};
 }
