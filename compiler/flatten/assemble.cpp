@@ -156,6 +156,8 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
     return replacements[node.index()];
   });
   rewrite_all(model, rewriter);
+  std::erase_if(model.assertions, [](const Assertion& assertion) { return assertion.condition.is(1); });
+  std::erase_if(model.reinits, [](const Reinit& reinit) { return reinit.condition.is(0); });
   drop_unused_declarations(model);
   return model;
 }

@@ -43,13 +43,14 @@ Value share_of(const Value& whole, std::span<const Step> steps, const Layer& lay
 
 Value evaluate_layer(const Layer& layer) {
   const ast::Expression& expression = *layer.modification->value;
-  if (layer.steps.empty()) return evaluate(expression, declaration_context(*layer.scope));
-  auto shared = layer.scope->shared_values.find(&expression);
-  if (shared == layer.scope->shared_values.end()) {
-    shared =
-        layer.scope->shared_values.emplace(&expression, evaluate(expression, declaration_context(*layer.scope))).first;
-  }
-  return share_of(shared->second, layer.steps, layer);
+  auto& shared = layer.scope->shared_values;
+  if (const auto known = shared.find(&expression); known != shared.end())
+    return share_of(known->second, layer.steps, layer);
+  Value whole = evaluate(expression, declaration_context(*layer.scope));
+  if (layer.steps.empty()) return whole;
+  // A scalar for each element is evaluated for each, since it may be an unknown of its own.
+  if (layer.each && whole.rank() == 0 && whole.type.kind != Kind::record) return share_of(whole, layer.steps, layer);
+  return share_of(shared.emplace(&expression, std::move(whole)).first->second, layer.steps, layer);
 }
 
 /// The binding before its sizes are checked, since they may come from it.

@@ -246,7 +246,7 @@ void branch_on(Expr condition, const Context& context, ast::Span span, const std
     } catch (const Fault& fault) {
       if (fault.reach != Fault::Reach::these_values || !context.symbols().can_fix(condition)) throw;
     }
-    // The effects so far stay guarded by the condition, but those of the branch taken are about to come again.
+    // The branch taken is about to have its effects again. Those of bindings come only once, so they stay.
     if (&effects != &context.world().binding_effects) {
       effects.assertions.resize(counts[0]);
       effects.reinits.resize(counts[1]);

@@ -14,7 +14,7 @@ namespace settle::flattening {
 /// Of one array; also of the model's variables, of its equations, and of its components.
 inline constexpr std::size_t most_scalars = 2'000'000;
 /// Loop passes, function calls and the terms of matrix products, all together.
-inline constexpr std::size_t most_steps = 20'000'000;
+inline constexpr std::size_t most_steps = 10'000'000;
 /// Expressions, statements, calls, components and base classes that lie within one another.
 inline constexpr int most_nesting = 1500;
 inline constexpr int most_call_depth = 200;

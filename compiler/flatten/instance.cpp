@@ -177,7 +177,6 @@ void add_bases(Scope& scope) {
     add_base(scope, *replaced, definition.modification, definition.name_span, false);
   }
   for (const ast::Extends& clause : definition.extends) {
-    if (clause.base.parts.back() == "ExternalObject") unsupported(clause.span, "external objects");
     add_base(scope, lookup_base(scope, clause.base), clause.modification, clause.base.span, clause.is_protected);
   }
 }

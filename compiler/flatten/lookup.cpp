@@ -67,6 +67,7 @@ Found search(Scope& start, const std::string& name, bool sees_inherited) {
 
 [[noreturn]] void fail_undeclared(Scope& start, const std::string& name, ast::Span span) {
   if (name == "Clock") unsupported(span, "clocks");
+  if (name == "ExternalObject") unsupported(span, "external objects");
   std::vector<std::string> names = {"Real", "Integer", "Boolean", "String", "time"};
   for (Scope* scope = &start; scope != nullptr; scope = enclosing_scope(*scope)) {
     std::ranges::move(member_names(*scope), std::back_inserter(names));

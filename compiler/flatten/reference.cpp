@@ -200,7 +200,8 @@ Component* plain_component(const ast::Expression& expression, const Context& con
   const auto is_scalar = [](const Component* component) { return component->dimensions.empty(); };
   Component& last = *route.back();
   type_of(last);
-  const bool is_as_declared = is_present(last) && stored_value(last, context.store) == nullptr;
+  const bool is_as_declared =
+      is_present(last) && (stored_value(last, context.store) == nullptr || !has_open_size(last));
   return is_as_declared && std::all_of(route.begin(), route.end() - 1, is_scalar) ? &last : nullptr;
 }
 
