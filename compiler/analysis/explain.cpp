@@ -83,55 +83,53 @@ class TextExplanation {
   }
 
  private:
-  static int origin_of(const Equation& equation) { return equation.origin; }
   static int origin_of(const Step& step) {
     const auto* assignment = std::get_if<Assignment>(&step);
     return assignment != nullptr ? assignment->equation.origin : std::get<Loop>(step).residuals.front().origin;
   }
 
-  /// A long list shows each line of the model only a few times, and summarizes each run of its other items.
-  template <class Item, class Write, class Summarize>
-  static void write_list(const std::vector<Item>& items, const Write& write, const Summarize& summarize) {
-    constexpr std::size_t longest_in_full = 16;
+  /// A long list shows each line of the model only a few times, and summarizes each run of its other steps.
+  void write_steps(std::span<const Step> steps, const std::string& indent) {
+    constexpr std::size_t longest_in_full = 24;
     constexpr int most_repeats = 2;
     std::map<int, int> repeats;
     std::size_t done = 0;
-    for (std::size_t k = 0; k <= items.size(); ++k) {
-      const bool at_end = k == items.size();
-      if (!at_end && items.size() > longest_in_full && ++repeats[origin_of(items[k])] > most_repeats) continue;
-      if (done < k) summarize(std::span(items).subspan(done, k - done));
-      if (!at_end) write(items[k]);
+    for (std::size_t k = 0; k < steps.size(); ++k) {
+      if (steps.size() > longest_in_full && ++repeats[origin_of(steps[k])] > most_repeats) continue;
+      summarize(steps.subspan(done, k - done), indent);
+      write_step(steps[k], indent);
       done = k + 1;
     }
+    summarize(steps.subspan(done), indent);
   }
 
-  void write_steps(const std::vector<Step>& steps, const std::string& indent) {
+  void summarize(std::span<const Step> run, const std::string& indent) {
     constexpr std::size_t most_names = 4;
-    write_list(
-        steps, [&](const Step& step) { write_step(step, indent); },
-        [&](std::span<const Step> run) {
-          text_ += concat(indent, "likewise ", list_in_words(names_of(model_, unknowns_of(run)), most_names), "\n");
-        });
+    if (run.size() == 1) write_step(run.front(), indent);
+    if (run.size() <= 1) return;
+    text_ += concat(indent, "... ", run.size(), " steps from lines above, for ",
+                    list_in_words(names_of(model_, unknowns_of(run)), most_names), "\n");
   }
 
   void write_step(const Step& step, const std::string& indent) {
     if (const auto* assignment = std::get_if<Assignment>(&step)) {
-      write_equation(indent + name_of(model_, assignment->unknown.atom), assignment->equation);
+      write_line(indent + name_of(model_, assignment->unknown.atom), model_.origins[origin_of(step)]);
       return;
     }
     const Loop& loop = std::get<Loop>(step);
     const std::string inside = indent + "  ";
     text_ += concat(indent, title_of(model_, loop), "\n");
     write_steps(loop.steps, inside);
-    write_list(
-        loop.residuals, [&](const Equation& residual) { write_equation(inside + "until", residual); },
-        [&](std::span<const Equation> run) { text_ += concat(inside, "and ", run.size(), " more like these\n"); });
+    std::map<int, int> residuals_from;
+    for (const Equation& residual : loop.residuals) ++residuals_from[residual.origin];
+    for (const auto& [origin, count] : residuals_from) {
+      write_line(concat(inside, "until", count > 1 ? concat(" ", count, " of") : ""), model_.origins[origin]);
+    }
   }
 
-  void write_equation(std::string label, const Equation& equation) {
+  void write_line(std::string label, const Origin& origin) {
     constexpr std::size_t label_width = 20;
     if (label.size() < label_width) label.resize(label_width, ' ');
-    const Origin& origin = model_.origins[equation.origin];
     text_ += concat(label, "  ", line_of(origin), "  ", origin.text, "\n");
   }
 

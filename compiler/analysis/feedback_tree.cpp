@@ -4,6 +4,7 @@
 #include <map>
 
 #include "compiler/analysis/decomposition.h"
+#include "compiler/analysis/subgraph.h"
 
 namespace settle {
 namespace {
@@ -41,13 +42,34 @@ class TreeBuilder {
   [[nodiscard]] Loop build() const {
     const bool is_flat =
         structure_.size() > most_unknowns_to_tear || std::ranges::any_of(block_.unknowns, &Unknown::discrete);
-    return loop_for(decompose(tear_graph(), is_flat ? 1 : most_levels), order_.assignments);
+    return loop_for(decompose(tear_graph(), is_flat ? 1 : most_levels), in_order_of_writing());
   }
 
  private:
   using Pairs = std::vector<TornOrder::Pair>;
   /// By each tear that something depends on.
   using Slopes = std::map<int, double>;
+
+  /// The assignments, in the modeller's order as far as their needs allow.
+  [[nodiscard]] Pairs in_order_of_writing() const {
+    std::vector<int> by_line = first_numbers(structure_.size());
+    std::ranges::stable_sort(by_line, {}, [&](int equation) { return block_.equations[equation].origin; });
+    std::vector<int> unknown_of(structure_.size(), unmatched);
+    for (const auto [equation, unknown] : order_.assignments) unknown_of[equation] = unknown;
+    std::erase_if(by_line, [&](int equation) { return unknown_of[equation] == unmatched; });
+
+    Matching matching{std::vector<int>(by_line.size()), std::vector<int>(structure_.size(), unmatched)};
+    Incidence incidence;
+    for (int row = 0; row < std::ssize(by_line); ++row) {
+      matching.join(row, unknown_of[by_line[row]]);
+      incidence.push_back(structure_.incidence[by_line[row]]);
+    }
+    Pairs pairs;
+    for (const std::vector<int>& rows : blocks_in_solving_order(incidence, matching)) {
+      pairs.push_back({by_line[rows.front()], matching.column_of_row[rows.front()]});
+    }
+    return pairs;
+  }
 
   [[nodiscard]] Slopes slopes_of(int equation, int left_out = unmatched) const {
     Slopes total;

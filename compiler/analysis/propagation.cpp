@@ -19,8 +19,9 @@ constexpr int bends_of_any_gain = 2;
 Propagator::Propagator(const LoopStructure& structure)
     : structure_(structure), missing_(structure.size()), of_unknown_(structure.size()), of_offer_(structure.size()) {}
 
-TornOrder Propagator::propagate(const std::vector<bool>& is_tear) {
+TornOrder Propagator::propagate(const std::vector<bool>& is_tear, Preference preference) {
   TornOrder order{.is_tear = is_tear};
+  preference_ = preference;
   is_known_ = is_tear;
   for (int unknown = 0; unknown < structure_.size(); ++unknown) {
     if (!is_tear[unknown]) continue;
@@ -58,7 +59,8 @@ void Propagator::offer(int equation) {
       structure_.equations[equation], [&](const Occurrence& occurrence) { return !is_known_[occurrence.unknown]; });
   Lineage& lineage = of_offer_[equation];
   if (target.directness == Directness::indirect || !trace(equation, target, lineage)) return;
-  offers_.push({static_cast<int>(lineage.tears.count()), target.directness, equation, target.unknown});
+  const bool is_put_off = preference_ == Preference::as_written && target.directness != Directness::as_written;
+  offers_.push({is_put_off, static_cast<int>(lineage.tears.count()), target.directness, equation, target.unknown});
 }
 
 bool Propagator::trace(int equation, const Occurrence& target, Lineage& lineage) const {

@@ -33,13 +33,15 @@ struct TornOrder {
   [[nodiscard]] bool is_complete() const { return unreached.empty(); }
 };
 
-/// Assigns whatever follows from a set of tears. Of several equations for an unknown it takes the one that depends on
-/// the fewest tears, then the one written for it. It ends a chain of assignments that might amplify rounding errors.
+/// What counts first when several equations could give an unknown. Few tears let a loop fall into smaller ones.
+enum class Preference { fewest_tears, as_written };
+
+/// Assigns whatever follows from a set of tears. It ends a chain of assignments that might amplify rounding errors.
 class Propagator {
  public:
   explicit Propagator(const LoopStructure& structure);
 
-  [[nodiscard]] TornOrder propagate(const std::vector<bool>& is_tear);
+  [[nodiscard]] TornOrder propagate(const std::vector<bool>& is_tear, Preference preference = Preference::fewest_tears);
 
   /// How many occurrences of unknowns all calls have looked at: a measure of time that is the same on every run.
   [[nodiscard]] long work() const { return work_; }
@@ -59,6 +61,7 @@ class Propagator {
 
   /// An equation that is ready to give its last unknown.
   struct Offer {
+    bool is_put_off;
     int tear_count;
     Directness directness;
     int equation;
@@ -73,6 +76,7 @@ class Propagator {
   void list_remainder(TornOrder& order) const;
 
   const LoopStructure& structure_;
+  Preference preference_ = Preference::fewest_tears;
   std::vector<bool> is_known_;
   std::vector<int> missing_;  // for each equation, how many of its unknowns are not known
   std::vector<Lineage> of_unknown_;

@@ -14,7 +14,7 @@ namespace {
 /// The loops of a model share one allowance for the search for tears, so that planning stays linear in its size.
 long effort_per_unknown(const std::vector<EquationSystem>& blocks) {
   constexpr long shared = 3'000'000;
-  constexpr long least = 400;
+  constexpr long least = 200;
   long unknowns = 1;
   for (const EquationSystem& block : blocks) {
     const long size = std::ssize(block.unknowns);

@@ -19,7 +19,7 @@ class TearSearch {
 
   TornOrder run() && {
     TornOrder untorn = propagator_.propagate(allowed(std::vector<bool>(structure_.size(), true)));
-    if (optional_.empty() || !untorn.is_complete()) return untorn;
+    if (optional_.empty() || !untorn.is_complete()) return polished(untorn);
 
     const std::vector<std::vector<int>> sequences = dropping_sequences();
     std::vector<TornOrder> candidates;
@@ -31,7 +31,7 @@ class TearSearch {
     const auto repeats = std::ranges::unique(candidates, {}, &TornOrder::is_tear);
     candidates.erase(repeats.begin(), repeats.end());
     for (TornOrder& candidate : candidates) improve(candidate, sequences.front());
-    return std::ranges::min(candidates, {}, &TornOrder::cost);
+    return polished(std::ranges::min(candidates, {}, &TornOrder::cost));
   }
 
  private:
@@ -94,6 +94,12 @@ class TearSearch {
         failures = 0;
       }
     }
+  }
+
+  /// Keeps more equations as they were written, where that couples nothing more.
+  TornOrder polished(const TornOrder& order) {
+    const TornOrder as_written = propagator_.propagate(order.is_tear, Preference::as_written);
+    return as_written.is_complete() && as_written.cost < order.cost ? as_written : order;
   }
 
   const LoopStructure& structure_;

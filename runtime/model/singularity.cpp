@@ -70,7 +70,7 @@ class SingularityReport {
       halves.push_back(equations_determine(over_.rows.size()) + (over_.columns.size() > 1 ? "only " : "") +
                        names(over_.columns));
     } else if (!over_.rows.empty()) {
-      halves.push_back(equations_determine(over_.rows.size()) + "no unknown");
+      halves.push_back("no unknown is left for " + in_words(over_.rows.size(), "equation"));
     }
     if (!under_.rows.empty()) {
       halves.push_back("only " + equations_determine(under_.rows.size()) + names(under_.columns));

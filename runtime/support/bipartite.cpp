@@ -1,6 +1,8 @@
 #include "runtime/support/bipartite.h"
 
 #include <algorithm>
+#include <functional>
+#include <queue>
 #include <utility>
 
 namespace settle {
@@ -132,6 +134,38 @@ class ComponentFinder {
   std::vector<std::vector<int>> components_;
 };
 
+/// Of the components whose needs are met, takes the one with the lowest vertex each time.
+std::vector<std::vector<int>> earliest_first(std::vector<std::vector<int>> components, const Incidence& needs) {
+  std::ranges::sort(components);
+  std::vector<int> component_of(needs.size());
+  for (int k = 0; k < std::ssize(components); ++k) {
+    for (const int vertex : components[k]) component_of[vertex] = k;
+  }
+  Incidence waiting_for(components.size());
+  std::vector<int> unmet(components.size(), 0);
+  std::priority_queue<int, std::vector<int>, std::greater<>> ready;
+  for (int k = 0; k < std::ssize(components); ++k) {
+    for (const int vertex : components[k]) {
+      for (const int needed : needs[vertex]) {
+        if (component_of[needed] == k) continue;
+        waiting_for[component_of[needed]].push_back(k);
+        ++unmet[k];
+      }
+    }
+    if (unmet[k] == 0) ready.push(k);
+  }
+  std::vector<std::vector<int>> ordered;
+  while (!ready.empty()) {
+    const int next = ready.top();
+    ready.pop();
+    ordered.push_back(std::move(components[next]));
+    for (const int waiting : waiting_for[next]) {
+      if (--unmet[waiting] == 0) ready.push(waiting);
+    }
+  }
+  return ordered;
+}
+
 /// What alternating paths reach from the unmatched rows.
 CoarseParts::Part surplus_part(const Incidence& incidence, const std::vector<int>& column_of_row,
                                const std::vector<int>& row_of_column) {
@@ -188,7 +222,7 @@ std::vector<std::vector<int>> blocks_in_solving_order(const Incidence& incidence
       if (matching.row_of_column[column] != unmatched) needs[row].push_back(matching.row_of_column[column]);
     }
   }
-  return strong_components(needs);
+  return earliest_first(strong_components(needs), needs);
 }
 
 CoarseParts dulmage_mendelsohn(const Incidence& incidence, const Matching& maximum) {

@@ -29,8 +29,8 @@ struct Matching {
 /// The strongly connected components, each after those that it needs, and each in rising order.
 [[nodiscard]] std::vector<std::vector<int>> strong_components(const Incidence& needs);
 
-/// The rows of each irreducible block, in solving order. A row needs the rows matched to its columns, so a column
-/// without a row counts as known.
+/// The rows of each irreducible block, in solving order and otherwise in the order of the rows. A row needs the rows
+/// matched to its columns, so a column without a row counts as known.
 [[nodiscard]] std::vector<std::vector<int>> blocks_in_solving_order(const Incidence& incidence,
                                                                     const Matching& matching);
 

@@ -60,7 +60,7 @@ TEST_CASE("A long run of steps is summarized") {
   for (int k = 1; k < 1000; ++k) m.repeat(x[k], x[k - 1] + 1);
   const std::string text = explain_as_text(m.model, plan_solution(m.model, m.system()));
   CHECK(text.size() < 300);
-  CHECK_THAT(text, Catch::EndsWith("likewise x[3], x[4], x[5], x[6] and 994 more\n"));
+  CHECK_THAT(text, Catch::EndsWith("... 998 steps from lines above, for x[3], x[4], x[5], x[6] and 994 more\n"));
 }
 
 }  // namespace

@@ -63,7 +63,7 @@ TEST_CASE("An equation without unknowns") {
   Sketch m;
   m.equate(m.parameter({.name = "p", .value = 1}), 2);
   CHECK(complaint_about(m) ==
-        "M.mo:2:3: error: one equation determines no unknown\n"
+        "M.mo:2:3: error: no unknown is left for one equation\n"
         "help: remove one equation, or make a parameter an unknown\n");
 }
 

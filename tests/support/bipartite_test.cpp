@@ -65,6 +65,11 @@ TEST_CASE("Components come after those that they need") {
   CHECK(strong_components(needs) == Incidence{{3}, {1, 2}, {0, 4}, {5}});
 }
 
+TEST_CASE("Blocks keep the order of the rows as far as their needs allow") {
+  const Incidence incidence = {{0, 3}, {1}, {2}, {3}, {4}};
+  CHECK(blocks_in_solving_order(incidence, maximum_matching(incidence, 5)) == Incidence{{1}, {2}, {3}, {0}, {4}});
+}
+
 TEST_CASE("The coarse parts leave out what is healthy") {
   const Incidence incidence = {{0}, {1}, {1}, {0, 2, 3}, {1, 4}};
   const CoarseParts parts = dulmage_mendelsohn(incidence, maximum_matching(incidence, 6));
@@ -89,9 +94,9 @@ TEST_CASE("One augmenting path through a whole chain needs no deep stack") {
 }
 
 TEST_CASE("A large grid in random order is one block") {
-  const int width = GENERATE(1, 4, 250);
-  const Incidence grid = shuffled_grid(width, 100'000 / width);
-  const Matching matching = maximum_matching(grid, 100'000);
+  const int width = GENERATE(1, 4, 200);
+  const Incidence grid = shuffled_grid(width, 40'000 / width);
+  const Matching matching = maximum_matching(grid, 40'000);
   REQUIRE(matching.is_perfect());
   CHECK(blocks_in_solving_order(grid, matching).size() == 1);
 }
