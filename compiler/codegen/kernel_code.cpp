@@ -97,7 +97,7 @@ class LoopLowering {
     std::vector<Expr> inputs = atoms_in(formula);
     std::erase_if(inputs, [this](Expr atom) { return !gradients_.contains(atom); });
     Gradient gradient;
-    std::vector<Partial> partials = jacobian({&formula, 1}, inputs, SlopeForm::cheap);
+    const std::vector<Partial> partials = jacobian({&formula, 1}, inputs, SlopeForm::cheap);
     for (const Partial& partial : partials) {
       for (const auto& [tear, slope] : gradients_.at(inputs[partial.column])) {
         Expr& total = gradient.try_emplace(tear, 0.0).first->second;
@@ -106,7 +106,11 @@ class LoopLowering {
     }
     std::erase_if(gradient, [](const auto& entry) { return entry.second.is(0); });
     if (subject.exists()) {
-      for (const auto& [tear, slope] : gradient) code_.derivatives.try_emplace(slope, subject, tears_[tear]);
+      for (const auto& [tear, slope] : gradient)
+        code_.derivatives.try_emplace(slope, Derivative{subject, tears_[tear], false});
+      for (const Partial& partial : partials) {
+        code_.derivatives.try_emplace(partial.slope, Derivative{subject, inputs[partial.column], true});
+      }
     }
     return gradient;
   }
@@ -119,7 +123,7 @@ class LoopLowering {
         gradients_[line.target] = gradient_of(line.formulas[0], line.target);
       } else {
         for (const auto& [tear, slope] : gradient_of(sum(line.formulas), {})) {
-          code_.jacobian.push_back({Line::Kind::slope, {slope}, line.target, line.equation, line.row, tear});
+          code_.jacobian.push_back({Line::Kind::slope, {slope}, {}, line.equation, line.row, tear});
         }
       }
     }
@@ -161,7 +165,7 @@ class LoopLowering {
     for (const Expr node : post_order(roots, is_atom)) rewritten_.emplace(node, rewrite(node));
     for (Expr* formula : formulas) *formula = rewritten_.at(*formula);
 
-    ExprMap<std::pair<Expr, Expr>> derivatives;
+    ExprMap<Derivative> derivatives;
     for (const Expr node : post_order(roots, is_atom)) {
       const auto found = code_.derivatives.find(node);
       if (found != code_.derivatives.end()) derivatives.try_emplace(rewritten_.at(node), found->second);

@@ -19,7 +19,7 @@ struct Line {
 
   Kind kind;
   std::vector<Expr> formulas = {};
-  /// What is assigned, or the tear variable that goes with `row`. Parts of the formulas are named after it.
+  /// What is assigned, or a balance's tear variable. Parts of the formulas are named after it.
   Expr target = {};
   const Equation* equation = nullptr;
   int row = 0;
@@ -33,14 +33,20 @@ struct Level {
   int first_tear = 0;  ///< its tear variables and residuals are numbered from here
 };
 
+struct Derivative {
+  Expr of;
+  Expr by;
+  bool is_partial;  ///< through one equation alone, not along the whole chain from a tear variable
+};
+
 /// An outermost loop. Newton's method takes the tear variables of all its levels at once, so it has one Jacobian.
 struct LoopCode {
   std::vector<Level> levels;  ///< the outermost is the last, and children come before their parent
   std::vector<Line> jacobian;
   /// The unknowns of the whole tree.
   ExprSet unknowns;
-  /// Formulas that are a derivative, with what is differentiated and by what.
-  ExprMap<std::pair<Expr, Expr>> derivatives;
+  /// The formulas that are a derivative.
+  ExprMap<Derivative> derivatives;
 };
 
 [[nodiscard]] std::vector<Line> lines_of(const Assignment& assignment);

@@ -92,8 +92,9 @@ std::string LineWriter::statement_for(const Line& line, std::span<const std::str
 void LineWriter::write(std::span<const PlacedLine> lines, const LoopCode& code,
                        std::span<const std::string> level_names, Identifiers& locals,
                        std::vector<std::string>& bodies) {
-  const Temporaries temporaries =
-      choose_temporaries(lines, print_, [&](Expr part) { return code.derivatives.contains(part); });
+  const Temporaries temporaries = choose_temporaries(lines, print_, [&](Expr part) {
+    return code.derivatives.contains(part) && !code.derivatives.at(part).is_partial;
+  });
   std::vector<Expr> local_parts;
   const Line* previous = nullptr;
   for (std::size_t k = 0; k < lines.size(); ++k) {
@@ -104,10 +105,9 @@ void LineWriter::write(std::span<const PlacedLine> lines, const LoopCode& code,
     if (!continues_row) body += comment_on(line);
     for (const Expr part : temporaries.defined_before[k]) {
       const auto derivative = code.derivatives.find(part);
-      const std::string wanted =
-          derivative != code.derivatives.end() && line.kind == Line::Kind::slope
-              ? name_for_derivative(model_, derivative->second.first, derivative->second.second)
-              : name_for_part(model_, part, line.kind == Line::Kind::slope ? Expr() : line.target);
+      const std::string wanted = derivative != code.derivatives.end() && line.kind == Line::Kind::slope
+                                     ? name_for_derivative(model_, derivative->second)
+                                     : name_for_part(model_, part, line.target);
       const bool outlives = temporaries.outliving.contains(part);
       const std::string name = outlives ? new_member(wanted, part) : locals.add(wanted);
       body += fill_holes(concat(outlives ? "" : "const Real ", name, " = ", print_(part), ";\n"));

@@ -45,8 +45,10 @@ std::string name_for_part(const FlatModel& model, Expr part, Expr owner) {
   return concat(owner.exists() ? short_name(model, owner) : gist_of(model, part), is_condition ? "_case" : "_term");
 }
 
-std::string name_for_derivative(const FlatModel& model, Expr subject, Expr variable) {
-  return concat("d", short_name(model, subject), "_d", short_name(model, variable));
+std::string name_for_derivative(const FlatModel& model, const Derivative& derivative) {
+  const std::string of = short_name(model, derivative.of);
+  const std::string by = short_name(model, derivative.by);
+  return derivative.is_partial ? concat("partial_", of, "_", by) : concat("d", of, "_d", by);
 }
 
 }  // namespace settle

@@ -21,6 +21,7 @@ constexpr char counter_mark = '\x04';  // then a digit: how many loops lie insid
 
 constexpr std::size_t shortest_loop = 3;
 constexpr std::size_t shortest_table = 5;
+constexpr std::size_t statements_for_each_loop = 20;
 
 bool is_hole(char letter) { return letter >= subscript_mark && letter <= offset_mark; }
 
@@ -190,7 +191,9 @@ std::vector<std::string> in_shape_order(std::span<const std::string> codes) {
 /// Statements of one shape.
 std::string roll_group(std::span<const Piece> group) {
   const std::vector<Piece> rolled = roll_until_done({group.begin(), group.end()}, write_for);
-  if (rolled.size() >= shortest_table) return fill_holes(write_with_tables(group));
+  // A few loops that data happen to fit would only puzzle the reader.
+  const bool is_irregular = rolled.size() > 1 && group.size() < statements_for_each_loop * rolled.size();
+  if (is_irregular && group.size() >= shortest_table) return fill_holes(write_with_tables(group));
   std::string code;
   for (const Piece& piece : rolled) code += fill_holes(piece.text());
   return code;

@@ -49,7 +49,7 @@ Expr simpler_multiply(Expr a, Expr b) {
 
 Expr simpler_divide(Expr a, Expr b) {
   if (b.is(1) || (a.is(0) && !b.is(0))) return a;
-  if (a.op() == Op::negate) return -(a[0] / b);
+  if (a.op() == Op::negate || a.is(-1)) return -(-a / b);
   if (b.op() == Op::negate || b.is(-1)) return -(a / -b);
   return {};
 }

@@ -1,0 +1,56 @@
+// generated-examples/ must hold what today's compiler writes. SETTLE_REFRESH=1 rewrites it.
+#include <catch2/catch.hpp>
+#include <cstdlib>
+
+#include "tests/end_to_end/workplace.h"
+
+namespace settle::testing {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Example {
+  std::string folder;
+  std::string model;
+  Command question;
+};
+
+void expect_file(const fs::path& saved, const std::string& text) {
+  if (std::getenv("SETTLE_REFRESH") != nullptr) write_file(saved, text);
+  INFO(saved << " is stale; run the tests with SETTLE_REFRESH=1");
+  REQUIRE(fs::exists(saved));
+  const bool is_current = read_file(saved) == text;
+  CHECK(is_current);
+}
+
+TEST_CASE_METHOD(Workplace, "the generated examples are current") {
+  const Example example = GENERATE(values<Example>({
+      {"pump_line", "PumpLine.mo", {"steady"}},
+      {"evaporator", "Evaporator.mo", {"steady"}},
+      {"pipes", "Pipes.mo", {"steady"}},
+      {"ieee14", "Ieee14.mo", {"steady"}},
+      {"pipe_bridge", "PipeBridge.mo", {"explain"}},
+  }));
+  const fs::path folder = fs::path(SETTLE_SOURCE_DIR) / "generated-examples" / example.folder;
+  REQUIRE(settle({"emit", folder / example.model, "--sources-only", "-o", "code"}).status == 0);
+  for (const fs::directory_entry& file : fs::directory_iterator(path("code"))) {
+    const fs::path name = file.path().filename();
+    if (name.extension() == ".h" || name.extension() == ".cpp") expect_file(folder / name, read_file(file.path()));
+  }
+  for (const fs::directory_entry& file : fs::directory_iterator(folder)) {
+    const fs::path name = file.path().filename();
+    if (name.extension() == ".h" || name.extension() == ".cpp") CHECK(fs::exists(path("code") / name));
+  }
+
+  save(example.model, read_file(folder / example.model));
+  Command words = example.question;
+  words.push_back(example.model);
+  const Finished answered = settle(words);
+  REQUIRE(answered.status == 0);
+  // The first line has the residual, whose digits depend on the CPU.
+  const std::string answer = answered.output.substr(answered.output.find('\n') + 1);
+  expect_file(folder / (words[0] + ".txt"), answer);
+}
+
+}  // namespace
+}  // namespace settle::testing

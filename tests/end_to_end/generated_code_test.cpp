@@ -1,0 +1,114 @@
+// Generated code must mean what the model means: compiled, in lanes and interpreted, it gives the same rows.
+#include <catch2/catch.hpp>
+#include <sstream>
+
+#include "runtime/support/text.h"
+#include "tests/end_to_end/workplace.h"
+
+namespace settle::testing {
+namespace {
+
+constexpr const char* every_function = R"(
+model 'All */ functions' "ends in a backslash \\"
+  record Pair Real b; end Pair;
+  function clipped input Real x; output Real y = x; algorithm if x > 2 then y := 2; return; end if; y := y/2; end clipped;
+  parameter Real k = 1 "a \"quoted\" word,\n100%s ??/";
+  parameter Integer teeth = 3;
+  parameter Real table[6] = {0.5, 3, -1, 7.25, 2, 1e-3};
+  Real x(start = 0.5, min = 0), errno(start = 1), NAN, double, 'a b';
+  Real smooth_ones = sin(x) + cos(x) + tan(x/9) + asin(x/9) + acos(x/9) + atan(x) + atan2(x, -1) + sinh(x) + cosh(x)
+    + tanh(x) + exp(x) + log(x) + log10(x) + sqrt(x) + x^1.3 + k^x + x^(-3) + 2^x + 1/3;
+  Real rough_ones = abs(1 - k) + sign(1 - k) + floor(3*k) + ceil(3*k) + min(k, 1) + max(k, 1) + mod(7*k, 2) + teeth/2;
+  Boolean inside = k > 0.7 and not k > 1.5 or k < 0.55;
+  Real chosen = if inside then clipped(3*k) elseif teeth == 3 then -k else 0;
+  Pair a(b = 12);
+  Real a_b = 13, y[6](each start = 1), total = sum(i*table[mod(i, 6) + 1]*x^i for i in 1:30);
+equation
+  x^3 + x + errno/10 = k;
+  errno*abs(errno)^0.8 = 1 + NAN;
+  NAN = x/(1 + errno^2);
+  sqrt(double) = k + x;
+  log('a b') = -k;
+  for i in 1:6 loop
+    y[i]^3 + y[i] = table[i]*x + i/6;
+  end for;
+end 'All */ functions';
+)";
+
+/// Too long for a kernel, with rolled sums, shared parts and a loop whose length is known only at run time.
+constexpr const char* long_arrays = R"(
+model Long
+  function halvings input Real x; output Real rest = x; algorithm while rest > 0.3 loop rest := rest/2; end while; end halvings;
+  function running input Real u[:]; output Real y[size(u, 1)]; algorithm
+    y[1] := u[1];
+    for i in 2:size(u, 1) loop y[i] := 0.9*y[i - 1] + sin(u[i]); end for;
+  end running;
+  parameter Real k = 1;
+  Real T[12, 20](each start = 1), mean = sum(T)/240, off[20] = {T[3, j] - sum(T)/240 for j in 1:20};
+  Real filtered[60] = running({k*i/60 for i in 1:60}), z(start = 1);
+equation
+  z + halvings(k + 0.01)*z^3 = 1;
+  for i in 1:12, j in 1:20 loop
+    T[i, j]^3 + T[i, j] = k*(21 - j)/20 + (if i > 1 then T[i - 1, j] else 0.5);
+  end for;
+end Long;
+)";
+
+std::vector<std::string> cells_of(const Finished& finished) {
+  INFO(finished.errors);
+  REQUIRE(finished.status == 0);
+  std::vector<std::string> cells;
+  std::istringstream rows(finished.output);
+  for (std::string row; std::getline(rows, row);) {
+    std::istringstream fields(row);
+    for (std::string cell; std::getline(fields, cell, ',');) cells.push_back(cell);
+  }
+  return cells;
+}
+
+void expect_same(const std::vector<std::string>& cells, const std::vector<std::string>& expected) {
+  REQUIRE(cells.size() == expected.size());
+  for (std::size_t k = 0; k < cells.size(); ++k) {
+    const std::optional<double> number = parse_number(expected[k]);
+    if (number) {
+      REQUIRE(parse_number(cells[k]).value_or(1e300) == Approx(*number).epsilon(1e-9).margin(1e-13));
+    } else {
+      REQUIRE(cells[k] == expected[k]);
+    }
+  }
+}
+
+TEST_CASE_METHOD(Workplace, "compiled and interpreted models agree") {
+  save("M.mo", GENERATE(every_function, long_arrays));
+  const std::vector<std::string> expected =
+      cells_of(settle({"sweep", "M.mo", "--grid", "k=0.51:1.93:11", "--interpret"}));
+  const Finished built = settle({"build", "M.mo", "-o", "m"});
+  INFO(built.errors);
+  REQUIRE(built.status == 0);
+  for (const char* instructions : {"scalar", "baseline", "avx2", "avx512"}) {
+    environment["SETTLE_INSTRUCTIONS"] = instructions;
+    expect_same(cells_of(run({path("m"), "sweep", "--grid", "k=0.51:1.93:11"})), expected);
+  }
+}
+
+TEST_CASE_METHOD(Workplace, "generated code compiles without a warning") {
+  save("M.mo", GENERATE(every_function, long_arrays));
+  REQUIRE(settle({"emit", "M.mo", "--sources-only", "-o", "code"}).status == 0);
+  const std::string compiler = GENERATE(as<std::string>(), SETTLE_CXX, "clang++-19");
+  for (const auto& file : std::filesystem::directory_iterator(path("code"))) {
+    if (file.path().extension() != ".cpp") continue;
+    const Finished compiled = run({compiler, "-std=c++20", "-Wall", "-Wextra", "-Werror", "-fsyntax-only",
+                                   "-DSETTLE_LANES=baseline", "-I", SETTLE_SOURCE_DIR, file.path()});
+    INFO(compiled.errors);
+    CHECK(compiled.status == 0);
+  }
+}
+
+TEST_CASE_METHOD(Workplace, "a sweep does not call a singular model converged") {
+  save("M.mo", R"(model M parameter Real k = 1; Real x(start = 1), y(start = 2); equation
+    0.1*x + 0.3*y = k; 0.7*x + 2.1*y = 7*k; end M;)");
+  CHECK(settle({"sweep", "M.mo", "--grid", "k=1:2:9"}).output.find("converged") == std::string::npos);
+}
+
+}  // namespace
+}  // namespace settle::testing
