@@ -1,0 +1,54 @@
+#include "tests/benchmarks/problem.h"
+
+#include "runtime/expression/differentiate.h"
+#include "runtime/model/aliases.h"
+#include "runtime/model/settings.h"
+#include "runtime/model/steady_system.h"
+
+namespace settle::benchmark {
+namespace {
+
+void rewrite(EquationSystem& system, Rewriter rewriter) {
+  for (Equation& equation : system.equations)
+    equation = {rewriter(equation.left), rewriter(equation.right), equation.origin};
+  for (Unknown& unknown : system.unknowns) {
+    for (Expr* attribute : {&unknown.start, &unknown.min, &unknown.max, &unknown.nominal})
+      *attribute = rewriter(*attribute);
+  }
+}
+
+/// False if there was none.
+bool remove_constant_unknowns(const FlatModel& model, EquationSystem& system) {
+  const auto unknowns_in = [&](Expr expr) {
+    std::vector<Expr> atoms = atoms_in(expr);
+    std::erase_if(atoms, [&](Expr atom) { return is_given(model.role_of(atom)); });
+    return atoms;
+  };
+  ExprMap<Expr> values;
+  std::erase_if(system.equations, [&](const Equation& equation) {
+    const std::vector<Expr> unknowns = unknowns_in(equation.residual());
+    if (unknowns.size() != 1) return false;
+    const Expr slope = derivative(equation.residual(), unknowns[0]);
+    if (!unknowns_in(slope).empty()) return false;
+    const ExprMap<Expr> zero{{unknowns[0], 0.0}};
+    return values.emplace(unknowns[0], -substitution(zero)(equation.residual()) / slope).second;
+  });
+  std::erase_if(system.unknowns, [&](const Unknown& unknown) { return values.contains(unknown.atom); });
+  rewrite(system, substitution(values));
+  return !values.empty();
+}
+
+}  // namespace
+
+EquationSystem untorn_system(const Problem& problem) {
+  EquationSystem system = at_rest(problem.model).system;
+  const ExprMap<Expr> given = given_in_terms_of(problem.model, {}, problem.varied);
+  rewrite(system, substitution(given));
+  rewrite(system, mark_remover());
+  do {
+    system = eliminate_aliases(problem.model, system).system;
+  } while (remove_constant_unknowns(problem.model, system));
+  return system;
+}
+
+}  // namespace settle::benchmark

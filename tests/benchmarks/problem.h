@@ -1,0 +1,23 @@
+#pragma once
+#include <string>
+#include <vector>
+
+#include "runtime/expression/point.h"
+#include "runtime/model/equation_system.h"
+
+namespace settle::benchmark {
+
+/// A model's steady state over a grid of cases, with Settle's answers.
+struct Problem {
+  const FlatModel& model;
+  std::vector<Expr> varied;
+  std::vector<std::vector<double>> cases;  ///< each in the order of `varied`
+  std::vector<Point> answers;              ///< for each case
+  std::string folder;                      ///< for scratch files
+};
+
+/// What a person would hand to a general solver: the model at rest, without aliases and without the unknowns that a
+/// linear equation in parameters gives. Nothing is torn, and only the varied parameters are left as symbols.
+[[nodiscard]] EquationSystem untorn_system(const Problem& problem);
+
+}  // namespace settle::benchmark
