@@ -53,7 +53,8 @@ class TreeBuilder {
   /// The assignments, in the modeller's order as far as their needs allow.
   [[nodiscard]] Pairs in_order_of_writing() const {
     std::vector<int> by_line = first_numbers(structure_.size());
-    std::ranges::stable_sort(by_line, {}, [&](int equation) { return block_.equations[equation].origin; });
+    std::ranges::sort(by_line, {},
+                      [&](int equation) { return std::pair(block_.equations[equation].origin, equation); });
     std::vector<int> unknown_of(structure_.size(), unmatched);
     for (const auto [equation, unknown] : order_.assignments) unknown_of[equation] = unknown;
     std::erase_if(by_line, [&](int equation) { return unknown_of[equation] == unmatched; });

@@ -24,7 +24,7 @@ std::vector<int> picked(const std::vector<int>& set, const std::vector<int>& pos
 
 std::vector<int> positions_of_largest(const std::vector<double>& merits, std::size_t count) {
   std::vector<int> positions = first_numbers(static_cast<int>(merits.size()));
-  std::ranges::stable_sort(positions, {}, [&](int position) { return -merits[position]; });
+  std::ranges::sort(positions, {}, [&](int position) { return std::pair(-merits[position], position); });
   positions.resize(std::min(count, positions.size()));
   return positions;
 }

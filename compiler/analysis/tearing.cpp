@@ -27,7 +27,10 @@ class TearSearch {
       candidates.push_back(pruned(std::move(ordered), sequences.front()));
     }
     for (const std::vector<int>& sequence : sequences) candidates.push_back(pruned(untorn, sequence));
-    std::ranges::stable_sort(candidates, {}, &TornOrder::cost);
+    // Among equals, the tears that were declared first.
+    std::ranges::sort(candidates, [](const TornOrder& a, const TornOrder& b) {
+      return a.cost != b.cost ? a.cost < b.cost : a.is_tear > b.is_tear;
+    });
     const auto repeats = std::ranges::unique(candidates, {}, &TornOrder::is_tear);
     candidates.erase(repeats.begin(), repeats.end());
     for (TornOrder& candidate : candidates) improve(candidate, sequences.front());
@@ -47,13 +50,13 @@ class TearSearch {
 
   /// Orders in which to try doing without a tear. The dearest always come first, so that they go.
   [[nodiscard]] std::vector<std::vector<int>> dropping_sequences() const {
-    const std::vector<int> last_first(optional_.rbegin(), optional_.rend());
-    std::vector<std::vector<int>> sequences = {last_first, last_first, optional_};
-    std::ranges::stable_sort(sequences.front(), {}, [&](int k) { return structure_.equations_of[k].size(); });
-    for (std::vector<int>& sequence : sequences) {
-      std::ranges::stable_sort(sequence, {}, [&](int unknown) { return -structure_.tear_costs[unknown]; });
-    }
-    return sequences;
+    const auto dearest_first_then = [&](const auto& key) {
+      std::vector<int> sequence = optional_;
+      std::ranges::sort(sequence, {}, [&](int k) { return std::pair(-structure_.tear_costs[k], key(k)); });
+      return sequence;
+    };
+    return {dearest_first_then([&](int k) { return std::pair(structure_.equations_of[k].size(), -k); }),
+            dearest_first_then([](int k) { return -k; }), dearest_first_then([](int k) { return k; })};
   }
 
   /// Adds tears where chains of assignments had to end.

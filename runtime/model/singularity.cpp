@@ -34,8 +34,8 @@ class SingularityReport {
     over_ = std::move(parts.overdetermined);
     under_ = std::move(parts.underdetermined);
     // A fault lies most often at the rim: an equation that fixes one value, or an unknown that is hardly used.
-    std::ranges::stable_sort(over_.rows, {}, [&](int row) { return incidence_[row].size(); });
-    std::ranges::stable_sort(under_.columns, {}, [&](int column) { return equations_of_[column].size(); });
+    std::ranges::sort(over_.rows, {}, [&](int row) { return std::pair(incidence_[row].size(), row); });
+    std::ranges::sort(under_.columns, {}, [&](int column) { return std::pair(equations_of_[column].size(), column); });
   }
 
   Diagnostic diagnostic() && {
