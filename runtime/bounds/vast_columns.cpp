@@ -19,10 +19,18 @@ LinearRows rows_around(const Circuit& circuit, const Box& box, const Box& centre
     rows[k].offset = slots[circuit.rows()[k].output];
     std::erase_if(rows[k].terms, [&](const Term& term) { return !is_vast(box[term.column]); });
   }
-  std::erase_if(rows, [](const LinearRow& row) {
-    return row.terms.empty() || !row.offset.is_bounded() || !has_bounded_terms(row);
-  });
+  std::erase_if(rows, [](const LinearRow& row) { return row.terms.empty() || !row.offset.is_bounded(); });
   return rows;
+}
+
+/// A row with one vast column needs only the sign of its slope: far out, x^2 + 4*x only rises or only falls.
+bool narrow_lone_columns(const LinearRows& rows, const Box& centre, Box& box) {
+  for (const LinearRow& row : rows) {
+    if (row.terms.size() != 1) continue;
+    const auto [column, slope] = row.terms.front();
+    if (!slope.contains(0.0) && !narrow(box[column], centre[column] - row.offset / slope)) return false;
+  }
+  return true;
 }
 
 /// Without the rows that hold a column which they cannot determine.
@@ -44,7 +52,10 @@ bool bound_vast_columns(const Circuit& circuit, Box& box) {
   for (Interval& range : centre) {
     if (is_vast(range)) range = range.nearest_to(0);
   }
-  LinearRows rows = determining_rows(rows_around(circuit, box, centre), circuit.column_count());
+  LinearRows rows = rows_around(circuit, box, centre);
+  if (!narrow_lone_columns(rows, centre, box)) return false;
+  std::erase_if(rows, [](const LinearRow& row) { return !has_bounded_terms(row); });
+  rows = determining_rows(std::move(rows), circuit.column_count());
   const std::vector<int> pivots = choose_pivots(rows, std::vector<double>(box.size(), 1));
 
   LinearRows square;

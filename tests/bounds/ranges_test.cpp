@@ -173,6 +173,14 @@ TEST_CASE("no solution is proved, and a jump across zero is none") {
   }
 }
 
+TEST_CASE("a polynomial needs no limits on its unknown") {
+  ProblemSketch sketch;
+  const Expr x = sketch.unknown();
+  sketch.equate(square(x) + 4 * x, sketch.uncertain(5, 12));
+  CHECK(sketch.solve() == RangeOutcome::within_gap);
+  sketch.check(x, -6, 2);
+}
+
 TEST_CASE("a range with no bound is no full answer") {
   ProblemSketch sketch;
   const Expr x = sketch.unknown();

@@ -23,7 +23,9 @@ class RandomProblem {
     for (int k = 1 + pick(3); k > 0; --k) {
       formulas_.push_back(formula(3));
       problem.residuals.push_back(symbol(problem.column_count()) - formulas_.back());
-      add_column(pick(3) == 0 ? Interval::enclosing(-1, 2) : Interval::around_zero(50), pick(2) == 0);
+      static constexpr Interval domains[] = {Interval::enclosing(-1, 2), Interval::around_zero(50), Interval::whole()};
+      const Interval domain = domains[pick(3)];
+      add_column(domain, pick(2) == 0);
     }
     if (problem.row_count() > 1) problem.residuals[0] = problem.residuals[0] + 2 * problem.residuals[1];
   }
