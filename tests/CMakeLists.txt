@@ -17,7 +17,7 @@ function(settle_tests name)
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
-add_library(settle_flat_text STATIC flatten/flat_text.cpp)
+add_library(settle_flat_text STATIC common/flat_text.cpp)
 target_link_libraries(settle_flat_text PUBLIC settle_flatten Catch2::Catch2)
 
 settle_tests(support USES settle_support)

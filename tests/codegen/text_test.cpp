@@ -4,7 +4,7 @@
 #include "compiler/codegen/generate.h"
 #include "compiler/codegen/roll.h"
 #include "runtime/support/text.h"
-#include "tests/flatten/flat_text.h"
+#include "tests/common/flat_text.h"
 
 namespace settle {
 namespace {

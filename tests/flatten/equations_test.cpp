@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "runtime/expression/walk.h"
-#include "tests/flatten/flat_text.h"
+#include "tests/common/flat_text.h"
 
 namespace settle {
 namespace {

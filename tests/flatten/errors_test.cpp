@@ -1,6 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include "tests/flatten/flat_text.h"
+#include "tests/common/flat_text.h"
 
 namespace settle {
 

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "runtime/support/text.h"
-#include "tests/flatten/flat_text.h"
+#include "tests/common/flat_text.h"
 
 namespace settle {
 namespace {

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "runtime/model/steady_system.h"
-#include "tests/flatten/flat_text.h"
+#include "tests/common/flat_text.h"
 
 namespace settle {
 namespace {

@@ -1,7 +1,8 @@
-// The elementary functions in lanes: from glibc's vector library where there is one, else lane by lane.
+// The elementary functions in lanes: by series where the arguments are ordinary, else from glibc's vector library, and
+// lane by lane where there is none.
 #include <climits>  // brings in the C library's version
 
-#include "runtime/number/lanes.h"
+#include "runtime/kernel/lanes/series.h"
 
 #if defined(__x86_64__) && defined(__GLIBC__) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 235
 
@@ -13,24 +14,26 @@
 #define SETTLE_VECTOR_ABI "_ZGVbN2"
 #endif
 
-#define SETTLE_UNARY(name)                                            \
-  Register vector_##name(Register) asm(SETTLE_VECTOR_ABI "v_" #name); \
-  Lanes name(const Lanes& x) { return {vector_##name(x.low), vector_##name(x.high)}; }
+#define SETTLE_UNARY(name, function)                                          \
+  Register vector_##function(Register) asm(SETTLE_VECTOR_ABI "v_" #function); \
+  Lanes name(const Lanes& x) { return {vector_##function(x.low), vector_##function(x.high)}; }
 
-#define SETTLE_BINARY(name)                                                      \
-  Register vector_##name(Register, Register) asm(SETTLE_VECTOR_ABI "vv_" #name); \
-  Lanes name(const Lanes& a, const Lanes& b) { return {vector_##name(a.low, b.low), vector_##name(a.high, b.high)}; }
+#define SETTLE_BINARY(name, function)                                                    \
+  Register vector_##function(Register, Register) asm(SETTLE_VECTOR_ABI "vv_" #function); \
+  Lanes name(const Lanes& a, const Lanes& b) {                                           \
+    return {vector_##function(a.low, b.low), vector_##function(a.high, b.high)};         \
+  }
 
 #else
 
-#define SETTLE_UNARY(name)                                                    \
-  Lanes name(const Lanes& x) {                                                \
-    return each_lane(x, x, [](double a, double) { return settle::name(a); }); \
+#define SETTLE_UNARY(name, function)                                              \
+  Lanes name(const Lanes& x) {                                                    \
+    return each_lane(x, x, [](double a, double) { return settle::function(a); }); \
   }
 
-#define SETTLE_BINARY(name)                                                        \
-  Lanes name(const Lanes& x, const Lanes& y) {                                     \
-    return each_lane(x, y, [](double a, double b) { return settle::name(a, b); }); \
+#define SETTLE_BINARY(name, function)                                                  \
+  Lanes name(const Lanes& x, const Lanes& y) {                                         \
+    return each_lane(x, y, [](double a, double b) { return settle::function(a, b); }); \
   }
 
 #endif
@@ -49,22 +52,56 @@ Lanes each_lane(const Lanes& a, const Lanes& b, Function function) {
   return result;
 }
 
+SETTLE_INLINE Mask is_positive_and_normal(const Lanes& x) { return x >= __DBL_MIN__ && x <= __DBL_MAX__; }
+
+/// Each lane's result depends on its own argument alone.
+template <class General>
+SETTLE_INLINE Lanes ordinary_or(const Mask& is_ordinary, const Lanes& by_series, General general) {
+  if (any(!is_ordinary)) [[unlikely]]
+    return select(is_ordinary, by_series, general());
+  return by_series;
+}
+
 }  // namespace
 
-SETTLE_UNARY(exp)
-SETTLE_UNARY(log)
-SETTLE_UNARY(log10)
-SETTLE_UNARY(sin)
-SETTLE_UNARY(cos)
-SETTLE_UNARY(tan)
-SETTLE_UNARY(asin)
-SETTLE_UNARY(acos)
-SETTLE_UNARY(atan)
-SETTLE_UNARY(sinh)
-SETTLE_UNARY(cosh)
-SETTLE_UNARY(tanh)
-SETTLE_BINARY(pow)
-SETTLE_BINARY(atan2)
+SETTLE_UNARY(general_exp, exp)
+SETTLE_UNARY(general_log, log)
+SETTLE_UNARY(general_sin, sin)
+SETTLE_UNARY(general_cos, cos)
+SETTLE_BINARY(general_pow, pow)
+SETTLE_UNARY(log10, log10)
+SETTLE_UNARY(tan, tan)
+SETTLE_UNARY(asin, asin)
+SETTLE_UNARY(acos, acos)
+SETTLE_UNARY(atan, atan)
+SETTLE_UNARY(sinh, sinh)
+SETTLE_UNARY(cosh, cosh)
+SETTLE_UNARY(tanh, tanh)
+SETTLE_BINARY(atan2, atan2)
+
+Lanes exp(const Lanes& x) {
+  return ordinary_or(abs(x) <= series::largest_exponent, series::exp(x), [&] { return general_exp(x); });
+}
+
+Lanes log(const Lanes& x) {
+  return ordinary_or(is_positive_and_normal(x), series::log(x), [&] { return general_log(x); });
+}
+
+Lanes sin(const Lanes& x) {
+  return ordinary_or(abs(x) <= series::largest_angle, series::sin(x), [&] { return general_sin(x); });
+}
+
+Lanes cos(const Lanes& x) {
+  return ordinary_or(abs(x) <= series::largest_angle, series::cos(x), [&] { return general_cos(x); });
+}
+
+Lanes pow(const Lanes& base, const Lanes& exponent) {
+  // The error grows with the result's logarithm; up to here it stays below 1e-14.
+  constexpr double largest_logarithm = 25;
+  const Lanes logarithm = exponent * series::log(base);
+  const Mask is_ordinary = is_positive_and_normal(base) && abs(logarithm) <= largest_logarithm;
+  return ordinary_or(is_ordinary, series::exp(logarithm), [&] { return general_pow(base, exponent); });
+}
 
 Lanes floor(const Lanes& x) {
   return each_lane(x, x, [](double a, double) { return settle::floor(a); });

@@ -1,4 +1,4 @@
-#include "tests/flatten/flat_text.h"
+#include "tests/common/flat_text.h"
 
 #include <algorithm>
 

@@ -1,0 +1,89 @@
+#pragma once
+// exp, log, sin and cos for ordinary arguments, by Taylor series. They look up no table, which makes them several
+// times faster in lanes than the C library's, and they are right to about two units in the last place.
+#include "runtime/number/lanes.h"
+
+namespace settle {
+inline namespace SETTLE_LANES {
+namespace series {
+
+inline constexpr double largest_exponent = 700;
+inline constexpr double largest_angle = 1;
+
+// ln 2 in two parts. The first has so few bits that its whole multiples are exact.
+inline constexpr double ln2_high = 0x1.62e42feep-1;
+inline constexpr double ln2_low = 0x1.a39ef35793c76p-33;
+/// Adding it rounds to a whole number, and leaves that number in the lowest bits.
+inline constexpr double rounder = 0x1.8p52;
+
+using Bits [[gnu::vector_size(sizeof(Register))]] = unsigned long long;
+
+consteval double factorial(int n) { return n == 0 ? 1 : n * factorial(n - 1); }
+
+/// Terms::at(first) + Terms::at(first + 2) x + ..., up to term `last`.
+template <class Terms, int first, int last>
+SETTLE_INLINE Lanes every_other_term(const Lanes& x) {
+  constexpr double coefficient = Terms::at(first);
+  if constexpr (first + 2 > last) {
+    return coefficient;
+  } else {
+    return coefficient + x * every_other_term<Terms, first + 2, last>(x);
+  }
+}
+
+/// Even and odd terms apart, which halves the chain of dependent operations.
+template <class Terms, int degree>
+SETTLE_INLINE Lanes polynomial(const Lanes& x) {
+  const Lanes squared = square(x);
+  return every_other_term<Terms, 0, degree>(squared) + x * every_other_term<Terms, 1, degree>(squared);
+}
+
+struct ExpTerms {
+  static consteval double at(int k) { return 1 / factorial(k + 1); }
+};
+struct AtanhTerms {
+  static consteval double at(int k) { return 2.0 / (2 * k + 3); }
+};
+struct SinTerms {
+  static consteval double at(int k) { return (k % 2 == 0 ? -1 : 1) / factorial(2 * k + 3); }
+};
+struct CosTerms {
+  static consteval double at(int k) { return (k % 2 == 0 ? -1 : 1) / factorial(2 * k + 2); }
+};
+
+/// For abs(x) <= largest_exponent.
+SETTLE_INLINE Lanes exp(const Lanes& x) {
+  const Lanes shifted = x * (1 / (ln2_high + ln2_low)) + rounder;
+  const Lanes twos = shifted - rounder;
+  const Lanes rest = x - twos * ln2_high - twos * ln2_low;
+  const Lanes value = 1.0 + rest * polynomial<ExpTerms, 11>(rest);
+  const auto doubled = [](Register number, Register times) __attribute__((always_inline)) {
+    return reinterpret_cast<Register>(reinterpret_cast<Bits>(number) + (reinterpret_cast<Bits>(times) << 52U));
+  };
+  return {doubled(value.low, shifted.low), doubled(value.high, shifted.high)};
+}
+
+/// Divides a positive, normal `x` by the power of two that brings it between sqrt(1/2) and sqrt(2). Gives the power.
+SETTLE_INLINE Register take_out_twos(Register& x) {
+  constexpr auto one = __builtin_bit_cast(unsigned long long, 1.0);
+  constexpr auto root_of_half = __builtin_bit_cast(unsigned long long, 0.70710678118654757);
+  const Bits exponent = (reinterpret_cast<Bits>(x) + (one - root_of_half)) >> 52U;
+  x = reinterpret_cast<Register>(reinterpret_cast<Bits>(x) - (exponent << 52U) + one);
+  return reinterpret_cast<Register>(exponent + __builtin_bit_cast(unsigned long long, rounder)) - (rounder + 1023);
+}
+
+/// For positive, normal x: log(x) = 2 atanh((x - 1)/(x + 1)).
+SETTLE_INLINE Lanes log(Lanes x) {
+  const Lanes twos(take_out_twos(x.low), take_out_twos(x.high));
+  const Lanes ratio = (x - 1.0) / (x + 1.0);
+  const Lanes squared = square(ratio);
+  return twos * (ln2_high + ln2_low) + ratio * (2.0 + squared * polynomial<AtanhTerms, 8>(squared));
+}
+
+/// These two are for abs(x) <= largest_angle.
+SETTLE_INLINE Lanes sin(const Lanes& x) { return x + x * square(x) * polynomial<SinTerms, 7>(square(x)); }
+SETTLE_INLINE Lanes cos(const Lanes& x) { return 1.0 + square(x) * polynomial<CosTerms, 7>(square(x)); }
+
+}  // namespace series
+}  // namespace SETTLE_LANES
+}  // namespace settle
