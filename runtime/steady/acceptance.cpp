@@ -5,6 +5,7 @@
 
 #include "runtime/steady/isolation.h"
 #include "runtime/steady/scatter.h"
+#include "runtime/steady/trust_region.h"
 
 namespace settle {
 namespace {
@@ -44,6 +45,14 @@ bool touches_bound(std::span<const Domain> domains, std::span<const double> x) {
       domains, x, [](const Domain& domain, double value) { return domain.low < value && value < domain.high; });
 }
 
+/// Lets the other values take up what those that became zero have left over.
+void adjust_to_zeros(Problem& problem, std::span<double> x) {
+  if (!problem.evaluate(x) || problem.holds()) return;
+  std::vector<double> units(x.size());
+  for (std::size_t k = 0; k < x.size(); ++k) units[k] = std::abs(x[k]);
+  trust_region(problem, x, {.first_damping = 1e-6, .units = units});
+}
+
 }  // namespace
 
 Verdict Judge::judge(Subsystem& system, std::span<double> x, const Point& errors) {
@@ -56,7 +65,7 @@ Verdict Judge::judge(Subsystem& system, std::span<double> x, const Point& errors
   if (verdict.kind == Kind::unsatisfied && touches_bound(system.domains(), x)) {
     if (Verdict beyond = examine_beyond_bounds(system, x, errors); beyond.kind == Kind::root) return beyond;
   }
-  Verdict with_zeros = examine_with_zeros(system, x);
+  Verdict with_zeros = examine_with_zeros(system, x, verdict.kind == Kind::open);
   return with_zeros.kind > std::max(verdict.kind, Kind::unsatisfied) ? with_zeros : verdict;
 }
 
@@ -108,7 +117,7 @@ Verdict Judge::examine_beyond_bounds(Subsystem& system, std::span<double> x, con
 }
 
 /// Iterations only approach a multiple root at zero, and relative to its terms the residual never gets smaller.
-Verdict Judge::examine_with_zeros(Subsystem& system, std::span<double> x) {
+Verdict Judge::examine_with_zeros(Subsystem& system, std::span<double> x, bool holds) {
   Verdict best;
   std::size_t last_count = 0;
   for (const double threshold : {1e-3, 1e-6, 1e-9, 1e-12, 1e-15, 1e-24}) {
@@ -121,6 +130,7 @@ Verdict Judge::examine_with_zeros(Subsystem& system, std::span<double> x) {
     }
     if (count == 0) break;
     if (count == std::exchange(last_count, count)) continue;
+    if (holds) adjust_to_zeros(system, candidate_);
     Verdict verdict = examine(system, candidate_);
     if (verdict.kind > best.kind) best = std::move(verdict);
     if (best.kind == Kind::root) {

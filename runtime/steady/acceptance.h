@@ -37,7 +37,7 @@ class Judge {
  private:
   Verdict examine(Subsystem& system, std::span<double> x);
   Verdict examine_beyond_bounds(Subsystem& system, std::span<double> x, const Point& errors);
-  Verdict examine_with_zeros(Subsystem& system, std::span<double> x);
+  Verdict examine_with_zeros(Subsystem& system, std::span<double> x, bool holds);
   void estimate_uncertainties(const Subsystem& system);
   bool is_nearly_singular(const Subsystem& system);
   bool is_linear_across_uncertainty(Subsystem& system, std::span<const double> x);

@@ -31,17 +31,27 @@ class Explainer {
   }
 
  private:
-  [[nodiscard]] std::string quoted(std::span<const Expr> atoms) const {
+  [[nodiscard]] std::string quoted(std::span<const Expr> atoms, std::size_t most = 8) const {
     std::vector<std::string> names = names_of(model_, atoms);
     for (std::string& name : names) name = concat('\'', name, '\'');
-    return list_in_words(names);
+    return list_in_words(names, most);
   }
 
   [[nodiscard]] Place place_of(Expr atom) const { return model_.declaration_of(symbol_under(atom)).place; }
 
   [[nodiscard]] Note note_on_equation(std::size_t row, std::string_view remark) const {
-    const Origin& origin = model_.origins[block_.system().equations[row].origin];
-    return {origin.place, concat(origin.text, ' ', remark)};
+    const int number = block_.system().equations[row].origin;
+    const Origin& origin = model_.origins[number];
+    Note note{origin.place, concat(origin.text, ' ', remark)};
+    // In a loop or a component, the text alone does not say which one it is.
+    std::vector<Expr> atoms;
+    for (const Pattern::Entry& entry : equations_.pattern().entries) {
+      if (entry.row == static_cast<int>(row)) atoms.push_back(equations_.unknowns()[entry.column]);
+    }
+    if (!atoms.empty() && std::ranges::count(model_.equations, number, &Equation::origin) > 1) {
+      note.message += concat(", for ", quoted(atoms, 3));
+    }
+    return note;
   }
 
   [[nodiscard]] Note note_on_unknown(std::size_t column, std::string_view remark) const {

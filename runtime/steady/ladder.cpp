@@ -17,7 +17,7 @@ std::unique_ptr<Rung> untorn_rung_without_loop(Block& block) {
 std::vector<RungMaker> rungs_for(Strategy strategy) {
   switch (strategy) {
     case Strategy::automatic:
-      return {formula_rung, torn_rung, nested_rung, untorn_rung, homotopy_rung, pseudo_time_rung, restart_rung};
+      return {formula_rung, torn_rung, brief_nested_rung, untorn_rung, homotopy_rung, pseudo_time_rung, restart_rung};
     case Strategy::hierarchical: return {formula_rung, nested_rung, untorn_rung_without_loop};
     default: return {formula_rung, untorn_rung};
   }

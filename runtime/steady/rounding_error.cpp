@@ -97,8 +97,19 @@ void bound_rounding_errors(std::span<const Tape::Instruction> instructions, std:
 bool has_tie(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
              std::span<const double> errors) {
   return std::ranges::any_of(instructions, [&](const Tape::Instruction& step) {
-    const bool chooses = step.op == Op::min || step.op == Op::max || step.op == Op::less || step.op == Op::less_equal;
-    return chooses && std::abs(slots[step.a] - slots[step.b]) <= 8 * (errors[step.a] + errors[step.b]);
+    const double a = slots[step.a];
+    const double margin = 8 * errors[step.a];
+    switch (step.op) {
+      case Op::min:
+      case Op::max:
+      case Op::less:
+      case Op::less_equal: return std::abs(a - slots[step.b]) <= margin + 8 * errors[step.b];
+      case Op::abs:
+      case Op::sign: return std::abs(a) <= margin;
+      case Op::floor:
+      case Op::ceil: return std::abs(a - std::round(a)) <= margin;
+      default: return false;
+    }
   });
 }
 

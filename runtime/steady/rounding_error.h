@@ -16,7 +16,7 @@ inline constexpr double unit_roundoff = 0x1p-53;
 void bound_rounding_errors(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
                            std::span<double> errors);
 
-/// Does a comparison, `min` or `max` have arguments that differ by no more than their errors?
+/// Does a comparison, a kink or a jump have an argument within its error of the switching point?
 [[nodiscard]] bool has_tie(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
                            std::span<const double> errors);
 

@@ -27,6 +27,8 @@ std::unique_ptr<Rung> formula_rung(Block& block);
 std::unique_ptr<Rung> torn_rung(Block& block);
 /// Each loop of the feedback tree on its own, with its children solved for every trial.
 std::unique_ptr<Rung> nested_rung(Block& block);
+/// The same, but it gives up early, for when other rungs follow.
+std::unique_ptr<Rung> brief_nested_rung(Block& block);
 /// Newton's method, bracketing and the trust region on all of the block's unknowns.
 std::unique_ptr<Rung> untorn_rung(Block& block);
 /// Follows the root from the simplified side of each `homotopy` to the actual one, round any folds.

@@ -6,6 +6,10 @@
 namespace settle {
 namespace {
 
+/// Evaluations, over all levels.
+constexpr int brief_trials = 2'000;
+constexpr int thorough_trials = 200'000;
+
 constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 Pattern full_pattern(int size) {
@@ -145,11 +149,14 @@ class Level final : public Problem {
 
 class NestedRung final : public Rung {
  public:
-  explicit NestedRung(Block& block)
-      : top_(Level::make(block, *block.loop(), trials_left_)), followers_(block), tears_(top_->size()) {}
+  NestedRung(Block& block, int most_trials)
+      : most_trials_(most_trials),
+        top_(Level::make(block, *block.loop(), trials_left_)),
+        followers_(block),
+        tears_(top_->size()) {}
 
   bool climb(Block& block) override {
-    trials_left_ = top_->whole_tree().patience(2'000, 200'000, 0.1);
+    trials_left_ = top_->whole_tree().patience(brief_trials, most_trials_, 0.1);
     top_->reset();
     return search_from_start(*top_, block.loop()->method, tears_, [&](std::span<double> tears, bool arrived) {
       const bool has_values = top_->evaluate(tears);
@@ -158,6 +165,7 @@ class NestedRung final : public Rung {
   }
 
  private:
+  int most_trials_;
   long trials_left_ = 0;
   std::unique_ptr<Level> top_;
   Followers followers_;
@@ -167,7 +175,12 @@ class NestedRung final : public Rung {
 }  // namespace
 
 std::unique_ptr<Rung> nested_rung(Block& block) {
-  return block.loop() == nullptr ? nullptr : std::make_unique<NestedRung>(block);
+  return block.loop() == nullptr ? nullptr : std::make_unique<NestedRung>(block, thorough_trials);
+}
+
+std::unique_ptr<Rung> brief_nested_rung(Block& block) {
+  if (block.loop() == nullptr || block.equations().is_affine()) return nullptr;
+  return std::make_unique<NestedRung>(block, brief_trials);
 }
 
 }  // namespace settle

@@ -46,7 +46,7 @@ class RestartRung final : public Rung {
 
     if (torn_) torn_->load(block);
     Scatter scatter;
-    const int restarts = equations.patience(0, most_restarts, 100);
+    const int restarts = equations.patience(0, most_restarts, 250);
     for (int attempt = 0; attempt < restarts; ++attempt) {
       if (torn_ && restart_torn(block, attempt, scatter)) return true;
       scatter_start(equations.domains(), attempt, scatter, x);

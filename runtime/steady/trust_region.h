@@ -7,7 +7,7 @@ namespace settle {
 
 struct TrustRegionOptions {
   double first_damping = 0.1;
-  /// The unit of each unknown. If there are none, each follows `Domain::scale`.
+  /// The unit of each unknown; 0 holds it still. If there are none, each follows `Domain::scale`.
   std::span<const double> units = {};
   /// Ends the search at an iterate for which it is true.
   std::function<bool(std::span<const double>)> is_far_enough = nullptr;

@@ -1,0 +1,49 @@
+#pragma once
+#include <catch2/catch.hpp>
+#include <optional>
+#include <string>
+
+#include "compiler/flatten/flatten.h"
+#include "runtime/expression/graph.h"
+#include "runtime/steady/ladder.h"
+
+namespace settle {
+
+/// A model from its text or file, with a ladder for its steady state.
+class Workbench {
+ public:
+  /// `body` is what stands between `model M` and `end M;`, and begins on line 1.
+  explicit Workbench(const std::string& body, Strategy strategy = Strategy::automatic);
+  /// `path` is relative to the project's root.
+  Workbench(const std::string& path, const std::string& name, const Overrides& sizes, Strategy strategy);
+
+  /// From the start values, with settings such as "load=2". True if it converged.
+  bool solve(const std::vector<std::string>& settings = {});
+  /// From the last solution.
+  bool solve_again(const std::vector<std::string>& settings);
+
+  [[nodiscard]] double operator[](const std::string& name) const;
+  [[nodiscard]] std::string failure() const { return to_text(ladder_->explain_failure()); }
+  [[nodiscard]] const SolveSummary& summary() const { return summary_; }
+  /// The largest of the model's own equations.
+  [[nodiscard]] double largest_residual() const;
+
+ private:
+  void prepare(Library& library, const std::string& name, const Overrides& sizes, Strategy strategy);
+
+  ScopedGraph graph_;
+  FlatModel model_;
+  EquationSystem system_;
+  std::vector<TornLoop> loops_;
+  std::optional<Ladder> ladder_;
+  Point point_;
+  SolveSummary summary_;
+};
+
+inline Approx close_to(double value, double tolerance = 1e-9) { return Approx(value).epsilon(tolerance); }
+
+inline auto every_strategy() {
+  return Catch::Generators::values({Strategy::automatic, Strategy::hierarchical, Strategy::blocks, Strategy::flat});
+}
+
+}  // namespace settle
