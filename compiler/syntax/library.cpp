@@ -248,7 +248,7 @@ void Library::add_source(std::string file, const std::string& text) {
 }
 
 void Library::add_built_in(std::string name, std::string text) {
-  state_->built_in_texts.try_emplace(std::move(name), std::move(text));
+  state_->built_in_texts.emplace(std::move(name), std::move(text));
   state_->forget_misses();
 }
 

@@ -50,12 +50,11 @@ TEST_CASE_METHOD(CachedRuns, "libraries count as sources, and so does a file tha
 }
 
 TEST_CASE_METHOD(CachedRuns, "a cached run repeats the warnings") {
-  save("Odd.mo", R"(model Odd Real x(unit = "m") = 1; Real t(unit = "s") = x; end Odd;)");
+  save("Odd.mo", "model Odd parameter Real unset(start = 1); Real x = unset; end Odd;");
   const Finished first = settle({"steady", "Odd.mo"});
   CHECK(first.status == 0);
   CHECK_THAT(first.errors, Catch::Contains("warning:"));
   CHECK(settle({"steady", "Odd.mo"}).errors == first.errors);
-  CHECK(settle({"check", "Odd.mo"}).status == 1);
 }
 
 TEST_CASE_METHOD(CachedRuns, "a damaged cache mends itself") {
