@@ -8,4 +8,11 @@ function(settle_folder name)
   target_include_directories(settle_${name} PUBLIC "${root}")
   target_link_libraries(settle_${name} PUBLIC ${folder_USES})
   set_target_properties(settle_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  # The standard library's headers are a third of each file's compile time.
+  if(name STREQUAL "support")
+    target_precompile_headers(settle_support PRIVATE <algorithm> <array> <cmath> <functional> <map> <memory> <numeric>
+                              <optional> <set> <span> <stdexcept> <string> <unordered_map> <unordered_set> <variant> <vector>)
+  else()
+    target_precompile_headers(settle_${name} REUSE_FROM settle_support)
+  endif()
 endfunction()

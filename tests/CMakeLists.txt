@@ -7,6 +7,12 @@ target_compile_features(settle_test_main PUBLIC cxx_std_20)
 add_compile_options(-O0)
 target_compile_options(settle_test_main PRIVATE -O0)
 
+file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+add_library(settle_test_headers OBJECT "${CMAKE_CURRENT_BINARY_DIR}/empty.cpp")
+target_link_libraries(settle_test_headers PRIVATE Catch2::Catch2)
+target_compile_features(settle_test_headers PRIVATE cxx_std_20)
+target_precompile_headers(settle_test_headers PRIVATE <catch2/catch.hpp> <filesystem> <map> <random> <span> <unordered_map>)
+
 # Makes the test program test_NAME from the sources in the folder NAME.
 function(settle_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 tests "" "" "USES")
@@ -14,6 +20,7 @@ function(settle_tests name)
   add_executable(test_${name} ${sources})
   target_link_libraries(test_${name} PRIVATE settle_test_main ${tests_USES})
   target_compile_definitions(test_${name} PRIVATE SETTLE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_precompile_headers(test_${name} REUSE_FROM settle_test_headers)
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
@@ -39,3 +46,12 @@ settle_tests(analysis USES settle_analysis settle_flatten)
 settle_tests(codegen USES settle_codegen settle_flat_text)
 include(end_to_end/end_to_end.cmake)
 include(benchmarks/benchmarks.cmake)
+
+# All headers in one file: two types with the same name would otherwise clash only in the linker, and in silence.
+file(GLOB headers CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/runtime/*/*.h" "${PROJECT_SOURCE_DIR}/compiler/*/*.h")
+list(FILTER headers EXCLUDE REGEX "/compiler/syntax/|/define_kernel.h|/lanes.h")
+list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
+list(JOIN headers "" includes)
+file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")
+add_library(settle_all_headers OBJECT "${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp")
+target_link_libraries(settle_all_headers PRIVATE settle_driver)

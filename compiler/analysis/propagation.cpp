@@ -16,10 +16,10 @@ constexpr int bends_of_any_gain = 2;
 
 }  // namespace
 
-Propagator::Propagator(const LoopStructure& structure)
+TearPropagator::TearPropagator(const LoopStructure& structure)
     : structure_(structure), missing_(structure.size()), of_unknown_(structure.size()), of_offer_(structure.size()) {}
 
-TornOrder Propagator::propagate(const std::vector<bool>& is_tear, Preference preference) {
+TornOrder TearPropagator::propagate(const std::vector<bool>& is_tear, Preference preference) {
   TornOrder order{.is_tear = is_tear};
   preference_ = preference;
   is_known_ = is_tear;
@@ -47,14 +47,14 @@ TornOrder Propagator::propagate(const std::vector<bool>& is_tear, Preference pre
   return order;
 }
 
-void Propagator::release(int unknown) {
+void TearPropagator::release(int unknown) {
   is_known_[unknown] = true;
   for (const int equation : structure_.equations_of[unknown]) {
     if (--missing_[equation] == 1) offer(equation);
   }
 }
 
-void Propagator::offer(int equation) {
+void TearPropagator::offer(int equation) {
   const Occurrence& target = *std::ranges::find_if(
       structure_.equations[equation], [&](const Occurrence& occurrence) { return !is_known_[occurrence.unknown]; });
   Lineage& lineage = of_offer_[equation];
@@ -63,7 +63,7 @@ void Propagator::offer(int equation) {
   offers_.push({is_put_off, static_cast<int>(lineage.tears.count()), target.directness, equation, target.unknown});
 }
 
-bool Propagator::trace(int equation, const Occurrence& target, Lineage& lineage) const {
+bool TearPropagator::trace(int equation, const Occurrence& target, Lineage& lineage) const {
   const int origin = structure_.origins[equation] % most_unknowns_to_tear;
   lineage = {.paths = 0, .gain = 0};
   for (const Occurrence& source : structure_.equations[equation]) {
@@ -85,7 +85,7 @@ bool Propagator::trace(int equation, const Occurrence& target, Lineage& lineage)
          (lineage.gain <= most_gain || lineage.bends <= bends_of_any_gain);
 }
 
-void Propagator::list_remainder(TornOrder& order) const {
+void TearPropagator::list_remainder(TornOrder& order) const {
   for (int unknown = 0; unknown < structure_.size(); ++unknown) {
     if (!is_known_[unknown]) order.unreached.push_back(unknown);
   }

@@ -37,9 +37,9 @@ struct TornOrder {
 enum class Preference { fewest_tears, as_written };
 
 /// Assigns whatever follows from a set of tears. It ends a chain of assignments that might amplify rounding errors.
-class Propagator {
+class TearPropagator {
  public:
-  explicit Propagator(const LoopStructure& structure);
+  explicit TearPropagator(const LoopStructure& structure);
 
   [[nodiscard]] TornOrder propagate(const std::vector<bool>& is_tear, Preference preference = Preference::fewest_tears);
 

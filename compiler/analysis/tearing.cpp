@@ -106,7 +106,7 @@ class TearSearch {
   }
 
   const LoopStructure& structure_;
-  Propagator propagator_;
+  TearPropagator propagator_;
   long effort_;
   std::vector<int> optional_;  // the unknowns that may be torn or not
 };

@@ -2,31 +2,16 @@
 
 #include <optional>
 
+#include "compiler/analysis/steady_plan.h"
 #include "compiler/codegen/cpp_text.h"
 #include "compiler/codegen/declaration_writer.h"
 #include "compiler/codegen/format.h"
 #include "compiler/codegen/plan_writer.h"
 #include "compiler/codegen/symbol_structs.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
-
-constexpr std::size_t most_equations_for_a_kernel = 5000;
-
-/// A model without a unique steady state may still have bounds or a trajectory. The verb that needs one says what is
-/// wrong.
-std::optional<SolvePlan> plan_steady_kernel(const FlatModel& model) {
-  if (model.equations.size() > most_equations_for_a_kernel) return std::nullopt;
-  try {
-    SolvePlan plan = plan_solution(model, at_rest(model).system);
-    if (suits_a_kernel(plan)) return plan;
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
-  return std::nullopt;
-}
 
 class FileWriter {
  public:
@@ -62,7 +47,7 @@ class FileWriter {
 GeneratedCode generate_code(const FlatModel& model, Layout layout) {
   const FileWriter files(model, layout);
   const SymbolStructs symbols = lay_out_symbols(model);
-  const std::optional<SolvePlan> steady = plan_steady_kernel(model);
+  const std::optional<SolvePlan> steady = plan_steady_state(model);
 
   GeneratedCode code{.identifier = files.identifier()};
   code.headers.push_back(files.file(
@@ -73,7 +58,7 @@ GeneratedCode generate_code(const FlatModel& model, Layout layout) {
   std::string includes = files.include(".h");
   std::string kernel_declarations;
   std::string plan_declarations;
-  if (steady) {
+  if (steady && suits_a_kernel(*steady)) {
     code.headers.push_back(files.file(
         "_steady.h", files.include(".h") + files.in_scope(write_plan(model, *steady, symbols.paths), "::steady")));
     code.kernel = files.file(

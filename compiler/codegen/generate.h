@@ -28,6 +28,7 @@ struct GeneratedCode {
 enum class Layout { as_written, formatted };
 
 /// It does not judge whether the model can be solved: `check` and the verbs do.
+/// Throws InputError if the modeller's tearing cannot be followed.
 [[nodiscard]] GeneratedCode generate_code(const FlatModel& model, Layout layout);
 
 }  // namespace settle

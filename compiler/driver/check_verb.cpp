@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "compiler/analysis/steady_plan.h"
 #include "compiler/driver/verbs.h"
 #include "runtime/io/json.h"
 #include "runtime/model/blocks.h"
@@ -37,6 +38,7 @@ ExitStatus check(const Invocation& invocation) {
   const FlatModel& model = loaded.model;
   const EquationSystem system = declared_system(model);
   match_equations(model, system, incidence_over_time(system));
+  std::ignore = plan_steady_state(model);
   std::ignore = given_values(model, loaded.settings);
 
   const std::size_t unknowns = system.unknowns.size();

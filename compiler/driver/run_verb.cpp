@@ -1,28 +1,19 @@
 #include <filesystem>
 
-#include "compiler/analysis/solve_plan.h"
+#include "compiler/analysis/steady_plan.h"
 #include "compiler/driver/build_program.h"
 #include "compiler/driver/digest.h"
 #include "compiler/driver/manifest.h"
 #include "compiler/driver/verbs.h"
 #include "runtime/app/app.h"
-#include "runtime/model/steady_system.h"
 
 namespace settle {
 namespace {
 
-/// Not every verb needs a unique steady state, and one that does says what is wrong.
-std::vector<TornLoop> steady_loops_of(const FlatModel& model) {
-  try {
-    return torn_loops(plan_solution(model, at_rest(model).system));
-  } catch (const InputError&) {
-    return {};
-  }
-}
-
 ExitStatus interpret(const Invocation& invocation, const std::vector<std::string>& words) {
   Simulator simulator{load_model(invocation.request, invocation.library).model};
-  simulator.steady_loops = steady_loops_of(simulator.model);
+  if (const std::optional<SolvePlan> plan = plan_steady_state(simulator.model))
+    simulator.steady_loops = torn_loops(*plan);
   return answer(simulator, words, write_output, write_message);
 }
 

@@ -7,7 +7,7 @@
 
 namespace settle {
 
-int Step::arity() const {
+int Gate::arity() const {
   switch (op) {
     case Op::select: return 3;
     case Op::add:
@@ -36,7 +36,7 @@ Interval signed_power(Interval base, Interval exponent) {
   return hull(of_positive_part(base), -of_positive_part(-base));
 }
 
-Interval value_of(const Step& step, const Triple& arguments) {
+Interval value_of(const Gate& step, const Triple& arguments) {
   if (step.keeps_sign) return signed_power(arguments[0], arguments[1]);
   return calculate(step.op, arguments[0], arguments[1], arguments[2]);
 }
@@ -47,7 +47,7 @@ Circuit::Circuit(const BoundsProblem& problem) : column_count_(problem.column_co
   tape.run_fixed(slots_);
   step_of_.assign(slots_.size(), -1);
   for (const Tape::Instruction& instruction : tape.instructions().subspan(tape.first_varying())) {
-    const Step step{instruction.op, instruction.result, {instruction.a, instruction.b, instruction.c}};
+    const Gate step{instruction.op, instruction.result, {instruction.a, instruction.b, instruction.c}};
     if (step.op == Op::multiply) {
       append_product(step);
     } else {
@@ -60,7 +60,7 @@ Circuit::Circuit(const BoundsProblem& problem) : column_count_(problem.column_co
 
 void Circuit::evaluate(const Box& box, std::vector<Interval>& slots) const {
   std::ranges::copy(box, slots.begin());
-  for (const Step& step : steps_) slots[step.result] = value_of(step, arguments_of(step, slots));
+  for (const Gate& step : steps_) slots[step.result] = value_of(step, arguments_of(step, slots));
 }
 
 int Circuit::new_slot(Interval value) {
@@ -69,19 +69,19 @@ int Circuit::new_slot(Interval value) {
   return static_cast<int>(slots_.size()) - 1;
 }
 
-void Circuit::append(const Step& step) {
+void Circuit::append(const Gate& step) {
   step_of_[step.result] = static_cast<int>(steps_.size());
   steps_.push_back(step);
 }
 
-const Step* Circuit::step_giving(int slot, Op op) const {
+const Gate* Circuit::step_giving(int slot, Op op) const {
   if (step_of_[slot] < 0) return nullptr;
-  const Step& step = steps_[step_of_[slot]];
+  const Gate& step = steps_[step_of_[slot]];
   return step.op == op && !step.keeps_sign ? &step : nullptr;
 }
 
 void Circuit::collect_factors(int slot, std::vector<int>& factors, int depth) const {
-  const Step* product = depth > 0 ? step_giving(slot, Op::multiply) : nullptr;
+  const Gate* product = depth > 0 ? step_giving(slot, Op::multiply) : nullptr;
   if (product == nullptr) return factors.push_back(slot);
   collect_factors(product->arguments[0], factors, depth - 1);
   collect_factors(product->arguments[1], factors, depth - 1);
@@ -90,24 +90,24 @@ void Circuit::collect_factors(int slot, std::vector<int>& factors, int depth) co
 /// The fixed p for which `slot` is abs(base)^p, or the empty set.
 Interval Circuit::power_of_magnitude(int slot, int base) const {
   Interval exponent = 1;
-  if (const Step* root = step_giving(slot, Op::sqrt)) {
+  if (const Gate* root = step_giving(slot, Op::sqrt)) {
     exponent = 0.5;
     slot = root->arguments[0];
-  } else if (const Step* power = step_giving(slot, Op::power); power != nullptr && !varies(power->arguments[1])) {
+  } else if (const Gate* power = step_giving(slot, Op::power); power != nullptr && !varies(power->arguments[1])) {
     exponent = slots_[power->arguments[1]];
     slot = power->arguments[0];
   }
-  const Step* magnitude = step_giving(slot, Op::abs);
+  const Gate* magnitude = step_giving(slot, Op::abs);
   return magnitude != nullptr && magnitude->arguments[0] == base ? exponent : Interval::empty();
 }
 
 /// Finds one step for x*x, x*abs(x)^p and sign(x)*abs(x)^p.
-bool Circuit::merge_factors(int first, int second, Step& merged) {
+bool Circuit::merge_factors(int first, int second, Gate& merged) {
   if (first == second && varies(first)) {
     merged = {Op::square, 0, {first, first, first}};
     return true;
   }
-  const Step* sign = step_giving(first, Op::sign);
+  const Gate* sign = step_giving(first, Op::sign);
   const int base = sign != nullptr ? sign->arguments[0] : first;
   const Interval exponent = power_of_magnitude(second, base) + (sign != nullptr ? 0 : 1);
   if (!(exponent.low() > 0)) return false;
@@ -115,14 +115,14 @@ bool Circuit::merge_factors(int first, int second, Step& merged) {
   return true;
 }
 
-void Circuit::append_product(const Step& product) {
+void Circuit::append_product(const Gate& product) {
   constexpr int depth = 3;
   std::vector<int> factors;
   collect_factors(product.arguments[0], factors, depth);
   collect_factors(product.arguments[1], factors, depth);
   for (std::size_t first = 0; first < factors.size(); ++first) {
     for (std::size_t second = 0; second < factors.size(); ++second) {
-      Step last;
+      Gate last;
       if (first == second || !merge_factors(factors[first], factors[second], last)) continue;
       for (std::size_t other = 0; other < factors.size(); ++other) {
         if (other == first || other == second) continue;
@@ -144,9 +144,9 @@ void Circuit::drop_unused_steps(std::span<const int> outputs) {
     if (!used[step->result]) continue;
     for (const int argument : step->arguments) used[argument] = true;
   }
-  std::vector<Step> all;
+  std::vector<Gate> all;
   all.swap(steps_);
-  for (const Step& step : all) {
+  for (const Gate& step : all) {
     if (used[step.result]) append(step);
   }
 }

@@ -7,7 +7,7 @@
 namespace settle {
 
 /// slots[result] = op(slots[arguments]...).
-struct Step {
+struct Gate {
   Op op = Op::add;
   int result = 0;
   std::array<int, 3> arguments = {};  ///< those that `op` does not have repeat the first
@@ -22,7 +22,7 @@ struct Step {
 using Triple = std::array<Interval, 3>;
 
 [[nodiscard]] Interval signed_power(Interval base, Interval exponent);
-[[nodiscard]] Interval value_of(const Step& step, const Triple& arguments);
+[[nodiscard]] Interval value_of(const Gate& step, const Triple& arguments);
 
 /// A problem's residuals as elementary steps. The first slots are the columns. It is immutable, so threads may share
 /// it.
@@ -40,7 +40,7 @@ class Circuit {
 
   [[nodiscard]] int column_count() const { return column_count_; }
   /// Only those that depend on a column, arguments first.
-  [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
+  [[nodiscard]] const std::vector<Gate>& steps() const { return steps_; }
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] bool varies(int slot) const { return slot < column_count_ || step_of_[slot] >= 0; }
 
@@ -51,23 +51,23 @@ class Circuit {
 
  private:
   int new_slot(Interval value);
-  void append(const Step& step);
-  void append_product(const Step& product);
+  void append(const Gate& step);
+  void append_product(const Gate& product);
   void collect_factors(int slot, std::vector<int>& factors, int depth) const;
-  [[nodiscard]] const Step* step_giving(int slot, Op op) const;
+  [[nodiscard]] const Gate* step_giving(int slot, Op op) const;
   [[nodiscard]] Interval power_of_magnitude(int slot, int base) const;
-  bool merge_factors(int first, int second, Step& merged);
+  bool merge_factors(int first, int second, Gate& merged);
   void drop_unused_steps(std::span<const int> outputs);
   [[nodiscard]] Row row_for(int output) const;
 
   int column_count_;
   std::vector<Interval> slots_;
   std::vector<int> step_of_;
-  std::vector<Step> steps_;
+  std::vector<Gate> steps_;
   std::vector<Row> rows_;
 };
 
-[[nodiscard]] inline Triple arguments_of(const Step& step, const std::vector<Interval>& slots) {
+[[nodiscard]] inline Triple arguments_of(const Gate& step, const std::vector<Interval>& slots) {
   return {slots[step.arguments[0]], slots[step.arguments[1]], slots[step.arguments[2]]};
 }
 

@@ -12,7 +12,7 @@ using Line = Linearizer::Line;
 /// A step as a function of its one argument that varies.
 class Curve {
  public:
-  Curve(const Step& step, const Triple& arguments, int varying)
+  Curve(const Gate& step, const Triple& arguments, int varying)
       : step_(step), arguments_(arguments), varying_(varying) {}
 
   /// Parallel to the chord, which for a convex or concave curve leaves the thinnest offset.
@@ -61,7 +61,7 @@ class Curve {
     }
   }
 
-  const Step& step_;
+  const Gate& step_;
   Triple arguments_;
   int varying_;
   double chord_ = 0;
@@ -81,7 +81,7 @@ Line quotient_line(Interval quotient, Interval b) {
   return {{scale, -product.coefficients[1] * scale}, -product.offset * scale};
 }
 
-Line mean_value_line(const Step& step, const Triple& arguments) {
+Line mean_value_line(const Gate& step, const Triple& arguments) {
   const Triple slopes = slopes_of(step, arguments);
   const Triple middle{arguments[0].middle(), arguments[1].middle()};
   Line line{.offset = value_of(step, middle)};
@@ -93,7 +93,7 @@ Line mean_value_line(const Step& step, const Triple& arguments) {
   return line;
 }
 
-Line line_of(const Circuit& circuit, const Step& step, const Triple& arguments, Interval value) {
+Line line_of(const Circuit& circuit, const Gate& step, const Triple& arguments, Interval value) {
   const Interval a = arguments[0];
   const Interval b = arguments[1];
   const bool a_varies = circuit.varies(step.arguments[0]);
@@ -141,7 +141,7 @@ Linearizer::Linearizer(const Circuit& circuit)
 
 const LinearRows& Linearizer::relaxation(const std::vector<Interval>& ranges) {
   for (std::size_t k = 0; k < lines_.size(); ++k) {
-    const Step& step = circuit_.steps()[k];
+    const Gate& step = circuit_.steps()[k];
     lines_[k] = line_of(circuit_, step, arguments_of(step, ranges), ranges[step.result]);
   }
   chain_lines(ranges, true, relaxation_);
@@ -150,7 +150,7 @@ const LinearRows& Linearizer::relaxation(const std::vector<Interval>& ranges) {
 
 const LinearRows& Linearizer::slopes(const std::vector<Interval>& ranges) {
   for (std::size_t k = 0; k < lines_.size(); ++k) {
-    const Step& step = circuit_.steps()[k];
+    const Gate& step = circuit_.steps()[k];
     const Triple arguments = arguments_of(step, ranges);
     Triple slopes = slopes_of(step, arguments);
     const bool exponent_may_fail =
@@ -181,7 +181,7 @@ void Linearizer::chain_lines(const std::vector<Interval>& ranges, bool with_offs
     Interval offset = 0;
     weights_[parts.output] = 1;
     for (const int number : parts.steps) {
-      const Step& step = circuit_.steps()[number];
+      const Gate& step = circuit_.steps()[number];
       const Line& line = lines_[number];
       const Interval weight = take_weight(step.result);
       if (weight.is(0)) continue;

@@ -42,7 +42,7 @@ Interval operands_of_min(Interval least, Interval b) {
 Triple ordered(Interval a, Interval b) { return {Interval::at_most(b.high()), Interval::at_least(a.low())}; }
 
 /// Limits that the arguments of an arithmetic step obey when its value is in `value`.
-Triple arithmetic_limits(const Step& step, Interval value, Interval a, Interval b) {
+Triple arithmetic_limits(const Gate& step, Interval value, Interval a, Interval b) {
   switch (step.op) {
     case Op::add: return {value - b, value - a};
     case Op::subtract: return {value + b, a - value};

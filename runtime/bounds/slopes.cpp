@@ -12,14 +12,14 @@ bool are_apart(Interval a, Interval b) { return a.high() < b.low() || b.high() <
 /// The slope of min(a, b) by a.
 Interval share_in_min(Interval a, Interval b) { return truth(a.low() <= b.high(), a.high() >= b.low()); }
 
-Triple power_slopes(const Step& step, Interval a, Interval b) {
+Triple power_slopes(const Gate& step, Interval a, Interval b) {
   if (step.keeps_sign) return {b * (b.is(2) ? abs(a) : pow(abs(a), b - 1))};
   return {b * pow(a, b - 1), a.low() > 0 ? pow(a, b) * log(a) : any_slope};
 }
 
 }  // namespace
 
-bool is_regular(const Step& step, const Triple& arguments) {
+bool is_regular(const Gate& step, const Triple& arguments) {
   const Interval a = arguments[0];
   const Interval b = arguments[1];
   switch (step.op) {
@@ -45,7 +45,7 @@ bool is_regular(const Step& step, const Triple& arguments) {
   }
 }
 
-Triple slopes_of(const Step& step, const Triple& arguments) {
+Triple slopes_of(const Gate& step, const Triple& arguments) {
   const Interval a = arguments[0];
   const Interval b = arguments[1];
   const Interval across_jump = is_regular(step, arguments) ? 0 : any_slope;

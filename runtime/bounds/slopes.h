@@ -5,10 +5,10 @@ namespace settle {
 
 /// Is the step defined, and free of jumps and vertical tangents, on these ranges and a little beyond? A kink is
 /// allowed. A condition is taken to change only by jumping.
-[[nodiscard]] bool is_regular(const Step& step, const Triple& arguments);
+[[nodiscard]] bool is_regular(const Gate& step, const Triple& arguments);
 
 /// The ranges of a step's slopes by its arguments. A kink has the slopes of both its sides. Where the step is not
 /// regular, the slope is the whole line.
-[[nodiscard]] Triple slopes_of(const Step& step, const Triple& arguments);
+[[nodiscard]] Triple slopes_of(const Gate& step, const Triple& arguments);
 
 }  // namespace settle

@@ -29,7 +29,7 @@ void LoopRun::choose_pivots() {
   for (const Pattern::Entry& place : loop->pattern) {
     scaled.push_back(entries[scaled.size() * width] / weight[place.column * width]);
   }
-  lu = plan_fixed_lu(static_cast<int>(size), loop->pattern, scaled);
+  lu = plan_fixed_lu(static_cast<int>(size), loop->pattern, scaled, width);
   has_pivots = true;
   make_room_for(lu.entry_count);
 }

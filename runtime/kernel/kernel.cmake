@@ -20,7 +20,7 @@ function(settle_add_lanes target)
       file(CONFIGURE OUTPUT "${copy}" CONTENT "#include \"@source@\"\n" @ONLY)
       target_sources(${target} PRIVATE "${copy}")
       set_source_files_properties("${copy}" PROPERTIES COMPILE_OPTIONS "${SETTLE_FLAGS_${set}}"
-                                                       COMPILE_DEFINITIONS SETTLE_LANES=${set})
+                                                       COMPILE_DEFINITIONS SETTLE_LANES=${set} SKIP_PRECOMPILE_HEADERS ON)
     endforeach()
   endforeach()
 endfunction()

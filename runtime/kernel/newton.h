@@ -25,33 +25,31 @@ class Newton {
     active_ = wanted;
     converged_ = wanted && !wanted;
     for (int k = 0; k < size_; ++k) tear(k) = array(TearSlot::start)[k];
-    evaluate();
-    Real stride = 0.0;
-    bool has_step = false;
     for (int iteration = 0; iteration < most_iterations && any(active_); ++iteration) {
+      evaluate();
+      Real stride = 0.0;
+      // Close to the root, the Jacobian that we have judges the new point, and may serve for the next step as well.
+      bool has_step = !any(active_ && !(last_stride_ <= close_stride));
+      if (has_step) {
+        stride = correct();
+        has_step = !any(active_ && !(pow<3>(stride) <= step_tolerance * square(last_stride_)));
+      }
       if (!has_step) {
         linearize();
         stride = correct();
-        accept(stride <= step_tolerance);
-        // A stride that is not a number fails this too.
-        active_ = active_ && stride < __builtin_inf();
-        if (!any(active_)) break;
       }
-      const Real last_stride = stride;
-      stride = take_step(last_stride);
-      // Close to the root, the Jacobian that we have judges the new point, and serves for the next step as well.
-      const Mask is_close = last_stride <= close_stride;
-      accept(is_close && stride <= step_tolerance);
-      has_step = !any(active_ && !(is_close && stride * stride * stride <= step_tolerance * last_stride * last_stride));
+      if (any(active_)) take_step(stride);
     }
     return converged_;
   }
 
  private:
-  static constexpr int most_iterations = 40;
-  static constexpr int most_halvings = 8;
+  static constexpr int most_iterations = 50;
+  static constexpr double least_share = 1.0 / 256;
   /// Far below the promised 1e-6, so that small differences of large values are right as well.
-  static constexpr double step_tolerance = 1e-12;
+  static constexpr double step_tolerance = 1e-11;
+  /// Far from the root, a full step that overshoots a little still arrives sooner than a halved one.
+  static constexpr double most_growth = 3;
   static constexpr double close_stride = 1e-2;
   /// Below this, a stride that stops shrinking is rounding noise.
   static constexpr double noise_stride = 1e-9;
@@ -79,14 +77,17 @@ class Newton {
     factor_in_place(run_.lu, entries());
   }
 
-  /// Solves for the correction at the current point, and gives its stride: its length relative to the variables.
+  /// Solves for the correction at the current point, and finishes the lanes that need none. Gives its stride: its
+  /// length relative to the variables.
   Real correct() {
     Real* const correction = array(TearSlot::correction);
     const Real* const weight = array(TearSlot::weight);
     solve_factored(run_.lu, entries(), array(TearSlot::residual), correction);
     Real squares = 0.0;
     for (int k = 0; k < size_; ++k) squares = squares + square(correction[k] * weight[k]);
-    return sqrt(squares);
+    const Real stride = sqrt(squares);
+    accept(stride);
+    return stride;
   }
 
   [[nodiscard]] Mask residuals_within(Mask lanes, double tolerance) const {
@@ -101,48 +102,34 @@ class Newton {
     active_ = active_ && !lanes;
   }
 
-  /// Finishes the candidates in which each correction is small beside its own variable, however small that is.
-  void accept(const Mask& candidates) {
-    Mask lanes = candidates && active_;
-    if (!any(lanes)) return;
-    const Mask at_noise = residuals_within(lanes, noise_residual);
+  /// Each correction must be small beside its own variable, however small that is, unless only rounding is left.
+  void accept(const Real& stride) {
+    const Mask is_stalled = stride <= noise_stride && !(stride < 0.5 * last_stride_);
+    const Mask candidates = active_ && (stride <= step_tolerance || is_stalled);
+    if (!any(candidates)) return;
+    Mask lanes = candidates;
     const Real* const correction = array(TearSlot::correction);
-    for (int k = 0; k < size_; ++k) lanes = lanes && abs(correction[k]) <= 100 * step_tolerance * abs(tear(k));
-    finish(at_noise || residuals_within(lanes, residual_tolerance));
+    for (int k = 0; k < size_; ++k) lanes = lanes && abs(correction[k]) <= 10 * step_tolerance * abs(tear(k));
+    finish(residuals_within(lanes, residual_tolerance));
+    if (any(candidates && active_)) finish(residuals_within(candidates, noise_residual));
   }
 
-  /// Halves a lane's step until the next correction is shorter than this one, and gives that one's stride.
-  Real take_step(const Real& last_stride) {
+  /// A lane whose stride has grown, or is no number, goes back and takes half of its last step instead.
+  void take_step(const Real& stride) {
+    const Mask advances = stride < most_growth * last_stride_;
+    last_stride_ = select(advances, stride, last_stride_);
+    share_ = select(advances, 1.0, 0.5 * share_);
+    active_ = active_ && share_ >= least_share && last_stride_ < __builtin_inf();
     Real* const before = array(TearSlot::before);
     Real* const step = array(TearSlot::step);
-    for (int k = 0; k < size_; ++k) {
-      before[k] = tear(k);
-      step[k] = select(active_, array(TearSlot::correction)[k], 0.0);
-    }
-    Real share = 1.0;
-    for (int halvings = 0;; ++halvings) {
-      move(share);
-      evaluate();
-      const Real stride = correct();
-      const Mask is_stalled = active_ && !(stride < 0.5 * last_stride) && stride <= noise_stride;
-      if (any(is_stalled)) finish(residuals_within(is_stalled, noise_residual));
-      const Mask is_worse = active_ && !(stride < last_stride) && !(stride <= step_tolerance);
-      if (!any(is_worse)) return stride;
-      if (halvings == most_halvings) {
-        active_ = active_ && !is_worse;
-        return stride;
-      }
-      share = select(is_worse, 0.5 * share, share);
-    }
-  }
-
-  void move(const Real& share) {
     const Real* const low = array(TearSlot::min);
     const Real* const high = array(TearSlot::max);
     for (int k = 0; k < size_; ++k) {
-      Real next = array(TearSlot::before)[k] - share * array(TearSlot::step)[k];
+      before[k] = select(advances, tear(k), before[k]);
+      step[k] = select(advances, array(TearSlot::correction)[k], step[k]);
+      Real next = before[k] - share_ * step[k];
       next = select(next < low[k], low[k], next);
-      tear(k) = select(next > high[k], high[k], next);
+      tear(k) = select(active_, select(next > high[k], high[k], next), tear(k));
     }
   }
 
@@ -154,6 +141,8 @@ class Newton {
   typename Solver<Real>::Slopes slopes_;
   Mask active_ = {};
   Mask converged_ = {};
+  Real last_stride_ = __builtin_inf();
+  Real share_ = 1.0;  // of the last step that was taken
 };
 
 }  // namespace settle

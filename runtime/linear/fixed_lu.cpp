@@ -138,8 +138,15 @@ class Elimination {
 
 }  // namespace
 
-FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values) {
-  return Elimination(size, pattern, values).run();
+FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values,
+                      int doubles_in_a_number) {
+  FixedLu lu = Elimination(size, pattern, values).run();
+  for (FixedLu::Program* program : {&lu.factor, &lu.forward, &lu.backward}) {
+    for (FixedLu::Product& product : program->products) {
+      product = {product.first * doubles_in_a_number, product.second * doubles_in_a_number};
+    }
+  }
+  return lu;
 }
 
 }  // namespace settle

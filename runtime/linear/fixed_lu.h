@@ -11,7 +11,8 @@ namespace settle {
 ///
 /// The entries are the pattern's, in its order, and then the fill. Pivots end up as their reciprocals.
 struct FixedLu {
-  /// entries[first] times the entry, or the element of the solution, `second`
+  /// An entry times another, or times an element of the solution. These two count doubles and not numbers, which
+  /// saves the innermost loop a quarter of its instructions.
   struct Product {
     int first;
     int second;
@@ -43,18 +44,22 @@ struct FixedLu {
 
 /// Picks pivots that keep the fill low and are not small among `values`, a typical matrix (Markowitz's rule with a
 /// threshold). Values that are zero or not finite are avoided while there is a choice.
-[[nodiscard]] FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values);
+[[nodiscard]] FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values,
+                                    int doubles_in_a_number = 1);
 
 /// Follows one of the programs on any number type. `factors` are what the products' second numbers refer to.
 template <class Real>
 void run_program(const FixedLu::Program& program, const Real* entries, const Real* factors, const Real* sources,
                  Real* targets) {
   using Step = FixedLu::Step;
+  const auto at = [](const Real* numbers, int offset) -> const Real& {
+    return *reinterpret_cast<const Real*>(reinterpret_cast<const double*>(numbers) + offset);
+  };
   const FixedLu::Product* product = program.products.data();
   for (const Step& step : program.steps) {
     Real value = step.source == Step::from_zero ? Real(0.0) : sources[step.source];
     for (const auto* const end = product + step.product_count; product != end; ++product) {
-      value = value - entries[product->first] * factors[product->second];
+      value = value - at(entries, product->first) * at(factors, product->second);
     }
     if (step.scale >= 0) {
       value = value * entries[step.scale];

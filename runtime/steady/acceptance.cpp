@@ -83,8 +83,9 @@ Verdict Judge::examine(Subsystem& system, std::span<double> x) {
   }
   // At a switch the Jacobian speaks for one side only, and the other may be flat.
   if (!is_regular || is_at_a_switch) {
-    Isolation isolation = test_isolation(system, x);
-    if (isolation.kind == Isolation::Kind::open || (isolation.kind == Isolation::Kind::unclear && !is_regular)) {
+    RootIsolation isolation = test_isolation(system, x);
+    if (isolation.kind == RootIsolation::Kind::open ||
+        (isolation.kind == RootIsolation::Kind::unclear && !is_regular)) {
       return {.kind = Kind::open, .residual = verdict.residual, .culprits = std::move(isolation.loose)};
     }
   }

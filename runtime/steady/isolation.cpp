@@ -21,13 +21,13 @@ class Excursions {
     }
   }
 
-  Isolation run() {
+  RootIsolation run() {
     const std::vector<double> direction = null_direction();
-    Isolation result;
+    RootIsolation result;
     for (const double side : {1.0, -1.0}) {
-      Isolation outcome = go_and_return(direction, side);
-      if (outcome.kind == Isolation::Kind::open) return outcome;
-      if (outcome.kind == Isolation::Kind::unclear) result = std::move(outcome);
+      RootIsolation outcome = go_and_return(direction, side);
+      if (outcome.kind == RootIsolation::Kind::open) return outcome;
+      if (outcome.kind == RootIsolation::Kind::unclear) result = std::move(outcome);
     }
     return result;
   }
@@ -57,7 +57,7 @@ class Excursions {
     return largest;
   }
 
-  Isolation go_and_return(std::span<const double> direction, double side) {
+  RootIsolation go_and_return(std::span<const double> direction, double side) {
     std::vector<double> x(root_.size());
     for (std::size_t k = 0; k < x.size(); ++k) {
       x[k] = problem_.domains()[k].move_inside(root_[k], side * direction[k] * units_[k]);
@@ -69,7 +69,7 @@ class Excursions {
                       }});
     const double remaining = distance(x);
     if (remaining < home) return {};
-    Isolation result{.kind = holds ? Isolation::Kind::open : Isolation::Kind::unclear};
+    RootIsolation result{.kind = holds ? RootIsolation::Kind::open : RootIsolation::Kind::unclear};
     for (std::size_t k = 0; k < x.size(); ++k) {
       if (offset(x, k) > 1e-4 * remaining) result.loose.push_back(static_cast<int>(k));
     }
@@ -83,12 +83,12 @@ class Excursions {
 
 }  // namespace
 
-Isolation test_isolation(Problem& problem, std::span<const double> root) {
-  Isolation result = Excursions(problem, root, 1e-2).run();
-  if (result.kind == Isolation::Kind::isolated || std::ranges::count(root, 0.0) == 0) return result;
+RootIsolation test_isolation(Problem& problem, std::span<const double> root) {
+  RootIsolation result = Excursions(problem, root, 1e-2).run();
+  if (result.kind == RootIsolation::Kind::isolated || std::ranges::count(root, 0.0) == 0) return result;
   // Zero has no size to go by, so that step may have reached another root.
-  Isolation closer = Excursions(problem, root, 1e-5).run();
-  return closer.kind == Isolation::Kind::isolated ? closer : result;
+  RootIsolation closer = Excursions(problem, root, 1e-5).run();
+  return closer.kind == RootIsolation::Kind::isolated ? closer : result;
 }
 
 }  // namespace settle

@@ -20,22 +20,24 @@ using Bits [[gnu::vector_size(sizeof(Register))]] = unsigned long long;
 
 consteval double factorial(int n) { return n == 0 ? 1 : n * factorial(n - 1); }
 
-/// Terms::at(first) + Terms::at(first + 2) x + ..., up to term `last`.
-template <class Terms, int first, int last>
-SETTLE_INLINE Lanes every_other_term(const Lanes& x) {
-  constexpr double coefficient = Terms::at(first);
-  if constexpr (first + 2 > last) {
+/// Estrin's scheme, for `count` terms from `first`: its chain of dependent operations is short.
+/// `powers` are x, x^2, x^4 and x^8.
+template <class Terms, int first, int count>
+SETTLE_INLINE Lanes terms(const Lanes* powers) {
+  if constexpr (count == 1) {
+    constexpr double coefficient = Terms::at(first);
     return coefficient;
   } else {
-    return coefficient + x * every_other_term<Terms, first + 2, last>(x);
+    constexpr int level = count > 8 ? 3 : count > 4 ? 2 : count > 2 ? 1 : 0;
+    constexpr int lower = 1 << level;
+    return terms<Terms, first, lower>(powers) + powers[level] * terms<Terms, first + lower, count - lower>(powers);
   }
 }
 
-/// Even and odd terms apart, which halves the chain of dependent operations.
 template <class Terms, int degree>
 SETTLE_INLINE Lanes polynomial(const Lanes& x) {
-  const Lanes squared = square(x);
-  return every_other_term<Terms, 0, degree>(squared) + x * every_other_term<Terms, 1, degree>(squared);
+  const Lanes powers[] = {x, settle::pow<2>(x), settle::pow<4>(x), settle::pow<8>(x)};
+  return terms<Terms, 0, degree + 1>(powers);
 }
 
 struct ExpTerms {

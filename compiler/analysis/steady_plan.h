@@ -1,0 +1,14 @@
+#pragma once
+#include <optional>
+
+#include "compiler/analysis/solve_plan.h"
+
+namespace settle {
+
+/// The plan that a simulator carries for the model at rest. A very large model gets none, since the engines' sparse
+/// solvers serve it better. Nor does one whose steady state is structurally singular: it may still have bounds or a
+/// trajectory, and the verb that needs a steady state says what is wrong.
+/// Throws InputError if the modeller's tearing cannot be followed.
+[[nodiscard]] std::optional<SolvePlan> plan_steady_state(const FlatModel& model);
+
+}  // namespace settle
