@@ -111,7 +111,7 @@ std::string camel_case(std::string_view name) {
 
 std::string Identifiers::add(std::string_view name) {
   std::string stem = underscored(name);
-  if (stem.empty() || is_digit(stem[0])) stem.insert(0, "n");
+  if (stem.empty() || is_digit(stem[0])) stem = concat("n", stem);
   std::string identifier = is_reserved(stem) ? stem + "_" : stem;
   for (int serial = 2; !taken_.insert(identifier).second; ++serial) identifier = concat(stem, "_", serial);
   return identifier;

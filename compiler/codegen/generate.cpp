@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "compiler/analysis/steady_plan.h"
+#include "compiler/analysis/simulator_plans.h"
 #include "compiler/codegen/cpp_text.h"
 #include "compiler/codegen/declaration_writer.h"
 #include "compiler/codegen/format.h"
@@ -47,7 +47,6 @@ class FileWriter {
 GeneratedCode generate_code(const FlatModel& model, Layout layout) {
   const FileWriter files(model, layout);
   const SymbolStructs symbols = lay_out_symbols(model);
-  const std::optional<SolvePlan> steady = plan_steady_state(model);
 
   GeneratedCode code{.identifier = files.identifier()};
   code.headers.push_back(files.file(
@@ -55,24 +54,33 @@ GeneratedCode generate_code(const FlatModel& model, Layout layout) {
                    files.in_scope(symbols.definitions + "\n/// Gives the model and its plans to the engines.\n" +
                                   "void declare(ModelRecorder& model);\n"))));
 
-  std::string includes = files.include(".h");
+  std::string includes;
+  std::string kernel_definitions;
   std::string kernel_declarations;
   std::string plan_declarations;
-  if (steady && suits_a_kernel(*steady)) {
-    code.headers.push_back(files.file(
-        "_steady.h", files.include(".h") + files.in_scope(write_plan(model, *steady, symbols.paths), "::steady")));
+  const auto add_plan = [&](std::string_view name, const std::optional<SolvePlan>& plan, bool is_for_lanes) {
+    if (!plan || !suits_a_kernel(*plan)) return;
+    const std::string ending = concat("_", name, ".h");
+    const std::string text = files.in_scope(write_plan(model, *plan, symbols.paths), concat("::", name));
+    code.headers.push_back(files.file(ending, files.include(".h") + text));
+    includes += files.include(ending);
+    const std::string definition = concat("SETTLE_DEFINE_KERNEL(", name, ", ", name, "::Plan);\n");
+    kernel_definitions += is_for_lanes ? definition : concat("#ifndef SETTLE_LANES\n", definition, "#endif\n");
+    kernel_declarations += concat("SETTLE_DECLARE_KERNELS(", name, ");\n\n");
+    plan_declarations += concat("model.", name, "_plan(functions_of_plan<", name, "::Plan>(", name, "_kernels));\n");
+  };
+  add_plan("steady", plan_steady_state(model), true);
+  add_plan("dynamic", plan_dynamics(model), false);
+  if (!includes.empty()) {
     code.kernel = files.file(
-        "_kernel.cpp", concat("// Compiled once for single cases, and once for each set of vector instructions.\n",
-                              "#include \"runtime/kernel/define_kernel.h\"\n\n", files.include("_steady.h"),
-                              files.in_scope("SETTLE_DEFINE_KERNEL(steady, steady::Plan);\n")));
-    includes += files.include("_steady.h");
-    kernel_declarations += "SETTLE_DECLARE_KERNELS(steady);\n\n";
-    plan_declarations += "model.steady_plan(functions_of_plan<steady::Plan>(steady_kernels));\n";
+        "_kernel.cpp",
+        concat("// Compiled once for single cases, and once for each set of vector instructions.\n",
+               "#include \"runtime/kernel/define_kernel.h\"\n\n", includes, files.in_scope(kernel_definitions)));
   }
 
   code.declaration = files.file(
       ".cpp",
-      concat(includes, "#include \"runtime/kernel/model_recorder.h\"\n",
+      concat(files.include(".h"), includes, "#include \"runtime/kernel/model_recorder.h\"\n",
              files.in_scope(concat(
                  "namespace {\n\n", write_declarations(model, symbols.paths), "\n}\n\n", kernel_declarations,
                  "void declare(ModelRecorder& model) {\n", "const auto& p = model.symbols<Parameters<Expr>>();\n",

@@ -53,6 +53,19 @@ bool searches_for_a_discrete(const std::vector<Step>& steps) {
   });
 }
 
+/// An atom such as pre(h > 3) is written out whole, so it must not hide a large graph.
+bool has_long_atom(std::span<const Expr> formulas) {
+  constexpr int longest = 200;
+  ExprMap<int> sizes;
+  for (const Expr node : post_order(atoms_in(formulas))) {
+    int size = 1;
+    for (const Expr argument : node.arguments()) size += sizes.at(argument);
+    if (size > longest) return true;
+    sizes.emplace(node, size);
+  }
+  return false;
+}
+
 /// Leaves out the names that `body` does not use, which compilers would warn of.
 std::string function(std::string_view name, std::string_view real, std::string_view last, const std::string& body) {
   const auto uses = [&](std::string_view argument) {
@@ -190,7 +203,7 @@ bool suits_a_kernel(const SolvePlan& plan) {
   constexpr std::size_t most_operations = 8000;
   const PlanContents contents(plan);
   const std::vector<Expr> nodes = post_order(contents.formulas);
-  return nodes.size() <= most_operations && !searches_for_a_discrete(plan.steps) &&
+  return nodes.size() <= most_operations && !searches_for_a_discrete(plan.steps) && !has_long_atom(contents.formulas) &&
          std::ranges::none_of(nodes, [](Expr node) { return node.op() == Op::loop; }) &&
          std::ranges::all_of(contents.uses_of_origin,
                              [](auto& uses) { return uses.second <= most_uses_of_one_equation; });

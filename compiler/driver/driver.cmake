@@ -30,7 +30,7 @@ file(GLOB_RECURSE runtime_files CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/runtime
 set(staged "${PROJECT_BINARY_DIR}/lib/settle")
 add_custom_command(
   OUTPUT "${staged}/libsettle_runtime.a"
-  COMMAND "${CMAKE_COMMAND}" "-DAR=${CMAKE_AR}" "-DARCHIVES=${runtime_archives}" "-DSOURCE=${PROJECT_SOURCE_DIR}"
+  COMMAND "${CMAKE_COMMAND}" "-DAR=${CMAKE_AR}" "-DARCHIVES=${runtime_archives};${SETTLE_FOREIGN_ARCHIVES}" "-DSOURCE=${PROJECT_SOURCE_DIR}"
           "-DSTAGED=${staged}" -P "${CMAKE_CURRENT_LIST_DIR}/stage_runtime.cmake"
   DEPENDS ${runtime_archives} ${runtime_files} "${CMAKE_CURRENT_LIST_DIR}/stage_runtime.cmake"
   COMMENT "Staging the runtime"

@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include "compiler/analysis/steady_plan.h"
+#include "compiler/analysis/simulator_plans.h"
 #include "compiler/driver/build_program.h"
 #include "compiler/driver/digest.h"
 #include "compiler/driver/manifest.h"

@@ -12,14 +12,17 @@ foreach(original IN LISTS originals)
   configure_file("${SOURCE}/${original}" "${STAGED}/${original}" COPYONLY)
 endforeach()
 
-# The archiver's script language cannot quote, so it gets only relative paths, which are all our own.
+# The archiver's script language cannot quote, so it gets links with plain names.
+file(MAKE_DIRECTORY "${STAGED}/parts")
+list(REMOVE_ITEM ARCHIVES "")
 set(script "CREATE merged.a\n")
 foreach(archive IN LISTS ARCHIVES)
-  file(RELATIVE_PATH archive "${STAGED}" "${archive}")
-  string(APPEND script "ADDLIB ${archive}\n")
+  cmake_path(GET archive FILENAME name)
+  file(CREATE_LINK "${archive}" "${STAGED}/parts/${name}" SYMBOLIC)
+  string(APPEND script "ADDLIB parts/${name}\n")
 endforeach()
 file(WRITE "${STAGED}/merge.mri" "${script}SAVE\nEND\n")
 execute_process(COMMAND "${AR}" -M INPUT_FILE "${STAGED}/merge.mri" WORKING_DIRECTORY "${STAGED}"
                 COMMAND_ERROR_IS_FATAL ANY)
-file(REMOVE "${STAGED}/merge.mri")
+file(REMOVE_RECURSE "${STAGED}/merge.mri" "${STAGED}/parts")
 file(RENAME "${STAGED}/merged.a" "${STAGED}/libsettle_runtime.a")

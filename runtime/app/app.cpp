@@ -1,6 +1,7 @@
 #include "runtime/app/app.h"
 
 #include "runtime/app/bounds_verb.h"
+#include "runtime/app/simulate_verb.h"
 #include "runtime/app/steady_verb.h"
 #include "runtime/app/sweep_verb.h"
 #include "runtime/support/text.h"
@@ -12,6 +13,9 @@ std::vector<Verb> verb_table() {
   return {
       steady_verb(),
       sweep_verb(),
+#ifdef SETTLE_HAS_SIMULATE
+      simulate_verb(),
+#endif
       bounds_verb(),
   };
 }

@@ -18,6 +18,8 @@ bool is_negated(Expr x) { return x.op() == Op::negate || (x.op() == Op::constant
 bool is_exact(Expr x) { return x.op() == Op::constant && is_exact_decimal(x.value()); }
 bool is_whole(double x) { return x == std::floor(x) && std::abs(x) < 0x1p53; }
 
+bool can_jump(Op op) { return op == Op::less || op == Op::less_equal || op == Op::floor || op == Op::ceil; }
+
 bool is_half(Expr x) { return x.is(0.5) || (x.op() == Op::divide && x[0].is(1) && x[1].is(2)); }
 
 // Each rule returns no expression if it has nothing simpler.
@@ -120,7 +122,7 @@ Expr simpler(Op op, std::span<const Expr> x) {
     case Op::logical_or: return simpler_junction(x[0], x[1], 1);
     case Op::logical_not: return x[0].op() == Op::logical_not ? x[0][0] : Expr();
     case Op::select: return simpler_select(x[0], x[1], x[2]);
-    case Op::event: return x[0].op() == Op::less || x[0].op() == Op::less_equal ? Expr() : x[0];
+    case Op::event: return can_jump(x[0].op()) ? Expr() : x[0];
     case Op::homotopy: return x[0] == x[1] ? x[0] : Expr();
     case Op::der:
     case Op::edge: return x[0].is_constant() ? Expr(0.0) : Expr();

@@ -33,7 +33,7 @@ bool varies(const Tape& tape, int slot) {
 }  // namespace
 
 KernelRunner::KernelRunner(const CompiledPlan& plan, const Kernel& kernel, const Problem& problem)
-    : kernel_(kernel), engine_(kernel.engine()), width_(engine_.width) {
+    : plan_(plan), kernel_(kernel), engine_(kernel.engine()), width_(engine_.width) {
   const auto tear_slots_of = [](const CompiledLoop& loop) {
     return loop.tear_slots.size() * static_cast<std::size_t>(TearSlot::count);
   };
@@ -126,8 +126,29 @@ void KernelRunner::lay_out_condition(const Problem& problem, const ExprMap<int>&
 }
 
 void KernelRunner::run() {
+  load_inputs();
+  solve();
+}
+
+void KernelRunner::run_from(const Point& guess) {
+  load_inputs();
+  for (const LoopRun& run : loops_) {
+    double* start = run.tear_memory;
+    for (const int slot : run.loop->tear_slots) start = std::fill_n(start, width_, guess[plan_.meanings[slot]]);
+  }
+  solve();
+}
+
+void KernelRunner::forget_pivots() {
+  for (LoopRun& run : loops_) run.has_pivots = false;
+}
+
+void KernelRunner::load_inputs() {
   engine_.run_tape(varying_part(input_tape_), input_slots_);
   engine_.copy(varying_inputs_, input_slots_, frame_);
+}
+
+void KernelRunner::solve() {
   engine_.solve(kernel_, frame_, loops_.data(), limits_, input_slots_, solved_);
   engine_.copy(condition_inputs_, frame_, condition_slots_);
   engine_.run_tape(varying_part(condition_tape_), condition_slots_);

@@ -34,6 +34,10 @@ class KernelRunner {
   [[nodiscard]] double* solved() { return solved_; }
 
   void run();
+  /// The same, but each search begins at the value that `guess` has for its tear variable.
+  void run_from(const Point& guess);
+  /// The next run chooses them anew.
+  void forget_pivots();
 
   /// Takes the solved cases into the running range of each unknown.
   void widen();
@@ -46,8 +50,11 @@ class KernelRunner {
   void lay_out_inputs(const CompiledPlan& plan, const Problem& problem, const ExprMap<int>& slot_of);
   void lay_out_condition(const Problem& problem, const ExprMap<int>& slot_of);
   double* broadcast(const Tape& tape, const Point& known, std::vector<double>& storage) const;
+  void load_inputs();
+  void solve();
   void clear_ranges();
 
+  const CompiledPlan& plan_;
   const Kernel& kernel_;
   const Engine& engine_;
   int width_;

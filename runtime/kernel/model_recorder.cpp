@@ -126,6 +126,11 @@ void ModelRecorder::steady_plan(const PlanFunctions& plan) {
   state_->simulator.steady_code = std::move(compiled);
 }
 
+void ModelRecorder::dynamic_plan(const PlanFunctions& plan) {
+  state_->simulator.dynamic_code =
+      std::make_shared<CompiledPlan>(record_plan(plan, static_cast<int>(state_->model.variables.size())));
+}
+
 Expr sum_over(int first, int last, Expr (*term)(const void* context, int index), const void* context) {
   std::vector<Expr> terms;
   for (int index = first; index <= last; ++index) terms.push_back(term(context, index));

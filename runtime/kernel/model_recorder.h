@@ -60,6 +60,7 @@ class ModelRecorder {
   void interval(double time);
   void tolerance(double relative);
   void steady_plan(const PlanFunctions& plan);
+  void dynamic_plan(const PlanFunctions& plan);
 
   [[nodiscard]] Simulator finish() &&;
 

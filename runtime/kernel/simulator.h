@@ -16,6 +16,8 @@ struct Simulator {
   std::vector<TornLoop> steady_loops = {};
   /// The plan as machine code, if it was compiled. Without it, the engines interpret the model's expressions.
   std::shared_ptr<const CompiledPlan> steady_code = nullptr;
+  /// The same for the states' rates.
+  std::shared_ptr<const CompiledPlan> dynamic_code = nullptr;
 };
 
 }  // namespace settle

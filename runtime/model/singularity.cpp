@@ -66,9 +66,11 @@ class SingularityReport {
 
   [[nodiscard]] std::string message() const {
     std::vector<std::string> halves;
-    if (!over_.columns.empty()) {
-      halves.push_back(equations_determine(over_.rows.size()) + (over_.columns.size() > 1 ? "only " : "") +
-                       names(over_.columns));
+    if (over_.columns.size() > 1) {
+      halves.push_back(concat(equations_determine(over_.rows.size()), "only the ",
+                              in_words(over_.columns.size(), "unknown"), ' ', names(over_.columns)));
+    } else if (!over_.columns.empty()) {
+      halves.push_back(equations_determine(over_.rows.size()) + names(over_.columns));
     } else if (!over_.rows.empty()) {
       halves.push_back("no unknown is left for " + in_words(over_.rows.size(), "equation"));
     }

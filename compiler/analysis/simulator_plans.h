@@ -11,4 +11,8 @@ namespace settle {
 /// Throws InputError if the modeller's tearing cannot be followed.
 [[nodiscard]] std::optional<SolvePlan> plan_steady_state(const FlatModel& model);
 
+/// The plan from the states to their rates. A model that is very large, is at rest anyway, or needs index reduction and
+/// so may change its states on the way gets none.
+[[nodiscard]] std::optional<SolvePlan> plan_dynamics(const FlatModel& model);
+
 }  // namespace settle

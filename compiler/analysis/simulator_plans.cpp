@@ -1,0 +1,38 @@
+#include "compiler/analysis/simulator_plans.h"
+
+#include "runtime/dynamics/dynamic_system.h"
+#include "runtime/model/blocks.h"
+#include "runtime/model/steady_system.h"
+
+namespace settle {
+namespace {
+
+constexpr std::size_t most_equations = 5000;
+
+}  // namespace
+
+std::optional<SolvePlan> plan_steady_state(const FlatModel& model) {
+  if (model.equations.size() > most_equations) return std::nullopt;
+  EquationSystem system;
+  try {
+    system = at_rest(model).system;
+    std::ignore = sort_into_blocks(model, eliminate_aliases(model, system).system);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+  return plan_solution(model, system);
+}
+
+std::optional<SolvePlan> plan_dynamics(const FlatModel& model) {
+  if (model.equations.size() > most_equations || !changes_in_time(model)) return std::nullopt;
+  try {
+    const DynamicSystem dynamic = in_time(model);
+    if (!dynamic.differentiated.empty()) return std::nullopt;
+    return plan_solution(model, system_for_states(dynamic, dynamic.orders.of_unknown));
+  } catch (const InputError&) {
+    // `simulate` reports a singular model. Tearing that the modeller chose for the steady state may not fit here.
+    return std::nullopt;
+  }
+}
+
+}  // namespace settle

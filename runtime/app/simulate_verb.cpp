@@ -1,0 +1,129 @@
+#include "runtime/app/simulate_verb.h"
+
+#include <utility>
+
+#include "runtime/app/timeline.h"
+#include "runtime/app/variables.h"
+#include "runtime/io/csv_cells.h"
+#include "runtime/io/json.h"
+#include "runtime/io/progress.h"
+#include "runtime/io/result_file.h"
+#include "runtime/io/table.h"
+#include "runtime/simulate/simulation.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+using End = SimulationSummary::End;
+
+constexpr Option tolerance_option{"--tolerance", "R", "relative; by default the experiment's Tolerance, or else 1e-6"};
+constexpr Option format_option{"--format", "text|csv", "a table for people (the default), or CSV"};
+
+struct Trajectory {
+  std::vector<Expr> columns;
+  std::vector<double> times = {};
+  std::vector<std::vector<double>> values = std::vector<std::vector<double>>(columns.size());
+};
+
+std::string csv_header(const FlatModel& model, std::span<const Expr> columns) {
+  std::string row = "time";
+  for (const Expr column : columns) append_csv_text(row += ',', name_of(model, column));
+  return row + '\n';
+}
+
+std::string csv_row(double time, std::span<const Expr> columns, const Point& values) {
+  std::string row;
+  append_csv_number(row, time);
+  for (const Expr column : columns) append_csv_number(row += ',', values[column]);
+  return row + '\n';
+}
+
+void write_json(const Request& request, const Trajectory& trajectory, const SimulationSummary& summary) {
+  constexpr std::array<std::string_view, 4> statuses{"complete", "terminated", "violated", "failed"};
+  JsonWriter json(request.output);
+  json.begin_object().member("status", statuses[static_cast<std::size_t>(summary.end)]);
+  json.key("time").array(trajectory.times).key("values").begin_object();
+  for (std::size_t k = 0; k < trajectory.columns.size(); ++k) {
+    json.key(name_of(request.simulator.model, trajectory.columns[k])).array(trajectory.values[k]);
+  }
+  json.end_object().member("steps", summary.steps).member("events", summary.events).end_object();
+}
+
+void write_text(const Request& request, const Trajectory& trajectory) {
+  const FlatModel& model = request.simulator.model;
+  TextTable table(std::vector(trajectory.columns.size() + 1, Align::right));
+  std::vector<std::string> names{"time"};
+  std::vector<std::string> units{"s"};
+  for (const Expr column : trajectory.columns) {
+    names.push_back(name_of(model, column));
+    units.push_back(model.declaration_of(column).unit);
+  }
+  table.add_row(std::move(names));
+  if (join(units, "") != "s") table.add_row(std::move(units));
+  for (std::size_t row = 0; row < trajectory.times.size(); ++row) {
+    std::vector<std::string> cells{rounded_digits(trajectory.times[row])};
+    for (std::size_t k = 0; k < trajectory.columns.size(); ++k) {
+      cells.push_back(value_in_words(model.declaration_of(trajectory.columns[k]), trajectory.values[k][row]));
+    }
+    table.add_row(std::move(cells));
+  }
+  request.output(table.to_text());
+}
+
+double tolerance_of(const Request& request) {
+  const double tolerance =
+      request.line.number(tolerance_option.name).value_or(request.simulator.model.experiment.tolerance.value_or(1e-6));
+  if (!(tolerance > 0 && tolerance < 1))
+    throw UsageError(concat("the tolerance must lie between 0 and 1, not at ", tolerance));
+  return tolerance;
+}
+
+ExitStatus run_simulate(const Request& request) {
+  const std::vector<double> times = output_times(request, 501);
+  const SimulationOptions options{times, tolerance_of(request)};
+  Trajectory trajectory{output_columns(request)};
+  std::optional<ResultFile> file;
+  if (const auto path = request.line.value(table_file_option.name)) file.emplace(*path);
+  const bool streams = file || (!request.json && request.line.value(format_option.name) == "csv");
+  std::string unwritten = csv_header(request.simulator.model, trajectory.columns);
+
+  ProgressBar progress("simulate");
+  const SimulationSummary summary =
+      simulate(request.simulator, request.settings, options, [&](double time, const Point& values) {
+        if (streams) {
+          const std::string text = std::exchange(unwritten, "") + csv_row(time, trajectory.columns, values);
+          file ? file->write(text) : request.output(text);
+        }
+        if (file || !streams)
+          progress.update(times.size() > 1 ? (time - times.front()) / (times.back() - times.front()) : 1);
+        if (streams && !request.json) return;
+        trajectory.times.push_back(time);
+        for (std::size_t k = 0; k < trajectory.columns.size(); ++k)
+          trajectory.values[k].push_back(values[trajectory.columns[k]]);
+      });
+  progress.clear();
+
+  if (file && unwritten.empty()) file->commit();
+  if (request.json) {
+    write_json(request, trajectory, summary);
+  } else if (!trajectory.times.empty()) {
+    write_text(request, trajectory);
+  }
+  for (const Diagnostic& warning : summary.warnings) request.messages(to_text(warning));
+  if (summary.cause) request.messages(to_text(*summary.cause));
+  if (summary.end == End::failed) return ExitStatus::no_full_answer;
+  return summary.end == End::assertion_violated ? ExitStatus::assertion_violated : ExitStatus::answered;
+}
+
+}  // namespace
+
+Verb simulate_verb() {
+  return {{.name = "simulate",
+           .summary = "follow the nominal trajectory",
+           .options = {stop_option, points_option, tolerance_option, columns_option, format_option, table_file_option},
+           .example = "--stop 60 --points 13\n--columns tank.h,pump -o trajectory.csv"},
+          run_simulate};
+}
+
+}  // namespace settle

@@ -1,0 +1,40 @@
+#include "runtime/app/timeline.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/app/variables.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+
+std::vector<double> output_times(const Request& request, std::int64_t usual_points) {
+  constexpr std::int64_t most_points = 10'000'000;
+  constexpr std::int64_t points_for_people = 21;
+  const Experiment& experiment = request.simulator.model.experiment;
+  const double start = experiment.start_time.value_or(0);
+  const double stop = request.line.number(stop_option.name).value_or(experiment.stop_time.value_or(start + 1));
+  if (stop < start) throw UsageError(concat("the stop time, ", stop, ", lies before the start at ", start));
+
+  std::int64_t points = usual_points;
+  if (!request.json && !request.line.has(table_file_option.name)) {
+    points = points_for_people;
+  } else if (experiment.interval > 0) {
+    points = std::llround(std::clamp((stop - start) / *experiment.interval + 1, 2.0, double{most_points}));
+  }
+  points = request.line.whole_number(points_option.name, 2, most_points).value_or(points);
+  if (stop == start) return {start};
+  std::vector<double> times(points, stop);
+  for (std::int64_t k = 0; k + 1 < points; ++k) {
+    times[k] = start + (stop - start) * static_cast<double>(k) / static_cast<double>(points - 1);
+  }
+  return times;
+}
+
+std::vector<Expr> output_columns(const Request& request) {
+  const FlatModel& model = request.simulator.model;
+  if (request.line.has(columns_option.name)) return symbols_named(model, request.line.values(columns_option.name));
+  return symbols_where(model, [](Role role) { return is_variable(role) || role == Role::initial_parameter; });
+}
+
+}  // namespace settle

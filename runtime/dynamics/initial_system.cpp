@@ -1,0 +1,142 @@
+#include "runtime/dynamics/initial_system.h"
+
+#include <algorithm>
+
+#include "runtime/model/blocks.h"
+#include "runtime/support/augmenting_path.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+bool is_pre_of_discrete(const FlatModel& model, Expr atom) {
+  return atom.op() == Op::pre && atom[0].op() == Op::symbol && model.role_of(atom[0]) == Role::discrete;
+}
+
+class InitialSystemBuilder {
+ public:
+  InitialSystemBuilder(FlatModel& model, const DynamicSystem& dynamic)
+      : model_(model), dynamic_(dynamic), at_start_(initial_rewriter(model, dynamic)) {}
+
+  InitialSystem build() && {
+    collect_unknowns();
+    for (Equation& equation : system().equations) equation = rewritten(equation);
+    incidence_ = incidence_of(system());
+    matching_ = maximum_matching(incidence_, static_cast<int>(system().unknowns.size()));
+
+    for (const Equation& equation : dynamic_.initial_equations) require(rewritten(equation));
+    for (const Unknown& unknown : dynamic_.written.unknowns) {
+      if (!model_.declaration_of(unknown.atom).fixed) continue;
+      const Expr atom = unknown.discrete ? pre(unknown.atom) : unknown.atom;
+      if (number_of_.contains(atom)) require(start_equation(atom));
+    }
+    for (const Expr atom : in_order_of_default()) {
+      if (system().equations.size() >= system().unknowns.size()) break;
+      offer(start_equation(atom));
+    }
+    return std::move(initial_);
+  }
+
+ private:
+  EquationSystem& system() { return initial_.system; }
+
+  Equation rewritten(const Equation& equation) {
+    return {at_start_(equation.left), at_start_(equation.right), equation.origin};
+  }
+
+  void collect_unknowns() {
+    system() = system_for_states(dynamic_, std::vector(dynamic_.written.unknowns.size(), 0));
+    for (const Expr parameter : symbols_where(model_, [](Role role) { return role == Role::initial_parameter; })) {
+      system().unknowns.push_back(unknown_for(model_, parameter));
+    }
+    for (const Memory& memory : dynamic_.memories) {
+      if (!is_pre_of_discrete(model_, memory.atom)) continue;
+      system().unknowns.push_back(
+          {.atom = memory.atom, .start = default_start(model_, memory.source), .discrete = true});
+    }
+    number_of_ = numbered_unknowns(system());
+  }
+
+  Equation start_equation(Expr atom) {
+    const Expr symbol = symbol_under(atom);
+    const Expr start = atom.op() == Op::der ? Expr(0.0) : default_start(model_, symbol);
+    model_.origins.push_back(
+        {model_.declaration_of(symbol).place, concat(name_of(model_, atom), " = its start value")});
+    return {atom, start, static_cast<int>(model_.origins.size()) - 1};
+  }
+
+  /// Memories first, then what the model differentiates and has a start value, and last what is no state at all.
+  [[nodiscard]] std::vector<Expr> in_order_of_default() const {
+    std::vector<std::pair<int, Expr>> ranked;
+    for (const Memory& memory : dynamic_.memories) {
+      if (number_of_.contains(memory.atom)) ranked.emplace_back(0, memory.atom);
+    }
+    const DerivativeOrders& orders = dynamic_.orders;
+    for (std::size_t k = 0; k < orders.of_unknown.size(); ++k) {
+      const Unknown& unknown = dynamic_.written.unknowns[k];
+      for (int order = 0; order < orders.of_unknown[k]; ++order) {
+        const int rank = (order == 0 && unknown.start.exists() ? 1 : 3) + (order < orders.as_written[k] ? 0 : 1);
+        ranked.emplace_back(rank, derivative_atom(unknown.atom, order));
+      }
+    }
+    for (const Expr parameter : symbols_where(model_, [](Role role) { return role == Role::initial_parameter; })) {
+      ranked.emplace_back(5, parameter);
+    }
+    std::ranges::stable_sort(ranked, {}, &std::pair<int, Expr>::first);
+    std::vector<Expr> atoms;
+    atoms.reserve(ranked.size());
+    for (const auto& entry : ranked) atoms.push_back(entry.second);
+    return atoms;
+  }
+
+  /// Adds the equation if it decides something that is still open.
+  bool offer(const Equation& equation) {
+    std::vector<int>& columns = incidence_.emplace_back();
+    for (const Expr atom : atoms_in(equation.residual())) {
+      if (const auto found = number_of_.find(atom); found != number_of_.end()) columns.push_back(found->second);
+    }
+    matching_.column_of_row.push_back(unmatched);
+    const auto columns_of = [this](int row) -> const std::vector<int>& { return incidence_[row]; };
+    const bool is_needed = path_.match(static_cast<int>(incidence_.size()) - 1, columns_of, matching_);
+    if (is_needed) system().equations.push_back(equation);
+    return is_needed;
+  }
+
+  void require(const Equation& equation) {
+    if (!offer(equation)) initial_.surplus.push_back(equation);
+  }
+
+  FlatModel& model_;
+  const DynamicSystem& dynamic_;
+  Rewriter at_start_;
+  InitialSystem initial_;
+  ExprMap<int> number_of_;
+  Incidence incidence_;
+  Matching matching_;
+  AugmentingPath path_;
+};
+
+}  // namespace
+
+Rewriter initial_rewriter(const FlatModel& model, const DynamicSystem& dynamic) {
+  ExprMap<Expr> meanings{{initial(), 1.0}, {terminal(), 0.0}};
+  for (const Expr sample : dynamic.samples) meanings.emplace(sample, 0.0);
+  for (const Memory& memory : dynamic.memories) {
+    // A condition that is remembered as true has no edge.
+    if (memory.atom[0].op() == Op::edge) {
+      meanings.emplace(memory.atom, 1.0);
+    } else if (!is_pre_of_discrete(model, memory.atom)) {
+      meanings.emplace(memory.atom, memory.source);
+    }
+  }
+  return Rewriter([meanings = std::move(meanings)](Expr node) {
+    const auto found = meanings.find(node);
+    return found != meanings.end() ? found->second : is_atom(node) ? node : Expr();
+  });
+}
+
+InitialSystem initial_system(FlatModel& model, const DynamicSystem& dynamic) {
+  return InitialSystemBuilder(model, dynamic).build();
+}
+
+}  // namespace settle

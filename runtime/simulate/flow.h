@@ -1,0 +1,48 @@
+#pragma once
+#include "runtime/simulate/instant.h"
+#include "runtime/simulate/integrator.h"
+#include "runtime/simulate/newton_matrix.h"
+
+namespace settle {
+
+/// The motion between events, for one choice of states. It works on the simulation's one point.
+class Flow final : private Rates {
+ public:
+  struct Options {
+    double tolerance;
+    double longest_step;
+  };
+
+  /// All that it refers to must outlive it.
+  Flow(const FlatModel& model, const DynamicSystem& dynamic, std::span<const int> state_counts,
+       const CompiledPlan* code, Point& point, Options options);
+
+  [[nodiscard]] Instant& instant() { return instant_; }
+
+  /// From the point's time and states.
+  void restart();
+  [[nodiscard]] bool step(double limit, std::string& reason);
+  /// Where the last step ended.
+  [[nodiscard]] double time() const { return integrator_.time(); }
+  /// Moves the point to a time within the last step. False if the equations have no solution there.
+  [[nodiscard]] bool visit(double time);
+  /// Did the equations fail somewhere in the last step? Then `instant()` can say why.
+  [[nodiscard]] bool has_met_failure() const { return has_met_failure_; }
+
+ private:
+  bool solve_at(double time, std::span<const double> states);
+  bool compute(double time, std::span<const double> states, std::span<double> rates) override;
+  bool factor(double gamma, bool renew) override;
+  void solve(std::span<const double> right_side, std::span<double> solution) override;
+
+  Point& point_;
+  Expr time_ = model_time();
+  Instant instant_;
+  std::vector<Expr> rates_;
+  std::vector<double> states_;
+  NewtonMatrix matrix_;
+  Integrator integrator_;
+  bool has_met_failure_ = false;
+};
+
+}  // namespace settle

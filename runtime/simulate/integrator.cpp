@@ -1,0 +1,159 @@
+#include "runtime/simulate/integrator.h"
+
+#include <cvode/cvode.h>
+#include <nvector/nvector_serial.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <new>
+#include <vector>
+
+namespace settle {
+namespace {
+
+constexpr int success = 0;
+constexpr int try_a_shorter_step = 1;
+
+std::span<double> numbers_in(N_Vector vector) {
+  return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
+}
+
+template <class Handle>
+Handle allocated(Handle handle) {
+  if (handle == nullptr) throw std::bad_alloc();
+  return handle;
+}
+
+std::string reason_for(int flag) {
+  switch (flag) {
+    case CV_TOO_MUCH_ACC: return "the tolerance asks for more digits than there are";
+    case CV_ERR_FAILURE: return "no step is short enough to meet the tolerance";
+    case CV_CONV_FAILURE: return "the integrator's iteration does not converge";
+    case CV_LSETUP_FAIL: return "the Jacobian is singular";
+    default: return "the equations cannot be solved beyond it";
+  }
+}
+
+}  // namespace
+
+class Integrator::Cvode {
+ public:
+  Cvode(Rates& rates, const Options& options) : rates_(rates), longest_step_(options.longest_step) {
+    if (options.magnitudes.empty()) return;
+    SUNContext_Create({}, &context_);
+    states_ = allocated(N_VNew_Serial(static_cast<sunindextype>(options.magnitudes.size()), allocated(context_)));
+    between_ = allocated(N_VClone(states_));
+    N_VConst(0, states_);
+    memory_ = allocated(CVodeCreate(CV_BDF, context_));
+    CVodeInit(memory_, compute_rates, 0, states_);
+    CVodeSetUserData(memory_, this);
+    // CVODE bounds the error of one step, and users mean that of the whole run.
+    const double tolerance = std::max(options.tolerance / 20, 1e-14);
+    std::ranges::transform(options.magnitudes, numbers_in(between_).begin(),
+                           [&](double x) { return tolerance * x / 100; });
+    CVodeSVtolerances(memory_, tolerance, between_);
+    CVodeSetMaxStep(memory_, options.longest_step);
+    CVodeSetMaxErrTestFails(memory_, 30);
+    CVodeSetMaxConvFails(memory_, 30);
+#if SUNDIALS_VERSION_MAJOR < 7
+    CVodeSetErrFile(memory_, nullptr);
+#else
+    SUNContext_ClearErrHandlers(context_);
+#endif
+    attach_linear_solver();
+  }
+
+  Cvode(const Cvode&) = delete;
+  Cvode& operator=(const Cvode&) = delete;
+
+  ~Cvode() {
+    if (context_ == nullptr) return;
+    CVodeFree(&memory_);
+    SUNLinSolFreeEmpty(solver_);
+    SUNMatFreeEmpty(matrix_);
+    N_VDestroy(states_);
+    N_VDestroy(between_);
+    SUNContext_Free(&context_);
+  }
+
+  void restart(double time, std::span<const double> states) {
+    time_ = time;
+    has_stepped_ = false;
+    if (memory_ == nullptr) return;
+    std::ranges::copy(states, numbers_in(states_).begin());
+    CVodeReInit(memory_, time, states_);
+  }
+
+  bool step(double limit, std::string& reason) {
+    // CVODE refuses a step that is lost in the rounding of the time, and no state moves in it.
+    const double shortest = 256 * std::numeric_limits<double>::epsilon() * std::max(std::abs(time_), 1e-100);
+    if (memory_ == nullptr || limit - time_ <= shortest) {
+      restart(std::min(limit, time_ + longest_step_), memory_ == nullptr ? std::span<double>() : numbers_in(states_));
+      return true;
+    }
+    CVodeSetStopTime(memory_, limit);
+    double reached = time_;
+    const int flag = CVode(memory_, std::min(limit, time_ + longest_step_), states_, &reached, CV_ONE_STEP);
+    if (flag < 0) {
+      reason = reason_for(flag);
+      return false;
+    }
+    time_ = std::min(reached, limit);
+    has_stepped_ = true;
+    return true;
+  }
+
+  [[nodiscard]] double time() const { return time_; }
+
+  void interpolate(double time, std::span<double> states) {
+    if (memory_ == nullptr) return;
+    const bool is_within = has_stepped_ && time != time_ && CVodeGetDky(memory_, time, 0, between_) == CV_SUCCESS;
+    std::ranges::copy(numbers_in(is_within ? between_ : states_), states.begin());
+  }
+
+ private:
+  static int compute_rates(double time, N_Vector states, N_Vector rates, void* self) {
+    const bool has_value = static_cast<Cvode*>(self)->rates_.compute(time, numbers_in(states), numbers_in(rates));
+    return has_value ? success : try_a_shorter_step;
+  }
+
+  /// The matrix and its factors are ours, so CVODE gets empty shells that lead back here.
+  void attach_linear_solver() {
+    matrix_ = allocated(SUNMatNewEmpty(context_));
+    matrix_->ops->getid = [](SUNMatrix) { return SUNMATRIX_CUSTOM; };
+    solver_ = allocated(SUNLinSolNewEmpty(context_));
+    solver_->content = &rates_;
+    solver_->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
+    solver_->ops->solve = [](SUNLinearSolver solver, SUNMatrix, N_Vector solution, N_Vector right_side, double) {
+      static_cast<Rates*>(solver->content)->solve(numbers_in(right_side), numbers_in(solution));
+      return success;
+    };
+    CVodeSetLinearSolver(memory_, solver_, matrix_);
+    CVodeSetLinSysFn(memory_, [](double, N_Vector, N_Vector, SUNMatrix, int may_reuse, int* is_renewed, double gamma,
+                                 void* self, N_Vector, N_Vector, N_Vector) {
+      *is_renewed = may_reuse == 0 ? 1 : 0;
+      return static_cast<Cvode*>(self)->rates_.factor(gamma, may_reuse == 0) ? success : try_a_shorter_step;
+    });
+  }
+
+  Rates& rates_;
+  double longest_step_;
+  double time_ = 0;
+  bool has_stepped_ = false;
+  SUNContext context_ = nullptr;
+  void* memory_ = nullptr;
+  N_Vector states_ = nullptr;
+  N_Vector between_ = nullptr;
+  SUNMatrix matrix_ = nullptr;
+  SUNLinearSolver solver_ = nullptr;
+};
+
+Integrator::Integrator(Rates& rates, const Options& options) : cvode_(std::make_unique<Cvode>(rates, options)) {}
+Integrator::~Integrator() = default;
+void Integrator::restart(double time, std::span<const double> states) { cvode_->restart(time, states); }
+bool Integrator::step(double limit, std::string& reason) { return cvode_->step(limit, reason); }
+double Integrator::time() const { return cvode_->time(); }
+void Integrator::interpolate(double time, std::span<double> states) { cvode_->interpolate(time, states); }
+
+}  // namespace settle

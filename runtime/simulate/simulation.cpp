@@ -1,0 +1,270 @@
+#include "runtime/simulate/simulation.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "runtime/dynamics/state_selection.h"
+#include "runtime/simulate/discrete_step.h"
+#include "runtime/simulate/flow.h"
+#include "runtime/simulate/initialization.h"
+#include "runtime/simulate/monitor.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+using End = SimulationSummary::End;
+
+/// Conditions are looked at after every step, and at least this often in a run.
+constexpr double looks_in_a_run = 500;
+/// An assertion on a switching level forgives this share of its operands, once an event had to be searched for.
+constexpr double event_tolerance = 1e-10;
+constexpr int most_passes_in_an_event = 1000;
+/// So many events, or steps, must together cover more than a sliver of the run.
+constexpr long events_that_must_advance = 1000;
+constexpr long steps_that_must_advance = 50'000;
+constexpr double sliver = 1e-7;
+
+/// Unwinds to `simulate` when the run cannot go on.
+struct Ended {};
+
+class Simulation {
+ public:
+  Simulation(const Simulator& simulator, const Settings& settings, const SimulationOptions& options,
+             const Observer& observe, SimulationSummary& summary)
+      : model_(simulator.model),
+        code_(simulator.dynamic_code.get()),
+        options_(options),
+        stop_(options.times.back()),
+        span_(stop_ - options.times.front()),
+        observe_(observe),
+        summary_(summary),
+        dynamic_(in_time(model_)),
+        point_(given_values(model_, settings)),
+        switches_(model_, dynamic_.switches),
+        monitor_(model_, dynamic_, options.tolerance),
+        selection_(model_, dynamic_) {}
+
+  void run() {
+    summary_.time = options_.times.front();
+    point_.set(time_, summary_.time);
+    if (std::optional<Diagnostic> failure = initialize(model_, dynamic_, switches_, point_)) fail(std::move(*failure));
+    judge();
+    discrete_.emplace(model_, dynamic_, point_);
+    selection_.update(point_);
+    choose_flow();
+    point_.set(initial(), 0);
+    handle_event();
+    while (summary_.time < stop_) advance();
+    point_.set(terminal(), 1);
+    handle_event();
+    observe_(stop_, point_);
+  }
+
+ private:
+  [[noreturn]] void end(End how, Diagnostic cause) {
+    cause.message = concat("at time ", rounded_digits(summary_.time), ", ", cause.message);
+    summary_.end = how;
+    summary_.cause = std::move(cause);
+    if (how != End::failed) observe_(summary_.time, point_);
+    throw Ended{};
+  }
+
+  [[noreturn]] void fail(Diagnostic cause) { end(End::failed, std::move(cause)); }
+
+  void judge() {
+    monitor_.collect_warnings(point_, summary_.warnings);
+    if (const Assertion* assertion = monitor_.violated(point_)) {
+      end(End::assertion_violated,
+          {model_.origins[assertion->origin].place, concat("an assertion is violated: ", assertion->message)});
+    }
+    if (const Termination* termination = monitor_.termination(point_)) {
+      end(End::terminated, {.place = model_.origins[termination->origin].place,
+                            .message = concat("the model ends the simulation: ", termination->message),
+                            .severity = Severity::warning});
+    }
+  }
+
+  void choose_flow() {
+    std::unique_ptr<Flow>& flow = flows_[selection_.counts()];
+    // A signal that depends on time could come and go within one long step.
+    const Flow::Options options{options_.tolerance, span_ / 100};
+    if (!flow) flow = std::make_unique<Flow>(model_, dynamic_, selection_.counts(), code_, point_, options);
+    flow_ = flow.get();
+  }
+
+  void settle_switches() {
+    Instant& instant = flow_->instant();
+    if (switches_.settle(point_, [&] { return instant.solve(point_); })) return;
+    fail(explain_restless(model_, switches_).value_or(instant.explain_failure()));
+  }
+
+  /// The point is just before the event, and ends up just after it.
+  void handle_event() {
+    discrete_->remember(point_);
+    for (int pass = 0;; ++pass) {
+      const bool has_ticked = discrete_->tick(point_);
+      settle_switches();
+      judge();
+      // `reinit` reads the memories from before the event, and the next pass those from after it.
+      const Point before = dynamic_.reinits.empty() ? Point() : point_;
+      const bool has_changed = discrete_->remember(point_);
+      const bool has_moved = discrete_->reinitialize(before, flow_->instant().states(), point_);
+      if (!has_ticked && !has_changed && !has_moved) break;
+      if (pass == most_passes_in_an_event) fail({model_.place, "the discrete variables never come to rest"});
+    }
+    if (selection_.update(point_)) choose_flow();
+    flow_->restart();
+    next_time_event_ = std::min(switches_.next_time_event(point_), discrete_->next_sample_time());
+    if (summary_.time < stop_ && !is_reached(next_time_event_, summary_.time)) write_outputs_due();
+  }
+
+  void write_outputs_due() {
+    while (next_output_ + 1 < options_.times.size() && is_reached(options_.times[next_output_], summary_.time)) {
+      observe_(options_.times[next_output_++], point_);
+    }
+  }
+
+  void visit(double time) {
+    if (flow_->visit(time)) return;
+    summary_.time = time;
+    fail(flow_->instant().explain_failure());
+  }
+
+  bool has_something_happened() { return switches_.first_changed(point_) || monitor_.violated(point_) != nullptr; }
+
+  /// The first time after `quiet` at which something happens, to the last digit. The point is at `changed`.
+  double locate(double quiet, double changed) {
+    std::optional<std::size_t> followed;
+    double distance_quiet = 0;
+    double distance_changed = 0;
+    std::optional<std::size_t> culprit = switches_.first_changed(point_);
+    const auto distance = [&] { return followed ? switches_.distance(*followed, point_) : 0; };
+    for (int pass = 0; changed - quiet > span_ * 1e-20; ++pass) {
+      if (culprit != followed) {
+        followed = culprit;
+        distance_changed = distance();
+        visit(quiet);
+        distance_quiet = distance();
+      }
+      const double least = std::nextafter(quiet, changed);
+      if (least == changed) break;
+      // The secant, with the Illinois rule. Every third try is a bisection, which needs no continuity.
+      double share = distance_quiet / (distance_quiet - distance_changed);
+      if (!(share >= 0 && share <= 1) || pass % 3 == 2) share = 0.5;
+      const double time = std::clamp(quiet + share * (changed - quiet), least, std::nextafter(changed, quiet));
+      visit(time);
+      if (has_something_happened()) {
+        changed = time;
+        culprit = switches_.first_changed(point_);
+        distance_changed = distance();
+        distance_quiet /= 2;
+      } else {
+        quiet = time;
+        distance_quiet = distance();
+        distance_changed /= 2;
+      }
+    }
+    return changed;
+  }
+
+  /// Looks at the last step from where the simulation stands. True if it met an event, and handled it.
+  bool follow_step() {
+    const bool is_watchful = !dynamic_.switches.empty() || !dynamic_.assertions.empty();
+    while (summary_.time < flow_->time()) {
+      double time = flow_->time();
+      if (is_watchful)
+        time = std::min(time, std::max(summary_.time + span_ / looks_in_a_run, std::nextafter(summary_.time, time)));
+      if (options_.times[next_output_] > summary_.time) time = std::min(time, options_.times[next_output_]);
+      visit(time);
+      const bool is_scheduled = time >= next_time_event_;
+      if (has_something_happened() && !(is_scheduled && is_quiet_just_before(time))) {
+        time = locate(summary_.time, time);
+        visit(time);
+        if (switches_.first_changed(point_)) point_.set(dynamic_.leniency, event_tolerance);
+      } else if (!is_scheduled) {
+        summary_.time = time;
+        monitor_.collect_warnings(point_, summary_.warnings);
+        if (!is_reached(next_time_event_, time)) write_outputs_due();
+        continue;
+      }
+      summary_.time = time;
+      count_event();
+      handle_event();
+      return true;
+    }
+    return false;
+  }
+
+  bool is_quiet_just_before(double time) {
+    visit(std::nextafter(time, summary_.time));
+    const bool is_quiet = !has_something_happened();
+    visit(time);
+    return is_quiet;
+  }
+
+  bool has_stalled(long count, long must_advance, double& last_time) const {
+    if (count % must_advance != 0) return false;
+    return summary_.time - std::exchange(last_time, summary_.time) < sliver * span_;
+  }
+
+  void count_event() {
+    const std::optional<std::size_t> culprit = switches_.first_changed(point_);
+    if (!has_stalled(++summary_.events, events_that_must_advance, time_of_counted_event_) || !culprit) return;
+    const Switch& chattering = dynamic_.switches[*culprit];
+    fail({.place = model_.origins[chattering.origin].place,
+          .message =
+              concat("'", to_modelica(model_, chattering.held[0]), "' switches again and again without time passing"),
+          .help = "give the switch some hysteresis, or make it smooth"});
+  }
+
+  void advance() {
+    std::string reason = "the steps have become too short to get anywhere";
+    const bool has_stepped = flow_->step(std::min(stop_, next_time_event_), reason);
+    if (!has_stepped && flow_->has_met_failure()) fail(flow_->instant().explain_failure());
+    if (!has_stepped || has_stalled(++summary_.steps, steps_that_must_advance, time_of_counted_step_)) {
+      fail({model_.place, concat("the simulation cannot go on: ", reason)});
+    }
+    if (follow_step() || !selection_.update(point_)) return;
+    choose_flow();
+    flow_->restart();
+  }
+
+  FlatModel model_;
+  const CompiledPlan* code_;
+  const SimulationOptions& options_;
+  double stop_;
+  double span_;
+  const Observer& observe_;
+  SimulationSummary& summary_;
+  Expr time_ = model_time();
+  DynamicSystem dynamic_;
+  Point point_;
+  Switches switches_;
+  Monitor monitor_;
+  StateSelection selection_;
+  std::optional<DiscreteStep> discrete_;
+  std::map<std::vector<int>, std::unique_ptr<Flow>> flows_;
+  Flow* flow_ = nullptr;
+  std::size_t next_output_ = 0;
+  double next_time_event_ = 0;
+  double time_of_counted_event_ = options_.times.front();
+  double time_of_counted_step_ = options_.times.front();
+};
+
+}  // namespace
+
+SimulationSummary simulate(const Simulator& simulator, const Settings& settings, const SimulationOptions& options,
+                           const Observer& observe) {
+  SimulationSummary summary;
+  try {
+    Simulation(simulator, settings, options, observe, summary).run();
+  } catch (const Ended&) {
+    return summary;
+  }
+  return summary;
+}
+
+}  // namespace settle

@@ -1,0 +1,35 @@
+#pragma once
+#include <functional>
+#include <optional>
+
+#include "runtime/kernel/simulator.h"
+#include "runtime/model/settings.h"
+
+namespace settle {
+
+struct SimulationOptions {
+  /// Rising; the first is the start, and the last the stop.
+  std::span<const double> times;
+  double tolerance = 1e-6;
+};
+
+struct SimulationSummary {
+  enum class End { reached_stop, terminated, assertion_violated, failed };
+
+  End end = End::reached_stop;
+  double time = 0;                  ///< how far it got
+  std::optional<Diagnostic> cause;  ///< why it ended early
+  std::vector<Diagnostic> warnings;
+  long steps = 0;
+  long events = 0;
+};
+
+/// Takes every symbol's value at one of the times. At an event, those after it.
+using Observer = std::function<void(double time, const Point& values)>;
+
+/// The nominal trajectory. If it ends early by `terminate` or an assertion, `observe` also gets that last instant.
+/// Throws InputError if the model is structurally singular, or its initial conditions contradict each other.
+[[nodiscard]] SimulationSummary simulate(const Simulator& simulator, const Settings& settings,
+                                         const SimulationOptions& options, const Observer& observe);
+
+}  // namespace settle

@@ -1,0 +1,22 @@
+# `simulate` needs SUNDIALS' CVODE. It is linked statically, so that a simulator runs where SUNDIALS is not installed.
+option(SETTLE_WITH_SUNDIALS "Give simulators the verb simulate, if SUNDIALS is found" ON)
+find_path(SETTLE_CVODE_INCLUDE_DIR cvode/cvode.h)
+find_library(SETTLE_CVODE_ARCHIVE libsundials_cvode.a)
+
+if(SETTLE_WITH_SUNDIALS AND SETTLE_CVODE_INCLUDE_DIR AND SETTLE_CVODE_ARCHIVE)
+  set(archives "${SETTLE_CVODE_ARCHIVE}")
+  # From version 7 on, the common part is a library of its own.
+  find_library(SETTLE_SUNDIALS_CORE_ARCHIVE libsundials_core.a)
+  if(SETTLE_SUNDIALS_CORE_ARCHIVE)
+    list(APPEND archives "${SETTLE_SUNDIALS_CORE_ARCHIVE}")
+  endif()
+  settle_folder(simulate USES settle_dynamics settle_kernel ${archives})
+  target_include_directories(settle_simulate SYSTEM PRIVATE "${SETTLE_CVODE_INCLUDE_DIR}")
+  target_link_libraries(settle_app PUBLIC settle_simulate)
+  set_source_files_properties(app/app.cpp PROPERTIES COMPILE_DEFINITIONS SETTLE_HAS_SIMULATE)
+  set(SETTLE_FOREIGN_ARCHIVES ${archives} CACHE INTERNAL "")
+else()
+  message(STATUS "Without SUNDIALS, so without the verb simulate")
+  set_source_files_properties(app/simulate_verb.cpp PROPERTIES HEADER_FILE_ONLY ON)
+  set(SETTLE_FOREIGN_ARCHIVES "" CACHE INTERNAL "")
+endif()
