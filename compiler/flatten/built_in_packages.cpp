@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "compiler/flatten/tables.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -34,9 +35,10 @@ constexpr std::string_view services_package = R"(package ModelicaServices
 end ModelicaServices;
 )";
 
-/// On each line a unit, then the quantities that have it. A star marks those that cannot be negative.
+/// On each line a unit, then the quantities that have it. A star marks those that cannot be negative, and a
+/// percent sign those that lie between 0 and 1.
 constexpr std::string_view si_quantities = R"(
-1 Efficiency* MassFraction* MoleFraction* VolumeFraction* Emissivity Strain PerUnit DimensionlessRatio CoefficientOfFriction
+1 Efficiency* MassFraction% MoleFraction% VolumeFraction Emissivity Strain PerUnit DimensionlessRatio CoefficientOfFriction
 1 ReynoldsNumber PrandtlNumber NusseltNumber MachNumber RatioOfSpecificHeatCapacities IsentropicExponent RelativePermeability
 rad Angle
 sr SolidAngle
@@ -114,6 +116,70 @@ m3/mol MolarVolume*
 J/mol MolarEnergy MolarEnthalpy MolarInternalEnergy ChemicalPotential
 J/(mol.K) MolarHeatCapacity MolarEntropy
 cd LuminousIntensity
+1 RelativeDensity* LinearStrain ShearStrain VolumeStrain PoissonNumber RelativePermittivity ElectricSusceptibility
+1 MagneticSusceptibility CouplingCoefficient LeakageCoefficient QualityFactor PowerFactor RefractiveIndex
+1 EulerNumber FroudeNumber GrashofNumber WeberNumber KnudsenNumber StrouhalNumber FourierNumber PecletNumber
+1 RayleighNumber BiotNumber StantonNumber SchmidtNumber LewisNumber ActivityCoefficient StoichiometricNumber
+1 StoichiometricCoefficient RelativeAtomicMass RelativeMolecularMass
+dB AmplitudeLevelDifference PowerLevelDifference SoundPressureLevel SoundPowerLevel
+rad PhaseDifference LossAngle
+rad/s3 AngularJerk
+rad/m CircularWaveNumber
+m-1 WaveNumber AttenuationCoefficient LinearAttenuationCoefficient LinearAbsorptionCoefficient
+m3 SectionModulus
+m4 SecondPolarMomentOfArea
+s HalfLife MeanLife RelaxationTime
+s-1 DampingCoefficient Damping DecayConstant
+kg/m2 SurfaceDensity*
+N MomentumFlux ImpulseFlowRate
+N.m AngularMomentumFlux AngularImpulseFlowRate
+N.m.s AngularImpulse
+N/A ElectricalForceConstant
+Pa StaticPressure* PartialPressure* OsmoticPressure* Fugacity SoundPressure
+Pa/s PressureSlope
+Pa/K PressureCoefficient DerPressureByTemperature
+1/Pa IsentropicCompressibility
+J HelmholtzFreeEnergy GibbsFreeEnergy RadiantEnergy
+J/kg SpecificHelmholtzFreeEnergy SpecificGibbsFreeEnergy
+J/(K.s) EntropyFlowRate
+J/mol Affinity
+eV GapEnergy ActivationEnergy
+W InstantaneousPower RadiantPower SoundPower
+W/m2 RadiantExitance SoundIntensity
+1/K RelativePressureCoefficient
+1/K2 QuadraticTemperatureCoefficient
+m2.K/W ThermalInsulance
+kg.s2/m5 DerDensityByEnthalpy
+s2/m2 DerDensityByPressure
+kg/(m3.K) DerDensityByTemperature
+J.m.s2/kg2 DerEnthalpyByPressure
+Pa.m3/kg DerPressureByDensity
+C ElectricFlux
+C/m2 ElectricFluxDensity SurfaceDensityOfCharge
+C/m3 VolumeDensityOfCharge
+C/mol FaradayConstant
+V.s VoltageSecond
+V/K SeebeckCoefficient
+1/V InversePotential
+A/V2 Transconductance
+A/m Magnetization LinearCurrentDensity
+T MagneticPolarization
+H-1 Reluctance
+F/m CapacitancePerUnitLength* PermittivityOfVacuum*
+F/m2 CapacitancePerArea
+H/m InductancePerUnitLength PermeabilityOfVacuum
+Ohm/m ResistancePerUnitLength ImpedancePerUnitLength
+S/m ConductancePerUnitLength ElectrolyticConductivity
+Ohm/K LinearTemperatureCoefficientResistance
+Ohm/K2 QuadraticTemperatureCoefficientResistance
+mol/kg Molality
+mol/m3 Molarity MolarConcentration
+lm LuminousFlux
+lx Illuminance
+cd/m2 Luminance
+Bq Activity
+Gy AbsorbedDose
+Sv DoseEquivalent
 )";
 
 constexpr std::string_view other_quantities = R"(
@@ -125,6 +191,14 @@ bar Pressure_bar
 l Volume_litre
 min Time_minute
 h Time_hour
+d Time_day
+degF Temperature_degF
+degRk Temperature_degRk
+A.h ElectricCharge_Ah
+W.h Energy_Wh
+kW.h Energy_kWh
+g/s MassFlowRate_gps
+cm2 Area_cm
 )";
 
 /// On each line a function of `u`, then its formula.
@@ -139,6 +213,54 @@ to_kmh u*3.6
 from_kmh u/3.6
 to_bar u/1e5
 from_bar u*1e5
+to_unit1 u
+to_degF u*1.8-459.67
+from_degF (u+459.67)/1.8
+to_degRk u*1.8
+from_degRk u/1.8
+to_day u/86400
+from_day u*86400
+to_hour u/3600
+from_hour u*3600
+to_minute u/60
+from_minute u*60
+to_litre u*1000
+from_litre u/1000
+to_Ah u/3600
+from_Ah u*3600
+to_Wh u/3600
+from_Wh u*3600
+to_kWh u/3.6e6
+from_kWh u*3.6e6
+to_gps u*1000
+from_gps u/1000
+to_Hz u/(2*Constants.pi)
+from_Hz u*2*Constants.pi
+to_cm2 u*1e4
+from_cm2 u/1e4
+)";
+
+/// On each line a kind of class, then the icons of that kind. They only draw, so here they are empty.
+constexpr std::string_view icons = R"(
+package Package ExamplesPackage BasesPackage VariantsPackage InterfacesPackage SourcesPackage SensorsPackage
+package UtilitiesPackage TypesPackage FunctionsPackage IconsPackage InternalPackage MaterialPropertiesPackage
+package RecordsPackage
+class Information Contact ReleaseNotes References MaterialProperty RoundSensor RectangularSensor UnderConstruction
+class ObsoleteModel RotationalSensor TranslationalSensor
+model Example
+function Function
+record Record
+)";
+
+/// The names that version 3 of the library gave to the units.
+constexpr std::string_view older_units = R"(
+  extends Modelica.Units.SI;
+  type Temp_K = Modelica.Units.SI.Temperature;
+  type Temp_C = Modelica.Units.NonSI.Temperature_degC;
+  package Conversions
+    extends Modelica.Units.Conversions;
+    package NonSIunits = Modelica.Units.NonSI;
+  end Conversions;
 )";
 
 constexpr std::string_view elementary_functions = R"(
@@ -191,16 +313,21 @@ std::string expand_table(std::string_view table, std::string (*write)(const std:
 }
 
 std::string type_text(const std::string& unit, std::string name) {
-  const bool is_positive = name.ends_with('*');
+  const bool is_fraction = name.ends_with('%');
+  const bool is_positive = is_fraction || name.ends_with('*');
   if (is_positive) name.pop_back();
-  std::string_view guess;
-  if (is_positive && unit == "K") guess = ", start = 288.15, nominal = 300";
-  if (is_positive && unit == "Pa") guess = ", nominal = 1e5";
-  return concat("type ", name, " = Real(final unit = \"", unit, '"', is_positive ? ", min = 0" : "", guess, ");\n");
+  std::string_view more = is_fraction ? ", max = 1" : "";
+  if (is_positive && unit == "K") more = ", start = 288.15, nominal = 300";
+  if (is_positive && unit == "Pa") more = ", nominal = 1e5";
+  return concat("type ", name, " = Real(final unit = \"", unit, '"', is_positive ? ", min = 0" : "", more, ");\n");
 }
 
 std::string function_text(const std::string& name, std::string formula) {
   return concat("function ", name, " input Real u; output Real y = ", std::move(formula), "; end ", name, ";\n");
+}
+
+std::string icon_text(const std::string& kind, std::string name) {
+  return concat("partial ", kind, ' ', name, " end ", std::move(name), ";\n");
 }
 
 /// The annotation lets a message say that a missing member may be in the real library.
@@ -214,7 +341,8 @@ std::string standard_library() {
                             excerpt("Conversions", expand_table(conversions, function_text));
   const std::string math = expand_table(elementary_functions, function_text) +
                            "function atan2 input Real u1, u2; output Real y = .atan2(u1, u2); end atan2;\n";
-  return excerpt("Modelica", excerpt("Units", units) + excerpt("Constants", constants) + excerpt("Math", math));
+  return excerpt("Modelica", excerpt("Units", units) + excerpt("Constants", constants) + excerpt("Math", math) +
+                                 excerpt("Icons", expand_table(icons, icon_text)) + excerpt("SIunits", older_units));
 }
 
 }  // namespace
@@ -225,6 +353,7 @@ void add_built_in_packages(Library& library) {
   library.add_built_in("AssertionLevel", "type AssertionLevel = enumeration(warning, error);");
   library.add_built_in("Modelica", standard_library());
   library.add_built_in("ModelicaServices", std::string(services_package));
+  add_table_packages(library);
 }
 
 }  // namespace settle::flattening
