@@ -41,10 +41,12 @@ settle_tests(bounds USES settle_bounds)
 settle_tests(io USES settle_io)
 settle_tests(app USES settle_app)
 settle_tests(syntax USES settle_syntax)
+settle_tests(units USES settle_flatten)
 settle_tests(flatten USES settle_flat_text)
 settle_tests(analysis USES settle_analysis settle_flatten)
 settle_tests(codegen USES settle_codegen settle_flat_text)
 include(end_to_end/end_to_end.cmake)
+include(diagnostics/diagnostics.cmake)
 include(benchmarks/benchmarks.cmake)
 
 # All headers in one file: two types with the same name would otherwise clash only in the linker, and in silence.

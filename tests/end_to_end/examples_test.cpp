@@ -1,7 +1,7 @@
 // generated-examples/ must hold what today's compiler writes. SETTLE_REFRESH=1 rewrites it.
 #include <catch2/catch.hpp>
-#include <cstdlib>
 
+#include "tests/common/saved_output.h"
 #include "tests/end_to_end/workplace.h"
 
 namespace settle::testing {
@@ -14,14 +14,6 @@ struct Example {
   std::string model;
   Command question;
 };
-
-void expect_file(const fs::path& saved, const std::string& text) {
-  if (std::getenv("SETTLE_REFRESH") != nullptr) write_file(saved, text);
-  INFO(saved << " is stale; run the tests with SETTLE_REFRESH=1");
-  REQUIRE(fs::exists(saved));
-  const bool is_current = read_file(saved) == text;
-  CHECK(is_current);
-}
 
 TEST_CASE_METHOD(Workplace, "the generated examples are current") {
   const Example example = GENERATE(values<Example>({

@@ -1,0 +1,3 @@
+model Ladder
+  Ladder rest;
+end Ladder;

@@ -1,0 +1,7 @@
+model Pump
+  extends Machine;
+end Pump;
+
+model Machine
+  extends Pump;
+end Machine;

@@ -1,0 +1,5 @@
+model Valve
+  Real flow;
+equation
+  flow = 1;
+end Valve;

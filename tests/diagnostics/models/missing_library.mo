@@ -1,0 +1,3 @@
+model Circuit
+  Modelica.Electrical.Analog.Basic.Ground ground;
+end Circuit;

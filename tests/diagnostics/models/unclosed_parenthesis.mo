@@ -1,0 +1,3 @@
+model Pipe
+  Real drop = 2*(3 + sin(time);
+end Pipe;

@@ -1,0 +1,3 @@
+model Pipe "A straight pipe
+  Real drop = 2;
+end Pipe;

@@ -1,0 +1,3 @@
+model Pump
+  Real head = 3;
+end Pumps;
