@@ -243,7 +243,8 @@ void Execution::run_for(const ast::Clause& statement, std::size_t level, const C
     run_counted(statement, level, parts, context);
     return;
   }
-  const Value range = is_range ? range_value(parts, context, iterator.range->span) : iteration_range(iterator, context);
+  const Value range = is_range ? range_value(parts, context, iterator.range->span)
+                               : iteration_range(iterator, {statement.body}, context);
   context.world().spend(range.elements.size(), iterator.span);
   Iteration iteration{iterator.name, {}, context.iterations};
   Context inner = context;

@@ -23,16 +23,27 @@ std::size_t known_offset(Expr position, int size, const Context& context, ast::S
   return static_cast<std::size_t>(number) - 1;
 }
 
-Selection select_in_dimension(int size, const ast::Expression& subscript, const Context& context, Named array) {
-  if (subscript.kind == ast::Expression::Kind::colon) return whole_dimension(size);
-  Context inner = context;
-  inner.end = size;
-  const Value value = evaluate(subscript, inner);
+void check_subscript(const Value& value, const ast::Expression& subscript, std::size_t dimension, Named array) {
   const Kind kind = value.type.kind;
   const bool is_index = kind == Kind::integer || kind == Kind::boolean || kind == Kind::enumeration;
   if (value.rank() > 1 || (!is_index && !value.elements.empty())) {
     fail(subscript.span, concat("a subscript must be an Integer or a vector of them, but this is ", describe(value)));
   }
+  const Kind wanted = dimension < array.subscript_kinds.size() ? array.subscript_kinds[dimension].value_or(kind) : kind;
+  if (wanted == kind || value.elements.empty() || subscript.kind == ast::Expression::Kind::end) return;
+  fail(subscript.span, concat("this dimension of ", in_quotes(array.name), " is indexed by ",
+                              wanted == Kind::enumeration ? "an enumeration" : describe(ElementType{wanted}),
+                              ", but this is ", describe(value)));
+}
+
+Selection select_in_dimension(int size, std::size_t dimension, const ast::Expression& subscript, const Context& context,
+                              Named array) {
+  if (subscript.kind == ast::Expression::Kind::colon) return whole_dimension(size);
+  Context inner = context;
+  inner.end = size;
+  const Value value = evaluate(subscript, inner);
+  check_subscript(value, subscript, dimension, array);
+  const Kind kind = value.type.kind;
   const bool is_known = std::ranges::all_of(
       value.elements, [&](const Element& element) { return context.symbols().can_fix(element.scalar); });
   if (!is_known && size == 0) fail_for_these_values(subscript.span, concat(in_quotes(array.name), " is empty"));
@@ -83,7 +94,7 @@ Selection select_elements(const Sizes& sizes, std::span<const ast::Expression> s
   static_cast<void>(count_of(sizes, array.span, array.name));
   Selection selection;
   for (std::size_t k = 0; k < sizes.size(); ++k) {
-    Selection next = k < subscripts.size() ? select_in_dimension(sizes[k], subscripts[k], context, array)
+    Selection next = k < subscripts.size() ? select_in_dimension(sizes[k], k, subscripts[k], context, array)
                                            : whole_dimension(sizes[k]);
     selection = k == 0 ? std::move(next) : combine(selection, next, sizes[k], array.span);
   }

@@ -8,6 +8,7 @@ namespace settle::flattening {
 struct Named {
   ast::Span span;
   std::string_view name;
+  std::span<const std::optional<Kind>> subscript_kinds = {};  ///< as far as they are known
 };
 
 /// The elements that subscripts pick. One that is known only at run time leaves several choices for each.

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "compiler/flatten/component.h"
+#include "compiler/flatten/discreteness.h"
+#include "compiler/flatten/unit_check.h"
 #include "compiler/flatten/world.h"
 #include "runtime/support/text.h"
 
@@ -136,7 +138,9 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
   }
   world.model.variables.resize(world.symbols.size());
   settle_roles(world, declarations, order);
+  check_discrete_equations(world);
   gather_effects(world);
+  check_units(world);
 
   FlatModel model = std::move(world.model);
   std::vector<Variable> sorted;

@@ -195,10 +195,11 @@ Value terms_of(const Call& call) {
     return values[0];
   }
   std::vector<Value> terms;
-  for_each_iteration(call.syntax.iterators, call.context, [&](const Context& inner) {
-    if (terms.size() == most_scalars) exceed(call.span(), "this reduction", most_scalars, "terms");
-    terms.push_back(evaluate(call.syntax.operands[0], inner));
-  });
+  for_each_iteration(call.syntax.iterators, {.expression = call.syntax.operands.data()}, call.context,
+                     [&](const Context& inner) {
+                       if (terms.size() == most_scalars) exceed(call.span(), "this reduction", most_scalars, "terms");
+                       terms.push_back(evaluate(call.syntax.operands[0], inner));
+                     });
   if (terms.empty()) return {{Kind::integer}, Variability::constant, {0}};
   return stack({static_cast<int>(terms.size())}, terms, call.span());
 }

@@ -1,9 +1,11 @@
 // Functions of numbers. Each also applies to the elements of arrays.
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/operators.h"
+#include "runtime/support/text.h"
 
 namespace settle::flattening {
 namespace {
@@ -33,11 +35,28 @@ std::optional<Op> elementary_operation(std::string_view name) {
   return std::nullopt;
 }
 
-Expr truncated(Expr x) { return select(x < 0, ceil(x), floor(x)); }
+/// Makes the jumps of a rounding or a relation into events, or leaves them as they are.
+using Mark = Expr (*)(Expr);
 
-Expr quotient(Expr x, Expr y) { return truncated(x / y); }
-Expr modulo(Expr x, Expr y) { return x - floor(x / y) * y; }
-Expr remainder_of(Expr x, Expr y) { return x - quotient(x, y) * y; }
+Expr unmarked(Expr jump) { return jump; }
+
+Mark mark_for(Variability variability, const Context& context) {
+  return variability == Variability::continuous && context.makes_events ? event : unmarked;
+}
+
+Expr truncated(Expr x, Mark mark) { return select(mark(x < 0), mark(ceil(x)), mark(floor(x))); }
+Expr quotient(Expr x, Expr y, Mark mark) { return truncated(x / y, mark); }
+Expr modulo(Expr x, Expr y, Mark mark) { return x - mark(floor(x / y)) * y; }
+Expr remainder_of(Expr x, Expr y, Mark mark) { return x - quotient(x, y, mark) * y; }
+
+/// Fails for the likes of sqrt(-1), where they are sure to be evaluated.
+Expr within_domain(Op op, Expr x, const Call& call) {
+  const Expr result = apply(op, {x});
+  const bool has_limits = op == Op::sqrt || op == Op::log || op == Op::log10 || op == Op::asin || op == Op::acos;
+  if (has_limits && result.is_constant() && !std::isfinite(result.value()) && call.context.guard.is(1))
+    fail_for_these_values(call.span(), concat(call.name(), "() has no value at ", rounded_digits(x.value())));
+  return result;
+}
 
 /// Of a function that is constant between the events that it makes.
 Value stepwise(Value value, const Context& context) {
@@ -49,14 +68,18 @@ Value of_one(const Call& call, Op op, std::optional<Kind> kind) {
   Value value = call.only_value();
   require_numeric(value, call.syntax.operands[0].span);
   if (kind) value.type.kind = *kind;
-  value = map_scalars(std::move(value), [op](Expr x) { return apply(op, {x}); });
-  return op == Op::floor || op == Op::ceil ? stepwise(std::move(value), call.context) : value;
+  if (op != Op::floor && op != Op::ceil)
+    return map_scalars(std::move(value), [&](Expr x) { return within_domain(op, x, call); });
+  const Mark mark = mark_for(value.variability, call.context);
+  return stepwise(map_scalars(std::move(value), [&](Expr x) { return mark(apply(op, {x})); }), call.context);
 }
 
-Value of_two(const Call& call, Expr (*function)(Expr, Expr)) {
+Value of_two(const Call& call, Expr (*function)(Expr, Expr, Mark)) {
   std::vector<Value> values = call.values(2, 2);
   for (std::size_t k = 0; k < 2; ++k) require_numeric(values[k], call.syntax.operands[k].span);
-  return elementwise(std::move(values[0]), values[1], call.span(), function);
+  const Mark mark = mark_for(std::max(values[0].variability, values[1].variability), call.context);
+  return elementwise(std::move(values[0]), values[1], call.span(),
+                     [&](Expr x, Expr y) { return function(x, y, mark); });
 }
 
 Value semi_linear(const Call& call) {
@@ -83,7 +106,7 @@ std::optional<Value> call_math_builtin(const Call& call) {
   if (name == "rem") return of_two(call, remainder_of);
   if (name == "semiLinear") return semi_linear(call);
   if (name != "atan2") return std::nullopt;
-  Value angle = of_two(call, atan2);
+  Value angle = of_two(call, [](Expr y, Expr x, Mark) { return atan2(y, x); });
   angle.type.kind = Kind::real;
   return angle;
 }
@@ -92,13 +115,13 @@ Expr c_math_function(std::string_view name, std::span<const Expr> arguments) {
   if (arguments.size() == 1) {
     if (const std::optional<Op> op = elementary_operation(name)) return apply(*op, arguments);
     if (name == "fabs" || name == "abs") return abs(arguments[0]);
-    if (name == "trunc") return truncated(arguments[0]);
+    if (name == "trunc") return truncated(arguments[0], unmarked);
   } else if (arguments.size() == 2) {
     if (name == "atan2") return atan2(arguments[0], arguments[1]);
     if (name == "pow") return pow(arguments[0], arguments[1]);
     if (name == "fmin") return min(arguments[0], arguments[1]);
     if (name == "fmax") return max(arguments[0], arguments[1]);
-    if (name == "fmod") return remainder_of(arguments[0], arguments[1]);
+    if (name == "fmod") return remainder_of(arguments[0], arguments[1], unmarked);
     if (name == "hypot") return sqrt(square(arguments[0]) + square(arguments[1]));
   }
   return {};

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "compiler/flatten/builtins.h"
+#include "compiler/flatten/cardinality.h"
 #include "compiler/flatten/operators.h"
 #include "compiler/flatten/reference.h"
 #include "runtime/expression/differentiate.h"
@@ -128,10 +129,25 @@ std::string spelling(ElementType type, double number, int digits) {
   }
 }
 
+/// Of a Boolean or an enumeration that is known only at run time: a choice among the spellings of all its values.
+Value spelling_at_run_time(const Value& value, World& world) {
+  const bool is_boolean = value.type.kind == Kind::boolean;
+  const int first = is_boolean ? 0 : 1;
+  const int last = is_boolean ? 1 : static_cast<int>(value.type.definition->literals.size());
+  Expr text = 0;
+  for (int k = first; k <= last; ++k) {
+    const Expr spelt = world.string_value(spelling(value.type, k, 0)).scalar();
+    text = k == first ? spelt : select(equal(value.scalar(), k), spelt, text);
+  }
+  return scalar_value({Kind::string}, text, value.variability);
+}
+
 Value string_of(const Call& call) {
   const Context& context = call.context;
   const auto arguments = call.match({"x", "minimumLength", "leftJustified", "significantDigits", "format"}, 1);
   const Value value = evaluate(*arguments[0], context);
+  if (value.type.kind == Kind::record && value.type.definition->is_operator)
+    unsupported(call.span(), "operator overloading");
   if (value.rank() > 0 || value.type.kind == Kind::string || value.type.kind == Kind::record) {
     fail(call.span(), concat("String() cannot convert ", describe(value)));
   }
@@ -139,7 +155,10 @@ Value string_of(const Call& call) {
     return context.world().string_value(concat('{', context.world().one_line(arguments[0]->span), '}'));
   }
   if (arguments[4] != nullptr) unsupported(arguments[4]->span, "a format in String()");
-  if (!context.symbols().can_fix(value.scalar())) unsupported(call.span(), "a String that is known only at run time");
+  if (!context.symbols().can_fix(value.scalar())) {
+    if (!value.type.is_numeric() && arguments[1] == nullptr) return spelling_at_run_time(value, context.world());
+    unsupported(call.span(), "a String that is known only at run time");
+  }
   const auto option = [&](std::size_t k, Kind kind, int otherwise) {
     if (arguments[k] == nullptr) return otherwise;
     const Expr given = evaluate_scalar(*arguments[k], context, {kind}, "this option").scalar();
@@ -216,19 +235,13 @@ std::optional<Value> call_special_builtin(const Call& call) {
       {"Integer", position_of_literal},
       {"String", string_of},
       {"getInstanceName", instance_name},
+      {"cardinality", cardinality},
       {"pure", [](const Call& pure) { return pure.only_value(); }},
   };
-  static constexpr std::array unimplemented = {"delay",        "spatialDistribution",
-                                               "cardinality",  "inStream",
-                                               "actualStream", "rooted",
-                                               "Clock",        "previous",
-                                               "hold",         "subSample",
-                                               "superSample",  "shiftSample",
-                                               "backSample",   "noClock",
-                                               "interval",     "firstTick",
-                                               "transition",   "initialState",
-                                               "activeState",  "ticksInState",
-                                               "timeInState"};
+  static constexpr std::array unimplemented = {
+      "delay",     "spatialDistribution", "inStream",     "actualStream", "rooted",       "Clock",      "previous",
+      "hold",      "subSample",           "superSample",  "shiftSample",  "backSample",   "noClock",    "interval",
+      "firstTick", "transition",          "initialState", "activeState",  "ticksInState", "timeInState"};
   if (std::ranges::count(unimplemented, call.name()) > 0) unsupported(call.span(), concat(call.name(), "()"));
   const auto found = table.find(call.name());
   return found == table.end() ? std::nullopt : std::optional(found->second(call));

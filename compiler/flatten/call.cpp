@@ -31,6 +31,49 @@ ClassEntry* called_class(const ast::Expression& call, const Context& context) {
   return member.entry;
 }
 
+/// The function that an input holds, if the call names one; else the class that is called, with nothing bound.
+Record callee_of(const ast::Expression& call, const Context& context) {
+  if (context.in_function && call.path.size() == 1) {
+    Component* input = try_lookup(*context.scope, call.path[0].name, call.global).member.component;
+    if (input != nullptr && type_of(*input).restriction == ast::Restriction::function) {
+      if (const Record* function = function_in(value_of(*input))) return *function;
+    }
+  }
+  return {{}, called_class(call, context)};
+}
+
+std::vector<std::string> unbound_names(std::span<Component* const> inputs, const Record& callee) {
+  std::vector<std::string> names;
+  for (const Component* input : inputs) {
+    if (std::ranges::count(callee.fields, input->name(), &Field::name) == 0) names.push_back(input->name());
+  }
+  return names;
+}
+
+Arguments arguments_of(const Call& call, std::span<Component* const> inputs, const Record& callee) {
+  const std::vector<const ast::Expression*> written = call.match(unbound_names(inputs, callee), 0);
+  Arguments arguments;
+  std::size_t next = 0;
+  for (const Component* input : inputs) {
+    std::optional<Argument>& argument = arguments.emplace_back();
+    const auto bound = std::ranges::find(callee.fields, input->name(), &Field::name);
+    if (bound != callee.fields.end()) {
+      argument = {bound->value, call.span()};
+    } else if (const ast::Expression* given = written[next++]) {
+      argument = {evaluate(*given, call.context), given->span};
+    }
+  }
+  return arguments;
+}
+
+/// The standard library's Complex has such a constructor too, but given both parts it does what the default one does.
+void reject_own_constructor(ClassEntry& record, const Arguments& arguments, const Call& call) {
+  const ClassEntry& core = *resolve(record).core;
+  if (!core.definition->is_operator || !find_member(package_of(record).scope, "'constructor'")) return;
+  if (full_name(core) != "Complex" || !std::ranges::all_of(arguments, &std::optional<Argument>::has_value))
+    unsupported(call.span(), "operator overloading");
+}
+
 Value call_builtin(const Call& call) {
   for (const auto family : {call_math_builtin, call_special_builtin, call_array_builtin}) {
     if (std::optional<Value> value = family(call)) return std::move(*value);
@@ -89,7 +132,8 @@ Value call_for_each(ClassEntry& function, std::span<Component* const> inputs, co
 }
 
 std::vector<Value> outputs_of(const Call& call) {
-  ClassEntry* entry = called_class(call.syntax, call.context);
+  const Record callee = callee_of(call.syntax, call.context);
+  ClassEntry* entry = callee.function;
   if (entry == nullptr) return {call_builtin(call)};
   const ResolvedClass& resolved = resolve(*entry);
   if (resolved.type.kind == Kind::enumeration) return {literal_at_position(call, resolved.type)};
@@ -100,14 +144,8 @@ std::vector<Value> outputs_of(const Call& call) {
   if (resolved.is_partial)
     fail_for_these_values(call.span(), concat(in_quotes(call.name()), " is partial, so it cannot be called"));
   const std::vector<Component*> inputs = inputs_of(package_of(*entry), resolved.restriction);
-  std::vector<std::string> names;
-  names.reserve(inputs.size());
-  for (const Component* input : inputs) names.push_back(input->name());
-  Arguments arguments;
-  for (const ast::Expression* given : call.match(names, 0)) {
-    arguments.push_back(given == nullptr ? std::nullopt
-                                         : std::optional(Argument{evaluate(*given, call.context), given->span}));
-  }
+  Arguments arguments = arguments_of(call, inputs, callee);
+  reject_own_constructor(*entry, arguments, call);
   const Sizes spread = spread_sizes(inputs, arguments);
   if (spread.empty()) return inline_call(*entry, std::move(arguments), call);
   return {call_for_each(*entry, inputs, arguments, spread, call)};
@@ -136,6 +174,22 @@ void for_each_output(const ast::Expression& tuple, const ast::Expression& call, 
     require_assigned(outputs[k], {call, context});
     visit(entry, outputs[k]);
   }
+}
+
+Value bind_inputs(const ast::Expression& partial, const Context& context) {
+  const Call call{partial, context};
+  Record callee = callee_of(partial, context);
+  if (callee.function == nullptr || resolve(*callee.function).restriction != ast::Restriction::function)
+    fail(partial.span, concat(in_quotes(call.name()), " is not a function that is declared in a class"));
+  const std::vector<Component*> inputs = inputs_of(package_of(*callee.function), ast::Restriction::function);
+  Arguments arguments = arguments_of(call, inputs, callee);
+  callee.fields.clear();
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    if (std::optional<Argument>& argument = arguments[k])
+      callee.fields.push_back({inputs[k]->name(), std::move(argument->value)});
+  }
+  const ast::Class& definition = *callee.function->definition;
+  return function_value(definition, std::move(callee));
 }
 
 void run_call(const ast::Expression& call, const Context& context) {

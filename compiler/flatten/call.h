@@ -11,6 +11,9 @@ namespace settle::flattening {
 void for_each_output(const ast::Expression& tuple, const ast::Expression& call, const Context& context,
                      const std::function<void(const ast::Expression&, const Value&)>& visit);
 
+/// `function f(a = 1)`, as an argument.
+[[nodiscard]] Value bind_inputs(const ast::Expression& partial, const Context& context);
+
 /// A call that stands as an equation or a statement, for its effects.
 void run_call(const ast::Expression& call, const Context& context);
 

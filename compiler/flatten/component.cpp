@@ -88,7 +88,10 @@ int find_size(Component& component, std::size_t dimension) {
   const auto [written, scope] = component.dimensions[dimension];
   if (written->kind == ast::Expression::Kind::colon) return size_from_value(component, dimension);
   const Context context = declaration_context(*scope);
-  if (const std::optional<Value> all = values_of_type(*written, context)) return all->sizes[0];
+  const std::optional<Value> all = values_of_type(*written, context);
+  component.subscript_kinds.resize(component.dimensions.size());
+  component.subscript_kinds[dimension] = all ? all->type.kind : Kind::integer;
+  if (all) return all->sizes[0];
   const int size = evaluate_whole_number(*written, context, "a size");
   if (size < 0)
     fail_for_these_values(written->span, concat("the size of ", in_quotes(component.flat_name()), " is ", size));
@@ -116,6 +119,28 @@ void check_variability(const Component& component, const Layer& layer, const Val
                                                             : " is a parameter, but this can change over time"));
 }
 
+/// A String has no symbol to solve for, so an equation `s = ...` of its own class serves as its binding.
+Value string_from_equation(Component& component) {
+  for (Scope* scope : scopes_of(*component.owner)) {
+    for (const ast::Section& section : scope->definition().sections) {
+      for (const ast::Clause& clause : section.clauses) {
+        const ast::Expression& left = clause.left;
+        if (section.is_initial || clause.kind != ast::Clause::Kind::equality ||
+            left.kind != ast::Expression::Kind::reference || left.path.size() > 1 ||
+            left.path[0].name != component.name() || !left.path[0].subscripts.empty()) {
+          continue;
+        }
+        if (component.is_binding) unsupported(clause.span, "a String that depends on itself");
+        const Temporarily binding(component.is_binding, true);
+        Value value = evaluate(clause.right, declaration_context(*scope));
+        require_fit(value, {Kind::string}, sizes_of(component), clause.right.span, in_quotes(component.name()));
+        return value;
+      }
+    }
+  }
+  unsupported(component.span(), "String variables without a binding or a plain equation");
+}
+
 Value default_value(Component& component) {
   if (!component.type->is_primitive()) return whole_value(component);
   if (component.owner->purpose == Purpose::call) {
@@ -127,8 +152,7 @@ Value default_value(Component& component) {
   if (element_count(component) == 0) return start_of(component);
   if (component.variability == Variability::constant)
     fail(component.span(), concat("the constant ", name, " has no value"));
-  if (component.variability > Variability::parameter)
-    unsupported(component.span(), "String variables without a binding");
+  if (component.variability > Variability::parameter) return string_from_equation(component);
   component.scope->world().warn(component.span(),
                                 concat("the parameter ", name, " has no value, so its start value is used"));
   return start_of(component);
@@ -183,8 +207,8 @@ Instance& element_of(Component& component, std::size_t offset) {
   if (component.elements.empty()) component.elements.resize(element_count(component));
   if (component.elements[offset]) return *component.elements[offset];
   const Instance& owner = *component.owner;
-  if (owner.purpose != Purpose::call && ++owner.world->component_count > most_scalars) {
-    exceed(component.span(), "the model", most_scalars, "components");
+  if (owner.purpose != Purpose::call && ++owner.world->component_count > most_components) {
+    exceed(component.span(), "the model", most_components, "components");
   }
   reject_containment(component);
   auto element = std::make_unique<Instance>();
@@ -200,6 +224,8 @@ Instance& element_of(Component& component, std::size_t offset) {
 
 bool is_substituted(Component& component) {
   const ResolvedClass& type = type_of(component);
+  if (type.restriction == ast::Restriction::function)
+    return component.is_argument || value_layer(component.modifier, component.name()) != nullptr;
   if (!type.is_primitive()) return component.is_argument;
   if (component.owner->purpose != Purpose::model || type.type.kind == Kind::string) return true;
   return component.variability == Variability::constant &&
@@ -223,6 +249,9 @@ void pass_argument(Component& component, Value argument, ast::Span span) {
     fail(span, concat(in_quotes(component.name()), " has ", counted(component.dimensions.size(), "dimension"),
                       ", but this is ", describe(argument)));
   }
+  if (const bool needs_function = type.restriction == ast::Restriction::function;
+      needs_function != (function_in(argument) != nullptr))
+    fail(span, concat(in_quotes(component.name()), needs_function ? " must be a function" : " cannot be a function"));
   require_fit(argument, type.type, argument.sizes, span, in_quotes(component.name()));
   component.binding = std::make_unique<Value>(std::move(argument));
   component.is_argument = true;

@@ -13,7 +13,16 @@ bool is_connector(Component& component) { return type_of(component).restriction 
 
 int key_of(int symbol, bool is_outside) { return 2 * symbol + (is_outside ? 1 : 0); }
 
-/// Whether the connector is an outside one; nothing if it is absent.
+Component* outermost_connector(Component& variable) {
+  Component* connector = nullptr;
+  for (Component* around = &variable; around != nullptr; around = around->owner->component) {
+    if (is_connector(*around)) connector = around;
+  }
+  return connector;
+}
+
+}  // namespace
+
 std::optional<bool> side_of(const ast::Expression& reference, const Context& context) {
   const std::vector<Component*> route = route_of(reference, context);
   if (!route.empty() && !is_present(*route.back())) return std::nullopt;
@@ -25,27 +34,38 @@ std::optional<bool> side_of(const ast::Expression& reference, const Context& con
   return is_connector(*route[0]) && route[0]->owner == context.scope->instance;
 }
 
-Component* outermost_connector(Component& variable) {
-  Component* connector = nullptr;
-  for (Component* around = &variable; around != nullptr; around = around->owner->component) {
-    if (is_connector(*around)) connector = around;
-  }
-  return connector;
-}
-
-}  // namespace
-
 const Component& Connections::component_of(Expr variable) const { return *world_.symbols[variable.index()].component; }
 
 std::size_t Connections::end_of(Expr variable, bool is_outside, int origin) {
   const auto [found, is_new] = positions_.try_emplace(key_of(variable.index(), is_outside), ends_.size());
-  if (is_new) ends_.push_back({variable, is_outside, origin, ends_.size()});
+  if (is_new) {
+    End& end = ends_.emplace_back(End{variable, is_outside, origin, ends_.size()});
+    // A protected input only passes a signal on within its class.
+    const Component* connector = outermost_connector(*world_.symbols[variable.index()].component);
+    if (is_source(end) && connector != nullptr && !connector->is_protected) end.source = variable;
+  }
   return found->second;
 }
 
 std::size_t Connections::leader_of(std::size_t end) {
   while (ends_[end].leader != end) end = ends_[end].leader = ends_[ends_[end].leader].leader;
   return end;
+}
+
+bool Connections::is_source(const End& end) const {
+  return component_of(end.variable).causality == (end.is_outside ? ast::Causality::input : ast::Causality::output);
+}
+
+void Connections::merge(std::size_t a, std::size_t b, ast::Span span) {
+  End& kept = ends_[std::min(leader_of(a), leader_of(b))];
+  End& joined = ends_[std::max(leader_of(a), leader_of(b))];
+  if (&kept == &joined) return;
+  if (kept.source.exists() && joined.source.exists()) {
+    fail(span, concat("this joins two sources of a signal, ", in_quotes(world_.symbols[kept.source.index()].name()),
+                      " and ", in_quotes(world_.symbols[joined.source.index()].name())));
+  }
+  if (joined.source.exists()) kept.source = joined.source;
+  joined.leader = kept.leader;
 }
 
 void Connections::connect(const ast::Clause& clause, const Context& context) {
@@ -72,9 +92,8 @@ void Connections::connect(const ast::Clause& clause, const Context& context) {
     if (component_of(a).type->type.kind != component_of(b).type->type.kind) {
       fail(clause.span, concat(name_of(a), " and ", name_of(b), " differ in type"));
     }
-    const std::size_t first = leader_of(end_of(a, *left_is_outside, origin));
-    const std::size_t second = leader_of(end_of(b, *right_is_outside, origin));
-    ends_[std::max(first, second)].leader = std::min(first, second);
+    const std::size_t first = end_of(a, *left_is_outside, origin);
+    merge(first, end_of(b, *right_is_outside, origin), clause.span);
   };
   const Value left = evaluate(clause.left, context);
   zip_scalars(left, evaluate(clause.right, context), clause.span, join);
@@ -89,9 +108,7 @@ void Connections::add_equations(std::vector<End> set, std::vector<Equation>& equ
     return;
   }
   // A signal's source goes first, and stays on the right, since a discrete equation determines its left side.
-  const auto source = std::ranges::find_if(set, [&](const End& end) {
-    return component_of(end.variable).causality == (end.is_outside ? ast::Causality::input : ast::Causality::output);
-  });
+  const auto source = std::ranges::find_if(set, [&](const End& end) { return is_source(end); });
   const bool has_source = source != set.end();
   if (has_source) std::rotate(set.begin(), source, source + 1);
   for (const End& end : std::span(set).subspan(1)) {

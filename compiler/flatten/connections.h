@@ -5,6 +5,9 @@
 
 namespace settle::flattening {
 
+/// Whether the connector is an outside one; nothing if it is absent. Fails if the reference names no connector.
+[[nodiscard]] std::optional<bool> side_of(const ast::Expression& reference, const Context& context);
+
 /// The sets of scalar variables that connect equations join.
 class Connections {
  public:
@@ -24,10 +27,13 @@ class Connections {
     bool is_outside;
     int origin;
     std::size_t leader;
+    Expr source = {};  ///< of a leader: the variable that gives its set a signal, if any does
   };
 
   std::size_t end_of(Expr variable, bool is_outside, int origin);
   std::size_t leader_of(std::size_t end);
+  void merge(std::size_t a, std::size_t b, ast::Span span);
+  [[nodiscard]] bool is_source(const End& end) const;
   [[nodiscard]] const Component& component_of(Expr variable) const;
   void add_equations(std::vector<End> set, std::vector<Equation>& equations) const;
 

@@ -7,6 +7,7 @@
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/declarations.h"
 #include "compiler/flatten/reference.h"
+#include "compiler/flatten/unit_check.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -151,7 +152,8 @@ void ClauseFlattener::add(const ast::Clause& clause, const Context& context) {
     case Syntax::if_clause: add_if(clause.branches, clause.span, context); break;
     case Syntax::when_clause: add_when(clause, context); break;
     case Syntax::for_loop:
-      for_each_iteration(clause.iterators, context, [&](const Context& inner) { add_all(clause.body, inner); });
+      for_each_iteration(clause.iterators, {clause.body}, context,
+                         [&](const Context& inner) { add_all(clause.body, inner); });
       break;
     case Syntax::connect:
       if (connections_ == nullptr) fail(clause.span, "a connection must hold at all times, so it cannot stand here");
@@ -165,6 +167,7 @@ void flatten_algorithm(const ast::Section& section, const Context& context, Equa
   const SectionOutputs outputs = outputs_of_section(section, context);
   for (const auto& [component, value] : execute(section.clauses, outputs.store, context)) {
     zip_scalars(whole_value(*component), value, section.span, [&](Kind, Expr variable, Expr result) {
+      if (result != variable) exempt_from_unit_check(context.world(), result);
       if (outputs.symbols.contains(variable))
         equations.push_back({variable, result, context.world().origin_of(section.span)});
     });

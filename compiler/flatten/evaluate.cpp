@@ -7,6 +7,7 @@
 
 #include "compiler/flatten/arrays.h"
 #include "compiler/flatten/call.h"
+#include "compiler/flatten/implied_range.h"
 #include "compiler/flatten/operators.h"
 #include "compiler/flatten/reference.h"
 #include "runtime/support/text.h"
@@ -89,10 +90,10 @@ Value evaluate_unary(const ast::Expression& unary, const Context& context) {
   return unary_operation(unary.operators[0].op, evaluate(unary.operands[0], context), unary.span);
 }
 
-void for_each_index(const ast::Iterator& iterator, const Context& context,
+void for_each_index(const ast::Iterator& iterator, LoopBody body, const Context& context,
                     const std::function<void(const Context&)>& visit) {
   const Nesting nesting(iterator.span);
-  const Value range = iteration_range(iterator, context);
+  const Value range = iteration_range(iterator, body, context);
   context.world().spend(range.elements.size(), iterator.span);
   Iteration iteration{iterator.name, {}, context.iterations};
   Context inner = context;
@@ -101,6 +102,12 @@ void for_each_index(const ast::Iterator& iterator, const Context& context,
     iteration.value = piece_of(range, 1, k);
     visit(inner);
   }
+}
+
+/// Counts the making of a large array as work.
+Value paid_for(Value value, const Context& context, ast::Span span) {
+  context.world().spend(value.elements.size() / array_elements_per_step, span);
+  return value;
 }
 
 }  // namespace
@@ -120,22 +127,23 @@ Context declaration_context(Scope& scope) {
 
 Value evaluate(const ast::Expression& expression, const Context& context) {
   const Nesting nesting(expression.span);
+  context.world().spend(1, expression.span);
   switch (expression.kind) {
     case Syntax::integer: return integer_value(expression.number);
     case Syntax::real: return scalar_value({Kind::real}, expression.number);
     case Syntax::boolean: return scalar_value({Kind::boolean}, expression.number);
     case Syntax::string: return context.world().string_value(expression.text);
-    case Syntax::reference: return read_reference(expression, context);
+    case Syntax::reference: return paid_for(read_reference(expression, context), context, expression.span);
     case Syntax::unary: return evaluate_unary(expression, context);
     case Syntax::chain: return evaluate_chain(expression, context);
     case Syntax::conditional: return evaluate_conditional(expression.operands, context, expression.span);
-    case Syntax::range: return evaluate_range(expression, context);
-    case Syntax::call: return evaluate_call(expression, context);
+    case Syntax::range: return paid_for(evaluate_range(expression, context), context, expression.span);
+    case Syntax::call: return paid_for(evaluate_call(expression, context), context, expression.span);
     case Syntax::array: return evaluate_array(expression, context);
     case Syntax::matrix:
     case Syntax::matrix_row: return evaluate_matrix(expression, context);
     case Syntax::subscripted: return evaluate_subscripted(expression, context);
-    case Syntax::partial_function: unsupported(expression.span, "functions as arguments");
+    case Syntax::partial_function: return bind_inputs(expression, context);
     case Syntax::end:
       if (context.end < 0) fail(expression.span, "'end' has a value only in a subscript");
       return integer_value(context.end);
@@ -207,28 +215,28 @@ Value range_value(std::span<const Value> parts, const Context& context, ast::Spa
   return range;
 }
 
-Value iteration_range(const ast::Iterator& iterator, const Context& context) {
-  if (!iterator.range) unsupported(iterator.span, "a loop without a range");
+Value iteration_range(const ast::Iterator& iterator, LoopBody body, const Context& context) {
+  if (!iterator.range) return implied_range(iterator, body, context);
   std::optional<Value> all = values_of_type(*iterator.range, context);
   Value range = all ? std::move(*all) : evaluate(*iterator.range, context);
   if (range.rank() != 1) fail(iterator.range->span, concat("a loop needs a vector, but this is ", describe(range)));
   return range;
 }
 
-void for_each_iteration(std::span<const ast::Iterator> iterators, const Context& context,
+void for_each_iteration(std::span<const ast::Iterator> iterators, LoopBody body, const Context& context,
                         const std::function<void(const Context&)>& visit) {
   if (iterators.empty()) {
     visit(context);
     return;
   }
-  for_each_index(iterators[0], context,
-                 [&](const Context& inner) { for_each_iteration(iterators.subspan(1), inner, visit); });
+  for_each_index(iterators[0], body, context,
+                 [&](const Context& inner) { for_each_iteration(iterators.subspan(1), body, inner, visit); });
 }
 
 Value comprehension(const ast::Expression& body, std::span<const ast::Iterator> iterators, const Context& context) {
   if (iterators.empty()) return evaluate(body, context);
   std::vector<Value> pieces;
-  for_each_index(iterators.back(), context, [&](const Context& inner) {
+  for_each_index(iterators.back(), {.expression = &body}, context, [&](const Context& inner) {
     pieces.push_back(comprehension(body, iterators.first(iterators.size() - 1), inner));
   });
   return stack({static_cast<int>(pieces.size())}, pieces, body.span);

@@ -62,11 +62,17 @@ struct Context {
 [[nodiscard]] std::vector<Value> range_parts(const ast::Expression& range, const Context& context);
 [[nodiscard]] Value range_value(std::span<const Value> parts, const Context& context, ast::Span span);
 
+/// What a loop or a reduction repeats, from which a range that is not written follows.
+struct LoopBody {
+  std::span<const ast::Clause> clauses = {};
+  const ast::Expression* expression = nullptr;
+};
+
 /// The vector that an index runs through.
-[[nodiscard]] Value iteration_range(const ast::Iterator& iterator, const Context& context);
+[[nodiscard]] Value iteration_range(const ast::Iterator& iterator, LoopBody body, const Context& context);
 
 /// Visits each combination of the indices; the last varies fastest.
-void for_each_iteration(std::span<const ast::Iterator> iterators, const Context& context,
+void for_each_iteration(std::span<const ast::Iterator> iterators, LoopBody body, const Context& context,
                         const std::function<void(const Context&)>& visit);
 
 /// `{body for iterators}`.

@@ -11,10 +11,14 @@
 
 namespace settle::flattening {
 
-/// Of one array; also of the model's variables, of its equations, and of its components.
+/// Of one array; also of the model's variables and of its equations.
 inline constexpr std::size_t most_scalars = 2'000'000;
-/// Loop passes, function calls and the terms of matrix products, all together.
-inline constexpr std::size_t most_steps = 10'000'000;
+inline constexpr std::size_t most_components = 500'000;
+/// All work together. A step is one expression evaluated, one loop pass, or one term of a matrix product.
+inline constexpr std::size_t most_steps = 20'000'000;
+inline constexpr std::size_t steps_per_call = 30;
+inline constexpr std::size_t steps_per_base_class = 20;
+inline constexpr std::size_t array_elements_per_step = 8;
 /// Expressions, statements, calls, components and base classes that lie within one another.
 inline constexpr int most_nesting = 1500;
 inline constexpr int most_call_depth = 200;

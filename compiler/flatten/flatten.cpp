@@ -4,28 +4,18 @@
 
 #include "compiler/flatten/assemble.h"
 #include "compiler/flatten/built_in_packages.h"
+#include "compiler/flatten/compatibility.h"
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/equations.h"
 #include "compiler/flatten/lookup.h"
+#include "compiler/flatten/restrictions.h"
+#include "compiler/flatten/tables.h"
 #include "compiler/flatten/top_class.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace flattening {
 namespace {
-
-void check_can_be_component(Component& component) {
-  const ResolvedClass& type = type_of(component);
-  const ast::Name& name = component.declaration->type;
-  if (type.restriction == ast::Restriction::package || type.restriction == ast::Restriction::function) {
-    fail(name.span,
-         concat(in_quotes(name.parts.back()), " is a package or a function, so it cannot be a component's type"));
-  }
-  if (type.is_partial && !type.is_primitive()) {
-    fail(name.span, concat(in_quotes(name.parts.back()), " is partial, so it cannot be the type of ",
-                           in_quotes(component.flat_name())));
-  }
-}
 
 Experiment experiment_of(ClassEntry& model, Instance& top) {
   const ast::Modification* entries = annotation_entry(model.definition->description.annotation, "experiment");
@@ -63,8 +53,10 @@ class Flattener {
     for (std::size_t k = 0; k < world_.automatic_inners.size(); ++k) {  // NOLINT(modernize-loop-convert)
       world_.attempt([&] { visit_component(*world_.automatic_inners[k]); });
     }
+    world_.has_all_instances = true;
     for (Component* variable : variables_) world_.attempt([&] { flatten_binding(*variable); });
-    for (Instance* instance : instances_) flatten_sections(*instance, connections_);
+    for (Instance* instance : world_.instances) flatten_sections(*instance, connections_);
+    for (Instance* instance : world_.instances) world_.attempt([&] { check_replaced_classes(*instance); });
     world_.throw_if_faulty();
     std::ranges::move(connections_.equations(variables_), std::back_inserter(world_.model.equations));
     return assemble(world_, declarations_, variables_);
@@ -72,20 +64,22 @@ class Flattener {
 
  private:
   void visit_instance(Instance& instance) {
+    check_table(instance);
     for (Component* component : components_of(instance)) {
       world_.attempt([&] {
         const ast::Prefixes& prefixes = component->original->prefixes;
         if (!is_present(*component)) return;
-        if (prefixes.outer) static_cast<void>(through_outer({component}));
+        if (prefixes.outer) check_outer(*component);
         if (prefixes.inner || !prefixes.outer) visit_component(*component);
       });
     }
-    instances_.push_back(&instance);
+    world_.instances.push_back(&instance);
   }
 
   void visit_component(Component& component) {
     const Nesting nesting(component.span());
-    check_can_be_component(component);
+    check_component(component);
+    check_replacement(component);
     if (is_substituted(component)) {
       if (value_layer(component.modifier, component.name()) != nullptr) static_cast<void>(value_of(component));
     } else if (component.type->is_primitive()) {
@@ -102,7 +96,6 @@ class Flattener {
   Connections connections_;
   Instance top_;
   std::vector<Component*> variables_;
-  std::vector<Instance*> instances_;
 };
 
 }  // namespace
@@ -116,6 +109,7 @@ Flattened flatten(Library& library, const std::string& model_name, const Overrid
   world.attempt([&] { result.model = flattener.run(model_name); });
   world.throw_if_faulty();
   result.warnings = world.warnings();
+  result.unit_conflicts = std::move(world.unit_conflicts);
   return result;
 }
 

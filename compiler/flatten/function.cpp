@@ -5,6 +5,8 @@
 #include "compiler/flatten/algorithm.h"
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/reference.h"
+#include "compiler/flatten/restrictions.h"
+#include "compiler/flatten/unit_check.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -21,8 +23,7 @@ std::vector<Component*> outputs_of(Instance& function) {
 
 /// Is it declared empty, or a record whose members all have defaults?
 bool needs_no_value(Component& input) {
-  type_of(input);
-  if (has_open_size(input)) return false;
+  if (type_of(input).restriction == ast::Restriction::function || has_open_size(input)) return false;
   if (element_count(input) == 0) return true;
   return !input.type->is_primitive() && std::ranges::all_of(components_of(element_of(input, 0)), [](Component* member) {
     return value_layer(member->modifier, member->name()) != nullptr || needs_no_value(*member);
@@ -73,6 +74,10 @@ std::vector<Value> call_external(Scope& scope, std::span<Component* const> input
   const ast::External& external = *scope.definition().external;
   const Context context = declaration_context(scope);
   const std::string& name = external.function.empty() ? scope.definition().name : external.function;
+  if (name == "ModelicaInternal_print") {
+    scope.world().warn(call.span(), "Settle ignores print()");
+    return {};
+  }
   if (name == "ModelicaError" && external.arguments.size() == 1) {
     add_assertion(context, 0, evaluate_message(external.arguments[0], context), call.span());
     return {};
@@ -156,6 +161,9 @@ Context inner_context(const ast::Class& callee, const Call& call) {
 
 std::vector<Component*> inputs_of(Instance& callee, ast::Restriction restriction) {
   std::vector<Component*> inputs = components_of(callee);
+  if (restriction == ast::Restriction::function) {
+    for (Component* variable : inputs) check_function_variable(*variable);
+  }
   std::erase_if(inputs, [&](Component* component) {
     type_of(*component);
     if (restriction == ast::Restriction::function) return component->causality != ast::Causality::input;
@@ -166,7 +174,6 @@ std::vector<Component*> inputs_of(Instance& callee, ast::Restriction restriction
 }
 
 std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Call& call) {
-  constexpr std::size_t steps_per_call = 10;
   const Nesting nesting(call.span());
   World& world = call.context.world();
   world.spend(steps_per_call, call.span());
@@ -176,6 +183,7 @@ std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Ca
   calls.push_back(resolved.core->definition);
   const Temporarily calling(world.calls, std::move(calls));
 
+  const std::size_t earlier_assertions = context.effects->assertions.size();
   Instance instance;
   instance.world = &world;
   instance.purpose = Instance::Purpose::call;
@@ -186,6 +194,8 @@ std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Ca
   std::vector<Value> outputs = resolved.restriction == ast::Restriction::record ? std::vector{record_of(instance)}
                                                                                 : run_body(instance, inputs, call);
   for (Value& output : outputs) output.variability = variability;
+  if (resolved.restriction != ast::Restriction::record)
+    exempt_from_unit_check(world, outputs, std::span(context.effects->assertions).subspan(earlier_assertions));
   return outputs;
 }
 

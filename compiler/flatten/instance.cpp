@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "compiler/flatten/lookup.h"
+#include "compiler/flatten/restrictions.h"
+#include "compiler/flatten/tables.h"
 #include "compiler/flatten/world.h"
 #include "runtime/support/text.h"
 
@@ -10,13 +12,6 @@ namespace settle::flattening {
 namespace {
 
 using Form = ast::Class::Form;
-
-Member inherited_member(Scope& scope, const std::string& name) {
-  for (const auto& base : scope.bases) {
-    if (const Member member = find_member(*base, name)) return member;
-  }
-  return {};
-}
 
 [[noreturn]] void fail_to_redeclare(const ast::Argument& argument, ast::Span original, std::string_view reason) {
   fail_with_note(argument.span, concat(in_quotes(argument.name.parts[0]), " cannot be redeclared so: ", reason),
@@ -67,7 +62,7 @@ Component& component_at(Scope& scope, std::size_t index) {
 
 std::unique_ptr<ClassEntry> make_entry(Scope& scope, const ast::Class& original) {
   auto entry = std::make_unique<ClassEntry>();
-  entry->definition = &original;
+  entry->definition = &stand_in_for(original, scope);
   entry->enclosing = &scope;
   entry->is_protected = scope.is_protected || original.prefixes.is_protected;
 
@@ -137,6 +132,9 @@ void check_modified_names(Scope& scope, const Layer& layer, bool sees_protected)
 }
 
 void reject_cycle(const Scope& scope, const ClassEntry& base, ast::Span span) {
+  const Scope* repeated = &scope;
+  while (repeated != nullptr && repeated->entry != &base) repeated = repeated->derived;
+  if (repeated == nullptr) return;
   std::string chain = in_quotes(base.definition->name);
   for (const Scope* link = &scope; link != nullptr; link = link->derived) {
     chain = concat(in_quotes(link->definition().name), " extends ", chain);
@@ -149,11 +147,12 @@ void add_bases(Scope& scope);
 void add_base(Scope& scope, ClassEntry& entry, const ast::Modification& modification, ast::Span span,
               bool is_protected) {
   const Nesting nesting(span);
-  scope.world().spend(1, span);
+  scope.world().spend(steps_per_base_class, span);
   const ResolvedClass& resolved = resolve(entry);
   if (resolved.is_primitive() || !resolved.dimensions.empty()) {
     fail(span, concat("a class that extends ", in_quotes(entry.definition->name), " can have nothing else in it"));
   }
+  check_base(scope.definition(), resolved, span);
   reject_cycle(scope, *resolved.core, span);
   Modifier modifier = scope.modifier;
   add_layer(modifier, modification, scope, span);
@@ -247,6 +246,10 @@ void take_prefixes(Component& component, const ResolvedClass& type) {
 
 }  // namespace
 
+const ast::Prefixes& prefixes_of(Member member) {
+  return member.component != nullptr ? member.component->original->prefixes : member.entry->definition->prefixes;
+}
+
 const ResolvedClass& resolve(ClassEntry& entry) {
   if (entry.resolved) return *entry.resolved;
   const ast::Class& definition = *entry.definition;
@@ -256,6 +259,7 @@ const ResolvedClass& resolve(ClassEntry& entry) {
   if (definition.expandable) unsupported(definition.name_span, "expandable connectors");
   if (definition.form == Form::derivative) unsupported(definition.name_span, "functions defined by der()");
   if (definition.form == Form::open_enumeration) unsupported(definition.name_span, "enumeration(:)");
+  check_class(definition);
 
   const ElementType type{definition.form == Form::enumeration ? Kind::enumeration : Kind::record, &definition};
   ResolvedClass result{
@@ -328,6 +332,13 @@ Member own_member(Scope& scope, const std::string& name) {
   if (definition == nullptr && !is_root) return {};
   auto entry = definition != nullptr ? make_entry(scope, *definition) : nullptr;
   return {nullptr, scope.classes.emplace(name, std::move(entry)).first->second.get()};
+}
+
+Member inherited_member(Scope& scope, const std::string& name) {
+  for (const auto& base : scope.bases) {
+    if (const Member member = find_member(*base, name)) return member;
+  }
+  return {};
 }
 
 Member find_member(Scope& scope, const std::string& name) {

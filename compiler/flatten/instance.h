@@ -104,6 +104,7 @@ struct Component {
   bool is_argument = false;
   int first_symbol = -1;
   Sizes sizes;
+  std::vector<std::optional<Kind>> subscript_kinds;  ///< nothing for a size written as `:`
   std::vector<std::unique_ptr<Instance>> elements;
   std::unique_ptr<Value> binding;
   std::unique_ptr<Value> value;
@@ -129,6 +130,8 @@ struct Member {
   }
 };
 
+[[nodiscard]] const ast::Prefixes& prefixes_of(Member member);
+
 [[nodiscard]] const ResolvedClass& resolve(ClassEntry& entry);
 const ResolvedClass& type_of(Component& component);
 
@@ -143,6 +146,8 @@ void expand(Instance& instance, ClassEntry& core, Modifier modifier);
 
 /// The member that the scope's own text declares.
 [[nodiscard]] Member own_member(Scope& scope, const std::string& name);
+
+[[nodiscard]] Member inherited_member(Scope& scope, const std::string& name);
 
 /// The member that the scope declares or inherits.
 [[nodiscard]] Member find_member(Scope& scope, const std::string& name);

@@ -68,7 +68,10 @@ Found search(Scope& start, const std::string& name, bool sees_inherited) {
 [[noreturn]] void fail_undeclared(Scope& start, const std::string& name, ast::Span span) {
   if (name == "Clock") unsupported(span, "clocks");
   if (name == "ExternalObject") unsupported(span, "external objects");
-  std::vector<std::string> names = {"Real", "Integer", "Boolean", "String", "time"};
+  std::vector<std::string> names = {"Real",    "Integer", "Boolean",  "String", "time",     "sqrt",
+                                    "sign",    "floor",   "ceil",     "tanh",   "atan2",    "log10",
+                                    "size",    "zeros",   "ones",     "fill",   "linspace", "transpose",
+                                    "noEvent", "smooth",  "homotopy", "sample", "reinit",   "assert"};
   for (Scope* scope = &start; scope != nullptr; scope = enclosing_scope(*scope)) {
     std::ranges::move(member_names(*scope), std::back_inserter(names));
     for (const ast::Import& clause : scope->definition().imports) {
@@ -83,10 +86,6 @@ ClassEntry& find_class(Scope& scope, const ast::Name& name, bool sees_inherited)
   const Member first = search(start, name.parts[0], sees_inherited).member;
   if (!first) fail_undeclared(start, name.parts[0], name.span);
   return require_class(follow(first, name), name.parts.back(), name.span);
-}
-
-const ast::Prefixes& prefixes_of(Member member) {
-  return member.component != nullptr ? member.component->original->prefixes : member.entry->definition->prefixes;
 }
 
 Component& automatic_inner(const Component& outer) {
@@ -126,6 +125,7 @@ ClassEntry& lookup_base(Scope& scope, const ast::Name& name) { return find_class
 Member public_member(Instance& instance, const std::string& name, ast::Span span) {
   const Member member = find_member(instance.scope, name);
   if (!member) {
+    if (name == "equalityConstraint") unsupported(span, "overconstrained connectors");
     const std::string owner =
         instance.component != nullptr ? instance.component->name() : full_name(*instance.scope.entry);
     const std::vector<std::string> names = member_names(instance.scope);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/flatten/unit_check.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -78,10 +79,13 @@ Value arithmetic(ast::Expression::Operation operation, Value left, const Value& 
     case Operator::add: return elementwise(std::move(left), right, span, std::plus<>());
     case Operator::subtract: return elementwise(std::move(left), right, span, std::minus<>());
     case Operator::multiply:
+      exempt_if_scaled_by_one(context.world(), left, right);
+      exempt_if_scaled_by_one(context.world(), right, left);
       if (is_plain && left.rank() > 0 && right.rank() > 0) return matrix_product(left, right, context, span);
       return elementwise(std::move(left), right, span, std::multiplies<>());
     case Operator::divide:
       if (is_plain && right.rank() > 0) fail(span, "'/' cannot divide by an array", "'./' works element by element");
+      exempt_if_scaled_by_one(context.world(), left, right);
       return elementwise(as_real(std::move(left)), right, span, std::divides<>());
     default:
       if (is_plain && (left.rank() > 0 || right.rank() > 0)) return matrix_power(left, right, context, span);

@@ -50,11 +50,12 @@ bool is_time(const ast::Expression& reference, const Context& context) {
          !try_lookup(*context.scope, "time", reference.global).is_local;
 }
 
-Value enumeration_literal(const Head& head, ast::Span span) {
+/// A function, or an enumeration's literal.
+Value read_class(const Head& head, ast::Span span) {
   const ElementType type = resolve(*head.member.entry).type;
   if (head.path.size() == 1) {
     if (resolve(*head.member.entry).restriction == ast::Restriction::function)
-      unsupported(span, "functions as arguments");
+      return function_value(*head.member.entry->definition, {{}, head.member.entry});
     fail(span, concat(in_quotes(head.path[0].name), " is a class, but a value is needed here"));
   }
   const ast::ReferencePart& part = head.path[1];
@@ -103,7 +104,8 @@ Value read_component(Component& component, Path path, const Context& context, co
   if (const Value* stored = stored_value(component, store)) return read_value(*stored, path, context);
   if (is_substituted(component)) return read_value(value_of(component), path, context);
   static_cast<void>(element_count(component));
-  const Selection selection = select_elements(component.sizes, part.subscripts, context, named(part));
+  const Selection selection =
+      select_elements(component.sizes, part.subscripts, context, {part.span, part.name, component.subscript_kinds});
   if (!component.type->is_primitive()) {
     const auto element_at = [&](std::size_t offset) {
       Instance& element = element_of(component, offset);
@@ -130,10 +132,13 @@ Value read(const ast::Expression& reference, const Context& context, const Store
     return read_value(iteration->value, reference.path, context);
   if (is_time(reference, context)) {
     if (context.in_function) fail(reference.span, "a function cannot read 'time'", "pass it as an input");
+    const ast::Restriction restriction = context.scope->definition().restriction;
+    if (restriction == ast::Restriction::record || restriction == ast::Restriction::connector)
+      fail(reference.span, "a record or a connector cannot read 'time'");
     return read_value(scalar_value({Kind::real}, model_time(), Variability::continuous), reference.path, context);
   }
   const Head head = head_of(reference, context);
-  if (head.member.component == nullptr) return enumeration_literal(head, reference.span);
+  if (head.member.component == nullptr) return read_class(head, reference.span);
   Component& component = *head.member.component;
   type_of(component);
   const bool is_own = head.is_local && component.owner->purpose != Instance::Purpose::package;

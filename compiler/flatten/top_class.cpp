@@ -53,7 +53,7 @@ NameParts last_model(Library& library) {
   const auto& files = library.consulted_files();
   const Place place = !classes.empty() ? library.place(classes.back().definition->name_span)
                                        : Place{files.empty() ? "" : files.begin()->first, 1, 1};
-  throw InputError(place, "this file has no complete model", "name one with --model");
+  throw InputError(place, "this file has no complete model", classes.empty() ? "" : "name one with --model");
 }
 
 }  // namespace

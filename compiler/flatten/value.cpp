@@ -43,6 +43,18 @@ Value scalar_value(ElementType type, Expr scalar, Variability variability) {
 
 Value integer_value(double number) { return scalar_value({Kind::integer}, number); }
 
+Value function_value(const ast::Class& definition, Record function) {
+  Value value{{Kind::record, &definition}};
+  for (const Field& bound : function.fields) value.variability = std::max(value.variability, bound.value.variability);
+  value.elements.push_back({{}, std::make_shared<const Record>(std::move(function))});
+  return value;
+}
+
+const Record* function_in(const Value& value) {
+  const Record* record = value.rank() == 0 ? value.elements[0].record.get() : nullptr;
+  return record != nullptr && record->function != nullptr ? record : nullptr;
+}
+
 bool is_complete(const Value& value) {
   return std::ranges::all_of(value.elements,
                              [](const Element& element) { return element.scalar.exists() || element.record; });
@@ -145,6 +157,7 @@ Element choose(Expr condition, const Element& a, const Element& b, ast::Span spa
     const auto or_zero = [](Expr scalar) { return scalar.exists() ? scalar : Expr(0); };
     return {select(condition, or_zero(a.scalar), or_zero(b.scalar))};
   }
+  if (a.record->function != nullptr) unsupported(span, "a choice between functions");
   require_same_fields(*a.record, *b.record, span);
   Record record;
   for (const Field& field : a.record->fields) {

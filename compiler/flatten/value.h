@@ -23,6 +23,7 @@ struct ElementType {
 };
 
 using Sizes = std::vector<int>;
+struct ClassEntry;
 struct Record;
 
 /// A string is a scalar too: its number in the table of strings. A function's variable starts with neither part.
@@ -46,13 +47,20 @@ struct Field {
   Value value;
 };
 
-/// Also holds a connector, or any other component that is named as a whole.
+/// Also holds a connector, or any other component that is named as a whole; or a function that is passed as an
+/// argument, with the inputs that are already bound.
 struct Record {
   std::vector<Field> fields;
+  ClassEntry* function = nullptr;
 };
 
 [[nodiscard]] Value scalar_value(ElementType type, Expr scalar, Variability variability = Variability::constant);
 [[nodiscard]] Value integer_value(double number);
+
+[[nodiscard]] Value function_value(const ast::Class& definition, Record function);
+
+/// Null unless the value is a function.
+[[nodiscard]] const Record* function_in(const Value& value);
 
 /// Has each element been given a value?
 [[nodiscard]] bool is_complete(const Value& value);

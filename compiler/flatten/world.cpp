@@ -111,7 +111,7 @@ int World::origin_of(ast::Span span, std::string_view lead) {
 
 void World::spend(std::size_t steps, ast::Span span) {
   steps_ += steps;
-  if (steps_ > most_steps) exceed(span, "the work of expanding loops, calls and products", most_steps, "steps");
+  if (steps_ > most_steps) exceed(span, "the work of expanding the model", most_steps, "steps");
 }
 
 void World::attempt(const std::function<void()>& work) {
@@ -128,7 +128,14 @@ void World::attempt(const std::function<void()>& work) {
 }
 
 void World::throw_if_faulty() const {
-  if (!errors_.empty()) throw InputError(errors_);
+  if (errors_.empty()) return;
+  // They are found in the order in which values are needed, but are read from the top of the file down.
+  std::vector<Diagnostic> sorted = errors_;
+  const auto file_of = [](const Diagnostic& error) -> const std::string& { return error.place.file; };
+  std::ranges::stable_sort(sorted, {}, [&](const Diagnostic& error) {
+    return std::pair(std::ranges::find(errors_, file_of(error), file_of), error.place.line);
+  });
+  throw InputError(std::move(sorted));
 }
 
 void World::warn(ast::Span span, std::string message, std::string help) {

@@ -38,9 +38,17 @@ class World {
   /// Kept apart because a binding is evaluated only once, even if that is in a branch which is then dropped.
   Effects binding_effects;
   Instance* top = nullptr;
+  /// Of the model, each after those within it.
+  std::vector<Instance*> instances;
+  bool has_all_instances = false;
+  /// How many connect equations name each variable; see cardinality.h.
+  std::optional<ExprMap<int>> connection_counts;
   /// For `outer` components that have no `inner` one.
   std::vector<std::unique_ptr<Component>> automatic_inners;
   std::size_t component_count = 0;
+  /// See unit_check.h.
+  ExprSet exempt_from_units;
+  std::vector<Diagnostic> unit_conflicts;
   /// The last serial number given to something uncertain.
   int serial_number = 0;
   /// The functions being inlined, the outermost first.
