@@ -273,6 +273,10 @@ Expr evaluate_trigger(const ast::Expression& condition, const Context& context) 
   if (value.variability == Variability::continuous) fail(condition.span, "this condition makes no events to wait for");
   Expr fires = 0;
   for (const Expr part : scalars_of(value)) {
+    if (part.op() == Op::logical_or && std::ranges::count(part.arguments(), initial()) > 0) {
+      context.world().warn(condition.span, "joined by 'or', initial() does not make a when-clause act at the start",
+                           "write a list: when {initial(), ...} then");
+    }
     fires = fires || (part.op() == Op::sample || part.op() == Op::initial ? part : edge(part));
   }
   return fires;

@@ -50,6 +50,12 @@ TEST_CASE("what only looks forbidden is accepted") {
   CHECK(errors_of("model M " + body + " end M;").empty());
 }
 
+TEST_CASE("initial() joined by 'or' is warned of") {
+  CHECK(
+      FlatText("model M Real x; equation when initial() or time > 1 then x = 1; end when; end M;").warnings().size() ==
+      1);
+}
+
 TEST_CASE("a Boolean that changes without an event is warned of") {
   CHECK(FlatText("model M Boolean late = noEvent(time > 1); end M;").warnings().size() == 1);
   CHECK(FlatText("model M Boolean late = time > 1; Integer n = div(integer(time), 2); end M;").warnings().empty());
