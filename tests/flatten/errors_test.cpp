@@ -11,9 +11,9 @@ model M
   Real x(strat = 1), level[16];
 equation
   level[17] = a[1].j;
-end M;)") == Texts{"3:13: 'P' has no member 'resistanse' | did you mean 'resistance'?",
+end M;)") == Texts{"1:51: 'resistence' is not declared | did you mean 'resistance'?",
+                   "3:13: 'P' has no member 'resistanse' | did you mean 'resistance'?",
                    "4:10: Real has no attribute 'strat' | did you mean 'start'?",
-                   "1:51: 'resistence' is not declared | did you mean 'resistance'?",
                    "6:9: the subscript 17 is out of range: this dimension of 'level' has 16 elements"});
 }
 
