@@ -95,7 +95,8 @@ Value no_event(const Call& call) { return without_events(*call.match({"expr"}, 1
 Value smooth(const Call& call) {
   const auto arguments = call.match({"p", "expr"}, 2);
   static_cast<void>(evaluate_scalar(*arguments[0], call.context, {Kind::integer}, "the order of smoothness"));
-  Value value = without_events(*arguments[1], call);
+  // Its events stay: at a kink they keep a loop with hysteresis on its branch.
+  Value value = evaluate(*arguments[1], call.context);
   if (value.type.kind != Kind::record) require_numeric(value, arguments[1]->span);
   return value;
 }

@@ -35,8 +35,7 @@ class EventRewriter {
       case Op::less_equal: {
         const Expr left = hold(condition[0], origin);
         const Expr right = hold(condition[1], origin);
-        const Expr scale = scale_of(left - right);
-        const Expr margin = scale.is(0) ? scale : dynamic_.leniency * (abs(left) + abs(right) + scale);
+        const Expr margin = dynamic_.leniency * size_of_relation(model_, left, right);
         return apply(condition.op(), {left, right + sign * margin});
       }
       default: return hold(condition, origin);
@@ -48,17 +47,6 @@ class EventRewriter {
  private:
   /// A condition is walked as a tree, and a function's loop can make that very large.
   static constexpr int most_judged = 200;
-
-  /// The largest nominal value of its continuous unknowns; 0 if it has none.
-  [[nodiscard]] Expr scale_of(Expr formula) const {
-    Expr scale = 0.0;
-    for (const Expr atom : atoms_in(formula)) {
-      if (atom.op() != Op::symbol || model_.role_of(atom) != Role::continuous) continue;
-      const Expr nominal = model_.variable_of(atom).nominal;
-      scale = max(scale, nominal.exists() ? abs(nominal) : Expr(1.0));
-    }
-    return scale;
-  }
 
   Expr add_switch(Expr written, Expr now) {
     const Expr held = pre(without_marks_(written));
@@ -141,6 +129,16 @@ bool is_continuous(const FlatModel& model, Expr formula) {
     return atom.op() == Op::time || atom.op() == Op::der ||
            (atom.op() == Op::symbol && model.role_of(atom) == Role::continuous);
   });
+}
+
+Expr size_of_relation(const FlatModel& model, Expr left, Expr right) {
+  Expr scale = 0.0;
+  for (const Expr atom : atoms_in(left - right)) {
+    if (atom.op() != Op::symbol || model.role_of(atom) != Role::continuous) continue;
+    const Expr nominal = model.variable_of(atom).nominal;
+    scale = max(scale, nominal.exists() ? abs(nominal) : Expr(1.0));
+  }
+  return scale.is(0) ? scale : abs(left) + abs(right) + scale;
 }
 
 bool changes_in_time(const FlatModel& model) {

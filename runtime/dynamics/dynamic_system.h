@@ -42,6 +42,10 @@ struct DynamicSystem {
 /// Can it change between events?
 [[nodiscard]] bool is_continuous(const FlatModel& model, Expr formula);
 
+/// What an error in `left` - `right` is measured against: their sizes and the largest nominal value in them.
+/// It is 0 if they have no continuous unknown, and so no error.
+[[nodiscard]] Expr size_of_relation(const FlatModel& model, Expr left, Expr right);
+
 /// Does anything in the model depend on time?
 [[nodiscard]] bool changes_in_time(const FlatModel& model);
 

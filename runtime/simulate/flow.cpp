@@ -23,8 +23,9 @@ std::vector<double> magnitudes_of(const FlatModel& model, std::span<const Expr> 
 }  // namespace
 
 Flow::Flow(const FlatModel& model, const DynamicSystem& dynamic, std::span<const int> state_counts,
-           const CompiledPlan* code, Point& point, Options options)
-    : point_(point),
+           const CompiledPlan* code, Switches& switches, Point& point, Options options)
+    : switches_(switches),
+      point_(point),
       instant_(model, dynamic, state_counts, code, point),
       states_(instant_.states().size()),
       matrix_(model, instant_.system(), instant_.states()),
@@ -33,13 +34,17 @@ Flow::Flow(const FlatModel& model, const DynamicSystem& dynamic, std::span<const
 }
 
 void Flow::restart() {
+  instant_.anchor_at(point_);
   read_values(point_, instant_.states(), states_);
   integrator_.restart(point_[time_], states_);
 }
 
 bool Flow::step(double limit, std::string& reason) {
   has_met_failure_ = false;
-  return integrator_.step(limit, reason);
+  if (!integrator_.step(limit, reason)) return false;
+  // The last trial was that of the step that the integrator accepted.
+  if (!has_met_failure_) instant_.anchor_at(point_);
+  return true;
 }
 
 bool Flow::visit(double time) {
@@ -50,7 +55,8 @@ bool Flow::visit(double time) {
 bool Flow::solve_at(double time, std::span<const double> states) {
   point_.set(time_, time);
   write_values(instant_.states(), states, point_);
-  has_met_failure_ = !instant_.solve(point_);
+  const auto solve_instant = [this] { return instant_.solve(point_); };
+  has_met_failure_ = !solve_instant() && !switches_.solve_released(point_, solve_instant);
   return !has_met_failure_;
 }
 

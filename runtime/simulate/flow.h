@@ -2,6 +2,7 @@
 #include "runtime/simulate/instant.h"
 #include "runtime/simulate/integrator.h"
 #include "runtime/simulate/newton_matrix.h"
+#include "runtime/simulate/switches.h"
 
 namespace settle {
 
@@ -15,7 +16,7 @@ class Flow final : private Rates {
 
   /// All that it refers to must outlive it.
   Flow(const FlatModel& model, const DynamicSystem& dynamic, std::span<const int> state_counts,
-       const CompiledPlan* code, Point& point, Options options);
+       const CompiledPlan* code, Switches& switches, Point& point, Options options);
 
   [[nodiscard]] Instant& instant() { return instant_; }
 
@@ -35,6 +36,7 @@ class Flow final : private Rates {
   bool factor(double gamma, bool renew) override;
   void solve(std::span<const double> right_side, std::span<double> solution) override;
 
+  Switches& switches_;
   Point& point_;
   Expr time_ = model_time();
   Instant instant_;

@@ -9,6 +9,22 @@
 namespace settle {
 namespace {
 
+/// With its relations free, a loop finds the root that its start values or its homotopy lead to. Held, it would find
+/// that of whichever branch is tried first.
+bool guess_without_holding(const FlatModel& model, const DynamicSystem& dynamic, EquationSystem system, Point& point) {
+  if (dynamic.switches.empty()) return false;
+  ExprMap<Expr> released;
+  Rewriter release = substitution(released);
+  Rewriter at_start = initial_rewriter(model, dynamic);
+  for (const Switch& each : dynamic.switches) released.emplace(each.held, release(at_start(each.now)));
+  for (Equation& equation : system.equations)
+    equation = {release(equation.left), release(equation.right), equation.origin};
+  Point guess = point;
+  if (!Ladder(model, system, {.homotopy_first = true}).solve(guess).converged) return false;
+  point = std::move(guess);
+  return true;
+}
+
 void check_surplus(const FlatModel& model, const InitialSystem& initial, const Point& point) {
   for (const Equation& equation : initial.surplus) {
     const double left = evaluate(equation.left, point);
@@ -50,11 +66,12 @@ std::optional<Diagnostic> initialize(FlatModel& model, const DynamicSystem& dyna
     for (const Unknown& unknown : system.unknowns) {
       point.set(unknown.atom, unknown.start.exists() ? evaluate(unknown.start, point) : 0);
     }
+    const bool has_guess = guess_without_holding(model, dynamic, system, point);
     remember();
     switches.set_all(point);
-    Ladder ladder(model, system, {});
+    Ladder ladder(model, system, {.homotopy_first = true});
     const auto solve = [&] {
-      const bool is_solved = ladder.solve(point).converged;
+      const bool is_solved = (has_guess ? ladder.solve_from_guess(point) : ladder.solve(point)).converged;
       remember();
       return is_solved;
     };

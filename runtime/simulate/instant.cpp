@@ -14,7 +14,8 @@ Instant::Instant(const FlatModel& model, const DynamicSystem& dynamic, std::span
     : states_(state_atoms(dynamic, state_counts)),
       system_(without_limits(system_for_states(dynamic, state_counts))),
       ladder_(model, system_, {.strategy = Strategy::blocks}) {
-  for (const Unknown& unknown : system_.unknowns) last_solution_.push_back(point[unknown.atom]);
+  anchor_.resize(system_.unknowns.size());
+  anchor_at(point);
   if (code != nullptr && code->scalar_kernel() != nullptr) start_kernel(model, dynamic, *code, point);
 }
 
@@ -53,15 +54,13 @@ bool Instant::solve_by_kernel(Point& point) {
   return true;
 }
 
+void Instant::anchor_at(const Point& point) {
+  for (std::size_t k = 0; k < anchor_.size(); ++k) anchor_[k] = point[system_.unknowns[k].atom];
+}
+
 bool Instant::solve(Point& point) {
-  const std::vector<Unknown>& unknowns = system_.unknowns;
-  if (has_failed_) {
-    for (std::size_t k = 0; k < unknowns.size(); ++k) point.set(unknowns[k].atom, last_solution_[k]);
-  }
-  has_failed_ = !(kernel_ && solve_by_kernel(point)) && !ladder_.solve_from_guess(point).converged;
-  if (has_failed_) return false;
-  for (std::size_t k = 0; k < unknowns.size(); ++k) last_solution_[k] = point[unknowns[k].atom];
-  return true;
+  for (std::size_t k = 0; k < anchor_.size(); ++k) point.set(system_.unknowns[k].atom, anchor_[k]);
+  return (kernel_ && solve_by_kernel(point)) || ladder_.solve_from_guess(point).converged;
 }
 
 }  // namespace settle

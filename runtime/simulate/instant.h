@@ -8,7 +8,7 @@
 namespace settle {
 
 /// From time, states and held values to all else, for one choice of states: by the compiled plan where there is one,
-/// else on the ladder. Each solve begins at the last, so a loop stays on its branch, also beyond `min` and `max`.
+/// else on the ladder. Each solve begins at the anchor, so a loop stays on its branch, also beyond `min` and `max`.
 class Instant {
  public:
   /// `model` and `code`, which may be null, must outlive it. `point` has the parameters.
@@ -17,6 +17,9 @@ class Instant {
 
   [[nodiscard]] const std::vector<Expr>& states() const { return states_; }
   [[nodiscard]] const EquationSystem& system() const { return system_; }
+
+  /// The trajectory passes through `point`. A mere trial may lie on another branch, and must not steer later solves.
+  void anchor_at(const Point& point);
 
   /// After a failure, what could not be solved may be NaN.
   bool solve(Point& point);
@@ -31,8 +34,7 @@ class Instant {
   Ladder ladder_;
   std::optional<KernelRunner> kernel_;
   std::vector<Expr> inputs_;
-  std::vector<double> last_solution_;
-  bool has_failed_ = false;
+  std::vector<double> anchor_;
 };
 
 /// The same system, free to leave its `min` and `max`.

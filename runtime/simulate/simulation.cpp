@@ -55,11 +55,9 @@ class Simulation {
     discrete_.emplace(model_, dynamic_, point_);
     selection_.update(point_);
     choose_flow();
-    point_.set(initial(), 0);
-    handle_event();
+    handle_event(initial(), 0);
     while (summary_.time < stop_) advance();
-    point_.set(terminal(), 1);
-    handle_event();
+    handle_event(terminal(), 1);
     observe_(stop_, point_);
   }
 
@@ -91,7 +89,7 @@ class Simulation {
     std::unique_ptr<Flow>& flow = flows_[selection_.counts()];
     // A signal that depends on time could come and go within one long step.
     const Flow::Options options{options_.tolerance, span_ / 100};
-    if (!flow) flow = std::make_unique<Flow>(model_, dynamic_, selection_.counts(), code_, point_, options);
+    if (!flow) flow = std::make_unique<Flow>(model_, dynamic_, selection_.counts(), code_, switches_, point_, options);
     flow_ = flow.get();
   }
 
@@ -101,9 +99,12 @@ class Simulation {
     fail(explain_restless(model_, switches_).value_or(instant.explain_failure()));
   }
 
-  /// The point is just before the event, and ends up just after it.
-  void handle_event() {
+  /// The point is just before the event, and ends up just after it. A `phase` takes its new `value` only once
+  /// the old conditions are remembered, so that a when-clause sees the change.
+  void handle_event(Expr phase = {}, double value = 0) {
+    flow_->instant().anchor_at(point_);
     discrete_->remember(point_);
+    if (phase.exists()) point_.set(phase, value);
     for (int pass = 0;; ++pass) {
       const bool has_ticked = discrete_->tick(point_);
       settle_switches();

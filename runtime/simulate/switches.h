@@ -24,6 +24,9 @@ class Switches {
   /// Calls `solve` and switches, until the held values agree with the solution. False if they never do, or if `solve`
   /// fails and no switch can help.
   [[nodiscard]] bool settle(Point& point, const std::function<bool()>& solve);
+  /// The same, but the held values are put back afterwards. It gives a value to `if h > 0 then sqrt(h) else 0` in a
+  /// step that passes the switch, so that the event can be found.
+  [[nodiscard]] bool solve_released(Point& point, const std::function<bool()>& solve);
   /// The switch that kept changing in the last `settle`, if that is why it failed.
   [[nodiscard]] const Switch* restless() const { return restless_; }
 
@@ -31,9 +34,27 @@ class Switches {
   [[nodiscard]] double next_time_event(const Point& point);
 
  private:
+  enum class Rule {
+    all_at_once,
+    /// Cannot go round in circles for diodes in a passive network (Murty's rule).
+    first_only,
+    /// A switch that has changed does not change back for a rounding error.
+    first_only_beyond_noise,
+  };
+
+  [[nodiscard]] std::vector<double> held_values(const Point& point) const;
+  void hold(std::span<const double> values, Point& point) const;
+  [[nodiscard]] std::vector<std::size_t> all_changed(const Point& point);
+  void forgive_noise(const Point& point, std::span<const double> before);
+  bool try_neighbours(std::span<const double> before, Point& point, const std::function<bool()>& solve);
+  bool settle_by(Rule rule, Point& point, const std::function<bool()>& solve);
+
   const std::vector<Switch>& switches_;
   Formulas values_;
   Formulas distances_;
+  Formulas sizes_;
+  /// For each switch, the distance up to which a change counts as noise; negative for none.
+  std::vector<double> dead_bands_;
   Formulas timer_times_;
   const Switch* restless_ = nullptr;
 };

@@ -14,9 +14,10 @@ std::unique_ptr<Rung> untorn_rung_without_loop(Block& block) {
   return block.loop() == nullptr ? untorn_rung(block) : nullptr;
 }
 
-std::vector<RungMaker> rungs_for(Strategy strategy) {
-  switch (strategy) {
+std::vector<RungMaker> rungs_for(const Ladder::Options& options) {
+  switch (options.strategy) {
     case Strategy::automatic:
+      if (options.homotopy_first) return {formula_rung, homotopy_rung, untorn_rung, restart_rung};
       return {formula_rung, torn_rung, brief_nested_rung, untorn_rung, homotopy_rung, pseudo_time_rung, restart_rung};
     case Strategy::hierarchical: return {formula_rung, nested_rung, untorn_rung_without_loop};
     default: return {formula_rung, untorn_rung};
@@ -41,9 +42,8 @@ class Ladder::Rungs {
  public:
   Rungs(const FlatModel& model, ReducedSystem reduced, const Options& options)
       : settling_(model),
-        context_{.model = model,
-                 .rungs = rungs_for(options.strategy),
-                 .settling = options.is_steady_state ? &settling_ : nullptr},
+        context_{
+            .model = model, .rungs = rungs_for(options), .settling = options.is_steady_state ? &settling_ : nullptr},
         blocks_(sequence_for(context_, reduced.system, options)),
         aliases_(std::move(reduced.aliases)) {
     std::vector<Expr> values;

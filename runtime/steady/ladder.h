@@ -32,6 +32,8 @@ class Ladder {
     std::span<const TornLoop> loops = {};
     /// `system` is `model` at rest, so following the model's dynamics leads towards a solution.
     bool is_steady_state = false;
+    /// Where the model has a `homotopy`, the root that it leads to goes before the one nearest the start.
+    bool homotopy_first = false;
   };
 
   /// `model` and the loops must outlive it. Throws InputError if the system is structurally singular.

@@ -21,6 +21,7 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
       {"evaporator", "Evaporator.mo", {"steady"}},
       {"pipes", "Pipes.mo", {"steady"}},
       {"ieee14", "Ieee14.mo", {"steady"}},
+      {"on_off_tank", "OnOffTank.mo", {"simulate", "--points", "13"}},
       {"pipe_bridge", "PipeBridge.mo", {"explain"}},
   }));
   const fs::path folder = fs::path(SETTLE_SOURCE_DIR) / "generated-examples" / example.folder;
@@ -39,8 +40,8 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
   words.push_back(example.model);
   const Finished answered = settle(words);
   REQUIRE(answered.status == 0);
-  // The first line has the residual, whose digits depend on the CPU.
-  const std::string answer = answered.output.substr(answered.output.find('\n') + 1);
+  // The first line of `steady` has the residual, whose digits depend on the CPU.
+  const std::string answer = answered.output.substr(words[0] == "steady" ? answered.output.find('\n') + 1 : 0);
   expect_file(folder / (words[0] + ".txt"), answer);
 }
 

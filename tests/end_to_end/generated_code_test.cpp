@@ -91,6 +91,24 @@ TEST_CASE_METHOD(Workplace, "compiled and interpreted models agree") {
   }
 }
 
+TEST_CASE_METHOD(Workplace, "a compiled and an interpreted simulation agree") {
+  save("M.mo", R"(model M
+    parameter Real gain(fixed = false);
+    Real v(start = 0, fixed = true), i(start = 1), held(start = 0, fixed = true);
+    Boolean on(start = true, fixed = true);
+  initial equation
+    gain = 2*i;
+  equation
+    der(v) = if on then i else -gain*sqrt(abs(v));
+    i + i^3 = 2 + floor(2*time) - v + held;
+    when v > 0.8 then on = false; elsewhen v < 0.2 then on = true; end when;
+    when sample(0.25, 0.5) then held = pre(v); end when;
+    annotation(experiment(StopTime = 3, Tolerance = 1e-12));
+  end M;)");
+  expect_same(cells_of(settle({"simulate", "M.mo", "--format", "csv"})),
+              cells_of(settle({"simulate", "M.mo", "--format", "csv", "--interpret"})));
+}
+
 TEST_CASE_METHOD(Workplace, "generated code compiles without a warning") {
   save("M.mo", GENERATE(every_function, long_arrays));
   REQUIRE(settle({"emit", "M.mo", "--sources-only", "-o", "code"}).status == 0);
