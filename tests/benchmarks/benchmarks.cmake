@@ -15,18 +15,23 @@ function(settle_benchmark name)
 endfunction()
 
 settle_benchmark(size benchmarks/size/size_benchmark.cpp benchmarks/measure.cpp)
+settle_benchmark(scale benchmarks/scale/scale_benchmark.cpp benchmarks/measure.cpp)
+settle_benchmark(rouquette benchmarks/rouquette/rouquette_benchmark.cpp benchmarks/measure.cpp)
 
 find_path(SETTLE_KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse)
 find_library(SETTLE_KINSOL_LIBRARY sundials_kinsol)
 find_library(SETTLE_SUNDIALS_KLU_LIBRARY sundials_sunlinsolklu)
-if(NOT SETTLE_KLU_INCLUDE_DIR OR NOT SETTLE_KINSOL_LIBRARY OR NOT SETTLE_SUNDIALS_KLU_LIBRARY)
-  message(STATUS "No benchmark_steady: it needs SUNDIALS with KINSOL and KLU")
+find_path(SETTLE_CMINPACK_INCLUDE_DIR cminpack.h PATH_SUFFIXES cminpack-1)
+find_library(SETTLE_CMINPACK_LIBRARY cminpack)
+if(NOT SETTLE_KLU_INCLUDE_DIR OR NOT SETTLE_KINSOL_LIBRARY OR NOT SETTLE_SUNDIALS_KLU_LIBRARY
+   OR NOT SETTLE_CMINPACK_INCLUDE_DIR OR NOT SETTLE_CMINPACK_LIBRARY)
+  message(STATUS "No benchmark_steady: it needs CMINPACK, and SUNDIALS with KINSOL and KLU")
   return()
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/*.cpp")
 settle_benchmark(steady ${sources})
-target_include_directories(benchmark_steady SYSTEM PRIVATE "${SETTLE_KLU_INCLUDE_DIR}")
+target_include_directories(benchmark_steady SYSTEM PRIVATE "${SETTLE_KLU_INCLUDE_DIR}" "${SETTLE_CMINPACK_INCLUDE_DIR}")
 target_link_libraries(benchmark_steady PRIVATE "${SETTLE_KINSOL_LIBRARY}" "${SETTLE_SUNDIALS_KLU_LIBRARY}"
-                      ${CMAKE_DL_LIBS})
+                      "${SETTLE_CMINPACK_LIBRARY}" ${CMAKE_DL_LIBS})
 target_compile_definitions(benchmark_steady PRIVATE SETTLE_C_COMPILER="${CMAKE_C_COMPILER}")

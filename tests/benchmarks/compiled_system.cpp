@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <numeric>
 
@@ -149,12 +150,11 @@ class CPrinter {
 
 }  // namespace
 
-CompiledSystem::CompiledSystem(const EquationSystem& system, std::span<const Expr> varied, const std::string& path_stem)
+CompiledSystem::CompiledSystem(const EquationSystem& system, const Problem& problem, const std::string& name)
     : column_starts_(system.unknowns.size() + 1) {
-  std::vector<Expr> unknowns;
+  const std::vector<Expr> unknowns = unknown_atoms(system);
   std::vector<Expr> outputs;
   for (const Unknown& unknown : system.unknowns) {
-    unknowns.push_back(unknown.atom);
     outputs.push_back(unknown.start.exists() ? unknown.start : 0.0);
   }
   for (const Equation& equation : system.equations) outputs.push_back(equation.residual());
@@ -168,9 +168,15 @@ CompiledSystem::CompiledSystem(const EquationSystem& system, std::span<const Exp
   std::partial_sum(column_starts_.begin(), column_starts_.end(), column_starts_.begin());
 
   const Tape tape(unknowns, outputs);
-  const CPrinter printer(tape, varied, size());
+  const CPrinter printer(tape, problem.varied, size());
   work_.resize(printer.work_size());
-  write_file(path_stem + ".c", printer.source());
+  slopes_.resize(rows_.size());
+  load(printer.source(), concat(problem.folder, "/", name));
+  choose_scales(system, problem);
+}
+
+void CompiledSystem::load(const std::string& source, const std::string& path_stem) {
+  write_file(path_stem + ".c", source);
   run_or_throw({SETTLE_C_COMPILER, "-O2", "-march=native", "-fno-math-errno", "-fPIC", "-shared", path_stem + ".c",
                 "-o", path_stem + ".so", "-lm"});
   void* library = ::dlopen((path_stem + ".so").c_str(), RTLD_NOW);
@@ -179,6 +185,25 @@ CompiledSystem::CompiledSystem(const EquationSystem& system, std::span<const Exp
   begin_case_ = reinterpret_cast<Stage>(::dlsym(library, "begin_case"));
   residuals_ = reinterpret_cast<Stage>(::dlsym(library, "residuals"));
   jacobian_ = reinterpret_cast<Stage>(::dlsym(library, "jacobian"));
+}
+
+void CompiledSystem::choose_scales(const EquationSystem& system, const Problem& problem) {
+  const std::vector<double>& varied = problem.cases[problem.cases.size() / 2];
+  Point given;
+  for (std::size_t i = 0; i < varied.size(); ++i) given.set(problem.varied[i], varied[i]);
+  std::vector<double> start(size());
+  begin_case(varied.data(), start.data());
+  jacobian(start.data(), slopes_.data());
+  std::vector<double> largest(size());
+  for (int column = 0; column < size(); ++column) {
+    const Expr declared = system.unknowns[column].nominal;
+    const double nominal = declared.exists() ? std::abs(evaluate(declared, given)) : 1;
+    unknown_scales_.push_back(1 / nominal);
+    for (int k = column_starts_[column]; k < column_starts_[column + 1]; ++k) {
+      largest[rows_[k]] = std::max(largest[rows_[k]], std::abs(slopes_[k]) * nominal);
+    }
+  }
+  for (const double slope : largest) residual_scales_.push_back(slope > 0 ? 1 / slope : 1);
 }
 
 void CompiledSystem::begin_case(const double* varied, double* unknowns) {
@@ -195,6 +220,13 @@ void CompiledSystem::jacobian(const double* unknowns, double* entries) {
   // A Jacobian has at least as many entries as there are residuals, so they serve as scratch space.
   if (!std::ranges::equal(last_unknowns_, std::span(unknowns, size()))) residuals(unknowns, entries);
   jacobian_(unknowns, work_.data(), entries);
+}
+
+void CompiledSystem::dense_jacobian(const double* unknowns, double* matrix) {
+  jacobian(unknowns, slopes_.data());
+  for (int column = 0; column < size(); ++column, matrix += size()) {
+    for (int k = column_starts_[column]; k < column_starts_[column + 1]; ++k) matrix[rows_[k]] = slopes_[k];
+  }
 }
 
 }  // namespace settle::benchmark

@@ -1,6 +1,8 @@
 #include <kinsol/kinsol.h>
 #include <nvector/nvector_serial.h>
+#include <sunlinsol/sunlinsol_dense.h>
 #include <sunlinsol/sunlinsol_klu.h>
+#include <sunmatrix/sunmatrix_dense.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include <algorithm>
@@ -8,7 +10,6 @@
 #include <memory>
 #include <numeric>
 
-#include "runtime/expression/tape.h"
 #include "runtime/support/text.h"
 #include "tests/benchmarks/compiled_system.h"
 #include "tests/benchmarks/peer.h"
@@ -24,6 +25,8 @@ std::span<double> numbers_of(N_Vector vector) {
   return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
 }
 
+enum class LinearSolver { klu, dense };
+
 class Kinsol {
  public:
   struct Options {
@@ -32,23 +35,27 @@ class Kinsol {
     double tolerance;
   };
 
-  Kinsol(const EquationSystem& system, const Problem& problem)
-      : system_(system, problem.varied, problem.folder + "/kinsol"),
+  Kinsol(CompiledSystem system, LinearSolver linear_solver)
+      : system_(std::move(system)),
+        is_sparse_(linear_solver == LinearSolver::klu),
         unknowns_(N_VNew_Serial(system_.size(), context_)),
         unknown_scales_(N_VClone(unknowns_)),
         residual_scales_(N_VClone(unknowns_)),
-        matrix_(SUNSparseMatrix(system_.size(), system_.size(), std::ssize(system_.rows()), CSC_MAT, context_)),
-        klu_(SUNLinSol_KLU(unknowns_, matrix_, context_)),
+        matrix_(is_sparse_
+                    ? SUNSparseMatrix(system_.size(), system_.size(), std::ssize(system_.rows()), CSC_MAT, context_)
+                    : SUNDenseMatrix(system_.size(), system_.size(), context_)),
+        linear_solver_((is_sparse_ ? SUNLinSol_KLU : SUNLinSol_Dense)(unknowns_, matrix_, context_)),
         memory_(KINCreate(context_)) {
     check(KINInit(memory_, residuals, unknowns_));
     check(KINSetUserData(memory_, &system_));
-    check(KINSetLinearSolver(memory_, klu_, matrix_));
-    check(KINSetJacFn(memory_, jacobian));
+    check(KINSetLinearSolver(memory_, linear_solver_, matrix_));
+    check(KINSetJacFn(memory_, is_sparse_ ? sparse_jacobian : dense_jacobian));
     check(KINSetErrFile(memory_, nullptr));
     // By default a step is limited relative to the start values, which may be zero.
     check(KINSetMaxNewtonStep(memory_, 1e9));
-    keep_pattern_and_analysis();
-    choose_scales(system, problem);
+    if (is_sparse_) keep_pattern_and_analysis();
+    std::ranges::copy(system_.unknown_scales(), NV_DATA_S(unknown_scales_));
+    std::ranges::copy(system_.residual_scales(), NV_DATA_S(residual_scales_));
   }
 
   Kinsol(const Kinsol&) = delete;
@@ -56,7 +63,7 @@ class Kinsol {
 
   ~Kinsol() {
     KINFree(&memory_);
-    SUNLinSolFree(klu_);
+    SUNLinSolFree(linear_solver_);
     SUNMatDestroy(matrix_);
     for (N_Vector vector : {unknowns_, unknown_scales_, residual_scales_}) N_VDestroy(vector);
   }
@@ -69,7 +76,7 @@ class Kinsol {
     const int flag = KINSol(memory_, unknowns_, options.strategy, unknown_scales_, residual_scales_);
     if (flag >= 0) return numbers_of(unknowns_);
     // The pivots that KLU would reuse may be what failed.
-    SUNLinSolInitialize_KLU(klu_);
+    if (is_sparse_) SUNLinSolInitialize_KLU(linear_solver_);
     return {};
   }
 
@@ -81,8 +88,13 @@ class Kinsol {
     return std::isfinite(std::reduce(numbers.begin(), numbers.end())) ? 0 : 1;
   }
 
-  static int jacobian(N_Vector unknowns, N_Vector, SUNMatrix matrix, void* system, N_Vector, N_Vector) {
+  static int sparse_jacobian(N_Vector unknowns, N_Vector, SUNMatrix matrix, void* system, N_Vector, N_Vector) {
     static_cast<CompiledSystem*>(system)->jacobian(NV_DATA_S(unknowns), SM_DATA_S(matrix));
+    return 0;
+  }
+
+  static int dense_jacobian(N_Vector unknowns, N_Vector, SUNMatrix matrix, void* system, N_Vector, N_Vector) {
+    static_cast<CompiledSystem*>(system)->dense_jacobian(NV_DATA_S(unknowns), SM_DATA_D(matrix));
     return 0;
   }
 
@@ -91,59 +103,51 @@ class Kinsol {
     std::ranges::copy(system_.column_starts(), SM_INDEXPTRS_S(matrix_));
     std::ranges::copy(system_.rows(), SM_INDEXVALS_S(matrix_));
     matrix_->ops->zero = [](SUNMatrix) { return 0; };
-    klu_->ops->initialize = [](SUNLinearSolver) { return 0; };
-  }
-
-  /// An unknown is scaled by its nominal value, and an equation by its largest scaled slope in the middle case.
-  void choose_scales(const EquationSystem& system, const Problem& problem) {
-    const std::vector<double>& varied = problem.cases[problem.cases.size() / 2];
-    Point given;
-    for (std::size_t i = 0; i < varied.size(); ++i) given.set(problem.varied[i], varied[i]);
-    std::vector<double> slopes(system_.rows().size());
-    system_.begin_case(varied.data(), NV_DATA_S(unknowns_));
-    system_.jacobian(NV_DATA_S(unknowns_), slopes.data());
-    std::vector<double> sizes(system_.size());
-    for (int column = 0; column < system_.size(); ++column) {
-      const Expr declared = system.unknowns[column].nominal;
-      const double nominal = declared.exists() ? std::abs(evaluate(declared, given)) : 1;
-      NV_Ith_S(unknown_scales_, column) = 1 / nominal;
-      for (int k = system_.column_starts()[column]; k < system_.column_starts()[column + 1]; ++k) {
-        double& size = sizes[system_.rows()[k]];
-        size = std::max(size, std::abs(slopes[k]) * nominal);
-      }
-    }
-    std::ranges::transform(sizes, NV_DATA_S(residual_scales_), [](double size) { return size > 0 ? 1 / size : 1; });
+    linear_solver_->ops->initialize = [](SUNLinearSolver) { return 0; };
   }
 
   CompiledSystem system_;
+  bool is_sparse_;
   sundials::Context context_;
   N_Vector unknowns_;
   N_Vector unknown_scales_;
   N_Vector residual_scales_;
   SUNMatrix matrix_;
-  SUNLinearSolver klu_;
+  SUNLinearSolver linear_solver_;
   void* memory_;
 };
+
+std::vector<PeerSetup> kinsol_setups(const EquationSystem& system, const CompiledSystem& compiled,
+                                     std::initializer_list<LinearSolver> linear_solvers) {
+  std::vector<PeerSetup> setups;
+  for (const LinearSolver linear_solver : linear_solvers) {
+    const auto kinsol = std::make_shared<Kinsol>(compiled, linear_solver);
+    for (const int strategy : {KIN_NONE, KIN_LINESEARCH}) {
+      for (const int steps_per_jacobian : {1, 2, 10}) {
+        for (const double tolerance : {1e-7, 1e-8, 1e-9, 1e-10, 1e-11}) {
+          const Kinsol::Options options{strategy, steps_per_jacobian, tolerance};
+          setups.push_back({concat(linear_solver == LinearSolver::klu ? "KLU, " : "dense, ",
+                                   strategy == KIN_NONE ? "full steps, " : "line search, ",
+                                   counted(steps_per_jacobian, "step"), " a Jacobian, tolerance ", tolerance),
+                            unknown_atoms(system),
+                            [=](const std::vector<double>& varied) { return kinsol->solve(varied, options); }});
+        }
+      }
+    }
+  }
+  return setups;
+}
 
 }  // namespace
 
 std::vector<PeerSetup> kinsol_with_klu(const Problem& problem) {
   const EquationSystem system = untorn_system(problem);
-  const auto kinsol = std::make_shared<Kinsol>(system, problem);
-  std::vector<Expr> unknowns(system.unknowns.size());
-  std::ranges::transform(system.unknowns, unknowns.begin(), &Unknown::atom);
-  std::vector<PeerSetup> setups;
-  for (const int strategy : {KIN_NONE, KIN_LINESEARCH}) {
-    for (const int steps_per_jacobian : {1, 2, 10}) {
-      for (const double tolerance : {1e-7, 1e-8, 1e-9, 1e-10, 1e-11}) {
-        const Kinsol::Options options{strategy, steps_per_jacobian, tolerance};
-        setups.push_back({concat(strategy == KIN_NONE ? "full steps" : "line search", ", ",
-                                 counted(steps_per_jacobian, "step"), " a Jacobian, tolerance ", tolerance),
-                          unknowns, [=](const std::vector<double>& varied) { return kinsol->solve(varied, options); }});
-      }
-    }
-  }
-  return setups;
+  return kinsol_setups(system, {system, problem, "kinsol_untorn"}, {LinearSolver::klu});
+}
+
+std::vector<PeerSetup> kinsol_on_torn_system(const Problem& problem) {
+  const EquationSystem system = torn_system(problem);
+  return kinsol_setups(system, {system, problem, "kinsol_torn"}, {LinearSolver::klu, LinearSolver::dense});
 }
 
 }  // namespace settle::benchmark

@@ -28,15 +28,24 @@ double cpu_seconds() {
 
 }  // namespace
 
-double least_cpu_seconds(const std::function<void()>& work) {
-  constexpr int runs = 3;
-  double least = std::numeric_limits<double>::infinity();
-  for (int run = 0; run < runs; ++run) {
-    const double start = cpu_seconds();
-    work();
-    least = std::min(least, cpu_seconds() - start);
+double cpu_seconds_of(const Work& work) {
+  const double start = cpu_seconds();
+  work();
+  return cpu_seconds() - start;
+}
+
+double least_cpu_seconds(const Work& work) { return least_cpu_seconds_in_turns({work}, 3).front(); }
+
+std::vector<double> least_cpu_seconds_in_turns(const std::vector<Work>& works, int rounds) {
+  std::vector<double> least(works.size(), std::numeric_limits<double>::infinity());
+  for (int round = 0; round < rounds; ++round) {
+    for (std::size_t k = 0; k < works.size(); ++k) least[k] = std::min(least[k], cpu_seconds_of(works[k]));
   }
   return least;
+}
+
+std::string microseconds(double seconds) {
+  return shortest_digits(parse_number(rounded_digits(seconds * 1e6, 3)).value());
 }
 
 void run_or_throw(const std::vector<std::string>& command) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "tests/benchmarks/contender.h"
 #include "tests/benchmarks/problem.h"
 
 namespace settle::benchmark {
@@ -24,17 +25,17 @@ struct Peer {
   std::vector<PeerSetup> (*setups)(const Problem& problem);
 };
 
-struct PeerResult {
-  std::string options;
-  std::size_t unknowns = 0;
-  std::size_t solved = 0;  ///< cases in which it agrees with Settle
-  double seconds_per_case = 0;
-};
-
-/// The fastest of the setups that solve the most cases. Time spent on the other cases is not held against it.
-[[nodiscard]] PeerResult best_result(const Peer& peer, const Problem& problem);
+/// The fastest few of the setups that agree with Settle in the most cases, since a first timing cannot tell close ones
+/// apart. Time spent on the other cases is not held against them. Throws if none agrees in any.
+[[nodiscard]] std::vector<Contender> best_setups(const Peer& peer, const Problem& problem);
 
 /// SUNDIALS KINSOL on the untorn system.
 [[nodiscard]] std::vector<PeerSetup> kinsol_with_klu(const Problem& problem);
+
+/// KINSOL on Settle's torn system, with KLU or a dense LU.
+[[nodiscard]] std::vector<PeerSetup> kinsol_on_torn_system(const Problem& problem);
+
+/// Powell's hybrid method from CMINPACK, on the untorn system.
+[[nodiscard]] std::vector<PeerSetup> cminpack_hybrj(const Problem& problem);
 
 }  // namespace settle::benchmark

@@ -1,5 +1,8 @@
 #include "tests/benchmarks/problem.h"
 
+#include <algorithm>
+
+#include "compiler/analysis/solve_plan.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/model/aliases.h"
 #include "runtime/model/settings.h"
@@ -38,17 +41,55 @@ bool remove_constant_unknowns(const FlatModel& model, EquationSystem& system) {
   return !values.empty();
 }
 
+void keep_only_varied_parameters(const Problem& problem, EquationSystem& system) {
+  const ExprMap<Expr> given = given_in_terms_of(problem.model, {}, problem.varied);
+  rewrite(system, substitution(given));
+  rewrite(system, mark_remover());
+}
+
+/// Gathers the tears and residuals of a plan, with its assignments put in.
+struct TornSystemBuilder {
+  EquationSystem system;
+  ExprMap<Expr> assigned;
+  Rewriter substitute = substitution(assigned);
+
+  void add(const std::vector<Step>& steps) {
+    for (const Step& step : steps) {
+      if (const auto* assignment = std::get_if<Assignment>(&step)) {
+        assigned.emplace(assignment->unknown.atom, substitute(assignment->value));
+        continue;
+      }
+      const Loop& loop = std::get<Loop>(step);
+      add(loop.steps);
+      system.unknowns.insert(system.unknowns.end(), loop.tears.begin(), loop.tears.end());
+      system.equations.insert(system.equations.end(), loop.residuals.begin(), loop.residuals.end());
+    }
+  }
+};
+
 }  // namespace
 
 EquationSystem untorn_system(const Problem& problem) {
   EquationSystem system = at_rest(problem.model).system;
-  const ExprMap<Expr> given = given_in_terms_of(problem.model, {}, problem.varied);
-  rewrite(system, substitution(given));
-  rewrite(system, mark_remover());
+  keep_only_varied_parameters(problem, system);
   do {
     system = eliminate_aliases(problem.model, system).system;
   } while (remove_constant_unknowns(problem.model, system));
   return system;
+}
+
+EquationSystem torn_system(const Problem& problem) {
+  TornSystemBuilder builder;
+  builder.add(plan_solution(problem.model, at_rest(problem.model).system).steps);
+  rewrite(builder.system, substitution(builder.assigned));
+  keep_only_varied_parameters(problem, builder.system);
+  return builder.system;
+}
+
+std::vector<Expr> unknown_atoms(const EquationSystem& system) {
+  std::vector<Expr> atoms(system.unknowns.size());
+  std::ranges::transform(system.unknowns, atoms.begin(), &Unknown::atom);
+  return atoms;
 }
 
 }  // namespace settle::benchmark

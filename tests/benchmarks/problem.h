@@ -20,4 +20,9 @@ struct Problem {
 /// linear equation in parameters gives. Nothing is torn, and only the varied parameters are left as symbols.
 [[nodiscard]] EquationSystem untorn_system(const Problem& problem);
 
+/// The residuals of Settle's own plan, in its tear variables of all levels. What only follows from them is left out.
+[[nodiscard]] EquationSystem torn_system(const Problem& problem);
+
+[[nodiscard]] std::vector<Expr> unknown_atoms(const EquationSystem& system);
+
 }  // namespace settle::benchmark

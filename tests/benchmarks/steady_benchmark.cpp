@@ -2,12 +2,14 @@
 // Usage: benchmark_steady [NAME...]
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
 #include "compiler/flatten/flatten.h"
 #include "runtime/expression/graph.h"
 #include "runtime/io/csv_reader.h"
 #include "runtime/io/output.h"
 #include "runtime/io/table.h"
+#include "runtime/kernel/compiled_plan.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
 #include "tests/benchmarks/measure.h"
@@ -32,11 +34,34 @@ std::vector<Example> examples() {
   return {
       {"evaporator", "Evaporator.mo", {{"speed=2400:3400", 8}, {"d1=0.00055:0.00075", 8}, {"Q1=2000:6000", 32}}},
       {"pipes", "Pipes.mo", {{"towerLevel=85:99", 16}, {"load=0.2:2.5", 32}}},
+      {"column", "Column.mo", {{"z=0.4:0.6", 16}, {"V=3.1:3.3", 32}}},
       {"ieee14", "Ieee14.mo", {{"P2=0:100", 16}, {"load=0.5:3", 32}}},
   };
 }
 
-std::vector<Peer> peers() { return {{"KINSOL with KLU", kinsol_with_klu}}; }
+/// The first is the baseline.
+std::vector<Peer> peers() {
+  return {{"KINSOL with KLU", kinsol_with_klu},
+          {"KINSOL, torn", kinsol_on_torn_system},
+          {"CMINPACK hybrj", cminpack_hybrj}};
+}
+
+constexpr const char* instructions_variable = "SETTLE_INSTRUCTIONS";
+
+/// The values of `instructions_variable` that this CPU can follow.
+std::vector<std::string> instruction_sets() {
+  ::unsetenv(instructions_variable);
+  std::vector<std::string> names;
+  for (const auto& [name, instructions] : {std::pair{"scalar", InstructionSet::scalar},
+                                           {"baseline", InstructionSet::baseline},
+                                           {"avx2", InstructionSet::avx2},
+                                           {"avx512", InstructionSet::avx512}}) {
+    Kernel kernel{};
+    kernel.instructions = instructions;
+    if (CompiledPlan{.kernels = {&kernel}}.widest_kernel() != nullptr) names.emplace_back(name);
+  }
+  return names;
+}
 
 /// With `fineness` times as many points on each axis.
 std::vector<std::string> sweep_command(const std::string& simulator, const Example& example, int fineness) {
@@ -75,22 +100,55 @@ Problem problem_of(const FlatModel& model, const Example& example, const std::st
 
 /// Over the same ranges, but so many cases that the program's start-up, which is counted, hardly matters.
 /// The sweep's exit status says that every case converged.
-double settle_seconds_per_case(const std::string& simulator, const Example& example, std::size_t coarse_cases) {
-  constexpr double least_seconds = 1;
+Contender settle_with(const std::string& instructions, const std::string& simulator, const Example& example,
+                      const Problem& problem) {
+  constexpr double least_seconds = 0.15;
   const auto axes = static_cast<double>(example.grid.size());
+  Contender settle{.name = "Settle, " + instructions,
+                   .unknowns = torn_system(problem).unknowns.size(),
+                   .solved = problem.cases.size()};
   for (int fineness = 2;;) {
     std::vector<std::string> command = sweep_command(simulator, example, fineness);
     command.emplace_back("--summary");
-    const double seconds = least_cpu_seconds([&] { run_or_throw(command); });
-    if (seconds >= least_seconds) return seconds / (static_cast<double>(coarse_cases) * std::pow(fineness, axes));
-    fineness = static_cast<int>(std::ceil(fineness * std::pow(1.5 * least_seconds / seconds, 1 / axes)));
+    settle.run = [=] {
+      ::setenv(instructions_variable, instructions.c_str(), 1);
+      run_or_throw(command);
+      ::unsetenv(instructions_variable);
+    };
+    settle.cases_a_run = static_cast<double>(problem.cases.size()) * std::pow(fineness, axes);
+    const double seconds = cpu_seconds_of(settle.run);
+    if (seconds >= least_seconds) return settle;
+    fineness = static_cast<int>(std::ceil(fineness * std::pow(1.4 * least_seconds / seconds, 1 / axes)));
   }
 }
 
-std::string microseconds(double seconds) { return rounded_digits(seconds * 1e6, 3); }
+struct Timing {
+  const Contender* contender;
+  double seconds_per_case;
+};
 
-/// Adds the example's rows, and returns each peer's time over Settle's.
-std::vector<double> measure(const Example& example, TextTable& table) {
+/// One for each name, in their order: that of its fastest contender. Those of one name must be neighbours.
+std::vector<Timing> race(const std::vector<Contender>& contenders) {
+  constexpr int rounds = 5;
+  std::vector<Work> works(contenders.size());
+  std::ranges::transform(contenders, works.begin(), &Contender::run);
+  const std::vector<double> seconds = least_cpu_seconds_in_turns(works, rounds);
+  std::vector<Timing> timings;
+  for (std::size_t k = 0; k < contenders.size(); ++k) {
+    const Timing timing{&contenders[k], seconds[k] / contenders[k].cases_a_run};
+    if (timings.empty() || timings.back().contender->name != contenders[k].name) {
+      timings.push_back(timing);
+    } else if (timing.seconds_per_case < timings.back().seconds_per_case) {
+      timings.back() = timing;
+    }
+  }
+  return timings;
+}
+
+/// For each solver's name, the product over the examples of its speed relative to the baseline's.
+using SpeedProducts = std::vector<std::pair<std::string, double>>;
+
+void measure(const Example& example, TextTable& table, SpeedProducts& products) {
   const std::string file = concat(SETTLE_SOURCE_DIR, "/generated-examples/", example.name, "/", example.file);
   const ScratchFolder folder;
   const std::string simulator = folder.path() + "/simulator";
@@ -101,17 +159,22 @@ std::vector<double> measure(const Example& example, TextTable& table) {
   library.add_path(file);
   const FlatModel model = flatten(library, "", {}).model;
   const Problem problem = problem_of(model, example, simulator, folder.path());
-  const std::size_t cases = problem.cases.size();
-  const double settle_seconds = settle_seconds_per_case(simulator, example, cases);
-  table.add_row({example.name, "Settle", "", concat(cases, "/", cases), microseconds(settle_seconds)});
-  std::vector<double> ratios;
-  for (const Peer& peer : peers()) {
-    const PeerResult result = best_result(peer, problem);
-    ratios.push_back(result.seconds_per_case / settle_seconds);
-    table.add_row({"", peer.name, concat(result.unknowns), concat(result.solved, "/", cases),
-                   microseconds(result.seconds_per_case), rounded_digits(ratios.back(), 3), result.options});
+  std::vector<Contender> contenders;
+  for (const Peer& peer : peers()) std::ranges::move(best_setups(peer, problem), std::back_inserter(contenders));
+  for (const std::string& instructions : instruction_sets()) {
+    contenders.push_back(settle_with(instructions, simulator, example, problem));
   }
-  return ratios;
+
+  const std::vector<Timing> timings = race(contenders);
+  products.resize(timings.size(), {"", 1});
+  for (std::size_t k = 0; k < timings.size(); ++k) {
+    const auto& [contender, seconds] = timings[k];
+    const double speed = timings.front().seconds_per_case / seconds;
+    products[k] = {contender->name, products[k].second * speed};
+    table.add_row({k == 0 ? example.name : "", contender->name, concat(contender->unknowns),
+                   concat(contender->solved, "/", problem.cases.size()), microseconds(seconds),
+                   rounded_digits(speed, 3), contender->options});
+  }
 }
 
 ExitStatus run(const std::vector<std::string>& names) {
@@ -121,15 +184,15 @@ ExitStatus run(const std::vector<std::string>& names) {
     if (chosen.size() != names.size()) throw UsageError(concat("not all of ", list_in_words(names), " are examples"));
   }
   TextTable table({Align::left, Align::left, Align::right, Align::right, Align::right, Align::right, Align::left});
-  table.add_row({"model", "solver", "unknowns", "solved", "µs a case", "ratio", "best options"});
-  std::vector<double> products(peers().size(), 1);
+  table.add_row({"model", "solver", "unknowns", "solved", "µs a case", "speed", "best options"});
+  SpeedProducts products;
   for (const Example& example : chosen) {
     write_message(concat("measuring ", example.name, "\n"));
-    std::ranges::transform(products, measure(example, table), products.begin(), std::multiplies());
+    measure(example, table, products);
   }
   for (std::size_t i = 0; i < products.size(); ++i) {
-    const double mean = std::pow(products[i], 1 / static_cast<double>(chosen.size()));
-    table.add_row({"geometric mean", peers()[i].name, "", "", "", rounded_digits(mean, 3)});
+    const double mean = std::pow(products[i].second, 1 / static_cast<double>(chosen.size()));
+    table.add_row({i == 0 ? "geometric mean" : "", products[i].first, "", "", "", rounded_digits(mean, 3)});
   }
   write_output(table.to_text());
   return ExitStatus::answered;

@@ -20,6 +20,7 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
       {"pump_line", "PumpLine.mo", {"steady"}},
       {"evaporator", "Evaporator.mo", {"steady"}},
       {"pipes", "Pipes.mo", {"steady"}},
+      {"column", "Column.mo", {"steady"}},
       {"ieee14", "Ieee14.mo", {"steady"}},
       {"on_off_tank", "OnOffTank.mo", {"simulate", "--points", "13"}},
       {"pipe_bridge", "PipeBridge.mo", {"explain"}},
