@@ -52,7 +52,7 @@ include(benchmarks/benchmarks.cmake)
 
 # All headers in one file: two types with the same name would otherwise clash only in the linker, and in silence.
 file(GLOB headers CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/runtime/*/*.h" "${PROJECT_SOURCE_DIR}/compiler/*/*.h")
-list(FILTER headers EXCLUDE REGEX "/compiler/syntax/|/define_kernel.h|/lanes.h")
+list(FILTER headers EXCLUDE REGEX "/compiler/syntax/|/define_kernel.h|/lanes.h|/quick_functions.h")
 list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
 list(JOIN headers "" includes)
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")

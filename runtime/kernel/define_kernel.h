@@ -11,6 +11,7 @@
 #include "runtime/number/lanes.h"
 #define SETTLE_DEFINE_KERNEL(name, Plan) SETTLE_KERNEL_FOR_EXPANDED(name, Plan, Lanes, SETTLE_LANES)
 #else
+#include "runtime/kernel/quick_functions.h"
 #define SETTLE_DEFINE_KERNEL(name, Plan) SETTLE_KERNEL_FOR(name, Plan, double, scalar)
 #endif
 

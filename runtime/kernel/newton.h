@@ -4,6 +4,7 @@
 namespace settle {
 
 SETTLE_INLINE bool any(bool condition) { return condition; }
+SETTLE_INLINE double clamp(double x, double low, double high) { return x < low ? low : x > high ? high : x; }
 
 /// Damped Newton on all tear variables of a loop at once, for each lane by itself. It is the quick first rung: a lane
 /// that it does not solve with ease goes to the ladder.
@@ -71,7 +72,12 @@ class Newton {
   void linearize() {
     Real* const weight = array(TearSlot::weight);
     const Real* const nominal = array(TearSlot::nominal);
-    for (int k = 0; k < size_; ++k) weight[k] = 1.0 / (abs(tear(k)) + nominal[k]);
+    // These divisions cost as much as a sparse LU, and only the variables' rough sizes matter.
+    drift_ = drift_ + last_stride_;
+    if (any(active_ && !(drift_ < 0.5))) {
+      for (int k = 0; k < size_; ++k) weight[k] = 1.0 / (abs(tear(k)) + nominal[k]);
+      drift_ = 0.0;
+    }
     slopes_(frame_, Jacobian<Real>(entries()));
     if (!run_.has_pivots) run_.choose_pivots();
     factor_in_place(run_.lu, entries());
@@ -120,16 +126,24 @@ class Newton {
     last_stride_ = select(advances, stride, last_stride_);
     share_ = select(advances, 1.0, 0.5 * share_);
     active_ = active_ && share_ >= least_share && last_stride_ < __builtin_inf();
+    // A lane that has finished or failed takes no step, so it stays where it is.
     Real* const before = array(TearSlot::before);
     Real* const step = array(TearSlot::step);
+    const Real* const correction = array(TearSlot::correction);
     const Real* const low = array(TearSlot::min);
     const Real* const high = array(TearSlot::max);
+    const bool all_advance = !any(!(active_ && advances));
+    const Mask goes_back = active_ && !advances;
+    const Mask is_active = active_;
+    const Real share = share_;
     for (int k = 0; k < size_; ++k) {
-      before[k] = select(advances, tear(k), before[k]);
-      step[k] = select(advances, array(TearSlot::correction)[k], step[k]);
-      Real next = before[k] - share_ * step[k];
-      next = select(next < low[k], low[k], next);
-      tear(k) = select(active_, select(next > high[k], high[k], next), tear(k));
+      Real& variable = tear(k);
+      const Real from = all_advance ? variable : select(goes_back, before[k], variable);
+      const Real length =
+          all_advance ? correction[k] : select(is_active, select(goes_back, step[k], correction[k]), 0.0);
+      before[k] = from;
+      step[k] = length;
+      variable = clamp(from - share * length, low[k], high[k]);
     }
   }
 
@@ -142,6 +156,7 @@ class Newton {
   Mask active_ = {};
   Mask converged_ = {};
   Real last_stride_ = __builtin_inf();
+  Real drift_ = 0.0;  // the strides since the weights were set
   Real share_ = 1.0;  // of the last step that was taken
 };
 

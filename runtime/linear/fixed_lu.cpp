@@ -9,7 +9,57 @@
 namespace settle {
 namespace {
 
-using Step = FixedLu::Step;
+using Finish = FixedLu::Finish;
+
+struct Product {
+  int first;
+  int second;
+};
+
+struct LuStep {
+  static constexpr int from_zero = -1;
+
+  int source;
+  int target;
+  Finish finish;
+  std::vector<Product> products;
+  int scale = 0;
+};
+
+/// Orders the steps so that those of one shape come together, as far as each still follows the ones that it needs.
+/// `needs_entries` if the first factors and the scales are targets too.
+FixedLu::Program grouped(const std::vector<LuStep>& steps, bool needs_entries, int zero, int spacing) {
+  std::map<int, int> depth_of_target;
+  const auto depth_after = [&](int target) {
+    return depth_of_target.contains(target) ? depth_of_target[target] + 1 : 0;
+  };
+  std::map<std::tuple<int, Finish, int>, std::vector<const LuStep*>> groups;
+  for (const LuStep& step : steps) {
+    int depth = needs_entries && step.finish == Finish::scale ? depth_after(step.scale) : 0;
+    for (const Product& product : step.products) {
+      depth = std::max({depth, depth_after(product.second), needs_entries ? depth_after(product.first) : 0});
+    }
+    depth_of_target[step.target] = depth;
+    groups[{depth, step.finish, static_cast<int>(step.products.size())}].push_back(&step);
+  }
+  FixedLu::Program program;
+  for (const auto& [shape, members] : groups) {
+    const auto [depth, finish, count] = shape;
+    if (program.groups.empty() || program.groups.back().finish != finish ||
+        program.groups.back().product_count != count) {
+      program.groups.push_back({finish, count, 0});
+    }
+    program.groups.back().step_count += static_cast<int>(members.size());
+    for (const LuStep* step : members) {
+      program.offsets.insert(program.offsets.end(),
+                             {step->source == LuStep::from_zero ? zero : step->source, step->target, step->scale});
+      for (const Product& product : step->products)
+        program.offsets.insert(program.offsets.end(), {product.first, product.second});
+    }
+  }
+  for (int& offset : program.offsets) offset *= spacing;
+  return program;
+}
 
 /// Eliminates the typical matrix, and notes each operation.
 class Elimination {
@@ -24,8 +74,9 @@ class Elimination {
     for (int column = 0; column < size; ++column) open_columns_.insert(column);
   }
 
-  FixedLu run() && {
-    std::vector<std::pair<Step, std::vector<FixedLu::Product>>> backward;
+  FixedLu run(int spacing) && {
+    std::vector<LuStep> forward;
+    std::vector<LuStep> backward;
     while (!open_rows_.empty()) {
       const Pattern::Entry pivot = choose_pivot();
       const int pivot_entry = entry_at(pivot.row, pivot.column);
@@ -34,34 +85,30 @@ class Elimination {
       rows_[pivot.row].erase(pivot.column);
       columns_[pivot.column].erase(pivot.row);
 
-      finish_entry(pivot_entry, Step::reciprocal);
-      std::vector<FixedLu::Product> upper;
+      finish_entry(pivot_entry, Finish::invert);
+      std::vector<Product> upper;
       for (const auto& [column, entry] : rows_[pivot.row]) {
-        finish_entry(entry, Step::unscaled);
+        finish_entry(entry, Finish::as_it_is);
         columns_[column].erase(pivot.row);
         upper.push_back({entry, column});
       }
       for (const int row : columns_[pivot.column]) eliminate(row, pivot, pivot_entry);
-      append(lu_.forward, {pivot.row, pivot.column, 0, Step::unscaled}, lower_[pivot.row]);
-      backward.emplace_back(Step{pivot.column, pivot.column, 0, pivot_entry}, std::move(upper));
+      forward.push_back({pivot.row, pivot.column, Finish::as_it_is, lower_[pivot.row]});
+      backward.push_back({pivot.column, pivot.column, Finish::scale, std::move(upper), pivot_entry});
     }
-    for (auto step = backward.rbegin(); step != backward.rend(); ++step)
-      append(lu_.backward, step->first, step->second);
-    lu_.entry_count = static_cast<int>(entries_.size());
-    return std::move(lu_);
+    std::ranges::reverse(backward);
+    const auto zero = static_cast<int>(entries_.size());
+    return {.entry_count = zero + 1,
+            .factor = grouped(factor_, true, zero, spacing),
+            .forward = grouped(forward, false, zero, spacing),
+            .backward = grouped(backward, false, zero, spacing)};
   }
 
  private:
   struct Entry {
     double value = 0;
-    std::vector<FixedLu::Product> updates;
+    std::vector<Product> updates;
   };
-
-  static void append(FixedLu::Program& program, Step step, const std::vector<FixedLu::Product>& products) {
-    step.product_count = static_cast<int>(products.size());
-    program.steps.push_back(step);
-    program.products.insert(program.products.end(), products.begin(), products.end());
-  }
 
   int entry_at(int row, int column) {
     const auto [found, is_new] = rows_[row].try_emplace(column, static_cast<int>(entries_.size()));
@@ -103,17 +150,16 @@ class Elimination {
     return best;
   }
 
-  void finish_entry(int entry, int scale) {
+  void finish_entry(int entry, Finish finish, int scale = 0) {
     const bool is_fill = entry >= given_count_;
-    if (scale == Step::unscaled && entries_[entry].updates.empty() && !is_fill) return;
-    append(lu_.factor, {is_fill ? Step::from_zero : entry, entry, 0, scale}, entries_[entry].updates);
-    entries_[entry].updates = {};
+    if (finish == Finish::as_it_is && entries_[entry].updates.empty() && !is_fill) return;
+    factor_.push_back({is_fill ? LuStep::from_zero : entry, entry, finish, std::move(entries_[entry].updates), scale});
   }
 
   void eliminate(int row, Pattern::Entry pivot, int pivot_entry) {
     const int multiplier = rows_[row].at(pivot.column);
     rows_[row].erase(pivot.column);
-    finish_entry(multiplier, pivot_entry);
+    finish_entry(multiplier, Finish::scale, pivot_entry);
     lower_[row].push_back({multiplier, pivot.column});
     chain_[row] = std::max(chain_[row], chain_[pivot.row] + 1);
     const double pivot_value = entries_[pivot_entry].value;
@@ -129,24 +175,18 @@ class Elimination {
   std::vector<Entry> entries_;
   std::vector<std::map<int, int>> rows_;  // column -> entry, of what is still to be eliminated
   std::vector<std::set<int>> columns_;
-  std::vector<std::vector<FixedLu::Product>> lower_;
+  std::vector<std::vector<Product>> lower_;
   std::vector<int> chain_;  // how many pivots in a row each row has waited for
   std::set<int> open_rows_;
   std::set<int> open_columns_;
-  FixedLu lu_;
+  std::vector<LuStep> factor_;
 };
 
 }  // namespace
 
 FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values,
                       int doubles_in_a_number) {
-  FixedLu lu = Elimination(size, pattern, values).run();
-  for (FixedLu::Program* program : {&lu.factor, &lu.forward, &lu.backward}) {
-    for (FixedLu::Product& product : program->products) {
-      product = {product.first * doubles_in_a_number, product.second * doubles_in_a_number};
-    }
-  }
-  return lu;
+  return Elimination(size, pattern, values).run(doubles_in_a_number);
 }
 
 }  // namespace settle

@@ -9,31 +9,23 @@ namespace settle {
 /// Sparse LU with its pivots chosen beforehand, as lists of steps that have no branch on a value. So every SIMD lane
 /// can follow them, and small systems pay for no search. A pivot may turn out zero or small: check the answer.
 ///
-/// The entries are the pattern's, in its order, and then the fill. Pivots end up as their reciprocals.
+/// The entries are the pattern's, in its order, then the fill, then a zero. Pivots end up as their reciprocals.
 struct FixedLu {
-  /// An entry times another, or times an element of the solution. These two count doubles and not numbers, which
-  /// saves the innermost loop a quarter of its instructions.
-  struct Product {
-    int first;
-    int second;
-  };
+  /// A step takes some products off the value at its source, finishes it, and stores it at its target.
+  enum class Finish { as_it_is, scale, invert };
 
-  /// Takes the next `product_count` products off the value at `source`, multiplies by entries[scale], and stores the
-  /// result at `target`.
-  struct Step {
-    static constexpr int from_zero = -1;   ///< as a source
-    static constexpr int unscaled = -1;    ///< as a scale
-    static constexpr int reciprocal = -2;  ///< as a scale
-
-    int source;
-    int target;
+  /// Steps of one shape, so that their loop has no branch that is hard to foresee.
+  struct Group {
+    Finish finish;
     int product_count;
-    int scale;
+    int step_count;
   };
 
   struct Program {
-    std::vector<Step> steps;
-    std::vector<Product> products;
+    std::vector<Group> groups;
+    /// For each step: source, target, the entry to scale by, and two for each product: an entry, and another entry or
+    /// an element of the solution. They count doubles and not numbers, which saves a shift each.
+    std::vector<int> offsets;
   };
 
   int entry_count = 0;
@@ -47,38 +39,63 @@ struct FixedLu {
 [[nodiscard]] FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values,
                                     int doubles_in_a_number = 1);
 
-/// Follows one of the programs on any number type. `factors` are what the products' second numbers refer to.
+/// Follows a program on any number type.
 template <class Real>
-void run_program(const FixedLu::Program& program, const Real* entries, const Real* factors, const Real* sources,
-                 Real* targets) {
-  using Step = FixedLu::Step;
-  const auto at = [](const Real* numbers, int offset) -> const Real& {
+struct FixedLuRun {
+  using Finish = FixedLu::Finish;
+
+  const Real* entries;
+  const Real* factors;  ///< what the products' second offsets refer to
+  const Real* sources;
+  Real* targets;
+
+  [[gnu::always_inline]] static const Real& at(const Real* numbers, int offset) {
     return *reinterpret_cast<const Real*>(reinterpret_cast<const double*>(numbers) + offset);
-  };
-  const FixedLu::Product* product = program.products.data();
-  for (const Step& step : program.steps) {
-    Real value = step.source == Step::from_zero ? Real(0.0) : sources[step.source];
-    for (const auto* const end = product + step.product_count; product != end; ++product) {
-      value = value - at(entries, product->first) * at(factors, product->second);
-    }
-    if (step.scale >= 0) {
-      value = value * entries[step.scale];
-    } else if (step.scale == Step::reciprocal) {
-      value = 1.0 / value;
-    }
-    targets[step.target] = value;
   }
-}
+
+  /// A `known_count` below zero stands for the group's own.
+  template <Finish finish, int known_count>
+  [[gnu::always_inline]] const int* steps(const FixedLu::Group& group, const int* next) const {
+    const int count = known_count < 0 ? group.product_count : known_count;
+    for (int left = group.step_count; left > 0; --left, next += 3 + 2 * count) {
+      Real value = at(sources, next[0]);
+#pragma GCC unroll 2
+      for (int k = 0; k < count; ++k) value = value - at(entries, next[3 + 2 * k]) * at(factors, next[4 + 2 * k]);
+      if constexpr (finish == Finish::scale) value = value * at(entries, next[2]);
+      if constexpr (finish == Finish::invert) value = 1.0 / value;
+      *reinterpret_cast<Real*>(reinterpret_cast<double*>(targets) + next[1]) = value;
+    }
+    return next;
+  }
+
+  template <Finish finish>
+  [[gnu::always_inline]] const int* steps(const FixedLu::Group& group, const int* next) const {
+    if (group.product_count == 1) return steps<finish, 1>(group, next);
+    if (group.product_count == 0) return steps<finish, 0>(group, next);
+    if (group.product_count == 2) return steps<finish, 2>(group, next);
+    return steps<finish, -1>(group, next);
+  }
+
+  [[gnu::always_inline]] void operator()(const FixedLu::Program& program) const {
+    const int* next = program.offsets.data();
+    for (const FixedLu::Group& group : program.groups) {
+      next = group.finish == Finish::as_it_is ? steps<Finish::as_it_is>(group, next)
+             : group.finish == Finish::scale  ? steps<Finish::scale>(group, next)
+                                              : steps<Finish::invert>(group, next);
+    }
+  }
+};
 
 template <class Real>
 void factor_in_place(const FixedLu& lu, Real* entries) {
-  run_program(lu.factor, entries, entries, entries, entries);
+  entries[lu.entry_count - 1] = 0.0;
+  FixedLuRun<Real>{entries, entries, entries, entries}(lu.factor);
 }
 
 template <class Real>
 void solve_factored(const FixedLu& lu, const Real* entries, const Real* right_side, Real* solution) {
-  run_program(lu.forward, entries, solution, right_side, solution);
-  run_program(lu.backward, entries, solution, solution, solution);
+  FixedLuRun<Real>{entries, solution, right_side, solution}(lu.forward);
+  FixedLuRun<Real>{entries, solution, solution, solution}(lu.backward);
 }
 
 }  // namespace settle

@@ -80,6 +80,14 @@ SETTLE_INLINE bool any(const Mask& mask) {
 
 SETTLE_INLINE Lanes min(const Lanes& a, const Lanes& b) { return select(a < b || !equal(a, a), a, b); }
 SETTLE_INLINE Lanes max(const Lanes& a, const Lanes& b) { return select(a > b || !equal(a, a), a, b); }
+/// In the form that compilers turn into two instructions.
+SETTLE_INLINE Register register_clamp(Register x, Register low, Register high) {
+  x = low > x ? low : x;
+  return high < x ? high : x;
+}
+SETTLE_INLINE Lanes clamp(const Lanes& x, const Lanes& low, const Lanes& high) {
+  return {register_clamp(x.low, low.low, high.low), register_clamp(x.high, low.high, high.high)};
+}
 SETTLE_INLINE Lanes sign(const Lanes& x) { return select(x > 0.0, 1.0, select(x < 0.0, -1.0, x)); }
 
 SETTLE_INLINE Register register_abs(Register x) {

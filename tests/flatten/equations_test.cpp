@@ -120,7 +120,7 @@ TEST_CASE("the branches of an if-equation are paired by their left sides") {
   CHECK(flat.violated({"u=6"}) == Texts{"u is {u}"});
 }
 
-TEST_CASE("only relations on continuous values, outside noEvent, smooth and functions, make events") {
+TEST_CASE("only relations on continuous values, outside noEvent and functions, make events") {
   const FlatText flat(R"(
     function f input Real x; output Real y = if x > 1 then x else 0; end f;
     model M
@@ -128,7 +128,7 @@ TEST_CASE("only relations on continuous values, outside noEvent, smooth and func
       Real a = f(time), b = noEvent(if time > 2 then 1 else 0), c = smooth(0, if time > 3 then time else 3);
       Real d = if p > 4 then 1 else 0, e = if time > 5 then 1 else 0;
     end M;)");
-  CHECK(count_in_equations(flat, Op::event) == 1);
+  CHECK(count_in_equations(flat, Op::event) == 2);
 }
 
 TEST_CASE("when-clauses hold their variables between events") {

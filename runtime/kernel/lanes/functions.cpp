@@ -88,18 +88,16 @@ Lanes log(const Lanes& x) {
 }
 
 Lanes sin(const Lanes& x) {
-  return ordinary_or(abs(x) <= series::largest_angle, series::sin(x), [&] { return general_sin(x); });
+  return ordinary_or(abs(x) <= taylor::largest_angle, taylor::sin(x), [&] { return general_sin(x); });
 }
 
 Lanes cos(const Lanes& x) {
-  return ordinary_or(abs(x) <= series::largest_angle, series::cos(x), [&] { return general_cos(x); });
+  return ordinary_or(abs(x) <= taylor::largest_angle, taylor::cos(x), [&] { return general_cos(x); });
 }
 
 Lanes pow(const Lanes& base, const Lanes& exponent) {
-  // The error grows with the result's logarithm; up to here it stays below 1e-14.
-  constexpr double largest_logarithm = 25;
   const Lanes logarithm = exponent * series::log(base);
-  const Mask is_ordinary = is_positive_and_normal(base) && abs(logarithm) <= largest_logarithm;
+  const Mask is_ordinary = is_positive_and_normal(base) && abs(logarithm) <= taylor::largest_logarithm;
   return ordinary_or(is_ordinary, series::exp(logarithm), [&] { return general_pow(base, exponent); });
 }
 

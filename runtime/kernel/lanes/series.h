@@ -1,14 +1,14 @@
 #pragma once
-// exp, log, sin and cos for ordinary arguments, by Taylor series. They look up no table, which makes them several
+// exp and log for ordinary arguments, by Taylor series. They look up no table, which makes them several
 // times faster in lanes than the C library's, and they are right to about two units in the last place.
 #include "runtime/number/lanes.h"
+#include "runtime/number/taylor_series.h"
 
 namespace settle {
 inline namespace SETTLE_LANES {
 namespace series {
 
 inline constexpr double largest_exponent = 700;
-inline constexpr double largest_angle = 1;
 
 // ln 2 in two parts. The first has so few bits that its whole multiples are exact.
 inline constexpr double ln2_high = 0x1.62e42feep-1;
@@ -18,47 +18,12 @@ inline constexpr double rounder = 0x1.8p52;
 
 using Bits [[gnu::vector_size(sizeof(Register))]] = unsigned long long;
 
-consteval double factorial(int n) { return n == 0 ? 1 : n * factorial(n - 1); }
-
-/// Estrin's scheme, for `count` terms from `first`: its chain of dependent operations is short.
-/// `powers` are x, x^2, x^4 and x^8.
-template <class Terms, int first, int count>
-SETTLE_INLINE Lanes terms(const Lanes* powers) {
-  if constexpr (count == 1) {
-    constexpr double coefficient = Terms::at(first);
-    return coefficient;
-  } else {
-    constexpr int level = count > 8 ? 3 : count > 4 ? 2 : count > 2 ? 1 : 0;
-    constexpr int lower = 1 << level;
-    return terms<Terms, first, lower>(powers) + powers[level] * terms<Terms, first + lower, count - lower>(powers);
-  }
-}
-
-template <class Terms, int degree>
-SETTLE_INLINE Lanes polynomial(const Lanes& x) {
-  const Lanes powers[] = {x, settle::pow<2>(x), settle::pow<4>(x), settle::pow<8>(x)};
-  return terms<Terms, 0, degree + 1>(powers);
-}
-
-struct ExpTerms {
-  static consteval double at(int k) { return 1 / factorial(k + 1); }
-};
-struct AtanhTerms {
-  static consteval double at(int k) { return 2.0 / (2 * k + 3); }
-};
-struct SinTerms {
-  static consteval double at(int k) { return (k % 2 == 0 ? -1 : 1) / factorial(2 * k + 3); }
-};
-struct CosTerms {
-  static consteval double at(int k) { return (k % 2 == 0 ? -1 : 1) / factorial(2 * k + 2); }
-};
-
 /// For abs(x) <= largest_exponent.
 SETTLE_INLINE Lanes exp(const Lanes& x) {
   const Lanes shifted = x * (1 / (ln2_high + ln2_low)) + rounder;
   const Lanes twos = shifted - rounder;
   const Lanes rest = x - twos * ln2_high - twos * ln2_low;
-  const Lanes value = 1.0 + rest * polynomial<ExpTerms, 11>(rest);
+  const Lanes value = 1.0 + rest * taylor::polynomial<taylor::ExpTerms, 11>(rest);
   const auto doubled = [](Register number, Register times) __attribute__((always_inline)) {
     return reinterpret_cast<Register>(reinterpret_cast<Bits>(number) + (reinterpret_cast<Bits>(times) << 52U));
   };
@@ -79,12 +44,8 @@ SETTLE_INLINE Lanes log(Lanes x) {
   const Lanes twos(take_out_twos(x.low), take_out_twos(x.high));
   const Lanes ratio = (x - 1.0) / (x + 1.0);
   const Lanes squared = square(ratio);
-  return twos * (ln2_high + ln2_low) + ratio * (2.0 + squared * polynomial<AtanhTerms, 8>(squared));
+  return twos * (ln2_high + ln2_low) + ratio * (2.0 + squared * taylor::polynomial<taylor::AtanhTerms, 8>(squared));
 }
-
-/// These two are for abs(x) <= largest_angle.
-SETTLE_INLINE Lanes sin(const Lanes& x) { return x + x * square(x) * polynomial<SinTerms, 7>(square(x)); }
-SETTLE_INLINE Lanes cos(const Lanes& x) { return 1.0 + square(x) * polynomial<CosTerms, 7>(square(x)); }
 
 }  // namespace series
 }  // namespace SETTLE_LANES
