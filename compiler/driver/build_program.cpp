@@ -24,9 +24,10 @@ struct Unit {
   std::string object = {};  ///< its file name, and its key in the cache
 };
 
-Command operator+(Command words, const Command& more) {
-  words.insert(words.end(), more.begin(), more.end());
-  return words;
+/// Its name is one that no model's file can have.
+const GeneratedFile& mpi_source() {
+  static const GeneratedFile source{"mpi-ranks.cpp", "#include \"runtime/mpi/mpi_ranks.cpp\"\n"};
+  return source;
 }
 
 /// The slowest to compile come first.
@@ -43,6 +44,7 @@ std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolc
   }
   units.push_back({&code.declaration, {"-O0"}});
   units.push_back({&code.main, {"-O0"}});
+  if (toolchain.mpi) units.push_back({&mpi_source(), toolchain.mpi->compile});
 
   Digest shared;
   shared.add(toolchain.identity);
@@ -64,6 +66,7 @@ class Workshop {
   Workshop(const GeneratedCode& code, const Toolchain& toolchain, const Cache& cache)
       : toolchain_(toolchain), cache_(cache), folder_(cache.folder()) {
     for (const GeneratedFile& file : own_sources(code)) write_file(folder_ / file.name, file.text);
+    if (toolchain.mpi) write_file(folder_ / mpi_source().name, mpi_source().text);
   }
 
   void compile(const std::vector<Unit>& units) const {
@@ -86,6 +89,7 @@ class Workshop {
       }
       objects.push_back(toolchain_.settle.archive);
     }
+    if (toolchain_.mpi) objects = objects + toolchain_.mpi->link;
     // libm brings the C library's vector functions along, where there are any.
     run(linker_choice() + objects + Command{"-lm", "-pthread", "-Wl,--gc-sections"}, "simulator.out");
     return read_file(folder_ / "simulator.out");
@@ -124,6 +128,7 @@ Program build_program(const GeneratedCode& code, Target target, const Toolchain&
   const std::vector<Unit> units = units_of(code, target, toolchain);
   Digest digest;
   for (const Unit& unit : units) digest.add(unit.object);
+  if (toolchain.mpi) digest.add_all(toolchain.mpi->link);
   const std::string key = digest.hex() + ".simulator";
   if (std::optional<std::string> image = cache.find(key)) return {std::move(*image), key};
 

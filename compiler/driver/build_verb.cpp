@@ -15,7 +15,9 @@ ExitStatus build(const Invocation& invocation) {
   {
     const AtomicFile trial(path);
   }
-  write_file(path, build_program(code, target, find_toolchain(), Cache::of_user()).image, AtomicFile::Kind::program);
+  Toolchain toolchain = find_toolchain();
+  if (invocation.line.has("--mpi")) toolchain.mpi = find_mpi_flags();
+  write_file(path, build_program(code, target, toolchain, Cache::of_user()).image, AtomicFile::Kind::program);
   if (invocation.json) JsonWriter().begin_object().member("binary", path).end_object();
   return ExitStatus::answered;
 }
@@ -23,13 +25,13 @@ ExitStatus build(const Invocation& invocation) {
 }  // namespace
 
 CompilerVerb build_verb() {
-  return {
-      {.name = "build",
-       .summary = "make a standalone binary, which takes the run verbs",
-       .options = {{"-o", "FILE", "the binary"},
-                   {"--cpu", "portable|native", "pick the vector instructions at each start (the default), or now"}},
-       .example = "-o plant"},
-      build};
+  return {{.name = "build",
+           .summary = "make a standalone binary, which takes the run verbs",
+           .options = {{"-o", "FILE", "the binary"},
+                       {"--cpu", "portable|native", "pick the vector instructions at each start (the default), or now"},
+                       {"--mpi", "", "link Open MPI, so that under mpirun a sweep is spread over the ranks"}},
+           .example = "-o plant"},
+          build};
 }
 
 }  // namespace settle

@@ -10,6 +10,11 @@ namespace settle {
 /// A program's path, then its arguments.
 using Command = std::vector<std::string>;
 
+[[nodiscard]] inline Command operator+(Command words, const Command& more) {
+  words.insert(words.end(), more.begin(), more.end());
+  return words;
+}
+
 /// The value of an environment variable, unless it is unset or empty.
 [[nodiscard]] std::optional<std::string> environment_variable(const char* name);
 

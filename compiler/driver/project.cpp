@@ -19,7 +19,14 @@ set(kernel ")",
                 file, R"(")
 target_sources(simulator PRIVATE "${kernel}")
 set_source_files_properties("${kernel}" PROPERTIES COMPILE_OPTIONS "${SETTLE_FLAGS_scalar}")
-settle_add_lanes(simulator "${kernel}")
+add_library(simulator_lanes STATIC)
+target_link_libraries(simulator_lanes PRIVATE settle_app)
+settle_add_lanes(simulator_lanes "${kernel}")
+# Of an inline function the linker keeps the first copy, which must not be one that needs vector instructions.
+# So the lanes come after all of the runtime.
+get_directory_property(runtime_libraries DIRECTORY runtime BUILDSYSTEM_TARGETS)
+list(REVERSE runtime_libraries)
+target_link_libraries(simulator PRIVATE ${runtime_libraries} -Wl,--whole-archive simulator_lanes -Wl,--no-whole-archive)
 )");
 }
 
@@ -44,6 +51,13 @@ set_target_properties(simulator PROPERTIES OUTPUT_NAME "${PROJECT_NAME}")
 target_link_libraries(simulator PRIVATE settle_app)
 # The model's declaration runs once, so optimizing it would only cost time.
 target_compile_options(simulator PRIVATE -O0)
+
+option(SETTLE_WITH_MPI "Spread a sweep over the ranks that mpirun starts" OFF)
+if(SETTLE_WITH_MPI)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  target_sources(simulator PRIVATE runtime/mpi/mpi_ranks.cpp)
+  target_link_libraries(simulator PRIVATE MPI::MPI_CXX)
+endif()
 )",
                 code.kernel.text.empty() ? "" : cmake_for_kernel(code.kernel.name));
 }

@@ -1,6 +1,7 @@
 #include "runtime/app/app.h"
 
 #include "runtime/app/bounds_verb.h"
+#include "runtime/app/ranks.h"
 #include "runtime/app/simulate_verb.h"
 #include "runtime/app/steady_verb.h"
 #include "runtime/app/sweep_verb.h"
@@ -37,6 +38,14 @@ void check_nothing_is_ignored(const FlatModel& model, const CommandLine& line) {
   if (wanted != model.name) throw UsageError(concat("this simulator was built from ", model.name, ", not ", wanted));
 }
 
+void assist_first_rank(const Simulator& simulator, std::span<const std::string> words, const Launch& launch) {
+  serve(*launch.ranks, [&] {
+    if (words.empty() || words.front() != sweep_verb().usage.name) return;
+    const TextSink silence = [](std::string_view) {};
+    std::ignore = answer(simulator, words, silence, silence, launch);
+  });
+}
+
 }  // namespace
 
 std::vector<Usage> run_verbs() {
@@ -49,8 +58,8 @@ std::vector<Usage> run_verbs() {
 }
 
 ExitStatus answer(const Simulator& simulator, std::span<const std::string> words, const TextSink& output,
-                  const TextSink& messages) {
-  constexpr std::string_view program = "SIMULATOR";
+                  const TextSink& messages, const Launch& launch) {
+  const std::string& program = launch.program;
   std::vector<Usage> usages = run_verbs();
   if (words.empty() || is_help_option(words.front())) {
     (words.empty() ? messages : output)(program_help(program, summary_of(simulator.model), usages));
@@ -65,11 +74,21 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
   }
   check_nothing_is_ignored(simulator.model, line);
   const Settings settings = parse_settings(simulator.model, line.values(set_option.name));
-  return verb_table()[verb].run({simulator, line, settings, line.has(json_option.name), output, messages});
+  return verb_table()[verb].run(
+      {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks});
 }
 
-int run_simulator(const Simulator& simulator, std::span<const std::string> words) {
-  return run_reporting_errors([&] { return answer(simulator, words, write_output, write_message); });
+int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program) {
+  std::unique_ptr<Ranks> ranks;
+  const int status = run_reporting_errors([&] {
+    ranks = join_ranks();
+    const Launch launch{std::move(program), ranks.get()};
+    if (!ranks || ranks->own() == 0) return answer(simulator, words, write_output, write_message, launch);
+    assist_first_rank(simulator, words, launch);
+    return ExitStatus::answered;
+  });
+  if (ranks && ranks->own() == 0) dismiss_others(*ranks);
+  return status;
 }
 
 }  // namespace settle

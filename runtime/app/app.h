@@ -16,12 +16,20 @@ namespace settle {
 /// `CommandLine::words_for(verb.options)` on to the simulator.
 [[nodiscard]] std::vector<Usage> run_verbs();
 
-/// `words` are a verb and its options. Prints the answer, or the error, and returns the exit status.
-/// The simulator's graph must be current.
-[[nodiscard]] int run_simulator(const Simulator& simulator, std::span<const std::string> words);
+class Ranks;
+
+/// How a simulator was started.
+struct Launch {
+  std::string program = "simulator";  ///< its name, for the help
+  Ranks* ranks = nullptr;
+};
+
+/// `words` are a verb and its options. Prints the answer, or the error, and returns the exit status. Of several ranks,
+/// the first does so for all. The simulator's graph must be current.
+[[nodiscard]] int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program);
 
 /// The same for a caller that wants the text, and the errors as exceptions.
 [[nodiscard]] ExitStatus answer(const Simulator& simulator, std::span<const std::string> words, const TextSink& output,
-                                const TextSink& messages);
+                                const TextSink& messages, const Launch& launch = {});
 
 }  // namespace settle

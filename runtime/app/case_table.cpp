@@ -15,6 +15,7 @@ namespace settle {
 namespace {
 
 constexpr std::size_t most_numbers_in_memory = 1 << 17;
+constexpr std::size_t checksum_factor = 1'000'003;
 
 bool is_settable(Role role) { return role == Role::parameter || role == Role::input; }
 
@@ -86,8 +87,10 @@ CaseTable::CaseTable(const FlatModel& model, const std::string& path) : size_(0)
   CsvReader reader(path, names_of(model, settable));
   symbols_ = symbols_of_columns(model, reader, settable);
   for (; reader.next_row(); ++size_) {
-    for (std::size_t i = 0; i < symbols_.size(); ++i)
+    for (std::size_t i = 0; i < symbols_.size(); ++i) {
       numbers_.push_back(value_in(model, reader, reader.row()[i], symbols_[i]));
+      checksum_ = checksum_ * checksum_factor + std::hash<double>()(numbers_.back());
+    }
     if (numbers_.size() > most_numbers_in_memory) spill();
   }
   if (size_ == 0) throw InputError(reader.place_of(reader.header().front()), "there are no cases below this header");

@@ -22,6 +22,8 @@ class CaseTable {
   [[nodiscard]] const std::vector<Expr>& symbols() const { return symbols_; }
   [[nodiscard]] std::int64_t size() const { return size_; }
   [[nodiscard]] const std::vector<Diagnostic>& warnings() const { return warnings_; }
+  /// Tells tables with different numbers apart.
+  [[nodiscard]] std::size_t checksum() const { return checksum_; }
 
   /// Fills `rows` from row number `first` on.
   void read(std::int64_t first, std::span<double> rows) const;
@@ -31,6 +33,7 @@ class CaseTable {
 
   std::vector<Expr> symbols_;
   std::int64_t size_ = 1;
+  std::size_t checksum_ = 0;
   std::vector<Diagnostic> warnings_;
   std::vector<double> numbers_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> spilled_{nullptr, std::fclose};

@@ -16,6 +16,7 @@ class Cases {
   /// The table's columns, then the axes.
   [[nodiscard]] const std::vector<Expr>& symbols() const { return symbols_; }
   [[nodiscard]] std::int64_t size() const { return table_.size() * grid_size_; }
+  [[nodiscard]] std::size_t table_checksum() const { return table_.checksum(); }
 
   /// Gives `rows` a row of `symbols()` for each of `count` cases from `first` on. Threads may share it.
   void fill(std::int64_t first, std::int64_t count, std::vector<double>& rows) const;

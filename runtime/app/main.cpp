@@ -10,7 +10,9 @@ int run_main(void (*declare)(ModelRecorder& model), int argc, char** argv) {
   const ScopedGraph graph;
   ModelRecorder recorder;
   declare(recorder);
-  return run_simulator(std::move(recorder).finish(), std::vector<std::string>(argv + 1, argv + argc));
+  const std::string path = argv[0];
+  return run_simulator(std::move(recorder).finish(), std::vector<std::string>(argv + 1, argv + argc),
+                       path.substr(path.rfind('/') + 1));
 }
 
 }  // namespace settle

@@ -4,10 +4,12 @@
 #include <cstring>
 #include <limits>
 #include <memory>
+#include <optional>
 
 #include "runtime/app/in_order.h"
 #include "runtime/expression/tape.h"
 #include "runtime/io/csv_cells.h"
+#include "runtime/model/steady_system.h"
 
 namespace settle {
 namespace {
@@ -16,17 +18,38 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t waiting_chunks_per_thread = 3;
 
-/// Large enough to fill the lanes and to make hand-overs rare; small enough to share a short sweep among threads, and
-/// to keep a wide model's rows small.
-std::int64_t cases_per_chunk(const Sweep& sweep) {
+/// A multiple of every kernel's width. Without a kernel, each case is solved alone.
+std::int64_t cases_per_batch(const Sweep& sweep) {
   constexpr std::int64_t lane_group = 16;
+  return sweep.simulator.steady_code && sweep.strategy == Strategy::automatic ? lane_group : 1;
+}
+
+/// The wanted cases, and those that share a batch with them.
+CaseRange cases_to_solve(const Sweep& sweep) {
+  if (sweep.wanted.size() == 0) return {};
+  const std::int64_t batch = cases_per_batch(sweep);
+  return {sweep.wanted.first / batch * batch,
+          std::min((sweep.wanted.end + batch - 1) / batch * batch, sweep.cases.size())};
+}
+
+/// Whole batches: enough to make hand-overs rare; few enough to share a short sweep among threads, and to keep a wide
+/// model's rows small.
+std::int64_t cases_per_chunk(const Sweep& sweep) {
   constexpr std::int64_t most_cases = 2048;
   constexpr std::int64_t most_numbers = 1 << 17;
   constexpr std::int64_t wanted_chunks = 64;
+  const std::int64_t batch = cases_per_batch(sweep);
   const std::int64_t row_size = std::ssize(sweep.simulator.model.variables) + 1;
-  const std::int64_t size =
-      std::min({most_cases, most_numbers / row_size, std::max(sweep.cases.size() / wanted_chunks, lane_group)});
-  return size < lane_group ? std::max<std::int64_t>(size, 1) : size / lane_group * lane_group;
+  const std::int64_t size = std::min({most_cases, most_numbers / row_size, sweep.wanted.size() / wanted_chunks});
+  return std::max(size / batch * batch, batch);
+}
+
+/// Of rows that stand for the cases `held`, keeps those of the cases `kept`.
+template <class Item>
+void keep_rows(std::vector<Item>& rows, CaseRange held, CaseRange kept) {
+  const std::int64_t width = std::ssize(rows) / held.size();
+  rows.resize((kept.end - held.first) * width);
+  rows.erase(rows.begin(), rows.begin() + (kept.first - held.first) * width);
 }
 
 CaseCount count_of(CaseStatus wanted, std::span<const CaseStatus> statuses, std::int64_t first_case) {
@@ -48,27 +71,64 @@ void append_numbers(std::string& csv, std::span<const double> numbers) {
   }
 }
 
+/// The assertions of level warning, as a test of a case and its solution.
+class WarningTest {
+ public:
+  WarningTest(const Sweep& sweep, std::span<const Expr> unknowns) {
+    const FlatModel& model = sweep.simulator.model;
+    Expr all_hold = 1.0;
+    for (const Assertion& assertion : at_rest(model).assertions) {
+      if (assertion.severity == Severity::warning) all_hold = all_hold && assertion.condition;
+    }
+    const ExprMap<Expr> given = given_in_terms_of(model, sweep.settings, sweep.cases.symbols());
+    all_hold = substitution(given)(all_hold);
+    std::vector<Expr> inputs = sweep.cases.symbols();
+    inputs.insert(inputs.end(), unknowns.begin(), unknowns.end());
+    tape_ = Tape(inputs, {&all_hold, 1});
+    slots_ = tape_.make_slots<double>();
+    tape_.load(Point(), slots_);
+  }
+
+  [[nodiscard]] bool passes(std::span<const double> one_case, std::span<const double> unknowns) {
+    std::ranges::copy(unknowns, std::ranges::copy(one_case, slots_.begin()).out);
+    tape_.run(slots_);
+    return slots_[tape_.outputs()[0]] == 1;
+  }
+
+ private:
+  Tape tape_;
+  std::vector<double> slots_;
+};
+
 /// One thread's means to solve chunks.
 class Worker {
  public:
   explicit Worker(const Sweep& sweep)
       : sweep_(sweep), solver_(sweep.simulator, sweep.settings, sweep.cases.symbols(), sweep.strategy) {
     find_columns();
+    const std::vector<Assertion>& assertions = sweep.simulator.model.assertions;
+    if (std::ranges::count(assertions, Severity::warning, &Assertion::severity) > 0) {
+      warnings_.emplace(sweep, solver_.unknowns());
+    }
   }
 
   void solve(std::int64_t number, SweepChunk& chunk) {
-    const std::int64_t first = number * cases_per_chunk(sweep_);
-    const std::int64_t count = std::min(cases_per_chunk(sweep_), sweep_.cases.size() - first);
-    sweep_.cases.fill(first, count, chunk.cases);
-    chunk.statuses.resize(count);
-    if (sweep_.product == SweepProduct::ranges) {
+    const CaseRange all = cases_to_solve(sweep_);
+    const std::int64_t first = all.first + number * cases_per_chunk(sweep_);
+    const CaseRange solved{first, std::min(first + cases_per_chunk(sweep_), all.end)};
+    const CaseRange kept{std::max(solved.first, sweep_.wanted.first), std::min(solved.end, sweep_.wanted.end)};
+    sweep_.cases.fill(solved.first, solved.size(), chunk.cases);
+    chunk.statuses.resize(solved.size());
+    if (sweep_.product == SweepProduct::ranges && kept == solved && !warnings_) {
       find_ranges(chunk);
     } else {
-      find_rows(chunk);
+      solve_rows(chunk, solved, kept);
+      sweep_.product == SweepProduct::ranges ? find_ranges_of_rows(chunk) : write_rows(chunk);
     }
-    chunk.tally.cases = count;
-    chunk.tally.failed = count_of(CaseStatus::failed, chunk.statuses, first);
-    chunk.tally.violated = count_of(CaseStatus::assertion_violated, chunk.statuses, first);
+    chunk.tally.cases = kept.size();
+    chunk.tally.failed = count_of(CaseStatus::failed, chunk.statuses, kept.first);
+    chunk.tally.violated = count_of(CaseStatus::assertion_violated, chunk.statuses, kept.first);
+    if (warnings_) chunk.tally.warned = count_warned(*warnings_, chunk, kept.first);
   }
 
  private:
@@ -136,9 +196,40 @@ class Worker {
     }
   }
 
-  void find_rows(SweepChunk& chunk) {
-    unknowns_.resize(chunk.statuses.size() * solver_.unknowns().size());
+  void solve_rows(SweepChunk& chunk, CaseRange solved, CaseRange kept) {
+    unknowns_.resize(solved.size() * solver_.unknowns().size());
     solver_.solve(chunk.cases, chunk.statuses, unknowns_);
+    keep_rows(chunk.cases, solved, kept);
+    keep_rows(chunk.statuses, solved, kept);
+    keep_rows(unknowns_, solved, kept);
+  }
+
+  [[nodiscard]] CaseCount count_warned(WarningTest& test, const SweepChunk& chunk, std::int64_t first_case) const {
+    const std::size_t width = solver_.unknowns().size();
+    CaseCount warned;
+    for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
+      if (chunk.statuses[row] == CaseStatus::failed) continue;
+      if (test.passes(case_in(chunk, row), std::span(unknowns_).subspan(row * width, width))) continue;
+      add_count(warned, {1, first_case + static_cast<std::int64_t>(row)});
+    }
+    return warned;
+  }
+
+  void find_ranges_of_rows(SweepChunk& chunk) {
+    SweepTally& tally = chunk.tally;
+    tally.low.assign(sweep_.columns.size(), infinity);
+    tally.high.assign(sweep_.columns.size(), -infinity);
+    for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
+      if (chunk.statuses[row] != CaseStatus::converged) continue;
+      gather_row(chunk, row);
+      for (std::size_t column = 0; column < row_.size(); ++column) {
+        tally.low[column] = std::min(tally.low[column], row_[column]);
+        tally.high[column] = std::max(tally.high[column], row_[column]);
+      }
+    }
+  }
+
+  void write_rows(SweepChunk& chunk) {
     chunk.values.clear();
     chunk.csv.clear();
     for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
@@ -166,6 +257,7 @@ class Worker {
 
   const Sweep& sweep_;
   BatchSolver solver_;
+  std::optional<WarningTest> warnings_;
   std::vector<Source> solved_columns_;
   std::vector<Source> given_columns_;
   Tape formulas_;
@@ -180,6 +272,7 @@ void SweepTally::add(const SweepTally& later) {
   cases += later.cases;
   add_count(failed, later.failed);
   add_count(violated, later.violated);
+  add_count(warned, later.warned);
   low.resize(later.low.size(), infinity);
   high.resize(later.high.size(), -infinity);
   for (std::size_t i = 0; i < low.size(); ++i) {
@@ -188,22 +281,21 @@ void SweepTally::add(const SweepTally& later) {
   }
 }
 
-ChunkRange all_chunks(const Sweep& sweep) { return {0, (sweep.cases.size() - 1) / cases_per_chunk(sweep) + 1}; }
+std::int64_t count_chunks(const Sweep& sweep) {
+  const std::int64_t size = cases_per_chunk(sweep);
+  return (cases_to_solve(sweep).size() + size - 1) / size;
+}
 
-SweepTally run_sweep(const Sweep& sweep, ChunkRange chunks, const std::function<void(const SweepChunk&)>& deliver) {
+void solve_chunks(const Sweep& sweep, ChunkTurns turns, const ChunkSink& deliver) {
+  const std::int64_t jobs = (count_chunks(sweep) - turns.first + turns.step - 1) / turns.step;
   std::vector<SweepChunk> waiting(sweep.threads == 1 ? 1 : waiting_chunks_per_thread * sweep.threads);
-  SweepTally total;
   const auto make_worker = [&]() -> OrderedJobs::Step {
-    return [&, worker = std::make_shared<Worker>(sweep)](std::int64_t number, std::size_t slot) {
-      worker->solve(number, waiting[slot]);
+    return [&, worker = std::make_shared<Worker>(sweep)](std::int64_t job, std::size_t slot) {
+      worker->solve(turns.first + job * turns.step, waiting[slot]);
     };
   };
-  const auto add_and_deliver = [&](std::int64_t, std::size_t slot) {
-    total.add(waiting[slot].tally);
-    deliver(waiting[slot]);
-  };
-  run_in_order({chunks.first, chunks.end, sweep.threads, waiting.size(), make_worker, add_and_deliver});
-  return total;
+  const auto deliver_slot = [&](std::int64_t, std::size_t slot) { deliver(waiting[slot]); };
+  run_in_order({0, jobs, sweep.threads, waiting.size(), make_worker, deliver_slot});
 }
 
 std::string_view name_of(CaseStatus status) {

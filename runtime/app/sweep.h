@@ -1,12 +1,15 @@
 #pragma once
-// Solves the cases of a sweep in chunks. A chunk depends only on its number, so any thread, or any process that is
-// given a range of the numbers, makes the same rows.
+// Solves the cases of a sweep in chunks. A case always shares its batch of SIMD lanes with the same neighbours, so any
+// thread, shard or rank makes the same row of it, to the last digit.
 #include <functional>
 
 #include "runtime/app/cases.h"
+#include "runtime/app/shard.h"
 #include "runtime/kernel/batch_solver.h"
 
 namespace settle {
+
+class Ranks;
 
 /// What a chunk holds besides its tally.
 enum class SweepProduct { ranges, numbers, csv };
@@ -15,10 +18,13 @@ struct Sweep {
   const Simulator& simulator;
   const Settings& settings;
   const Cases& cases;
+  CaseRange wanted;           ///< all of the cases, or a shard
   std::vector<Expr> columns;  ///< any symbols: what is wanted of each case
   SweepProduct product = SweepProduct::csv;
   Strategy strategy = Strategy::automatic;
   int threads = 1;
+  Ranks* ranks = nullptr;
+  std::string command_line;  ///< the options that all ranks must agree on
 };
 
 /// The cases that ended in one way.
@@ -31,6 +37,7 @@ struct SweepTally {
   std::int64_t cases = 0;
   CaseCount failed;
   CaseCount violated;
+  CaseCount warned;  ///< solved, but an assertion of level warning does not hold
   /// For `SweepProduct::ranges`: of each column over the converged cases.
   std::vector<double> low;
   std::vector<double> high;
@@ -48,16 +55,19 @@ struct SweepChunk {
   std::string csv;             ///< for `SweepProduct::csv`: whole lines
 };
 
-/// Chunk numbers from `first` up to, but not including, `end`.
-struct ChunkRange {
-  std::int64_t first = 0;
-  std::int64_t end = 0;
+using ChunkSink = std::function<void(const SweepChunk&)>;
+
+/// The chunks numbered `first`, `first + step`, and so on.
+struct ChunkTurns {
+  int first = 0;
+  int step = 1;
 };
 
-[[nodiscard]] ChunkRange all_chunks(const Sweep& sweep);
+/// How many chunks hold the wanted cases.
+[[nodiscard]] std::int64_t count_chunks(const Sweep& sweep);
 
-/// Hands the chunks to `deliver` one at a time and in order, and returns their total.
-SweepTally run_sweep(const Sweep& sweep, ChunkRange chunks, const std::function<void(const SweepChunk&)>& deliver);
+/// Hands the chunks to `deliver` one at a time and in order.
+void solve_chunks(const Sweep& sweep, ChunkTurns turns, const ChunkSink& deliver);
 
 /// `converged`, `failed` or `violated`.
 [[nodiscard]] std::string_view name_of(CaseStatus status);

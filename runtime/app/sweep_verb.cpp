@@ -3,11 +3,15 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <array>
+#include <thread>
 #include <utility>
 
 #include "runtime/app/in_order.h"
 #include "runtime/app/steady_verb.h"
 #include "runtime/app/sweep_output.h"
+#include "runtime/app/sweep_ranks.h"
+#include "runtime/app/table_options.h"
 #include "runtime/app/variables.h"
 #include "runtime/io/progress.h"
 #include "runtime/io/result_file.h"
@@ -21,10 +25,9 @@ constexpr int most_threads = 4096;
 constexpr Option cases_option{"--cases", "FILE.csv", "a case in each row, under a header of parameters and inputs"};
 constexpr Option grid_option{"--grid", "NAME=FROM:TO:COUNT",
                              "evenly spaced values, for each case; the last varies fastest", true};
-constexpr Option output_option{"-o", "FILE.csv", "write the table here, whole or not at all"};
-constexpr Option columns_option{"--columns", "A,B", "only these variables, arrays, components or parameters", true};
 constexpr Option summary_option{"--summary", "", "instead of rows, each variable's range over the converged cases"};
 constexpr Option threads_option{"--threads", "N", "by default, one for each core"};
+constexpr Option shard_option{"--shard", "I/N", "only part I of N consecutive parts of the cases; I runs from 1 to N"};
 
 bool are_same_file(const std::string& one, const std::string& other) {
   struct stat first{};
@@ -36,7 +39,7 @@ bool are_same_file(const std::string& one, const std::string& other) {
 CaseTable case_table_of(const Request& request) {
   const std::optional<std::string> path = request.line.value(cases_option.name);
   if (!path) return {};
-  if (are_same_file(*path, request.line.value(output_option.name).value_or(""))) {
+  if (are_same_file(*path, request.line.value(table_file_option.name).value_or(""))) {
     throw UsageError(concat("-o would overwrite the cases in '", *path, "'"));
   }
   CaseTable table(request.simulator.model, *path);
@@ -57,12 +60,25 @@ Cases cases_of(const Request& request) {
   return cases;
 }
 
+/// Ranks on one machine share its cores.
+int usual_threads(const Ranks* ranks) {
+  if (ranks == nullptr) return usable_cores();
+  const int cores = static_cast<int>(std::thread::hardware_concurrency());
+  return std::clamp(cores / ranks->count_on_this_machine(), 1, usable_cores());
+}
+
 Sweep sweep_of(const Request& request, const Cases& cases) {
   const FlatModel& model = request.simulator.model;
   const CommandLine& line = request.line;
   Sweep sweep{request.simulator, request.settings, cases};
+  sweep.wanted = shard_of(cases.size(), line.value(shard_option.name).value_or("1/1"));
+  sweep.ranks = request.ranks;
+  const std::array decisive{grid_option,  table_file_option, columns_option, summary_option,
+                            shard_option, solver_option,     json_option,    Option{"--set"}};
+  sweep.command_line = join(line.words_for(decisive), "\n");
   sweep.strategy = strategy_of(line);
-  sweep.threads = static_cast<int>(line.whole_number(threads_option.name, 1, most_threads).value_or(usable_cores()));
+  sweep.threads =
+      static_cast<int>(line.whole_number(threads_option.name, 1, most_threads).value_or(usual_threads(request.ranks)));
   sweep.columns = line.has(columns_option.name) ? symbols_named(model, line.values(columns_option.name))
                                                 : symbols_where(model, is_variable);
   if (line.has(summary_option.name)) {
@@ -71,29 +87,30 @@ Sweep sweep_of(const Request& request, const Cases& cases) {
   }
   // A row begins with these anyway.
   for (const Expr varied : cases.symbols()) std::erase(sweep.columns, varied);
-  if (request.json && !line.has(output_option.name)) sweep.product = SweepProduct::numbers;
+  if (request.json && !line.has(table_file_option.name)) sweep.product = SweepProduct::numbers;
   return sweep;
 }
 
 /// `shares_screen` says that `deliver` prints to what may be the bar's own terminal.
-SweepTally run_with_progress(const Sweep& sweep, bool shares_screen,
-                             const std::function<void(const SweepChunk&)>& deliver) {
-  ProgressBar bar(concat("sweep of ", counted(sweep.cases.size(), "case")));
-  const ChunkRange chunks = all_chunks(sweep);
+SweepTally run_with_progress(const Sweep& sweep, bool shares_screen, const ChunkSink& deliver) {
+  ProgressBar bar(concat("sweep of ", counted(sweep.wanted.size(), "case")));
   double done = 0;
-  return run_sweep(sweep, chunks, [&](const SweepChunk& chunk) {
+  return collect_chunks(sweep, [&](const SweepChunk& chunk) {
     deliver(chunk);
-    if (!shares_screen) bar.update(++done / static_cast<double>(chunks.end - chunks.first));
+    done += static_cast<double>(chunk.tally.cases);
+    if (!shares_screen) bar.update(done / static_cast<double>(sweep.wanted.size()));
   });
 }
 
 /// The header waits for the first rows, so a sweep that cannot begin prints nothing.
 SweepTally stream_csv(const Sweep& sweep, const TextSink& sink, bool shares_screen) {
   bool has_header = false;
-  return run_with_progress(sweep, shares_screen, [&](const SweepChunk& chunk) {
+  SweepTally tally = run_with_progress(sweep, shares_screen, [&](const SweepChunk& chunk) {
     if (!std::exchange(has_header, true)) sink(csv_header(sweep));
     sink(chunk.csv);
   });
+  if (!has_header) sink(csv_header(sweep));
+  return tally;
 }
 
 SweepTally stream_json(const Sweep& sweep, JsonWriter& json) {
@@ -119,7 +136,7 @@ SweepTally write_table(const Sweep& sweep, const std::string& path) {
 }
 
 SweepTally run_and_print(const Request& request, const Sweep& sweep) {
-  const std::optional<std::string> path = request.line.value(output_option.name);
+  const std::optional<std::string> path = request.line.value(table_file_option.name);
   if (!path && sweep.product == SweepProduct::csv) return stream_csv(sweep, request.output, output_is_terminal());
   JsonWriter json(request.output);
   json.begin_object();
@@ -136,7 +153,8 @@ SweepTally run_and_print(const Request& request, const Sweep& sweep) {
 }
 
 /// Counts the cases that ended badly, and solves the first of them again to say why.
-std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_view outcome) {
+std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_view outcome,
+                        Severity severity = Severity::error) {
   if (bad.count == 0) return "";
   const FlatModel& model = sweep.simulator.model;
   std::vector<double> values;
@@ -148,8 +166,9 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_vi
     assignments.push_back(concat(name_of(model, settings.back().symbol), "=", values[i]));
   }
   const std::string count =
-      to_text({.message = concat(bad.count, " of ", counted(sweep.cases.size(), "case"), " ", outcome,
-                                 "; the first is case ", bad.first + 1, ", with ", list_in_words(assignments))});
+      to_text({.message = concat(bad.count, " of ", counted(sweep.wanted.size(), "case"), " ", outcome,
+                                 "; the first is case ", bad.first + 1, ", with ", list_in_words(assignments)),
+               .severity = severity});
   try {
     return count + complaints_about(model, solve_steady_state(sweep.simulator, settings, sweep.strategy));
   } catch (const UsageError& error) {
@@ -162,9 +181,14 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_vi
 ExitStatus run_sweep_verb(const Request& request) {
   const Cases cases = cases_of(request);
   const Sweep sweep = sweep_of(request, cases);
+  if (sweep.ranks != nullptr && sweep.ranks->own() != 0) {
+    supply_chunks(sweep);
+    return ExitStatus::answered;
+  }
   const SweepTally tally = run_and_print(request, sweep);
   request.messages(explanation(sweep, tally.failed, "failed"));
   request.messages(explanation(sweep, tally.violated, "violated an assertion"));
+  request.messages(explanation(sweep, tally.warned, "violated an assertion of level warning", Severity::warning));
   if (tally.failed.count > 0) return ExitStatus::no_full_answer;
   return tally.violated.count > 0 ? ExitStatus::assertion_violated : ExitStatus::answered;
 }
@@ -174,11 +198,12 @@ ExitStatus run_sweep_verb(const Request& request) {
 Verb sweep_verb() {
   return {{.name = "sweep",
            .summary = "find many operating points, as CSV with a row for each case",
-           .options = {cases_option, grid_option, output_option, columns_option, summary_option, threads_option,
-                       solver_option},
+           .options = {cases_option, grid_option, table_file_option, columns_option, summary_option, threads_option,
+                       shard_option, solver_option},
            .example = "--cases conditions.csv -o results.csv\n"
                       "--grid speed=2400:3400:11 --grid load=0.5:2:16 --columns flow,head\n"
-                      "--grid speed=2400:3400:1000000 --summary"},
+                      "--grid speed=2400:3400:1000000 --summary\n"
+                      "--cases conditions.csv --shard 3/8 -o part3.csv"},
           run_sweep_verb};
 }
 

@@ -1,14 +1,12 @@
 #pragma once
 // The options that the verbs over time share.
+#include "runtime/app/table_options.h"
 #include "runtime/app/verb.h"
 
 namespace settle {
 
 inline constexpr Option stop_option{"--stop", "T", "the last time; by default the experiment's StopTime, or else 1"};
 inline constexpr Option points_option{"--points", "N", "evenly spaced times in the answer, both ends included"};
-inline constexpr Option table_file_option{"-o", "FILE.csv", "write the table here, whole or not at all"};
-inline constexpr Option columns_option{"--columns", "A,B", "only these variables, arrays, components or parameters",
-                                       true};
 
 /// The times of the answer. Without `--points`, a table for people gets few, and a file or JSON `usual_points` or what
 /// the experiment's Interval gives.

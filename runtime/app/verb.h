@@ -7,6 +7,8 @@
 
 namespace settle {
 
+class Ranks;
+
 /// One question to a simulator.
 struct Request {
   const Simulator& simulator;
@@ -15,6 +17,7 @@ struct Request {
   bool json = false;
   TextSink output = write_output;     ///< for the answer
   TextSink messages = write_message;  ///< for errors and warnings that do not end the run
+  Ranks* ranks = nullptr;             ///< the processes that share a sweep, if there are any
 };
 
 struct Verb {

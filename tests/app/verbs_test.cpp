@@ -122,6 +122,10 @@ TEST_CASE_METHOD(Square, "A simulator ignores no word") {
       {"sweep", "--grid=area=1:2:1e9", "--grid=gain=1:2:1e9"},
       {"sweep", "--grid=area=1:2:2", "--columns=sied"},
       {"sweep", "--grid=area=1:2:2", "--threads=0"},
+      {"sweep", "--grid=area=1:2:2", "--shard=0/2"},
+      {"sweep", "--grid=area=1:2:2", "--shard=3/2"},
+      {"sweep", "--grid=area=1:2:2", "--shard=1"},
+      {"sweep", "--grid=area=1:2:2", "--shard=1/2/3"},
   }));
   CAPTURE(words);
   CHECK_THROWS_AS(run(words), UsageError);
@@ -151,6 +155,26 @@ TEST_CASE_METHOD(Square, "sweep gives the same file whatever the threads") {
   CHECK(read_file(path) == alone);
   CHECK(std::ranges::count(alone, '\n') == 1 + 31 * 11);
   CHECK_THAT(alone, Contains("\n1,0.3,converged") && Contains("\n3.9,1,converged"));
+}
+
+TEST_CASE_METHOD(Square, "A few cases spread over the shards, and a shard without any has the header") {
+  const std::string cases = folder().file("c.csv", "area\n4\n-1\n");
+  const auto shard = [&](const char* part) {
+    return run({"sweep", "--cases", cases, "--columns=side", "--shard", part});
+  };
+  CHECK(rounded(shard("1/3").output) == "area,status,side\n4,converged,2\n");
+  CHECK(shard("1/3").status == ExitStatus::answered);
+  CHECK(shard("2/3").output == "area,status,side\n-1,failed,\n");
+  CHECK_THAT(shard("2/3").messages, Contains("1 of 1 case failed; the first is case 2"));
+  CHECK(shard("3/3").output == "area,status,side\n");
+  CHECK(run({"sweep", "--cases", cases, "--shard=3/3", "--summary"}).output == "Square: 0 cases, 0 converged\n");
+}
+
+TEST_CASE_METHOD(Square, "sweep reports assertions of level warning") {
+  const Printed printed = run({"sweep", "--grid=area=10:40:4", GENERATE("--summary", "--threads=2")});
+  CHECK(printed.status == ExitStatus::answered);
+  CHECK_THAT(printed.messages, Contains("warning: 2 of 4 cases") && Contains("case 3") && Contains("rather long"));
+  CHECK(run({"sweep", "--grid=area=10:20:4"}).messages.empty());
 }
 
 TEST_CASE_METHOD(Square, "sweep selects columns, and writes JSON") {
