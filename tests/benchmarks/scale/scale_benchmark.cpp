@@ -72,7 +72,7 @@ void measure_memory(const std::string& folder) {
   const std::string rows = folder + "/rows.csv";
   const std::string cases_file = folder + "/cases.csv";
   TextTable table = table_with({"cases", "--grid to CSV", "--cases to CSV", "--summary"});
-  for (const int cases : {200'000, 1'000'000, 5'000'000}) {
+  for (const int cases : {20'000, 200'000, 2'000'000}) {
     write_cases(cases_file, cases);
     const auto peak = [&](const Command& options) { return figure(cost_of(sweep + options).megabytes); };
     table.add_row({concat(cases), peak({grid_of(cases), "-o", rows}), peak({"--cases", cases_file, "-o", rows}),
