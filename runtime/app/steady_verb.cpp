@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/app/steady_analyses.h"
 #include "runtime/app/variables.h"
 #include "runtime/io/json.h"
 #include "runtime/io/table.h"
@@ -9,6 +10,59 @@
 
 namespace settle {
 namespace {
+
+constexpr Option sensitivity_option{"--sensitivity", "", "also each variable's derivative by each parameter and input"};
+constexpr Option by_option{"--by", "A,B", "the sensitivity by these parameters or inputs only", true};
+constexpr Option stability_option{"--stability", "", "also the eigenvalues, and whether small disturbances die away"};
+
+/// What was asked for beyond the values.
+struct Analyses {
+  std::optional<Sensitivity> sensitivity;
+  std::optional<Stability> stability;
+  std::string complaints;
+  bool is_complete = true;
+};
+
+/// Nothing if no sensitivity is wanted.
+std::optional<std::vector<Expr>> parameters_to_vary(const Request& request) {
+  const FlatModel& model = request.simulator.model;
+  const bool is_chosen = request.line.has(by_option.name);
+  if (!is_chosen && !request.line.has(sensitivity_option.name)) return std::nullopt;
+  std::vector<Expr> symbols =
+      is_chosen ? symbols_named(model, request.line.values(by_option.name)) : symbols_where(model, is_given);
+  for (const Expr symbol : symbols) {
+    if (!is_chosen || is_adjustable(model, symbol)) continue;
+    throw UsageError(
+        concat("--by takes Real parameters and inputs that can be set, not '", name_of(model, symbol), "'"));
+  }
+  std::erase_if(symbols, [&](Expr symbol) { return !is_adjustable(model, symbol); });
+  return symbols;
+}
+
+void add_sensitivity(const Request& request, const Point& values, std::span<const Expr> parameters,
+                     Analyses& analyses) {
+  const FlatModel& model = request.simulator.model;
+  const Sensitivity& found = analyses.sensitivity.emplace(sensitivity_at(model, request.settings, values, parameters));
+  if (!found.obstacles.empty()) {
+    analyses.complaints += to_text({.place = found.obstacles.front().place,
+                                    .message = "some derivatives may not exist at this point, and are left open",
+                                    .notes = found.obstacles,
+                                    .severity = Severity::warning});
+  }
+  if (found.parameters.size() == parameters.size()) return;
+  analyses.is_complete = false;
+  analyses.complaints += to_text({.place = model.place,
+                                  .message = concat("too many derivatives: these are by the first ",
+                                                    found.parameters.size(), " of ", parameters.size(), " parameters"),
+                                  .help = "choose some with --by"});
+}
+
+void add_stability(const Request& request, const Point& values, Analyses& analyses) {
+  const Stability& found = analyses.stability.emplace(stability_at(request.simulator.model, values));
+  if (!found.obstacle) return;
+  analyses.is_complete = false;
+  analyses.complaints += to_text(*found.obstacle);
+}
 
 bool is_error(const Assertion& assertion) { return assertion.severity == Severity::error; }
 
@@ -18,7 +72,7 @@ void write_values(JsonWriter& json, const FlatModel& model, const Point& values,
   json.end_object();
 }
 
-void write_json(const Request& request, const SteadyState& state) {
+void write_json(const Request& request, const SteadyState& state, const Analyses& analyses) {
   const FlatModel& model = request.simulator.model;
   JsonWriter json(request.output);
   json.begin_object().member("status", state.summary.converged ? "converged" : "failed");
@@ -29,10 +83,13 @@ void write_json(const Request& request, const SteadyState& state) {
   for (const Assertion& assertion : state.violated) {
     if (is_error(assertion)) json.value(assertion.message);
   }
-  json.end_array().end_object();
+  json.end_array();
+  if (analyses.sensitivity) write_sensitivity(json, model, *analyses.sensitivity);
+  if (analyses.stability) write_stability(json, *analyses.stability);
+  json.end_object();
 }
 
-void write_text(const Request& request, const SteadyState& state) {
+void write_text(const Request& request, const SteadyState& state, const Analyses& analyses) {
   const FlatModel& model = request.simulator.model;
   TextTable table({Align::left, Align::right, Align::left, Align::left});
   for (const Expr symbol : symbols_where(model, is_variable)) {
@@ -44,14 +101,22 @@ void write_text(const Request& request, const SteadyState& state) {
       state.summary.converged ? "converged" : "failed; these values are the best found, and not a solution";
   request.output(concat(model.name, ": ", verdict, " (residual ", rounded_digits(state.summary.residual, 2), ", ",
                         counted(state.summary.evaluations, "evaluation"), ")\n", table.to_text("  ")));
+  if (analyses.sensitivity) request.output(sensitivity_in_words(model, *analyses.sensitivity, state.values));
+  if (analyses.stability) request.output(stability_in_words(*analyses.stability));
 }
 
 ExitStatus run_steady(const Request& request) {
+  const std::optional<std::vector<Expr>> parameters = parameters_to_vary(request);
   const SteadyState state = solve_steady_state(request.simulator, request.settings, strategy_of(request.line));
-  (request.json ? write_json : write_text)(request, state);
-  request.messages(complaints_about(request.simulator.model, state));
-  if (!state.summary.converged) return ExitStatus::no_full_answer;
-  return std::ranges::any_of(state.violated, is_error) ? ExitStatus::assertion_violated : ExitStatus::answered;
+  Analyses analyses;
+  if (state.summary.converged) {
+    if (parameters) add_sensitivity(request, state.values, *parameters, analyses);
+    if (request.line.has(stability_option.name)) add_stability(request, state.values, analyses);
+  }
+  (request.json ? write_json : write_text)(request, state, analyses);
+  request.messages(complaints_about(request.simulator.model, state) + analyses.complaints);
+  if (std::ranges::any_of(state.violated, is_error)) return ExitStatus::assertion_violated;
+  return state.summary.converged && analyses.is_complete ? ExitStatus::answered : ExitStatus::no_full_answer;
 }
 
 }  // namespace
@@ -77,7 +142,7 @@ std::string complaints_about(const FlatModel& model, const SteadyState& state) {
 Verb steady_verb() {
   return {{.name = "steady",
            .summary = "find the operating point",
-           .options = {solver_option},
+           .options = {solver_option, sensitivity_option, by_option, stability_option},
            .example = "--set speed=3000 --set valve.open=false\n--solver hierarchical --json"},
           run_steady};
 }

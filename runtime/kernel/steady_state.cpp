@@ -2,6 +2,7 @@
 
 #include "runtime/kernel/kernel_runner.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/steady/lost_digits.h"
 
 namespace settle {
 namespace {
@@ -32,10 +33,10 @@ SteadyState solve_steady_state(const Simulator& simulator, const Settings& setti
       strategy == Strategy::automatic && guess_by_kernel(simulator, steady.system, state.values, kernel_evaluations);
   state.summary = has_guess ? ladder.solve_from_guess(state.values) : ladder.solve(state.values);
   state.summary.evaluations += kernel_evaluations;
-  if (!state.summary.converged) {
-    state.failure = ladder.explain_failure();
-    return state;
-  }
+  state.failure = state.summary.converged ? find_lost_digits(simulator.model, steady.system, state.values)
+                                          : ladder.explain_failure();
+  state.summary.converged = !state.failure;
+  if (state.failure) return state;
   for (const Assertion& assertion : steady.assertions) {
     if (evaluate(assertion.condition, state.values) != 1) state.violated.push_back(assertion);
   }

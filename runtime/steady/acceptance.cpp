@@ -28,18 +28,6 @@ bool is_sharp(const Domain& domain, double x, double uncertainty) {
 
 bool is_noise(double x, double uncertainty) { return std::abs(x) <= Problem::noise_margin * uncertainty; }
 
-std::vector<int> imprecise_values(std::span<const Domain> domains, std::span<const double> x,
-                                  std::span<const double> uncertainties) {
-  double largest = 0;
-  for (const double value : x) largest = std::max(largest, std::abs(value));
-  std::vector<int> imprecise;
-  for (std::size_t k = 0; k < x.size(); ++k) {
-    const double floor = (is_noise(x[k], uncertainties[k]) ? 1e-5 : 1e-9) * domains[k].typical + 1e-13 * largest;
-    if (uncertainties[k] > std::max(1e-5 * std::abs(x[k]), floor)) imprecise.push_back(static_cast<int>(k));
-  }
-  return imprecise;
-}
-
 bool touches_bound(std::span<const Domain> domains, std::span<const double> x) {
   return !std::ranges::equal(
       domains, x, [](const Domain& domain, double value) { return domain.low < value && value < domain.high; });
@@ -54,6 +42,18 @@ void adjust_to_zeros(Problem& problem, std::span<double> x) {
 }
 
 }  // namespace
+
+std::vector<int> imprecise_values(std::span<const Domain> domains, std::span<const double> x,
+                                  std::span<const double> uncertainties) {
+  double largest = 0;
+  for (const double value : x) largest = std::max(largest, std::abs(value));
+  std::vector<int> imprecise;
+  for (std::size_t k = 0; k < x.size(); ++k) {
+    const double floor = (is_noise(x[k], uncertainties[k]) ? 1e-5 : 1e-9) * domains[k].typical + 1e-13 * largest;
+    if (uncertainties[k] > std::max(1e-5 * std::abs(x[k]), floor)) imprecise.push_back(static_cast<int>(k));
+  }
+  return imprecise;
+}
 
 Verdict Judge::judge(Subsystem& system, std::span<double> x, const Point& errors) {
   for (auto* vector : {&noise_, &correction_, &response_, &uncertainties_, &probe_, &sizes_, &candidate_}) {
@@ -70,7 +70,7 @@ Verdict Judge::judge(Subsystem& system, std::span<double> x, const Point& errors
 }
 
 Verdict Judge::examine(Subsystem& system, std::span<double> x) {
-  if (!system.evaluate(x)) return {.kind = Kind::undefined};
+  if (!system.evaluate(x) || system.is_on_a_pole()) return {.kind = Kind::undefined};
   Verdict verdict{.kind = Kind::unsatisfied, .residual = largest_relative_residual(system)};
   if (!system.holds()) return verdict;
 
@@ -95,7 +95,10 @@ Verdict Judge::examine(Subsystem& system, std::span<double> x) {
     std::ranges::fill(uncertainties_, 0.0);
   }
   verdict.kind = verdict.culprits.empty() ? Kind::root : Kind::imprecise;
-  if (is_regular && verdict.kind == Kind::root) polish(system, x, verdict);
+  if (is_regular && verdict.kind == Kind::root) {
+    polish(system, x, verdict);
+    refine_small_values(system, x);
+  }
   return verdict;
 }
 
@@ -206,6 +209,29 @@ void Judge::polish(Subsystem& system, std::span<double> x, Verdict& verdict) {
       verdict.residual = largest_relative_residual(system);
       return;
     }
+  }
+}
+
+/// A trace that is summed with large values, as in the balance of a reaction that goes almost to its end, leaves no
+/// mark on a residual in doubles. Newton's method on precise residuals finds its digits.
+void Judge::refine_small_values(Subsystem& system, std::span<double> x) {
+  constexpr int most_steps = 8;
+  const auto are_settled = [](std::span<const double> values, std::span<const double> changes) {
+    return std::ranges::equal(values, changes, [](double value, double change) {
+      return value == 0 || std::abs(change) <= 1e-8 * std::abs(value);
+    });
+  };
+  if (are_settled(x, uncertainties_)) return;
+  std::ranges::copy(x, probe_.begin());
+  for (int step = 0; step < most_steps && system.evaluate(probe_) && system.factor(); ++step) {
+    system.precise_residuals(response_);
+    system.solve(response_);
+    for (std::size_t k = 0; k < x.size(); ++k) {
+      if (x[k] != 0) probe_[k] = system.domains()[k].clamp(probe_[k] - response_[k]);
+    }
+    if (!are_settled(probe_, response_)) continue;
+    if (system.evaluate(probe_) && system.holds()) std::ranges::copy(probe_, x.begin());
+    return;
   }
 }
 

@@ -18,6 +18,10 @@ struct Verdict {
   std::vector<int> culprits = {};
 };
 
+/// The places of the values that are too uncertain to be called converged.
+[[nodiscard]] std::vector<int> imprecise_values(std::span<const Domain> domains, std::span<const double> x,
+                                                std::span<const double> uncertainties);
+
 /// The one place that says "converged". It holds only work space, so one serves systems of all sizes.
 class Judge {
  public:
@@ -42,6 +46,7 @@ class Judge {
   bool is_nearly_singular(const Subsystem& system);
   bool is_linear_across_uncertainty(Subsystem& system, std::span<const double> x);
   void polish(Subsystem& system, std::span<double> x, Verdict& verdict);
+  void refine_small_values(Subsystem& system, std::span<double> x);
 
   std::vector<double> noise_, correction_, response_, uncertainties_, probe_, sizes_, candidate_;
 };

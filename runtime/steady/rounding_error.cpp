@@ -84,7 +84,38 @@ double error_of(const Tape::Instruction& step, std::span<const double> slots, st
   return inherited_error(step.op, a, b, std::abs(result)) + unit_roundoff * std::abs(result);
 }
 
+double lost_in_sum(double a, double b, double sum) {
+  const double share_of_b = sum - a;
+  return (a - (sum - share_of_b)) + (b - share_of_b);
+}
+
+double lost_part(const Tape::Instruction& step, std::span<const double> slots, std::span<const double> lost) {
+  if (step.op == Op::loop_result) return 0;
+  const double a = slots[step.a];
+  const double b = slots[step.b];
+  const double result = slots[step.result];
+  switch (step.op) {
+    case Op::add: return lost_in_sum(a, b, result) + (lost[step.a] + lost[step.b]);
+    case Op::subtract: return lost_in_sum(a, -b, result) + (lost[step.a] - lost[step.b]);
+    case Op::square:
+    case Op::multiply: return std::fma(a, b, -result) + a * lost[step.b] + b * lost[step.a];
+    case Op::divide: return (std::fma(-result, b, a) + lost[step.a] - result * lost[step.b]) / b;
+    case Op::negate: return -lost[step.a];
+    case Op::select: return lost[a != 0 ? step.b : step.c];
+    default: return 0;
+  }
+}
+
 }  // namespace
+
+std::vector<double> lost_parts(std::span<const Tape::Instruction> instructions, std::span<const double> slots) {
+  std::vector<double> lost(slots.size());
+  for (const Tape::Instruction& step : instructions) {
+    const double part = lost_part(step, slots, lost);
+    lost[step.result] = std::isfinite(part) ? part : 0;
+  }
+  return lost;
+}
 
 void bound_rounding_errors(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
                            std::span<double> errors) {

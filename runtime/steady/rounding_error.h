@@ -16,6 +16,11 @@ inline constexpr double unit_roundoff = 0x1p-53;
 void bound_rounding_errors(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
                            std::span<double> errors);
 
+/// For each slot, what rounding took from it in the four basic operations. With that added, a sum keeps its small
+/// terms.
+[[nodiscard]] std::vector<double> lost_parts(std::span<const Tape::Instruction> instructions,
+                                             std::span<const double> slots);
+
 /// Does a comparison, a kink or a jump have an argument within its error of the switching point?
 [[nodiscard]] bool has_tie(std::span<const Tape::Instruction> instructions, std::span<const double> slots,
                            std::span<const double> errors);

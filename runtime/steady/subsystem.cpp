@@ -28,6 +28,13 @@ bool are_affine(const Tape& tape, std::span<const Tape::Instruction> varying) {
   return true;
 }
 
+/// Tells the infinity at a pole from an overflow, which stands for a true value.
+bool is_pole(const Tape::Instruction& step, std::span<const double> slots, const std::vector<bool>& varies) {
+  const int zero = step.op == Op::divide ? step.b : step.a;
+  return std::isinf(slots[step.result]) && slots[zero] == 0 && varies[zero] &&
+         (step.op == Op::divide || step.op == Op::power || step.op == Op::log || step.op == Op::log10);
+}
+
 void gather(std::span<const double> slots, std::span<const int> places, std::span<double> values) {
   for (std::size_t k = 0; k < values.size(); ++k) values[k] = slots[places[k]];
 }
@@ -99,7 +106,29 @@ void Subsystem::propagate_errors(std::span<double> noise) {
   }
 }
 
+void Subsystem::precise_residuals(std::span<double> precise) const {
+  gather(lost_parts(tape_.instructions().first(residuals_end_), slots_), tape_.outputs(), precise);
+  for (std::size_t row = 0; row < size(); ++row) precise[row] += residuals()[row];
+}
+
 bool Subsystem::is_at_a_switch() const { return has_tie(varying_instructions(), slots_, errors_); }
+
+bool Subsystem::is_on_a_pole() const {
+  const std::span<const Tape::Instruction> steps = varying_instructions();
+  if (std::ranges::none_of(steps, [&](const auto& step) { return std::isinf(slots_[step.result]); })) return false;
+  std::vector<bool> varies(slots_.size());
+  std::fill_n(varies.begin(), size(), true);
+  std::vector<bool> spoilt(slots_.size());
+  for (const Tape::Instruction& step : steps) {
+    varies[step.result] = true;
+    if (step.op == Op::select) {
+      spoilt[step.result] = spoilt[slots_[step.a] != 0 ? step.b : step.c];
+    } else if (step.op != Op::loop_result) {
+      spoilt[step.result] = spoilt[step.a] || spoilt[step.b] || is_pole(step, slots_, varies);
+    }
+  }
+  return std::ranges::any_of(tape_.outputs().first(size()), [&](int slot) { return spoilt[slot]; });
+}
 
 Expr spare_symbol(const FlatModel& model, std::size_t number) {
   return symbol(static_cast<int>(model.variables.size() + number));

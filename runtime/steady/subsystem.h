@@ -21,8 +21,13 @@ class Subsystem final : public Problem {
   void noise_with_givens(const Point& errors, std::span<double> noise);
   /// The rounding error in a slope of an affine system, as of the last noise computed.
   [[nodiscard]] double slope_noise(std::size_t entry) const { return errors_[tape_.outputs()[size() + entry]]; }
+  /// The residuals last evaluated, with about twice the digits in their sums and products.
+  void precise_residuals(std::span<double> precise) const;
   /// Might rounding have decided which branch the equations take? As of the last noise computed.
   [[nodiscard]] bool is_at_a_switch() const;
+  /// Have the unknowns made a divisor or the argument of a logarithm zero, in a branch that is taken? A residual may be
+  /// finite all the same, as that of 1/(1/x) is.
+  [[nodiscard]] bool is_on_a_pole() const;
 
  private:
   void compute_residuals(std::span<const double> x, std::span<double> residuals) override;

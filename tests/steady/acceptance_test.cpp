@@ -13,6 +13,7 @@ TEST_CASE("What is no root never converges") {
       "Real x(start = 1); equation 1/(1 + exp(x)) = 0;", "Real x(start = 1); equation 1 + exp(-x) = 1;",
       "Real x(start = 1); equation tanh(x) = 1;", "Real x(start = 1e-12); equation tanh(1e12*x) = 1;",
       "Real x(start = 1); equation sqrt(x^2 + 1) = x;", "Real x(start = 2); equation 1/x = 0;",
+      "Real x(start = 2); equation 1/(1/x) = 0;", "Real x; equation exp(log(x)) = 0;",
       "Real x(start = 2); equation 1/(x - 1.1) = 0;", "Real x(start = 2); equation 1/(x^2 - 2)^3 = 0;",
       "Real x(start = 1.5, min = 1, max = 2); equation tan(x) = 0;", "Real x(start = 1e16); equation sin(x) = 2;",
       "Real x(start = 1e16); equation x - floor(x) = 2;", "Real x(start = 1); equation x^2 = -1e-20;",
@@ -123,4 +124,11 @@ equation
                                   Contains("x^3 + y^3 + x*y = 5*fine is off by -7") &&
                                   Contains("M.mo:2:6: note: 'x' is stuck at its max, 1") && !Contains("M.mo:6"));
   CHECK(bench["fine"] == 2);
+}
+
+TEST_CASE("Traces beside large values get their own digits") {
+  Workbench bench("Real h(min = 0), o(min = 0), w(min = 0); equation w^2 = 1e40*h^2*o; h + w = 2; 2*o + w = 2;");
+  REQUIRE(bench.solve());
+  CHECK(bench["h"] / std::cbrt(8e-40) == close_to(1, 1e-7));
+  CHECK(bench["o"] / std::cbrt(1e-40) == close_to(1, 1e-7));
 }

@@ -25,6 +25,8 @@ class Workbench {
   [[nodiscard]] double operator[](const std::string& name) const;
   [[nodiscard]] std::string failure() const { return to_text(ladder_->explain_failure()); }
   [[nodiscard]] const SolveSummary& summary() const { return summary_; }
+  [[nodiscard]] const FlatModel& model() const { return model_; }
+  [[nodiscard]] const Point& point() const { return point_; }
   /// The largest of the model's own equations.
   [[nodiscard]] double largest_residual() const;
 
