@@ -16,11 +16,6 @@ constexpr std::size_t most_cells_with_zeros = 1'000'000;
 constexpr std::size_t most_parameters_in_text = 8;
 constexpr std::size_t most_eigenvalues_in_text = 20;
 
-std::string_view word_for(Stability::Kind kind) {
-  constexpr std::array words{"stable", "unstable", "marginal", "unknown"};
-  return words.at(static_cast<std::size_t>(kind));
-}
-
 void add_rows(TextTable& table, const FlatModel& model, const Sensitivity& sensitivity, const Point& values,
               Expr variable) {
   const auto effect = [&](const Sensitivity::Entry& entry) {
@@ -41,6 +36,25 @@ void add_rows(TextTable& table, const FlatModel& model, const Sensitivity& sensi
 }
 
 }  // namespace
+
+std::string_view word_for(Stability::Kind kind) {
+  constexpr std::array words{"stable", "unstable", "marginal", "unknown"};
+  return words.at(static_cast<std::size_t>(kind));
+}
+
+void write_values(JsonWriter& json, const FlatModel& model, const Point& values, bool (*test)(Role)) {
+  json.begin_object();
+  for (const Expr symbol : symbols_where(model, test)) json.member(model.variable_of(symbol).name, values[symbol]);
+  json.end_object();
+}
+
+void write_violations(JsonWriter& json, std::span<const Assertion> violated) {
+  json.key("violated").begin_array();
+  for (const Assertion& assertion : violated) {
+    if (assertion.severity == Severity::error) json.value(assertion.message);
+  }
+  json.end_array();
+}
 
 void write_sensitivity(JsonWriter& json, const FlatModel& model, const Sensitivity& sensitivity) {
   const std::vector<Expr> variables = symbols_where(model, is_variable);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/app/steady_all.h"
 #include "runtime/app/steady_analyses.h"
 #include "runtime/app/variables.h"
 #include "runtime/io/json.h"
@@ -66,12 +67,6 @@ void add_stability(const Request& request, const Point& values, Analyses& analys
 
 bool is_error(const Assertion& assertion) { return assertion.severity == Severity::error; }
 
-void write_values(JsonWriter& json, const FlatModel& model, const Point& values, bool (*test)(Role)) {
-  json.begin_object();
-  for (const Expr symbol : symbols_where(model, test)) json.member(model.variable_of(symbol).name, values[symbol]);
-  json.end_object();
-}
-
 void write_json(const Request& request, const SteadyState& state, const Analyses& analyses) {
   const FlatModel& model = request.simulator.model;
   JsonWriter json(request.output);
@@ -79,11 +74,7 @@ void write_json(const Request& request, const SteadyState& state, const Analyses
   write_values(json.key("values"), model, state.values, is_variable);
   write_values(json.key("parameters"), model, state.values, [](Role role) { return !is_variable(role); });
   json.member("residual", state.summary.residual).member("evaluations", state.summary.evaluations);
-  json.key("violated").begin_array();
-  for (const Assertion& assertion : state.violated) {
-    if (is_error(assertion)) json.value(assertion.message);
-  }
-  json.end_array();
+  write_violations(json, state.violated);
   if (analyses.sensitivity) write_sensitivity(json, model, *analyses.sensitivity);
   if (analyses.stability) write_stability(json, *analyses.stability);
   json.end_object();
@@ -106,6 +97,13 @@ void write_text(const Request& request, const SteadyState& state, const Analyses
 }
 
 ExitStatus run_steady(const Request& request) {
+  if (request.line.has(all_option.name)) {
+    for (const Option& option : {solver_option, sensitivity_option, by_option}) {
+      if (request.line.has(option.name)) throw UsageError(concat(option.name, " cannot be combined with --all"));
+    }
+    return list_steady_states(request);
+  }
+  if (request.line.has(all_time_limit_option.name)) throw UsageError("--time-limit needs --all");
   const std::optional<std::vector<Expr>> parameters = parameters_to_vary(request);
   const SteadyState state = solve_steady_state(request.simulator, request.settings, strategy_of(request.line));
   Analyses analyses;
@@ -140,11 +138,12 @@ std::string complaints_about(const FlatModel& model, const SteadyState& state) {
 }
 
 Verb steady_verb() {
-  return {{.name = "steady",
-           .summary = "find the operating point",
-           .options = {solver_option, sensitivity_option, by_option, stability_option},
-           .example = "--set speed=3000 --set valve.open=false\n--solver hierarchical --json"},
-          run_steady};
+  return {
+      {.name = "steady",
+       .summary = "find the operating point",
+       .options = {solver_option, sensitivity_option, by_option, stability_option, all_option, all_time_limit_option},
+       .example = "--set speed=3000 --set valve.open=false\n--solver hierarchical --json"},
+      run_steady};
 }
 
 }  // namespace settle
