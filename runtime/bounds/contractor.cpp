@@ -12,8 +12,14 @@ constexpr int most_rounds = 30;
 
 }  // namespace
 
-Contractor::Contractor(const BoundsProblem& problem, const Circuit& circuit)
-    : problem_(problem), circuit_(circuit), propagator_(circuit), linearizer_(circuit), linear_(problem) {}
+Contractor::Contractor(const BoundsProblem& problem, const Circuit& circuit, std::function<bool()> should_stop)
+    : problem_(problem),
+      circuit_(circuit),
+      propagator_(circuit),
+      linearizer_(circuit),
+      linear_(problem),
+      shaver_(problem, circuit),
+      should_stop_(std::move(should_stop)) {}
 
 bool Contractor::contract_once(Box& box, std::optional<End> end) {
   if (!propagator_.contract(box)) return false;
@@ -26,7 +32,8 @@ bool Contractor::contract(Box& box) {
   for (int round = 0; round < most_rounds; ++round) {
     const Box before = box;
     if (!contract_once(box, std::nullopt)) return false;
-    if (!has_shrunk(before, box, 0.95)) break;
+    if (!has_shrunk(before, box, 0.95) && !shaver_.contract(box, should_stop_)) return false;
+    if (!has_shrunk(before, box, 0.95) || should_stop_()) break;
   }
   return true;
 }
@@ -38,7 +45,8 @@ bool Contractor::contract_towards(End end, double enough, Box& box) {
     if (end.least_in(box) >= enough) break;
     slopes_ = &linearizer_.slopes(propagator_.ranges());
     if (!move_to_best_faces(problem_, *slopes_, end, box)) return false;
-    if (!has_shrunk(before, box, 0.75)) break;
+    if (!has_shrunk(before, box, 0.75) && !shaver_.contract(box, should_stop_)) return false;
+    if (!has_shrunk(before, box, 0.75) || should_stop_()) break;
   }
   return true;
 }

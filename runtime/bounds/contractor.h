@@ -2,13 +2,16 @@
 #include "runtime/bounds/branching.h"
 #include "runtime/bounds/linear_contractor.h"
 #include "runtime/bounds/propagation.h"
+#include "runtime/bounds/shaving.h"
 
 namespace settle {
 
 /// All the contractors, in turn, for as long as they gain much. Each thread needs its own.
 class Contractor {
  public:
-  Contractor(const BoundsProblem& problem, const Circuit& circuit);
+  /// Once `should_stop` says so, each call ends after its first round.
+  Contractor(
+      const BoundsProblem& problem, const Circuit& circuit, std::function<bool()> should_stop = [] { return false; });
 
   /// Loses no solution. False if the box has none.
   bool contract(Box& box);
@@ -30,6 +33,8 @@ class Contractor {
   Propagator propagator_;
   Linearizer linearizer_;
   LinearContractor linear_;
+  Shaver shaver_;
+  std::function<bool()> should_stop_;
   const LinearRows* relaxation_ = nullptr;
   const LinearRows* slopes_ = nullptr;
 };

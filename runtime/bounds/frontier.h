@@ -29,8 +29,8 @@ class Frontier {
     return box;
   }
 
-  /// For a box that can be neither ruled out nor cut.
-  void give_up(const Box& box) { given_up_ = min(given_up_, end_.least_in(box)); }
+  /// For what is left unexamined, and has no objective below `least`.
+  void give_up_from(double least) { given_up_ = min(given_up_, least); }
 
   [[nodiscard]] std::size_t size() const { return heap_.size(); }
 

@@ -123,14 +123,6 @@ Line line_of(const Circuit& circuit, const Gate& step, const Triple& arguments, 
   return line.offset.width() < value.width() ? line : level;
 }
 
-/// Most coefficients are 1 or -1.
-Interval times(Interval weight, Interval coefficient) {
-  if (coefficient.is(1)) return weight;
-  if (coefficient.is(-1)) return -weight;
-  if (weight.is(1)) return coefficient;
-  return weight.is(-1) ? -coefficient : weight * coefficient;
-}
-
 }  // namespace
 
 Linearizer::Linearizer(const Circuit& circuit)
@@ -185,14 +177,14 @@ void Linearizer::chain_lines(const std::vector<Interval>& ranges, bool with_offs
       const Line& line = lines_[number];
       const Interval weight = take_weight(step.result);
       if (weight.is(0)) continue;
-      if (!line.offset.is(0)) offset += times(weight, line.offset);
+      if (!line.offset.is(0)) offset += chain_product(weight, line.offset);
       for (int k = 0, arity = step.arity(); k < arity; ++k) {
-        if (!line.coefficients[k].is(0)) weights_[step.arguments[k]] += times(weight, line.coefficients[k]);
+        if (!line.coefficients[k].is(0)) weights_[step.arguments[k]] += chain_product(weight, line.coefficients[k]);
       }
     }
     for (const int constant : parts.constants) {
       const Interval weight = take_weight(constant);
-      if (with_offsets && !weight.is(0)) offset += times(weight, ranges[constant]);
+      if (with_offsets && !weight.is(0)) offset += chain_product(weight, ranges[constant]);
     }
     rows[index].offset = known(offset);
     rows[index].terms.clear();

@@ -1,24 +1,19 @@
 #include "runtime/bounds/ranges.h"
 
+#include <atomic>
 #include <chrono>
+#include <deque>
+#include <future>
+#include <thread>
 
-#include "runtime/bounds/contractor.h"
-#include "runtime/bounds/frontier.h"
-#include "runtime/bounds/linear_enclosure.h"
-#include "runtime/bounds/witness.h"
+#include "runtime/bounds/balances.h"
+#include "runtime/bounds/end_search.h"
 
 namespace settle {
 namespace {
 
-constexpr double point_allowance = 1e-6;
-
-/// The search for one end. It can be left and taken up again.
-struct EndSearch {
-  End end;
-  Frontier frontier{end};
-  Box started_from = {};
-  long boxes = 0;
-};
+/// So many ends work from the same findings. It is fixed, so that the result does not depend on the number of threads.
+constexpr std::size_t batch_size = 8;
 
 /// The ends take turns, with ever more boxes a turn. They share the box of all solutions, which each result narrows
 /// for the others, and the solutions found.
@@ -26,165 +21,109 @@ class RangeSearch {
  public:
   RangeSearch(const BoundsProblem& problem, std::span<const int> wanted, const RangeOptions& options)
       : options_(options),
+        summed_(with_summed_balances(problem)),
         circuit_(problem),
-        contractor_(problem, circuit_),
-        finder_(problem, circuit_),
-        ranges_(problem.columns.size()) {
-    for (const Column& column : problem.columns) whole_.push_back(column.domain);
+        summed_circuit_(summed_),
+        findings_{.gap = options.gap, .ranges = std::vector<Range>(problem.columns.size())} {
+    for (const Column& column : problem.columns) findings_.whole.push_back(column.domain);
     for (const int column : wanted) ends_.insert(ends_.end(), {{End{column, 1}}, {End{column, -1}}});
+    const std::size_t threads = options.threads > 0 ? options.threads : std::thread::hardware_concurrency();
+    while (searchers_.size() < std::clamp<std::size_t>(threads, 1, batch_size)) {
+      searchers_.emplace_back(problem, circuit_, summed_, summed_circuit_, [this] { return time_used() >= 1; });
+    }
   }
 
   Ranges run(const Solution& guess) {
-    if (std::ranges::any_of(whole_, &Interval::is_empty) || !contractor_.contract(whole_)) return no_solution();
-    record(finder_.solve_from(guess, whole_));
-    for (const EndSearch& search : ends_) climb(search.end);
-    for (long turn = 1; !is_at_limit(); turn += (turn + 1) / 2) {
-      const long boxes_before = boxes_;
-      for (EndSearch& search : ends_) {
-        if (!take_turn(search, turn)) return no_solution();
-      }
-      if (boxes_ == boxes_before) break;
+    if (!searchers_.front().begin(guess, findings_)) return no_solution();
+    for (const EndSearch& search : ends_) searchers_.front().climb(search.end, findings_);
+    for (long turn = 1; !is_at_limit(); turn = std::min(turn + (turn + 1) / 2, options_.box_limit)) {
+      const long boxes_before = boxes();
+      if (!run_round(turn)) return no_solution();
+      if (boxes() == boxes_before) break;
     }
     return result();
   }
 
  private:
-  [[nodiscard]] bool is_at_limit() const {
-    return boxes_ >= options_.box_limit ||
-           std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count() >= options_.time_limit;
+  /// As a share of the limit.
+  [[nodiscard]] double time_used() const {
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+    return seconds < options_.time_limit ? seconds / options_.time_limit : 1;
   }
 
-  [[nodiscard]] Ranges no_solution() const { return {RangeOutcome::no_solution, {}, boxes_}; }
-
-  [[nodiscard]] Range range_of(int column) const {
-    Range range = ranges_[column];
-    range.outer = hull(whole_[column], range.inner);
-    return range;
+  [[nodiscard]] long boxes() const {
+    long total = 0;
+    for (const EndSearch& search : ends_) total += search.boxes;
+    return total;
   }
+
+  [[nodiscard]] bool is_at_limit() const { return boxes() >= options_.box_limit || time_used() >= 1; }
+
+  [[nodiscard]] Ranges no_solution() const { return {RangeOutcome::no_solution, {}, boxes()}; }
 
   [[nodiscard]] Ranges result() const {
-    Ranges ranges{RangeOutcome::within_gap, {}, boxes_};
-    for (int column = 0; column < circuit_.column_count(); ++column) ranges.columns.push_back(range_of(column));
-    for (const EndSearch& search : ends_) {
-      if (ranges.columns[search.end.column].is_within(options_.gap)) continue;
+    Ranges ranges{RangeOutcome::within_gap, {}, boxes()};
+    for (int column = 0; column < circuit_.column_count(); ++column) {
+      ranges.columns.push_back(findings_.range_of(column));
+    }
+    const auto is_open = [&](const EndSearch& search) {
+      return !ranges.columns[search.end.column].is_within(options_.gap);
+    };
+    if (std::ranges::any_of(ends_, is_open)) {
       ranges.outcome = is_at_limit() ? RangeOutcome::limit_reached : RangeOutcome::stuck;
     }
     return ranges;
   }
 
-  /// False if there is none.
-  bool record(std::optional<Solution> found) {
-    if (!found) return false;
-    const auto solution = std::make_shared<const Solution>(std::move(*found));
-    for (std::size_t column = 0; column < ranges_.size(); ++column) {
-      Range& range = ranges_[column];
-      const double value = (*solution)[column];
-      if (!(value >= range.inner.low())) range.witnesses[0] = solution;
-      if (!(value <= range.inner.high())) range.witnesses[1] = solution;
-      range.inner = hull(range.inner, value);
+  void report_progress() const {
+    if (!options_.progress) return;
+    const auto finished =
+        std::ranges::count_if(ends_, [&](const EndSearch& search) { return findings_.is_finished(search); });
+    options_.progress(max(time_used(), static_cast<double>(finished) / static_cast<double>(ends_.size())));
+  }
+
+  /// Gives each open end a turn. False if there is no solution.
+  bool run_round(long turn) {
+    for (auto next = ends_.begin(); next != ends_.end() && !is_at_limit();) {
+      std::vector<EndSearch*> batch;
+      for (; next != ends_.end() && batch.size() < batch_size; ++next) {
+        if (!findings_.is_finished(*next)) batch.push_back(&*next);
+      }
+      const long share = (options_.box_limit - boxes()) / static_cast<long>(batch_size) + 1;
+      if (!run_batch(batch, std::min(turn, share))) return false;
+      report_progress();
     }
     return true;
   }
 
-  void climb(End end) {
-    const auto& best = ranges_[end.column].witnesses[end.sign > 0 ? 0 : 1];
-    for (int step = 0; step < 5 && best && !is_at_limit(); ++step) {
-      if (!record(finder_.improve(*best, end, whole_))) return;
+  bool run_batch(const std::vector<EndSearch*>& batch, long turn) {
+    std::vector<RangeFindings> copies(batch.size(), findings_);
+    std::atomic<std::size_t> next = 0;
+    const auto work = [&](EndSearcher& searcher) {
+      bool is_possible = true;
+      for (std::size_t k = next++; k < batch.size(); k = next++) {
+        is_possible = searcher.take_turn(*batch[k], turn, copies[k]) && is_possible;
+      }
+      return is_possible;
+    };
+    std::vector<std::future<bool>> others;
+    for (std::size_t k = 1; k < std::min(searchers_.size(), batch.size()); ++k) {
+      // It is deferred if no thread can be had.
+      others.push_back(std::async(std::launch::async | std::launch::deferred, work, std::ref(searchers_[k])));
     }
-  }
-
-  /// The least objective that a solution has reached.
-  [[nodiscard]] double reached(End end) const {
-    const Interval inner = ranges_[end.column].inner;
-    return inner.is_empty() ? Interval::infinity : end.least_in(inner);
-  }
-
-  /// The bound on the objective that leaves this end with just under half of the gap.
-  [[nodiscard]] double enough(End end) const {
-    const Interval inner = ranges_[end.column].inner;
-    if (inner.is_empty()) return Interval::infinity;
-    return reached(end) - 0.49 * (options_.gap * inner.width() + point_allowance * min(inner.magnitude(), 1.0));
-  }
-
-  /// A small variable can be within the allowance for a point and still be poorly known, so it gets a little more work.
-  [[nodiscard]] bool is_finished(const EndSearch& search) const {
-    constexpr long extra_boxes = 50;
-    if (search.end.least_in(whole_) >= enough(search.end)) return true;
-    return search.boxes >= extra_boxes && range_of(search.end.column).is_within(options_.gap);
-  }
-
-  /// False if it proves that there is no solution at all.
-  bool take_turn(EndSearch& search, long boxes) {
-    if (is_finished(search) || is_at_limit()) return true;
-    // Cuts that were made in a much larger box only multiply the work.
-    if (search.started_from.empty() || has_shrunk(search.started_from, whole_, 0.5)) {
-      search.started_from = whole_;
-      search.frontier = Frontier(search.end);
-      search.frontier.push(whole_);
-    }
-    const End end = search.end;
-    const Box before = whole_;
-    const double reached_before = reached(end);
-    for (; boxes > 0 && search.frontier.can_advance() && !is_finished(search) && !is_at_limit(); --boxes) {
-      examine(search);
-      // This holds even if what was taken for a solution is none.
-      const double least = min(search.frontier.least(), reached(end));
-      if (least == Interval::infinity) return false;
-      if (!narrow(whole_[end.column], end.values_for(Interval::at_least(least)))) return false;
-    }
-    if (reached(end) < reached_before) climb(end);
-    return !has_shrunk(before, whole_, 0.9) || contractor_.contract(whole_);
-  }
-
-  /// Keeps what is within the box of all solutions, and at least as good as the best one found.
-  bool trim(End end, Box& box) const {
-    for (std::size_t column = 0; column < box.size(); ++column) {
-      if (!narrow(box[column], whole_[column])) return false;
-    }
-    return narrow(box[end.column], end.values_for(Interval::at_most(reached(end))));
-  }
-
-  void examine(EndSearch& search) {
-    const End end = search.end;
-    ++boxes_;
-    ++search.boxes;
-    Box box = search.frontier.pop();
-    const double goal = enough(end);
-    if (!trim(end, box) || !contractor_.contract_towards(end, goal, box)) return;
-    if (end.least_in(box) >= goal) return search.frontier.push(std::move(box));
-    seek_solution(end, box);
-    if (end.least_in(box) >= enough(end)) return search.frontier.push(std::move(box));
-
-    const std::optional<Cut> cut = choose_cut(box, whole_, contractor_.survey());
-    if (!cut) return search.frontier.give_up(box);
-    for (const double side : {-end.sign, end.sign}) {
-      Box part = box;
-      narrow(part[cut->column], side > 0 ? Interval::at_most(cut->at) : Interval::at_least(cut->at));
-      search.frontier.push(std::move(part));
-    }
-  }
-
-  void seek_solution(End end, const Box& box) {
-    const double before = reached(end);
-    record(finder_.solve_from(contractor_.best_point(), whole_));
-    if (reached(end) == before) record(finder_.solve_within(contractor_.best_point(), box, whole_));
-    // The relaxation's best point tends to lie on a jump, or just outside a function's domain.
-    if (reached(end) == before && !std::ranges::all_of(contractor_.survey().slopes, has_bounded_terms)) {
-      Solution middle(box.size());
-      std::ranges::transform(box, middle.begin(), &Interval::middle);
-      record(finder_.solve_within(middle, box, whole_));
-    }
+    bool is_possible = work(searchers_.front());
+    for (std::future<bool>& other : others) is_possible = other.get() && is_possible;
+    return is_possible && std::ranges::all_of(copies, [&](const RangeFindings& copy) { return findings_.merge(copy); });
   }
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   RangeOptions options_;
+  BoundsProblem summed_;
   Circuit circuit_;
-  Contractor contractor_;
-  WitnessFinder finder_;
-  Box whole_;
-  std::vector<Range> ranges_;  ///< their inner parts
+  Circuit summed_circuit_;
+  RangeFindings findings_;
   std::vector<EndSearch> ends_;
-  long boxes_ = 0;
+  std::deque<EndSearcher> searchers_;  ///< one for each thread
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 #include <array>
+#include <functional>
 #include <memory>
 
 #include "runtime/bounds/problem.h"
@@ -8,6 +9,8 @@ namespace settle {
 
 /// What is known of one column.
 struct Range {
+  static constexpr double point_allowance = 1e-6;
+
   Interval outer = Interval::whole();  ///< holds its value in every solution
   Interval inner = Interval::empty();  ///< both ends were reached; empty until a solution is found
   /// The solutions, a value for each column, that reach the low and the high end of `inner`.
@@ -21,6 +24,9 @@ struct RangeOptions {
   double gap = 0.01;
   double time_limit = 60;      ///< in seconds
   long box_limit = 2'000'000;  ///< keeps the memory in bounds
+  unsigned threads = 0;        ///< 0 for all cores. The result is the same for any number
+  /// Is told now and then, on the calling thread, what share of the work or of the time is gone.
+  std::function<void(double)> progress = {};
 };
 
 enum class RangeOutcome {

@@ -11,4 +11,12 @@ namespace settle {
 /// regular, the slope is the whole line.
 [[nodiscard]] Triple slopes_of(const Gate& step, const Triple& arguments);
 
+/// A product for the chain rule, where most coefficients are 1 or -1.
+inline Interval chain_product(Interval weight, Interval coefficient) {
+  if (coefficient.is(1)) return weight;
+  if (coefficient.is(-1)) return -weight;
+  if (weight.is(1)) return coefficient;
+  return weight.is(-1) ? -coefficient : weight * coefficient;
+}
+
 }  // namespace settle

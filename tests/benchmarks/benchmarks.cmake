@@ -15,6 +15,7 @@ function(settle_benchmark name)
 endfunction()
 
 settle_benchmark(size benchmarks/size/size_benchmark.cpp benchmarks/measure.cpp)
+settle_benchmark(bounds benchmarks/bounds/bounds_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(scale benchmarks/scale/scale_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(rouquette benchmarks/rouquette/rouquette_benchmark.cpp benchmarks/measure.cpp)
 

@@ -18,10 +18,11 @@ class ProblemSketch {
   Expr uncertain(double low, double high) { return add(low, high, true); }
   void equate(Expr left, Expr right) { problem_.residuals.push_back(left - right); }
 
-  RangeOutcome solve(double gap = 0.01, double time_limit = 600) {
+  RangeOutcome solve(double gap = 0.01, double time_limit = 600, unsigned threads = 0) {
     std::vector<int> all(problem_.columns.size());
     std::iota(all.begin(), all.end(), 0);
-    ranges_ = find_ranges(problem_, all, std::vector<double>(all.size(), 1), {gap, time_limit});
+    ranges_ = find_ranges(problem_, all, std::vector<double>(all.size(), 1),
+                          {.gap = gap, .time_limit = time_limit, .threads = threads});
     return ranges_.outcome;
   }
 
@@ -66,7 +67,52 @@ std::vector<Expr> add_resistor_ladder(ProblemSketch& sketch, double limit) {
   return voltages;
 }
 
+/// Stages that pass a liquid down and a vapour up, with an uncertain reflux. Returns the liquid's fractions.
+std::vector<Expr> add_stripper(ProblemSketch& sketch, int stages) {
+  const Expr liquid = sketch.uncertain(2.9, 3.1);
+  std::vector<Expr> x;
+  std::vector<Expr> y;
+  for (int k = 0; k < stages; ++k) {
+    x.push_back(sketch.unknown(0, 1));
+    y.push_back(sketch.unknown(0, 1));
+    sketch.equate(y[k], 1.5 * x[k] / (1 + 0.5 * x[k]));
+  }
+  x.emplace_back(0.5);
+  const Expr vapour = sketch.uncertain(2.4, 2.5);
+  const Expr bottoms = sketch.unknown(0, 9);
+  sketch.equate(liquid, vapour + bottoms);
+  sketch.equate(liquid * x[1], vapour * y[0] + bottoms * x[0]);
+  for (int k = 1; k < stages; ++k) sketch.equate(liquid * (x[k + 1] - x[k]), vapour * (y[k] - y[k - 1]));
+  return x;
+}
+
+/// The bottom fraction of that stripper, by bisection on the march up its stages.
+double stripped_fraction(int stages, double liquid, double vapour) {
+  double low = 0;
+  double high = 0.5;
+  for (int halving = 0; halving < 60; ++halving) {
+    const double bottom = (low + high) / 2;
+    double x = bottom;
+    for (int k = 0; k < stages; ++k) x = (vapour * 1.5 * x / (1 + 0.5 * x) + (liquid - vapour) * bottom) / liquid;
+    (x < 0.5 ? low : high) = bottom;
+  }
+  return low;
+}
+
 }  // namespace
+
+TEST_CASE("a chain of stages is bounded, and alike on any number of threads") {
+  ProblemSketch sketch;
+  const Expr bottom = add_stripper(sketch, 10).front();
+  REQUIRE(sketch.solve(0.01, 600, 1) == RangeOutcome::within_gap);
+  sketch.check(bottom, stripped_fraction(10, 2.9, 2.5), stripped_fraction(10, 3.1, 2.4));
+  const Range alone = sketch[bottom];
+  const long boxes = sketch.boxes();
+  sketch.solve(0.01, 600, 3);
+  CHECK(sketch[bottom].outer == alone.outer);
+  CHECK(sketch[bottom].inner == alone.inner);
+  CHECK(sketch.boxes() == boxes);
+}
 
 TEST_CASE("a pipe network whose cross pipe can flow either way") {
   ProblemSketch sketch;
