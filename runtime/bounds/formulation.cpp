@@ -10,10 +10,11 @@
 namespace settle {
 namespace {
 
-/// Of an expression with no atoms.
-Interval enclosure_of(Expr constant) {
-  const Tape tape({}, std::span(&constant, 1));
+/// Over the domains of the columns in it.
+Interval enclosure_of(Expr expression, std::span<const Column> columns = {}) {
+  const Tape tape({}, std::span(&expression, 1));
   std::vector<Interval> slots = tape.make_slots<Interval>();
+  std::ranges::transform(tape.givens(), slots.begin(), [&](Expr given) { return columns[given.index()].domain; });
   tape.run_fixed(slots);
   return slots[tape.outputs()[0]];
 }
@@ -22,7 +23,7 @@ class Formulator {
  public:
   Formulator(const FlatModel& model, const Settings& settings) : model_(model), settings_(settings) {}
 
-  Formulation run(const EquationSystem& system) {
+  Formulation run(const EquationSystem& system, std::span<const GivenLimit> given_limits) {
     const ReducedSystem reduced = eliminate_aliases(model_, system);
     for (const Unknown& unknown : reduced.system.unknowns) add_unknown(unknown);
     add_ranged_symbols();
@@ -30,16 +31,18 @@ class Formulator {
       place_ = model_.origins[equation.origin].place;
       result_.problem.residuals.push_back(in_columns(equation.residual()));
     }
-    for (const Alias& alias : reduced.aliases) report(alias.unknown.atom, alias.value);
+    for (const Alias& alias : reduced.aliases) report_alias(alias);
     for (const Expr given : symbols_where(model_, is_given)) {
       const bool is_real_input = model_.role_of(given) == Role::input && is_real(given);
       if (is_real_input || is_uncertain(given)) report(given, given);
     }
-    // A limit may bring in new columns, which have limits of their own.
-    while (!limits_.empty()) {
-      for (const Limits& limits : std::exchange(limits_, {})) apply(limits);
-    }
-    std::ranges::sort(result_.quantities, {}, [](const Quantity& quantity) { return quantity.symbol.index(); });
+    order_uses_of_bands();
+    apply_pending_limits();
+    for (BandUse& band : result_.bands) band.reach = enclosure_of(band.x, result_.problem.columns);
+    for (const GivenLimit& limit : given_limits) apply_given(limit);
+    std::ranges::sort(result_.quantities, {}, [](const Quantity& quantity) {
+      return std::pair(quantity.symbol.op() == Op::der, symbol_under(quantity.symbol).index());
+    });
     return std::move(result_);
   }
 
@@ -79,7 +82,7 @@ class Formulator {
   }
 
   void add_unknown(const Unknown& unknown) {
-    place_ = model_.declaration_of(unknown.atom).place;
+    place_ = model_.declaration_of(symbol_under(unknown.atom)).place;
     if (unknown.discrete) {
       throw InputError(place_, concat("bounds on the discrete variable '", name_of(model_, unknown.atom),
                                       "', which depends on itself, are not supported"));
@@ -110,9 +113,7 @@ class Formulator {
     if (const auto known = columns_.find(node); known != columns_.end()) return symbol(known->second);
     switch (node.op()) {
       case Op::between: return symbol(add_limited_column(node, true, node[1], node[2]));
-      case Op::increasing:
-      case Op::decreasing:
-        throw InputError(place_, "bounds with Settle.increasing or Settle.decreasing are not supported");
+      case Op::der: throw InputError(place_, concat("bounds on '", name_of(model_, node), "' are not supported"));
       case Op::loop:
       case Op::loop_result:
         throw InputError(place_, "bounds on a while loop that runs a varying number of times are not supported",
@@ -121,17 +122,90 @@ class Formulator {
     }
   }
 
+  /// `node` is already in columns.
+  Expr without_band(Expr node) {
+    if (node.op() != Op::increasing && node.op() != Op::decreasing) return node;
+    const double serial = node[4].value();
+    for (const BandUse& band : result_.bands) {
+      if (band.serial == serial && band.x == node[3]) return band.value;
+    }
+    const int position = add_column(0.5, true);
+    limits_.push_back({position, 0.0, 1.0, place_});
+    const Expr value = between_edges(symbol(position), node[1], node[2]);
+    const double direction = node.op() == Op::increasing ? 1 : -1;
+    result_.bands.push_back({node[3], value, node[1], node[2], direction, serial, position, place_});
+    return value;
+  }
+
+  /// Two uses of one function rise or fall together. A use in a branch may have no value, so it is left out.
+  void order_uses_of_bands() {
+    const std::vector<BandUse>& bands = result_.bands;
+    if (bands.size() < 2) return;
+    const std::vector<Expr> nodes =
+        post_order(result_.problem.residuals, [](Expr node) { return node.op() == Op::select; });
+    const ExprSet needed(nodes.begin(), nodes.end());
+    for (std::size_t k = 0; k < bands.size(); ++k) {
+      const BandUse& a = bands[k];
+      for (const BandUse& b : std::span(bands).first(k)) {
+        if (a.serial != b.serial || !needed.contains(a.value) || !needed.contains(b.value)) continue;
+        apply_limit(add_defined_column(0.0, (a.x - b.x) * (a.value - b.value)), 0.0, a.direction);
+      }
+    }
+  }
+
   Expr in_columns(Expr expression) { return to_columns_(resolve_givens_(expression)); }
 
-  void report(Expr reported, Expr meaning) {
-    place_ = model_.declaration_of(reported).place;
+  Quantity quantity_for(Expr atom, Expr meaning) {
+    place_ = model_.declaration_of(symbol_under(atom)).place;
     const Expr value = in_columns(meaning);
-    if (value.op() == Op::symbol) {
-      result_.quantities.push_back({reported, value.index()});
-    } else if (value.op() == Op::negate && value[0].op() == Op::symbol) {
-      result_.quantities.push_back({reported, value[0].index(), -1});
-    } else {
-      result_.quantities.push_back({reported, add_defined_column(meaning, value)});
+    if (value.op() == Op::symbol) return {atom, value.index()};
+    if (value.op() == Op::negate && value[0].op() == Op::symbol) return {atom, value[0].index(), -1};
+    return {atom, add_defined_column(meaning, value)};
+  }
+
+  void report(Expr atom, Expr meaning) { result_.quantities.push_back(quantity_for(atom, meaning)); }
+
+  /// Only a continuous alias has passed its min and max on.
+  void report_alias(const Alias& alias) {
+    const Unknown& unknown = alias.unknown;
+    if (!unknown.discrete) return report(unknown.atom, alias.value);
+    place_ = model_.origins[alias.origin].place;
+    const int column = add_defined_column(alias.value, in_columns(alias.value));
+    limits_.push_back({column, unknown.min, unknown.max, place_});
+    result_.quantities.push_back({unknown.atom, column});
+  }
+
+  void apply_given(const GivenLimit& limit) {
+    const auto known = std::ranges::find(result_.quantities, limit.atom, &Quantity::symbol);
+    const Quantity quantity = known != result_.quantities.end() ? *known : quantity_for(limit.atom, limit.atom);
+    apply_pending_limits();
+    const End end{quantity.column, limit.side * quantity.sign};
+    const bool is_whole = !is_real(symbol_under(limit.atom));
+    double least = limit.side * limit.value;
+    if (is_whole) least = limit.is_strict ? floor(least) + 1 : ceil(least);
+    const double surely = enclosure_of(least).low();
+    if (limit.is_strict && !is_whole) {
+      result_.strict_limits.emplace_back(end, surely);
+      // A witness solves the equations only to about 1e-11, so one that is nearer might really lie on the limit.
+      least += 1e-9 * (least != 0 ? abs(least) : scale_of(limit.atom));
+    }
+    Column& column = result_.problem.columns[end.column];
+    narrow(column.domain, end.values_for(Interval::at_least(surely)));
+    if (narrow(column.declared, end.values_for(Interval::at_least(least)))) return;
+    column.declared = column.domain;
+    result_.limits_leave_room = false;
+  }
+
+  double scale_of(Expr atom) {
+    const Expr nominal = model_.variable_of(symbol_under(atom)).nominal;
+    const double scale = nominal.exists() ? abs(evaluate(resolve_givens_(nominal), Point())) : 1;
+    return scale > 0 ? scale : 1;
+  }
+
+  /// A limit may bring in new columns, which have limits of their own.
+  void apply_pending_limits() {
+    while (!limits_.empty()) {
+      for (const Limits& limits : std::exchange(limits_, {})) apply(limits);
     }
   }
 
@@ -167,18 +241,30 @@ class Formulator {
   ExprMap<int> columns_;
   std::vector<Limits> limits_;
   Rewriter resolve_givens_ = substitution(givens_);
-  Rewriter to_columns_{[this](Expr node) { return column_for(node); }};
+  Rewriter to_columns_{[this](Expr node) { return column_for(node); },
+                       [this](Expr node) { return without_band(node); }};
 };
 
 }  // namespace
+
+bool Formulation::rules_out(const Box& box) const {
+  return std::ranges::any_of(strict_limits, [&](const auto& limit) {
+    return -End{limit.first.column, -limit.first.sign}.least_in(box) <= limit.second;
+  });
+}
+
+bool Formulation::is_witness(std::span<const double> solution) const {
+  return limits_leave_room && lies_on_monotone_functions(bands, solution);
+}
 
 const Setting* setting_of(const Settings& settings, Expr symbol) {
   const auto found = std::ranges::find(settings.rbegin(), settings.rend(), symbol, &Setting::symbol);
   return found == settings.rend() ? nullptr : &*found;
 }
 
-Formulation formulate(const FlatModel& model, const EquationSystem& system, const Settings& settings) {
-  return Formulator(model, settings).run(system);
+Formulation formulate(const FlatModel& model, const EquationSystem& system, const Settings& settings,
+                      std::span<const GivenLimit> given_limits) {
+  return Formulator(model, settings).run(system, given_limits);
 }
 
 }  // namespace settle

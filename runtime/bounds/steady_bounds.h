@@ -1,6 +1,7 @@
 #pragma once
+#include "runtime/bounds/formulation.h"
 #include "runtime/bounds/ranges.h"
-#include "runtime/model/settings.h"
+#include "runtime/model/steady_system.h"
 
 namespace settle {
 
@@ -10,19 +11,24 @@ struct SymbolValue {
 };
 
 struct SymbolRange {
-  Expr symbol;
+  Expr symbol;  ///< or its der
   Interval outer;
   Interval inner;  ///< empty if no solution was found
   bool is_within_gap = false;
   /// The uncertain parameters and inputs at which the low and the high end of `inner` were reached.
   std::array<std::vector<SymbolValue>, 2> reached_at = {};
+  /// And where in each band: from 0 on its low edge to 1 on its high one.
+  std::array<std::vector<double>, 2> band_positions = {};
 };
 
 /// The steady states for one setting of the discrete inputs.
 struct Mode {
+  /// If the search had to stop, an input may be undecided. It is then among `ranges`, and not here.
   std::vector<SymbolValue> discrete;
   /// The variables, the Real inputs and the uncertain parameters, in the order of declaration.
-  std::vector<SymbolRange> ranges;
+  std::vector<SymbolRange> ranges = {};
+  RangeOutcome outcome = RangeOutcome::limit_reached;
+  std::vector<Place> bands = {};
 };
 
 struct SteadyBounds {
@@ -32,11 +38,16 @@ struct SteadyBounds {
   std::vector<Diagnostic> warnings;
 };
 
+struct BoundsQuestion {
+  std::vector<GivenLimit> given = {};
+  Derivatives derivatives = Derivatives::zero;
+};
+
 /// The range of each variable over all steady states within the variables' min and max, on every branch, for all values
-/// of what is uncertain.
+/// of what is uncertain, in each mode that is not proved impossible. The modes share the time limit.
 ///
 /// Throws InputError if the model is wrong, or has something that is not supported: see also `formulate`.
 [[nodiscard]] SteadyBounds bound_steady_states(const FlatModel& model, const Settings& settings,
-                                               const RangeOptions& options);
+                                               const RangeOptions& options, const BoundsQuestion& question = {});
 
 }  // namespace settle

@@ -48,7 +48,10 @@ TEST_CASE_METHOD(Resistor, "bounds tells a missing bound from a missing solution
 
 TEST_CASE_METHOD(Resistor, "bounds refuses options that it cannot honour") {
   CHECK_THROWS_AS(run({"bounds", "--gap", "-1"}), UsageError);
-  CHECK_THROWS_WITH(run({"bounds", "--given", "current > 0"}), Contains("not supported"));
+  for (const char* wrong :
+       {"current", "current >", "> 1", "curent > 0", "current <> 1", "current > x", "der(current) > 0"}) {
+    CHECK_THROWS_AS(run({"bounds", "--given", wrong}), UsageError);
+  }
 }
 
 }  // namespace

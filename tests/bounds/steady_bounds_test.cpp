@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <catch2/catch.hpp>
+#include <random>
 
 #include "runtime/expression/loop.h"
 #include "tests/model/sketch.h"
@@ -14,7 +15,7 @@ class Bounded : public Sketch {
   Expr uncertain(double low, double high) { return between((low + high) / 2, low, high, ++serial_); }
 
   RangeOutcome solve(const Settings& settings = {}) {
-    bounds = bound_steady_states(model, settings, {.time_limit = 600, .box_limit = 2000});
+    bounds = bound_steady_states(model, settings, {.time_limit = 600, .box_limit = 2000}, question);
     return bounds.outcome;
   }
 
@@ -33,6 +34,11 @@ class Bounded : public Sketch {
     CHECK(range->outer.contains(range->inner));
   }
 
+  Expr valve(const std::string& name) {
+    return declare({.name = name, .start = 1}, {.role = Role::input, .type = Type::boolean});
+  }
+
+  BoundsQuestion question;
   SteadyBounds bounds;
 
  private:
@@ -111,15 +117,113 @@ TEST_CASE_METHOD(Bounded, "a point that ignores a conserved quantity is no witne
   CHECK(find(a)->inner.is_empty());
 }
 
-TEST_CASE_METHOD(Bounded, "what bounds cannot do is refused") {
+TEST_CASE_METHOD(Bounded, "a while loop is refused") {
   const Expr x = real({"x"});
-  SECTION("too few equations") { equate(x, real({"y"})); }
-  SECTION("a band") { equate(increasing(x, x - 1, x + 1, x, 1), 1); }
-  SECTION("a switch") {
-    equate(x, select(declare({.name = "on", .start = 1}, {.role = Role::input, .type = Type::boolean}), 1, 2));
-  }
-  SECTION("a while loop") { equate(x, results_of({{local(0)}, {uncertain(1, 2)}, local(0) < 10, {2 * local(0)}})[0]); }
+  equate(x, results_of({{local(0)}, {uncertain(1, 2)}, local(0) < 10, {2 * local(0)}})[0]);
   CHECK_THROWS_WITH(solve(), Catch::Contains("not supported"));
+}
+
+TEST_CASE_METHOD(Bounded, "a band bounds the level at rest and the rate in motion") {
+  const Expr level = real({.name = "level", .start = 1, .min = 0, .max = 16});
+  equate(der(level), 2 - increasing(sqrt(level), sqrt(level), 2 * sqrt(level), level, 1));
+  CHECK(solve() == RangeOutcome::within_gap);
+  check(level, 1, 4);
+  question = {{{level, 1, 4}}, Derivatives::free};
+  CHECK(solve() == RangeOutcome::within_gap);
+  check(der(level), -6, 0);
+}
+
+TEST_CASE_METHOD(Bounded, "a value that no monotone function in the band takes is no witness") {
+  const Expr x = real({.name = "x", .min = 0, .max = 2});
+  const Expr y = real({"y"});
+  equate(x, 1);
+  // The function starts at 0 or above, and ends at 1 or below.
+  equate(y, increasing(0.5, -x, 3 - x, x, 1));
+  solve();
+  CHECK(find(y)->outer.contains(Interval::enclosing(0, 1)));
+  CHECK_FALSE(find(y)->inner.low() < -1e-6);
+  CHECK_FALSE(find(y)->inner.high() > 1 + 1e-6);
+}
+
+TEST_CASE_METHOD(Bounded, "two uses of one function keep their order") {
+  const Expr rise = real({"rise"});
+  equate(rise, increasing(0.5, 0.0, 1, 2, 1) - increasing(0.5, 0.0, 1, 1, 1));
+  CHECK(solve() == RangeOutcome::within_gap);
+  check(rise, 0, 1);
+}
+
+TEST_CASE_METHOD(Bounded, "there may be fewer equations than unknowns") {
+  const Expr x = real({.name = "x", .min = 0});
+  const Expr y = real({.name = "y", .min = 1});
+  equate(x + y, 3);
+  CHECK(solve() == RangeOutcome::within_gap);
+  check(x, 0, 2);
+}
+
+TEST_CASE_METHOD(Bounded, "a strict limit rules out a shut valve") {
+  const Expr flow = real({"flow"});
+  equate(flow, select(valve("open"), uncertain(1, 2), 0.0));
+  question.given = {{flow, 1, 0, true}};
+  CHECK(solve() == RangeOutcome::within_gap);
+  CHECK(bounds.modes.size() == 1);
+  check(flow, 1, 2);
+}
+
+TEST_CASE_METHOD(Bounded, "settings of twenty valves are pruned") {
+  std::vector<Expr> flows;
+  for (int k = 0; k < 20; ++k) flows.push_back(select(valve(concat("open", k)), 1, 0.0));
+  const Expr total = real({"total"});
+  equate(total, sum(flows));
+  question.given = {{total, 1, 18.5}};
+  CHECK(solve() == RangeOutcome::within_gap);
+  CHECK(bounds.modes.size() == 21);
+  CHECK(bounds.boxes < 5000);
+}
+
+TEST_CASE("no state of a random network of valves and bands lies outside its mode") {
+  constexpr int valves = 3;
+  int states = 0;
+  for (unsigned seed = 0; seed < 30; ++seed) {
+    std::mt19937 random(seed);
+    const auto draw = [&](int count) { return static_cast<double>(random() % count); };
+    Bounded network;
+    const Expr level = network.real({.name = "level", .start = 1, .min = 0, .max = 4});
+    std::vector<double> gains;
+    Expr rate = 0.0;
+    for (int k = 0; k < valves; ++k) {
+      gains.push_back(draw(7) - 3.5);
+      const Expr flow = increasing(level, sqrt(level), level + 1, level, k + 1);
+      rate = rate + select(network.valve(concat("open", k)), gains.back() * flow, 0.0);
+    }
+    network.equate(der(level), rate);
+    const GivenLimit limit{der(level), 2 * draw(2) - 1, draw(9) - 4, draw(2) == 0};
+    // With no time at all, the undecided modes must hold everything.
+    const SteadyBounds bounds = bound_steady_states(
+        network.model, {}, {.time_limit = seed % 5 == 0 ? 0.0 : 600.0, .box_limit = 30}, {{limit}, Derivatives::free});
+    for (int trial = 0; trial < 100; ++trial) {
+      const double height = draw(41) / 10;
+      Point state;
+      double change = 0;
+      for (int k = 0; k < valves; ++k) {
+        state.set(symbol(k + 1), draw(2));
+        change += state[symbol(k + 1)] * gains[k] * std::lerp(std::sqrt(height), height + 1, draw(5) / 4);
+      }
+      if (limit.side * (change - limit.value) < 1e-9) continue;
+      state.set(level, height);
+      state.set(der(level), change);
+      const auto has_value = [&](const SymbolValue& input) { return state[input.symbol] == input.value; };
+      const auto has_room = [&](const SymbolRange& range) {
+        return (range.outer + Interval::around_zero(1e-12)).contains(state[range.symbol]);
+      };
+      const auto holds = [&](const Mode& mode) {
+        return std::ranges::all_of(mode.discrete, has_value) && std::ranges::all_of(mode.ranges, has_room);
+      };
+      CAPTURE(seed, trial);
+      CHECK(std::ranges::count_if(bounds.modes, holds) == 1);
+      ++states;
+    }
+  }
+  CHECK(states > 500);
 }
 
 }  // namespace settle

@@ -23,6 +23,8 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
       {"column", "Column.mo", {"steady"}},
       {"ieee14", "Ieee14.mo", {"steady"}},
       {"on_off_tank", "OnOffTank.mo", {"simulate", "--points", "13"}},
+      {"cstr", "Cstr.mo", {"steady", "--all"}},
+      {"steam_drum", "SteamDrum.mo", {"bounds"}},
       {"pipe_bridge", "PipeBridge.mo", {"explain"}},
   }));
   const fs::path folder = fs::path(SETTLE_SOURCE_DIR) / "generated-examples" / example.folder;

@@ -1,0 +1,12 @@
+#pragma once
+#include "runtime/bounds/formulation.h"
+#include "runtime/model/steady_system.h"
+
+namespace settle {
+
+/// Reads conditions of the form `NAME OP VALUE`. A name may be `der(x)` if the derivatives are free. Throws UsageError.
+[[nodiscard]] std::vector<GivenLimit> parse_given_limits(const FlatModel& model,
+                                                         std::span<const std::string> conditions,
+                                                         Derivatives derivatives);
+
+}  // namespace settle
