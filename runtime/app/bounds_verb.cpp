@@ -96,13 +96,18 @@ std::string proved_digits(double end, double outward) {
   return rounded_digits(shown + outward * std::pow(10, std::floor(std::log10(std::abs(end))) - 5));
 }
 
+std::string proved_in_words(const Declaration& declaration, double end, double outward) {
+  if (declaration.type == Type::real || std::isinf(end)) return proved_digits(end, outward);
+  return value_in_words(declaration, outward < 0 ? std::ceil(end) : std::floor(end));
+}
+
 std::string table_of(const FlatModel& model, const Mode& mode) {
   TextTable table({Align::left, Align::right, Align::right, Align::right, Align::right, Align::left, Align::left});
   table.add_row({"", "proved from", "to", "reached from", "to"});
   for (const SymbolRange& range : mode.ranges) {
     const Declaration declaration = declaration_for(model, range.symbol);
-    table.add_row({name_of(model, range.symbol), proved_digits(range.outer.low(), -1),
-                   proved_digits(range.outer.high(), 1), value_in_words(declaration, range.inner.low()),
+    table.add_row({name_of(model, range.symbol), proved_in_words(declaration, range.outer.low(), -1),
+                   proved_in_words(declaration, range.outer.high(), 1), value_in_words(declaration, range.inner.low()),
                    value_in_words(declaration, range.inner.high()), declaration.unit, declaration.description});
   }
   return table.to_text("  ");
