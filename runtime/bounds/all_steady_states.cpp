@@ -10,6 +10,7 @@
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/steady/ladder.h"
 
 namespace settle {
 namespace {
@@ -48,6 +49,7 @@ class StateLister {
     if (std::ranges::none_of(box, &Interval::is_empty) && Propagator(circuit).contract(box)) {
       pending_.push_back({std::move(box), 0, true});
     }
+    if (!pending_.empty()) Ladder(model_, system, {.is_steady_state = true}).solve(operating_point_);
     while (!pending_.empty() && !is_full()) {
       Partial partial = std::move(pending_.back());
       pending_.pop_back();
@@ -187,9 +189,11 @@ class StateLister {
     const int size = stage.first_integer - stage.begin;
     Box box;
     for (const Column& column : problem.columns) box.push_back(column.domain);
+    Box guess = box;
+    for (int k = 0; k < size; ++k) guess[k] = operating_point_[atoms_[stage.begin + k]];
     // Roots that were found in time are still followed through the stages that are solved at the first attempt.
     int attempts = 0;
-    const RootList found = search_for_roots(problem, size, box, [&] { return ++attempts == 1 || may_go_on_(); });
+    const RootList found = search_for_roots(problem, size, box, guess, [&] { return ++attempts == 1 || may_go_on_(); });
     result_.ran_out = result_.ran_out || found.doubts.ran_out;
     for (const int column : found.doubts.unbounded) result_.unbounded.push_back(atoms_[stage.begin + column]);
     for (const int column : found.doubts.singular) result_.singular.push_back(atoms_[stage.begin + column]);
@@ -239,6 +243,7 @@ class StateLister {
   const FlatModel& model_;
   const std::function<bool()>& may_go_on_;
   Point given_values_;
+  Point operating_point_ = given_values_;  ///< tried first, so that a search that is cut short still lists it
   ExprMap<Expr> givens_;
   Rewriter resolve_givens_ = substitution(givens_);
   Rewriter remove_marks_ = mark_remover();

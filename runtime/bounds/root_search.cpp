@@ -50,7 +50,8 @@ class RootSearch {
   RootSearch(const BoundsProblem& problem, int size, const Box& whole)
       : size_(size), whole_(whole), circuit_(problem), contractor_(problem, circuit_), prover_(circuit_, size) {}
 
-  RootList run(const std::function<bool()>& may_go_on) {
+  RootList run(const Box& guess, const std::function<bool()>& may_go_on) {
+    if (std::optional<Box> root = prover_.prove_root_from(guess)) roots_.push_back(std::move(*root));
     for (pending_.push_back({whole_, 0}); !pending_.empty() && clusters_.size() < most_clusters;) {
       result_.doubts.ran_out = !may_go_on();
       if (result_.doubts.ran_out) break;
@@ -197,9 +198,9 @@ class RootSearch {
 
 }  // namespace
 
-RootList search_for_roots(const BoundsProblem& problem, int size, const Box& box,
+RootList search_for_roots(const BoundsProblem& problem, int size, const Box& box, const Box& guess,
                           const std::function<bool()>& may_go_on) {
-  return RootSearch(problem, size, box).run(may_go_on);
+  return RootSearch(problem, size, box).run(guess, may_go_on);
 }
 
 }  // namespace settle

@@ -27,8 +27,8 @@ struct RootList {
 
 /// Every root in `box`, once, by branch and prune. The first `size` rows are solved for the first `size` columns. Other
 /// rows are conditions, and other columns are known to within rounding. A root within rounding of the box counts as in
-/// it. The search ends early once `may_go_on` is false.
-[[nodiscard]] RootList search_for_roots(const BoundsProblem& problem, int size, const Box& box,
+/// it. The search ends early once `may_go_on` is false, but first seeks a root from the middle of `guess`.
+[[nodiscard]] RootList search_for_roots(const BoundsProblem& problem, int size, const Box& box, const Box& guess,
                                         const std::function<bool()>& may_go_on);
 
 }  // namespace settle
