@@ -4,7 +4,9 @@
 #include <optional>
 #include <random>
 
+#include "runtime/bounds/balances.h"
 #include "runtime/bounds/ranges.h"
+#include "runtime/bounds/row_narrowing.h"
 #include "runtime/expression/graph.h"
 #include "runtime/expression/tape.h"
 
@@ -107,6 +109,32 @@ TEST_CASE("no solution of a random problem lies outside its outer ranges") {
     CHECK(escapes == 0);
   }
   CHECK(solutions > 5000);
+}
+
+TEST_CASE("narrowing summed rows at their corners loses no solution") {
+  int solutions = 0;
+  int narrowed = 0;
+  for (unsigned seed = 0; seed < 1000; ++seed) {
+    const ScopedGraph graph;
+    RandomProblem random(seed);
+    const Circuit circuit(with_summed_balances(random.problem));
+    RowNarrower narrower(circuit);
+    CAPTURE(seed);
+    for (int trial = 0; trial < 10; ++trial) {
+      const std::optional<Box> solution = random.sample();
+      if (!solution) continue;
+      ++solutions;
+      Box box = *solution;
+      for (Interval& range : box) range += Interval::enclosing(-0.03 * trial, 0.2);
+      const Box before = box;
+      bool is_kept = narrower.contract(box, static_cast<int>(box.size()) - 1);
+      narrowed += has_shrunk(before, box, 0.9) ? 1 : 0;
+      for (std::size_t k = 0; k < box.size(); ++k) is_kept = is_kept && narrow(box[k], (*solution)[k]);
+      if (!is_kept) FAIL("a solution was lost");
+    }
+  }
+  CHECK(narrowed > solutions / 10);
+  CHECK(solutions > 1000);
 }
 
 }  // namespace settle
