@@ -126,6 +126,7 @@ class DeclarationWriter {
 
   [[nodiscard]] std::vector<Statement> statements_of_model() const {
     std::vector<Statement> all;
+    all.reserve(model_.equations.size());
     for (const Equation& each : model_.equations) all.push_back({"equation", each.origin, {each.left, each.right}});
     for (const Equation& each : model_.initial_equations) {
       all.push_back({"initial_equation", each.origin, {each.left, each.right}});

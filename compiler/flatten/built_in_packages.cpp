@@ -300,7 +300,7 @@ constexpr std::string_view constants = R"mo(
 )mo";
 
 /// The text that `write` makes of each line's first word and each later one.
-std::string expand_table(std::string_view table, std::string (*write)(const std::string&, std::string)) {
+std::string expand_table(std::string_view table, const auto& write) {
   std::string text;
   std::istringstream lines{std::string(table)};
   for (std::string line; std::getline(lines, line);) {
@@ -322,12 +322,12 @@ std::string type_text(const std::string& unit, std::string name) {
   return concat("type ", name, " = Real(final unit = \"", unit, '"', is_positive ? ", min = 0" : "", more, ");\n");
 }
 
-std::string function_text(const std::string& name, std::string formula) {
-  return concat("function ", name, " input Real u; output Real y = ", std::move(formula), "; end ", name, ";\n");
+std::string function_text(const std::string& name, const std::string& formula) {
+  return concat("function ", name, " input Real u; output Real y = ", formula, "; end ", name, ";\n");
 }
 
-std::string icon_text(const std::string& kind, std::string name) {
-  return concat("partial ", kind, ' ', name, " end ", std::move(name), ";\n");
+std::string icon_text(const std::string& kind, const std::string& name) {
+  return concat("partial ", kind, ' ', name, " end ", name, ";\n");
 }
 
 /// The annotation lets a message say that a missing member may be in the real library.

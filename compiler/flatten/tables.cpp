@@ -169,6 +169,7 @@ void add_table_packages(Library& library) {
   library.add_built_in("__Settle_stand_ins", std::string(stand_ins));
 }
 
+// NOLINTBEGIN(bugprone-return-const-ref-from-parameter): classes live as long as their library
 const ast::Class& stand_in_for(const ast::Class& original, Scope& package) {
   if (!original.name.starts_with("CombiT") || package.entry->enclosing == nullptr) return original;
   const std::string home = full_name(*package.entry);
@@ -176,6 +177,7 @@ const ast::Class& stand_in_for(const ast::Class& original, Scope& package) {
   const std::vector<ast::Class>& blocks = package.world().library.top_level("__Settle_stand_ins")->classes;
   const auto found = std::ranges::find(blocks, original.name, &ast::Class::name);
   return found == blocks.end() ? original : *found;
+  // NOLINTEND(bugprone-return-const-ref-from-parameter)
 }
 
 void check_table(Instance& instance) {

@@ -6,6 +6,7 @@
 
 #include "runtime/kernel/kernel_runner.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/steady/lost_digits.h"
 
 namespace settle {
 namespace {
@@ -52,7 +53,8 @@ class Test {
 class BatchSolver::Cases {
  public:
   Cases(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied, Strategy strategy)
-      : varied_(varied.begin(), varied.end()),
+      : model_(simulator.model),
+        varied_(varied.begin(), varied.end()),
         steady_(at_rest(simulator.model)),
         definitions_(given_in_terms_of(simulator.model, settings, varied)),
         givens_(symbols_where(simulator.model, is_given)),
@@ -132,8 +134,14 @@ class BatchSolver::Cases {
     for (std::size_t k = 0; k < steady_.system.unknowns.size(); ++k) {
       point_.set(steady_.system.unknowns[k].atom, kernel_->result(static_cast<int>(k))[lane]);
     }
-    is_kernel_trusted_ = ladder_.solve_from_guess(point_).converged;
+    is_kernel_trusted_ = ladder_.solve_from_guess(point_).converged && keeps_its_digits();
     if (!is_kernel_trusted_) kernel_->solved()[lane] = 0;
+  }
+
+  /// This takes as long as thousands of cases, so it stops once a case has passed.
+  bool keeps_its_digits() {
+    has_kept_digits_ = has_kept_digits_ || !find_lost_digits(model_, steady_.system, point_);
+    return has_kept_digits_;
   }
 
   void set_givens(const double* row) {
@@ -144,10 +152,11 @@ class BatchSolver::Cases {
 
   CaseStatus solve_alone(const double* row) {
     set_givens(row);
-    if (!valid_.holds_at(point_) || !ladder_.solve(point_).converged) return CaseStatus::failed;
+    if (!valid_.holds_at(point_) || !ladder_.solve(point_).converged || !keeps_its_digits()) return CaseStatus::failed;
     return assertions_.holds_at(point_) ? CaseStatus::converged : CaseStatus::assertion_violated;
   }
 
+  const FlatModel& model_;
   std::vector<Expr> varied_;
   SteadySystem steady_;
   ExprMap<Expr> definitions_;
@@ -161,6 +170,7 @@ class BatchSolver::Cases {
   Point point_;
   std::optional<KernelRunner> kernel_;
   bool is_kernel_trusted_ = false;
+  bool has_kept_digits_ = false;
 };
 
 BatchSolver::BatchSolver(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,

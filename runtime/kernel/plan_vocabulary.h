@@ -21,6 +21,7 @@ struct Array<Element, size> {
 
 /// A generated struct holds nothing but numbers, so the runtime can keep it in an array of them.
 template <class Struct, class Real>
+// NOLINTNEXTLINE(bugprone-sizeof-expression): a single number is a struct of one
 inline constexpr int slots_in = static_cast<int>(sizeof(Struct) / sizeof(Real));
 
 /// Calls a plan's function on a frame: its parameters, its variables and its work space, one after the other.

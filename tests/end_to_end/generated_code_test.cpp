@@ -128,5 +128,11 @@ TEST_CASE_METHOD(Workplace, "a sweep does not call a singular model converged") 
   CHECK(settle({"sweep", "M.mo", "--grid", "k=1:2:9"}).output.find("converged") == std::string::npos);
 }
 
+TEST_CASE_METHOD(Workplace, "nor a recurrence that loses all its digits") {
+  save("M.mo", R"(model M parameter Real k = 1; Real x[40]; equation x[1] = k; x[2] = k*(2 - sqrt(3));
+    for i in 2:39 loop x[i + 1] = 4*x[i] - x[i - 1]; end for; end M;)");
+  CHECK(settle({"sweep", "M.mo", "--grid", "k=1:2:9"}).output.find("converged") == std::string::npos);
+}
+
 }  // namespace
 }  // namespace settle::testing
