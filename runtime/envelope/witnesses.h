@@ -1,0 +1,37 @@
+#pragma once
+#include <functional>
+#include <optional>
+
+#include "runtime/envelope/uncertain_model.h"
+
+namespace settle {
+
+/// A real behaviour that breaks an assertion.
+struct Counterexample {
+  struct InputChange {
+    double time;
+    int input;
+    double value;  ///< from then on
+  };
+
+  double time = 0;              ///< at which the assertion fails
+  std::vector<double> numbers;  ///< a value for each of the model's
+  std::vector<InputChange> input_changes;
+  std::string remark;  ///< what else it takes, such as the function chosen in a band
+};
+
+/// What real behaviours reach, to the accuracy of an ordinary integrator.
+struct Witnessed {
+  /// For each of the times and each of the model's `variables`. Empty where no behaviour got.
+  std::vector<std::vector<Interval>> at_times;
+  /// For each of the flat model's assertions.
+  std::vector<std::optional<Counterexample>> counterexamples;
+};
+
+/// Simulates behaviours that are steered to the extremes. The same input gives the same result, unless time runs out.
+/// It builds expressions, so it needs a `Graph::Scope`; it may run beside the engines that prove.
+[[nodiscard]] Witnessed find_witnesses(const FlatModel& model, const Settings& settings,
+                                       const UncertainModel& uncertain, std::span<const double> times,
+                                       const std::function<bool()>& is_out_of_time);
+
+}  // namespace settle
