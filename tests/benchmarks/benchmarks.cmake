@@ -19,6 +19,17 @@ settle_benchmark(bounds benchmarks/bounds/bounds_benchmark.cpp benchmarks/measur
 settle_benchmark(scale benchmarks/scale/scale_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(rouquette benchmarks/rouquette/rouquette_benchmark.cpp benchmarks/measure.cpp)
 
+find_package(nlohmann_json QUIET)
+if(TARGET settle_simulate AND nlohmann_json_FOUND)
+  settle_benchmark(envelope benchmarks/envelope/envelope_benchmark.cpp benchmarks/envelope/cvode_runs.cpp
+                   benchmarks/compiled_system.cpp benchmarks/problem.cpp benchmarks/measure.cpp)
+  target_include_directories(benchmark_envelope SYSTEM PRIVATE "${SETTLE_CVODE_INCLUDE_DIR}")
+  target_link_libraries(benchmark_envelope PRIVATE settle_simulate nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+  target_compile_definitions(benchmark_envelope PRIVATE SETTLE_C_COMPILER="${CMAKE_C_COMPILER}")
+else()
+  message(STATUS "No benchmark_envelope: it needs SUNDIALS' CVODE and nlohmann-json")
+endif()
+
 find_path(SETTLE_KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse)
 find_library(SETTLE_KINSOL_LIBRARY sundials_kinsol)
 find_library(SETTLE_SUNDIALS_KLU_LIBRARY sundials_sunlinsolklu)
