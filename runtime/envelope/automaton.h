@@ -1,0 +1,71 @@
+#pragma once
+// An uncertain model as a hybrid automaton on the columns of a box. Whatever jumps in the formulas of an event gets a
+// column of its own, so that within a mode those formulas are continuous and the discrete ones have one value.
+#include "runtime/bounds/circuit.h"
+#include "runtime/envelope/uncertain_model.h"
+
+namespace settle::inequalities {
+
+/// Ends a proof. It says why in plain words.
+struct Obstacle {
+  std::string reason;
+};
+
+inline constexpr const char* lost_loop = "the solution of an algebraic loop could not be enclosed";
+
+/// The truth of `argument >= 0`, or the floor of the argument. On a border it keeps its value until the flow crosses.
+struct Trigger {
+  int column;
+  bool is_floor;
+  bool may_jump;  ///< its argument can change in no time, as an input can
+  Circuit gap;    ///< the argument less the `slack` column
+  Circuit rate;   ///< of the argument, unless it may jump
+
+  /// Where the argument is while the trigger has this value, borders included.
+  [[nodiscard]] Interval cell(double value) const {
+    if (is_floor) return Interval(value) + Interval::enclosing(0, 1);
+    return value == 0 ? Interval::at_most(0) : Interval::at_least(0);
+  }
+};
+
+/// Equations for some of the columns.
+struct Loop {
+  std::vector<int> unknowns;
+  std::vector<double> guesses;
+  /// Nothing in the residuals jumps, so neither does a solution.
+  bool is_continuous;
+  BoundsProblem problem;
+  Circuit residuals;
+};
+
+/// The first columns are the states, then the Real carried atoms, the other carried atoms, and the numbers.
+struct Columns {
+  int state_count = 0;
+  int real_count = 0;     ///< of states and Real carried atoms
+  int carried_count = 0;  ///< of states and all carried atoms
+  int time = 0;
+  int slack = 0;
+  std::vector<int> discrete;  ///< their values name a mode
+  std::vector<int> free;      ///< inputs, places in bands and implicit unknowns: they remember nothing
+  Box domain;
+  Box nominal;  ///< the same, with the numbers at their nominal values
+};
+
+/// It is immutable, so threads may share it.
+struct Automaton {
+  Columns columns;
+  std::vector<Trigger> triggers;  ///< each after those that its argument holds
+  Loop first_loop;
+  Loop loop;
+  Circuit first;  ///< of the states and the carried atoms
+  Circuit rates;
+  Circuit outputs;
+  Circuit next;   ///< of the states and the carried atoms, after one pass of an event
+  Circuit keeps;  ///< for each Real one of those: is `next` the column itself?
+  Circuit rests;  ///< for each Real one of those: is `next` the column itself, or else fixed between events?
+  Circuit event_conditions;
+};
+
+[[nodiscard]] Automaton make_automaton(const UncertainModel& model);
+
+}  // namespace settle::inequalities

@@ -1,0 +1,56 @@
+#pragma once
+// Ranges of an automaton's formulas over boxes. Each thread needs its own objects.
+#include <optional>
+
+#include "runtime/bounds/contractor.h"
+#include "runtime/envelope/automaton.h"
+
+namespace settle::inequalities {
+
+/// With a neighbourhood of each of its points.
+[[nodiscard]] Interval widened(Interval range);
+
+/// Makes `box` hold `other` too. An empty vector is the empty box.
+void take_in(Box& box, const Box& other);
+
+[[nodiscard]] bool holds_all(const Box& box, const Box& other);
+
+class BoxFormulas {
+ public:
+  explicit BoxFormulas(const Circuit& circuit) : circuit_(circuit), slots_(circuit.make_slots()) {}
+
+  [[nodiscard]] Box ranges(const Box& box);
+  [[nodiscard]] Interval range(int row, const Box& box);
+  /// After `range`, for a circuit with one row: has it a value all over the box?
+  [[nodiscard]] bool was_defined() const;
+  /// Have all rows bounded slopes all over the box?
+  [[nodiscard]] bool has_bounded_slopes(const Box& box);
+
+ private:
+  const Circuit& circuit_;
+  std::vector<Interval> slots_;
+};
+
+class LoopEncloser {
+ public:
+  explicit LoopEncloser(const Loop& loop) : loop_(loop), propagator_(loop.residuals) {}
+
+  [[nodiscard]] bool has_unknowns() const { return !loop_.unknowns.empty(); }
+
+  /// The unknowns' ranges hold a solution somewhere in the box. They become ranges that hold all of its branch, or
+  /// else all solutions. False if those are not bounded.
+  bool follow(Box& box);
+
+  /// Loses no solution. False if the box has none.
+  bool contract(Box& box) { return !has_unknowns() || propagator_.contract(box); }
+
+ private:
+  bool trap(Box& box, bool is_thorough);
+  bool contract_thoroughly(Box& box);
+
+  const Loop& loop_;
+  Propagator propagator_;
+  std::optional<Contractor> contractor_;
+};
+
+}  // namespace settle::inequalities
