@@ -213,17 +213,30 @@ class Run {
     return states;
   }
 
+  /// Empty if no behaviour is left in the tube's mode.
+  Box box_at_end(const Tube& tube, double time) {
+    Box box = tube.swept;
+    box[columns_.time] = time;
+    for (int state = 0; state < columns_.state_count; ++state) {
+      if (!narrow(box[state], tube.end[state])) return {};
+    }
+    return transitions_.keep_to_mode(box) && loop_.contract(box) ? freed(std::move(box)) : Box();
+  }
+
   /// How many times too long the step is.
-  [[nodiscard]] double excess_of(const Step& step) const {
+  double excess_of(const Step& step) {
     const Box states = all_states();
     double excess = 0;
     for (const auto& [mode, tube] : step.tubes) {
+      const Box end = step.has_events ? box_at_end(tube, step.times.high()) : tube.arrivals.box;
       for (std::size_t k = 0; k < states.size(); ++k) {
         const Interval rate = tube.rates[k];
         const double allowed = accuracy * (states[k].width() / span_ + rate.width() + 0.05 * rate.magnitude());
         excess = std::fmax(excess, tube.loss[k] / allowed);
-        // An event is placed only to within a step.
-        const double blur = step.has_events ? step.times.width() * rate.magnitude() : 0;
+        // An event is placed only to within a step, which costs nothing where the box stands still.
+        const Interval begin = tube.arrivals.box[k];
+        const double blur = end.empty() ? step.times.width() * rate.magnitude()
+                                        : max(abs(end[k].low() - begin.low()), abs(end[k].high() - begin.high()));
         excess = std::fmax(excess, blur / (3 * accuracy * states[k].width()));
       }
     }
@@ -234,12 +247,7 @@ class Run {
     boxes_.clear();
     for (const auto& [mode, tube] : step.tubes) {
       take_in(passed_, outputs_over(tube.swept));
-      Box box = tube.swept;
-      box[columns_.time] = step.times.high();
-      bool remains = true;
-      for (int state = 0; state < columns_.state_count; ++state)
-        remains = remains && narrow(box[state], tube.end[state]);
-      if (remains && transitions_.keep_to_mode(box) && loop_.contract(box)) boxes_.push_back(freed(std::move(box)));
+      if (Box box = box_at_end(tube, step.times.high()); !box.empty()) boxes_.push_back(std::move(box));
     }
     if (boxes_.empty()) throw Obstacle{"no behaviour goes on from here"};
     take_in(conditions_, step.conditions);

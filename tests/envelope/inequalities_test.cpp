@@ -174,6 +174,34 @@ TEST_CASE("a condition that holds an input can also be changed by the flow") {
   CHECK(proof.last().is(1));
 }
 
+TEST_CASE("modes hold a motion that slides along a border") {
+  const Proof proof(R"(Real x(start = 1, fixed = true), y(start = 0, fixed = true); Boolean above = x > 0;
+    Integer seen(start = 0, fixed = true);
+    equation der(x) = if above then -1 else 1; der(y) = if above then 0 else 2; when above then seen = 1; end when;)",
+                    {"x", "y"}, 2);
+  CHECK(proof.last(0).magnitude() < 0.01);
+  CHECK(proof.last(1).contains(1.0));
+}
+
+TEST_CASE("modes need no states, and hold both sides of an event at a reported time") {
+  const Proof proof(R"(discrete Real y(start = 0, fixed = true); Real z = y*time;
+    equation when time >= 1 then y = 3; elsewhen time > 1.6 then y = pre(y) + 1; end when;)",
+                    {"y", "z"}, 2);
+  CHECK(proof.last().is(4));
+  CHECK(proof.result.at_times[4][0] == Interval::enclosing(0, 3));
+  proof.check_holds_simulation();
+}
+
+TEST_CASE("modes hold a loop whose equations change in an event") {
+  const Proof proof(
+      R"(parameter Real p = 1; Real x(start = 0, fixed = true), z(start = 1); Boolean on(start = false, fixed = true);
+    equation z + 0.2*tanh(z) = (if on then -p else p) - 0.1*x; der(x) = z;
+    when x > 1 then on = true; elsewhen x < 0.5 then on = false; end when;)",
+      {"x", "z"}, 3, {"p=0.99:1.01"});
+  CHECK(proof.last().width() < 0.3);
+  for (const char* setting : {"p=0.99", "p=1.01"}) proof.check_holds_simulation({setting});
+}
+
 TEST_CASE("conditions that change together make one event") {
   const Proof proof(R"(Real x(start = 0, fixed = true); Integer n(start = 0, fixed = true);
     equation der(x) = 1; when {x > 1, 2*x > 2} then n = pre(n) + 1; assert(x < 0.5, "late"); end when;)",
