@@ -39,6 +39,7 @@ target_sources(test_kernel PRIVATE "${evaporator}.cpp" "${evaporator}_kernel.cpp
 settle_add_lanes(test_kernel "${evaporator}_kernel.cpp")
 settle_tests(simulate USES settle_simulate settle_flat_text)
 settle_tests(bounds USES settle_bounds)
+settle_tests(envelope USES settle_envelope settle_simulate settle_flat_text)
 settle_tests(io USES settle_io)
 settle_tests(app USES settle_app)
 settle_tests(syntax USES settle_syntax)

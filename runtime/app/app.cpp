@@ -1,6 +1,7 @@
 #include "runtime/app/app.h"
 
 #include "runtime/app/bounds_verb.h"
+#include "runtime/app/envelope_verb.h"
 #include "runtime/app/ranks.h"
 #include "runtime/app/simulate_verb.h"
 #include "runtime/app/steady_verb.h"
@@ -12,12 +13,11 @@ namespace {
 
 std::vector<Verb> verb_table() {
   return {
-      steady_verb(),
-      sweep_verb(),
+      steady_verb(),   sweep_verb(),
 #ifdef SETTLE_HAS_SIMULATE
       simulate_verb(),
 #endif
-      bounds_verb(),
+      bounds_verb(),   envelope_verb(),
   };
 }
 

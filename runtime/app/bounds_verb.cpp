@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/app/given_limits.h"
+#include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
 #include "runtime/bounds/steady_bounds.h"
 #include "runtime/io/json.h"
@@ -14,22 +15,15 @@
 namespace settle {
 namespace {
 
-constexpr Option gap_option{"--gap", "G",
-                            "how much wider than the reached range the proved one may be; 0.01 by default"};
-constexpr Option time_limit_option{"--time-limit", "SECONDS", "then stop, with what is proved so far; 60 by default"};
 constexpr Option worst_case_option{"--worst-case", "A,B", "show the parameter values at which these reach their ends",
                                    true};
 constexpr Option given_option{"--given", "CONDITION", "only the states where NAME =, <, <=, > or >= VALUE", true};
 constexpr Option transient_option{"--transient", "", "leave the derivatives free, under the names der(x)"};
 
 RangeOptions options_of(const CommandLine& line) {
-  const auto positive = [&](const Option& option, double otherwise) {
-    const double value = line.number(option.name).value_or(otherwise);
-    if (value <= 0) throw UsageError(concat(option.name, " needs a number above 0, not ", value));
-    return value;
-  };
   const RangeOptions defaults;
-  return {.gap = positive(gap_option, defaults.gap), .time_limit = positive(time_limit_option, defaults.time_limit)};
+  return {.gap = positive_number(line, gap_option, defaults.gap),
+          .time_limit = positive_number(line, time_limit_option, defaults.time_limit)};
 }
 
 BoundsQuestion question_of(const Request& request) {
@@ -85,20 +79,6 @@ void write_json(const Request& request, const SteadyBounds& bounds, bool is_comp
     json.end_object().end_object();
   }
   json.end_array().end_object();
-}
-
-/// Six digits that are not on the inner side of a proved end. `outward` is -1 for a low end and 1 for a high one.
-std::string proved_digits(double end, double outward) {
-  if (std::isinf(end)) return end < 0 ? "-inf" : "inf";
-  std::string nearest = rounded_digits(end + 0.0);
-  const double shown = parse_number(nearest).value_or(end);
-  if (outward * shown >= outward * end) return nearest;
-  return rounded_digits(shown + outward * std::pow(10, std::floor(std::log10(std::abs(end))) - 5));
-}
-
-std::string proved_in_words(const Declaration& declaration, double end, double outward) {
-  if (declaration.type == Type::real || std::isinf(end)) return proved_digits(end, outward);
-  return value_in_words(declaration, outward < 0 ? std::ceil(end) : std::floor(end));
 }
 
 std::string table_of(const FlatModel& model, const Mode& mode) {

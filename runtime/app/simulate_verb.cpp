@@ -18,7 +18,6 @@ namespace {
 using End = SimulationSummary::End;
 
 constexpr Option tolerance_option{"--tolerance", "R", "relative; by default the experiment's Tolerance, or else 1e-6"};
-constexpr Option format_option{"--format", "text|csv", "a table for people (the default), or CSV"};
 
 struct Trajectory {
   std::vector<Expr> columns;
@@ -85,7 +84,7 @@ ExitStatus run_simulate(const Request& request) {
   Trajectory trajectory{output_columns(request)};
   std::optional<ResultFile> file;
   if (const auto path = request.line.value(table_file_option.name)) file.emplace(*path);
-  const bool streams = file || (!request.json && request.line.value(format_option.name) == "csv");
+  const bool streams = file || (!request.json && request.line.value(table_format_option.name) == "csv");
   std::string unwritten = csv_header(request.simulator.model, trajectory.columns);
 
   ProgressBar progress("simulate");
@@ -121,7 +120,8 @@ ExitStatus run_simulate(const Request& request) {
 Verb simulate_verb() {
   return {{.name = "simulate",
            .summary = "follow the nominal trajectory",
-           .options = {stop_option, points_option, tolerance_option, columns_option, format_option, table_file_option},
+           .options = {stop_option, points_option, tolerance_option, columns_option, table_format_option,
+                       table_file_option},
            .example = "--stop 60 --points 13\n--columns tank.h,pump -o trajectory.csv"},
           run_simulate};
 }

@@ -6,6 +6,7 @@
 namespace settle {
 
 inline constexpr Option stop_option{"--stop", "T", "the last time; by default the experiment's StopTime, or else 1"};
+inline constexpr Option table_format_option{"--format", "text|csv", "a table for people (the default), or CSV"};
 inline constexpr Option points_option{"--points", "N", "evenly spaced times in the answer, both ends included"};
 
 /// The times of the answer. Without `--points`, a table for people gets few, and a file or JSON `usual_points` or what

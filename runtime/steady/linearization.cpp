@@ -49,6 +49,7 @@ Linearization::Linearization(const FlatModel& model, const EquationSystem& syste
     is_real.push_back(!unknown.discrete);
   }
   std::vector<Expr> outputs;
+  outputs.reserve(system.equations.size());
   for (const Equation& equation : system.equations) outputs.push_back(equation.residual());
   partials_ = jacobian(outputs, columns);
   row_starts_.resize(outputs.size() + 1);
@@ -152,6 +153,7 @@ std::vector<double> Linearization::drift(std::span<const double> noise, std::spa
   for (const Part& part : parts_) {
     if (part.flaw != Flaw::none) continue;
     std::vector<double> sources;
+    sources.reserve(part.rows.size());
     for (const int row : part.rows) sources.push_back(scatter.jolt() * noise[row]);
     solve(part, slopes, std::move(sources), shifts);
     for (const int row : part.rows) {

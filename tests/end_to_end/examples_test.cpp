@@ -25,6 +25,7 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
       {"on_off_tank", "OnOffTank.mo", {"simulate", "--points", "13"}},
       {"cstr", "Cstr.mo", {"steady", "--all"}},
       {"steam_drum", "SteamDrum.mo", {"bounds"}},
+      {"connected_tanks", "ConnectedTanks.mo", {"envelope", "--points", "5"}},
       {"pipe_bridge", "PipeBridge.mo", {"explain"}},
   }));
   const fs::path folder = fs::path(SETTLE_SOURCE_DIR) / "generated-examples" / example.folder;

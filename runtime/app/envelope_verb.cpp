@@ -1,0 +1,198 @@
+#include "runtime/app/envelope_verb.h"
+
+#include <algorithm>
+
+#include "runtime/app/in_order.h"
+#include "runtime/app/proved_ranges.h"
+#include "runtime/app/timeline.h"
+#include "runtime/app/variables.h"
+#include "runtime/envelope/envelope.h"
+#include "runtime/io/csv_cells.h"
+#include "runtime/io/json.h"
+#include "runtime/io/progress.h"
+#include "runtime/io/table.h"
+#include "runtime/support/files.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+constexpr std::array<std::string_view, 3> verdict_names{"holds", "violated", "unknown"};
+
+std::string_view name_of(AssertionVerdict verdict) { return verdict_names[static_cast<std::size_t>(verdict)]; }
+
+Interval inner_at(const Envelope& envelope, std::size_t time, std::size_t variable) {
+  return time < envelope.inner.at_times.size() ? envelope.inner.at_times[time][variable] : Interval::empty();
+}
+
+void write_witness(JsonWriter& json, const UncertainModel& model, const Counterexample& witness) {
+  json.begin_object().member("time", witness.time).key("parameters").begin_object();
+  for (std::size_t k = 0; k < witness.numbers.size(); ++k) json.member(model.numbers[k].name, witness.numbers[k]);
+  json.end_object().key("inputs").begin_array();
+  for (const auto& [time, input, value] : witness.input_changes) {
+    json.begin_object()
+        .member("time", time)
+        .member("name", model.inputs[input].name)
+        .member("value", value)
+        .end_object();
+  }
+  json.end_array();
+  if (!witness.remark.empty()) json.member("remark", witness.remark);
+  json.end_object();
+}
+
+void write_json(const Request& request, const Envelope& envelope, std::span<const double> times) {
+  const FlatModel& model = request.simulator.model;
+  JsonWriter json(request.output);
+  const auto write_ranges = [&](std::string_view key, std::size_t count, const auto& range_at) {
+    json.key(key).begin_object();
+    for (std::size_t variable = 0; variable < envelope.model.variables.size(); ++variable) {
+      json.key(name_of(model, envelope.model.variables[variable])).begin_array();
+      for (std::size_t time = 0; time < count; ++time) {
+        const Interval range = range_at(time, variable);
+        json.range(range.low(), range.high());
+      }
+      json.end_array();
+    }
+    json.end_object();
+  };
+  const Enclosure& outer = envelope.outer;
+  json.begin_object().member("complete", envelope.is_complete).key("time").array(times);
+  write_ranges("outer", times.size(), [&](std::size_t time, std::size_t k) { return outer.at_times[time][k]; });
+  write_ranges("inner", times.size(), [&](std::size_t time, std::size_t k) { return inner_at(envelope, time, k); });
+  write_ranges("between", outer.between_times.size(),
+               [&](std::size_t time, std::size_t k) { return outer.between_times[time][k]; });
+  json.member("gap", envelope.gap).member("pieces", envelope.pieces);
+  if (!envelope.is_complete) json.member("reached", outer.reached).member("obstacle", outer.obstacle);
+  json.key("assertions").begin_array();
+  for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
+    json.begin_object().member("message", model.assertions[k].message).member("verdict", name_of(envelope.verdicts[k]));
+    if (const auto& witness = envelope.inner.counterexamples[k])
+      write_witness(json.key("witness"), envelope.model, *witness);
+    json.end_object();
+  }
+  json.end_array().end_object();
+}
+
+std::string as_csv(const FlatModel& model, const Envelope& envelope, std::span<const double> times) {
+  std::string text = "time";
+  for (const Expr variable : envelope.model.variables) {
+    for (const char* end : {" outer low", " outer high", " inner low", " inner high"})
+      append_csv_text(text += ',', name_of(model, variable) + end);
+  }
+  for (std::size_t time = 0; time < times.size(); ++time) {
+    append_csv_number(text += '\n', times[time]);
+    for (std::size_t k = 0; k < envelope.model.variables.size(); ++k) {
+      for (const Interval range : {envelope.outer.at_times[time][k], inner_at(envelope, time, k)}) {
+        append_csv_number(text += ',', range.low());
+        append_csv_number(text += ',', range.high());
+      }
+    }
+  }
+  return text + '\n';
+}
+
+std::string in_words(const UncertainModel& model, const Counterexample& witness) {
+  std::vector<std::string> facts;
+  for (std::size_t k = 0; k < witness.numbers.size(); ++k)
+    facts.push_back(concat(model.numbers[k].name, " = ", witness.numbers[k]));
+  for (const auto& [time, input, value] : witness.input_changes) {
+    facts.push_back(concat(model.inputs[input].name, " = ", value, " from time ", rounded_digits(time)));
+  }
+  if (!witness.remark.empty()) facts.push_back(witness.remark);
+  return concat("at time ", rounded_digits(witness.time), facts.empty() ? "" : ", with ", list_in_words(facts, 20));
+}
+
+std::string as_text(const FlatModel& model, const Envelope& envelope, std::span<const double> times) {
+  std::string text = concat(model.name, ": the proved ranges are at most ", rounded_digits(100 * envelope.gap, 2),
+                            " % wider than those reached\n");
+  for (std::size_t k = 0; k < envelope.model.variables.size(); ++k) {
+    const Declaration& declaration = model.declaration_of(envelope.model.variables[k]);
+    text += concat("\n", name_of(model, envelope.model.variables[k]),
+                   declaration.unit.empty() ? "" : " [" + declaration.unit + "]",
+                   declaration.description.empty() ? "" : "  ", declaration.description, "\n");
+    TextTable table(std::vector(5, Align::right));
+    table.add_row({"time", "proved from", "to", "reached from", "to"});
+    for (std::size_t time = 0; time < times.size(); ++time) {
+      const Interval outer = envelope.outer.at_times[time][k];
+      const Interval inner = inner_at(envelope, time, k);
+      table.add_row({rounded_digits(times[time]), proved_in_words(declaration, outer.low(), -1),
+                     proved_in_words(declaration, outer.high(), 1), value_in_words(declaration, inner.low()),
+                     value_in_words(declaration, inner.high())});
+    }
+    text += table.to_text("  ");
+  }
+  TextTable table({Align::left, Align::left});
+  for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
+    table.add_row({std::string(name_of(envelope.verdicts[k])), model.origins[model.assertions[k].origin].text});
+  }
+  return envelope.verdicts.empty() ? text : concat(text, "\n", table.to_text());
+}
+
+ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
+  const FlatModel& model = request.simulator.model;
+  ExitStatus status = envelope.is_complete ? ExitStatus::answered : ExitStatus::no_full_answer;
+  if (!envelope.is_complete) {
+    request.messages(to_text({model.place, concat("the proof ends at time ", rounded_digits(envelope.outer.reached),
+                                                  ": ", envelope.outer.obstacle)}));
+  }
+  if (!envelope.straying_variables.empty()) {
+    request.messages(to_text({.place = model.declaration_of(envelope.straying_variables[0]).place,
+                              .message = concat("it is not proved that min and max always hold for ",
+                                                list_in_words(names_of(model, envelope.straying_variables)),
+                                                "; the ranges cover a behaviour for as long as they do"),
+                              .severity = Severity::warning}));
+  }
+  for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
+    const Assertion& assertion = model.assertions[k];
+    if (envelope.verdicts[k] == AssertionVerdict::holds) continue;
+    const auto& witness = envelope.inner.counterexamples[k];
+    request.messages(
+        to_text({.place = model.origins[assertion.origin].place,
+                 .message = witness ? concat("an assertion is violated ", in_words(envelope.model, *witness), ": ",
+                                             assertion.message)
+                                    : concat("it is not known whether this assertion holds: ", assertion.message),
+                 .severity = witness ? assertion.severity : Severity::warning}));
+    if (assertion.severity == Severity::error)
+      status = std::max(status, witness ? ExitStatus::assertion_violated : ExitStatus::no_full_answer);
+  }
+  return status;
+}
+
+ExitStatus run_envelope(const Request& request) {
+  const FlatModel& model = request.simulator.model;
+  const std::vector<double> times = output_times(request, 101);
+  ProgressBar bar("envelope");
+  const EnvelopeOptions defaults;
+  const Envelope envelope =
+      find_envelope(model, request.settings, output_columns(request),
+                    {.times = times,
+                     .gap = positive_number(request.line, gap_option, defaults.gap),
+                     .time_limit = positive_number(request.line, time_limit_option, defaults.time_limit),
+                     .threads = usable_cores(),
+                     .progress = [&](double fraction) { bar.update(fraction); }});
+  bar.clear();
+
+  const std::span<const double> proved = std::span(times).first(envelope.outer.at_times.size());
+  const std::optional<std::string> path = request.line.value(table_file_option.name);
+  if (path) write_file(*path, as_csv(model, envelope, proved));
+  if (request.json) {
+    write_json(request, envelope, proved);
+  } else if (!path) {
+    request.output((request.line.value(table_format_option.name) == "csv" ? as_csv : as_text)(model, envelope, proved));
+  }
+  return report_shortfalls(request, envelope);
+}
+
+}  // namespace
+
+Verb envelope_verb() {
+  return {{.name = "envelope",
+           .summary = "prove the range of every variable over time",
+           .options = {stop_option, points_option, gap_option, time_limit_option, columns_option, table_format_option,
+                       table_file_option},
+           .example = "--stop 60 --set inflow=0.4:0.6\n--columns tank.h --points 601 -o envelope.csv"},
+          run_envelope};
+}
+
+}  // namespace settle

@@ -1,0 +1,32 @@
+#include "runtime/app/proved_ranges.h"
+
+#include <cmath>
+
+#include "runtime/app/variables.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+std::string proved_digits(double end, double outward) {
+  if (std::isinf(end)) return end < 0 ? "-inf" : "inf";
+  std::string nearest = rounded_digits(end + 0.0);
+  const double shown = parse_number(nearest).value_or(end);
+  if (outward * shown >= outward * end) return nearest;
+  return rounded_digits(shown + outward * std::pow(10, std::floor(std::log10(std::abs(end))) - 5));
+}
+
+}  // namespace
+
+std::string proved_in_words(const Declaration& declaration, double end, double outward) {
+  if (declaration.type == Type::real || std::isinf(end)) return proved_digits(end, outward);
+  return value_in_words(declaration, outward < 0 ? std::ceil(end) : std::floor(end));
+}
+
+double positive_number(const CommandLine& line, const Option& option, double otherwise) {
+  const double value = line.number(option.name).value_or(otherwise);
+  if (value <= 0) throw UsageError(concat(option.name, " needs a number above 0, not ", value));
+  return value;
+}
+
+}  // namespace settle

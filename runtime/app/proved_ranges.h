@@ -1,0 +1,18 @@
+#pragma once
+// What the verbs that prove ranges share.
+#include "runtime/app/verb.h"
+
+namespace settle {
+
+inline constexpr Option gap_option{"--gap", "G",
+                                   "how much wider than the reached range the proved one may be; 0.01 by default"};
+inline constexpr Option time_limit_option{"--time-limit", "SECONDS",
+                                          "then stop, with what is proved so far; 60 by default"};
+
+/// Throws UsageError unless the option's value is above zero.
+[[nodiscard]] double positive_number(const CommandLine& line, const Option& option, double otherwise);
+
+/// Six digits that are not on the inner side of a proved end. `outward` is -1 for a low end and 1 for a high one.
+[[nodiscard]] std::string proved_in_words(const Declaration& declaration, double end, double outward);
+
+}  // namespace settle

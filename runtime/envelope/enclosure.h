@@ -1,0 +1,28 @@
+#pragma once
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "runtime/envelope/uncertain_model.h"
+
+namespace settle {
+
+/// A part of all behaviours, and the times to report on.
+struct EnclosureTask {
+  std::span<const Interval> numbers;  ///< a part of each one's range
+  std::span<const double> times;      ///< rising, from the start to the stop
+  std::function<bool()> is_out_of_time;
+};
+
+/// Proved ranges of an uncertain model's `outputs()`. Both lists end where the proof ends.
+struct Enclosure {
+  /// At times[k], before and after any event there.
+  std::vector<std::vector<Interval>> at_times;
+  /// All the way from times[k] to times[k + 1]. A claim's range takes in its condition during events.
+  std::vector<std::vector<Interval>> between_times;
+  /// If the proof ends early: how far it got, and why.
+  double reached = 0;
+  std::string obstacle;
+};
+
+}  // namespace settle

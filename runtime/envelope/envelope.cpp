@@ -1,0 +1,314 @@
+#include "runtime/envelope/envelope.h"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <future>
+
+#include "runtime/envelope/flowpipe.h"
+#include "runtime/envelope/inequalities.h"
+#include "runtime/expression/graph.h"
+
+namespace settle {
+namespace {
+
+using Rows = std::vector<std::vector<Interval>>;
+
+constexpr std::size_t splits_in_a_round = 8;
+constexpr std::size_t most_pieces = 512;
+constexpr std::size_t most_stored_ranges = 30'000'000;
+/// In multiplications, which take some seconds. Only a proof that is not finished may use more.
+constexpr double work_for_tightness = 3e9;
+constexpr double work_of_inequalities = 5e7;
+
+/// Narrows `rows` by another proof of the same, and extends them by it. True if that gained anything worth having.
+bool merge(Rows& rows, const Rows& other) {
+  bool has_gained = other.size() > rows.size();
+  for (std::size_t k = 0; k < other.size(); ++k) {
+    if (k == rows.size()) rows.push_back(other[k]);
+    for (std::size_t output = 0; output < other[k].size(); ++output) {
+      const Interval both = intersection(rows[k][output], other[k][output]);
+      has_gained = has_gained || both.width() < 0.99 * rows[k][output].width() - 1e-9 * both.magnitude();
+      rows[k][output] = both;
+    }
+  }
+  return has_gained;
+}
+
+bool merge(Enclosure& enclosure, const Enclosure& other) {
+  if (other.at_times.size() > enclosure.at_times.size() || other.reached > enclosure.reached) {
+    enclosure.reached = other.reached;
+    enclosure.obstacle = other.obstacle;
+  }
+  const bool gains_between = merge(enclosure.between_times, other.between_times);
+  return merge(enclosure.at_times, other.at_times) || gains_between;
+}
+
+void widen(Rows& rows, const Rows& other) {
+  rows.resize(std::min(rows.size(), other.size()));
+  for (std::size_t k = 0; k < rows.size(); ++k) std::ranges::transform(rows[k], other[k], rows[k].begin(), hull);
+}
+
+bool always_holds(const Enclosure& enclosure, std::size_t output) {
+  const auto holds = [output](const std::vector<Interval>& row) { return !may_fail(row[output]); };
+  return std::ranges::all_of(enclosure.at_times, holds) && std::ranges::all_of(enclosure.between_times, holds);
+}
+
+struct Piece {
+  std::vector<Interval> numbers;
+  Enclosure enclosure = {};
+  std::vector<double> curvatures = {};
+  bool is_thorough = false;
+  bool wants_inequalities = true;
+  double work = 0;
+  double looseness = 0;  ///< 0 if its ranges are within the gap
+  int open_claims = 0;
+  int fruitless_splits = 0;
+};
+
+class Refinement {
+ public:
+  Refinement(const FlatModel& model, const Settings& settings, const EnvelopeOptions& options, Envelope& envelope)
+      : flat_(model),
+        settings_(settings),
+        options_(options),
+        envelope_(envelope),
+        model_(envelope.model),
+        quick_(model_, Flowpipe::Effort::quick),
+        thorough_(model_, Flowpipe::Effort::thorough),
+        inequalities_(model_) {}
+
+  void run() {
+    Piece whole;
+    for (const Uncertainty& number : model_.numbers) whole.numbers.push_back(number.range);
+    Graph& graph = Graph::current();
+    auto witnessing = std::async(options_.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
+      const Graph::Scope scope(graph);
+      return find_witnesses(flat_, settings_, model_, options_.times, [this] { return elapsed_share() > 0.5; });
+    });
+    follow_flowpipe(whole);
+    envelope_.inner = witnessing.get();
+    set_widths();
+    finish(whole);
+    if (whole.looseness > 0 || is_unfinished(whole)) {
+      // A higher order pays if it gains much by itself. Otherwise the halves are better off with the lower.
+      Piece better = whole;
+      better.is_thorough = true;
+      follow_flowpipe(better);
+      judge(better);
+      better.is_thorough = better.looseness < 0.5 * whole.looseness;
+      whole = std::move(better);
+    }
+    work_ = whole.work;
+    pieces_.push_back(std::move(whole));
+    while (elapsed_share() < 1 && split_worst()) {
+      if (options_.progress) options_.progress(std::max(elapsed_share(), std::min(0.99, work_ / work_for_tightness)));
+    }
+    gather();
+  }
+
+ private:
+  [[nodiscard]] double elapsed_share() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count() / options_.time_limit;
+  }
+
+  [[nodiscard]] EnclosureTask task_for(const Piece& piece, double share_of_time = 1) const {
+    return {piece.numbers, options_.times, [this, share_of_time] { return elapsed_share() > share_of_time; }};
+  }
+
+  [[nodiscard]] bool is_complete(const Enclosure& enclosure) const {
+    return enclosure.at_times.size() == options_.times.size();
+  }
+  [[nodiscard]] bool is_unfinished(const Piece& piece) const {
+    return !is_complete(piece.enclosure) || piece.open_claims > 0;
+  }
+
+  /// What a gap is measured against.
+  void set_widths() {
+    widths_.assign(options_.times.size(), std::vector<double>(model_.values.size()));
+    const Rows& inner = envelope_.inner.at_times;
+    for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
+      double least = 1e-100;
+      for (const std::vector<Interval>& row : inner) {
+        if (!row[variable].is_empty())
+          least = std::max({least, 1e-3 * row[variable].width(), 1e-4 * row[variable].magnitude()});
+      }
+      for (std::size_t k = 0; k < inner.size(); ++k) widths_[k][variable] = std::max(least, inner[k][variable].width());
+    }
+  }
+
+  /// How far the two ends lie beyond the inner range, relative to its width.
+  [[nodiscard]] std::array<double, 2> overhangs(const Enclosure& enclosure, std::size_t time,
+                                                std::size_t variable) const {
+    const Rows& rows = envelope_.inner.at_times;
+    const Interval outer = enclosure.at_times[time][variable];
+    if (time >= rows.size() || rows[time][variable].is_empty() || outer.is_empty()) return {0, 0};
+    const Interval inner = rows[time][variable];
+    return {(inner.low() - outer.low()) / widths_[time][variable],
+            (outer.high() - inner.high()) / widths_[time][variable]};
+  }
+
+  void judge(Piece& piece) const {
+    piece.looseness = 0;
+    for (std::size_t time = 0; time < piece.enclosure.at_times.size(); ++time) {
+      for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
+        for (const double overhang : overhangs(piece.enclosure, time, variable)) {
+          piece.looseness += std::log(std::clamp(2 * overhang / options_.gap, 1.0, 1e6));
+        }
+      }
+    }
+    piece.open_claims = 0;
+    // Limits matter only to assertions.
+    for (std::size_t k = 0; k < model_.claims.size() && !flat_.assertions.empty(); ++k) {
+      const int assertion = model_.claims[k].assertion;
+      const bool is_refuted = assertion >= 0 && envelope_.inner.counterexamples[assertion];
+      if (!is_refuted && !always_holds(piece.enclosure, model_.values.size() + k)) ++piece.open_claims;
+    }
+  }
+
+  void follow_flowpipe(Piece& piece) const {
+    // The first run leaves time for the inequalities.
+    Flowpipe::Result result =
+        (piece.is_thorough ? thorough_ : quick_).enclose(task_for(piece, pieces_.empty() ? 0.7 : 1));
+    merge(result.enclosure, piece.enclosure);
+    piece.enclosure = std::move(result.enclosure);
+    piece.curvatures = std::move(result.curvatures);
+    piece.work += result.work;
+  }
+
+  void finish(Piece& piece) const {
+    judge(piece);
+    bool has_open_limit = false;
+    for (std::size_t k = 0; k < model_.claims.size(); ++k) {
+      has_open_limit = has_open_limit || !always_holds(piece.enclosure, model_.values.size() + k);
+    }
+    if (!piece.wants_inequalities || (piece.looseness == 0 && !has_open_limit && is_complete(piece.enclosure))) return;
+    piece.wants_inequalities = merge(piece.enclosure, inequalities_.enclose(task_for(piece)));
+    piece.work += work_of_inequalities;
+    judge(piece);
+  }
+
+  /// The one that bends the polynomials most; or, where that has not helped, the one that is least split.
+  [[nodiscard]] std::size_t number_to_split(const Piece& piece) const {
+    std::vector<double> merits = piece.curvatures;
+    if (piece.fruitless_splits > 0 || !(std::ranges::max(merits) > 0)) {
+      for (std::size_t k = 0; k < merits.size(); ++k) {
+        const bool is_uncertain = model_.numbers[k].declared.width() > 0;
+        merits[k] = is_uncertain ? piece.numbers[k].width() / model_.numbers[k].range.width() : 0;
+      }
+    }
+    return std::ranges::max_element(merits) - merits.begin();
+  }
+
+  [[nodiscard]] Piece half_of(const Piece& parent, bool is_upper) const {
+    Piece half = parent;
+    half.work = 0;
+    Interval& range = half.numbers[number_to_split(parent)];
+    range =
+        is_upper ? Interval::enclosing(range.middle(), range.high()) : Interval::enclosing(range.low(), range.middle());
+    follow_flowpipe(half);
+    finish(half);
+    const double span = options_.times.back() - options_.times.front();
+    const bool has_helped = half.looseness < 0.9 * parent.looseness || half.open_claims < parent.open_claims ||
+                            half.enclosure.reached > parent.enclosure.reached + 0.005 * span;
+    half.fruitless_splits = has_helped ? 0 : parent.fruitless_splits + 1;
+    return half;
+  }
+
+  [[nodiscard]] bool is_worth_splitting(const Piece& piece) const {
+    const int patience = std::min(static_cast<int>(model_.numbers.size()), 3);
+    if (is_unfinished(piece)) return piece.fruitless_splits < 2 * patience && work_ < 4 * work_for_tightness;
+    return piece.looseness > 0 && piece.fruitless_splits < patience && work_ < work_for_tightness;
+  }
+
+  bool split_worst() {
+    const std::size_t ranges_in_a_piece = 2 * options_.times.size() * (model_.values.size() + model_.claims.size());
+    if (pieces_.size() >= std::min(most_pieces, most_stored_ranges / (ranges_in_a_piece + 1))) return false;
+    std::ranges::stable_sort(pieces_, {}, [this](const Piece& piece) {
+      return std::tuple(!is_worth_splitting(piece), piece.enclosure.reached, -piece.open_claims, -piece.looseness);
+    });
+    std::size_t count = 0;
+    while (count < std::min(pieces_.size(), splits_in_a_round) && is_worth_splitting(pieces_[count])) ++count;
+
+    std::vector<Piece> halves(2 * count);
+    std::atomic<std::size_t> next = 0;
+    const auto work = [&] {
+      for (std::size_t k = next++; k < halves.size(); k = next++) halves[k] = half_of(pieces_[k / 2], k % 2 == 1);
+    };
+    std::vector<std::future<void>> helpers(std::min<std::size_t>(options_.threads - 1, halves.size()));
+    for (std::future<void>& helper : helpers) helper = std::async(std::launch::async, work);
+    work();
+    for (std::future<void>& helper : helpers) helper.get();
+
+    pieces_.erase(pieces_.begin(), pieces_.begin() + static_cast<std::ptrdiff_t>(count));
+    for (Piece& half : halves) {
+      work_ += half.work;
+      pieces_.push_back(std::move(half));
+    }
+    return count > 0;
+  }
+
+  void gather() {
+    Enclosure& outer = envelope_.outer;
+    outer = std::ranges::min_element(pieces_, {}, [](const Piece& piece) {
+              return std::pair(piece.enclosure.at_times.size(), piece.enclosure.reached);
+            })->enclosure;
+    for (const Piece& piece : pieces_) {
+      widen(outer.at_times, piece.enclosure.at_times);
+      widen(outer.between_times, piece.enclosure.between_times);
+    }
+    envelope_.pieces = static_cast<int>(pieces_.size());
+    envelope_.is_complete = is_complete(outer);
+    for (std::size_t time = 0; time < outer.at_times.size(); ++time) {
+      for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
+        const auto [below, above] = overhangs(outer, time, variable);
+        envelope_.gap = std::max(envelope_.gap, below + above);
+      }
+    }
+  }
+
+  const FlatModel& flat_;
+  const Settings& settings_;
+  const EnvelopeOptions& options_;
+  Envelope& envelope_;
+  const UncertainModel& model_;
+  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  Flowpipe quick_;
+  Flowpipe thorough_;
+  DifferentialInequalities inequalities_;
+  std::vector<std::vector<double>> widths_;
+  std::vector<Piece> pieces_;
+  double work_ = 0;
+};
+
+void judge_claims(Envelope& envelope) {
+  const UncertainModel& model = envelope.model;
+  std::vector<bool> is_shown(envelope.inner.counterexamples.size());
+  for (std::size_t k = 0; k < model.claims.size(); ++k) {
+    const bool holds = always_holds(envelope.outer, model.values.size() + k);
+    if (model.claims[k].assertion >= 0) {
+      is_shown[model.claims[k].assertion] = holds;
+    } else if (!holds) {
+      envelope.straying_variables.push_back(model.claims[k].variable);
+    }
+  }
+  for (std::size_t k = 0; k < is_shown.size(); ++k) {
+    const bool holds = is_shown[k] && envelope.is_complete && envelope.straying_variables.empty();
+    envelope.verdicts.push_back(envelope.inner.counterexamples[k] ? AssertionVerdict::violated
+                                : holds                           ? AssertionVerdict::holds
+                                                                  : AssertionVerdict::unknown);
+  }
+}
+
+}  // namespace
+
+Envelope find_envelope(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
+                       const EnvelopeOptions& options) {
+  Envelope envelope{.model = make_uncertain_model(model, settings, variables, options.times.front())};
+  Refinement(model, settings, options, envelope).run();
+  judge_claims(envelope);
+  return envelope;
+}
+
+}  // namespace settle

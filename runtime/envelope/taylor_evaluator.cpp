@@ -1,0 +1,155 @@
+#include "runtime/envelope/taylor_evaluator.h"
+
+#include <algorithm>
+
+#include "runtime/bounds/slopes.h"
+#include "runtime/envelope/taylor_functions.h"
+#include "runtime/envelope/taylor_range.h"
+
+namespace settle::flowpipe {
+namespace {
+
+bool is_smooth(Op op) { return op >= Op::add && op <= Op::tanh; }
+
+}  // namespace
+
+TaylorEvaluator::TaylorEvaluator(const Tape& tape, int deviating_inputs, TaylorArithmetic& arithmetic)
+    : tape_(tape),
+      columns_(deviating_inputs),
+      arithmetic_(arithmetic),
+      ranges_(tape.make_slots<Interval>()),
+      gradients_(ranges_.size() * columns_, 0.0),
+      scratch_(arithmetic.constant(0.0)) {
+  tape.run_fixed(ranges_);
+  models_.reserve(ranges_.size());
+  for (const Interval value : ranges_) models_.push_back(arithmetic.constant(value));
+  for (std::size_t k = 0; k < columns_; ++k) gradients_[k * columns_ + k] = 1.0;
+}
+
+void TaylorEvaluator::approximate(int output_count) {
+  if (output_count == 0) return;
+  arithmetic_.is_rigorous = false;
+  const int last_slot = std::ranges::max(tape_.outputs().first(output_count));
+  for (const Tape::Instruction& step : tape_.instructions().subspan(tape_.first_varying())) {
+    if (step.result > last_slot) break;
+    const TaylorModel& a = models_[step.a];
+    const TaylorModel& b = models_[step.b];
+    TaylorModel& result = models_[step.result];
+    const double value = calculate(step.op, a.centre(), b.centre(), models_[step.c].centre());
+    if (is_smooth(step.op)) {
+      apply_smooth(arithmetic_, step.op, a, b, result);
+      if (!(arithmetic_.norm(result) < Interval::infinity)) arithmetic_.set(value, result);
+    } else if (step.op == Op::select) {
+      result = a.centre() != 0 ? b : models_[step.c];
+    } else if (step.op == Op::min || step.op == Op::max) {
+      result = value == a.centre() ? a : b;
+    } else if (step.op == Op::abs) {
+      arithmetic_.scale(a.centre() < 0 ? -1.0 : 1.0, a, result);
+    } else {
+      arithmetic_.set(value, result);
+    }
+    result.error = 0;
+  }
+  arithmetic_.is_rigorous = true;
+}
+
+Interval TaylorEvaluator::deviation_of(std::span<const Interval> gradient) const {
+  double radius = 0;
+  for (std::size_t k = 0; k < columns_; ++k) radius += gradient[k].magnitude() * radii_[k];
+  return radius < Interval::infinity ? Interval::around_zero(safely_above(radius)) : Interval::whole();
+}
+
+void TaylorEvaluator::enclose(std::span<const double> radii) {
+  radii_ = radii;
+  rough_operations_ = 0;
+  for (int slot = 0; slot < tape_.input_count(); ++slot) {
+    if (slot < static_cast<int>(columns_)) models_[slot].error = 0;
+    ranges_[slot] = arithmetic_.rough_range(models_[slot]) + deviation_of(gradient_at(slot));
+  }
+  for (const Tape::Instruction& step : tape_.instructions().subspan(tape_.first_varying())) enclose(step);
+}
+
+void TaylorEvaluator::set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b) {
+  const auto times = [](Interval slope, Interval inner) {
+    return inner.is(0) || slope.is(1) ? inner : slope.is(0) ? slope : slope * inner;
+  };
+  for (std::size_t k = 0; k < columns_; ++k) {
+    gradients_[slot * columns_ + k] =
+        times(a_slope, gradients_[a * columns_ + k]) + times(b_slope, gradients_[b * columns_ + k]);
+  }
+  arithmetic_.work += 20.0 * static_cast<double>(columns_ + 10);
+}
+
+void TaylorEvaluator::replace_by_range(int slot) {
+  arithmetic_.set(ranges_[slot], models_[slot]);
+  std::fill_n(gradients_.begin() + static_cast<std::ptrdiff_t>(slot * columns_), columns_, 0.0);
+}
+
+Interval TaylorEvaluator::difference(int a, double b_factor, int b) {
+  const Interval plain = ranges_[a] + b_factor * ranges_[b];
+  if (!plain.contains(0.0)) return plain;
+  std::vector<Interval> gradient(columns_);
+  for (std::size_t k = 0; k < columns_; ++k) gradient[k] = gradient_at(a)[k] + b_factor * gradient_at(b)[k];
+  arithmetic_.combine(1, models_[a], b_factor, models_[b], scratch_);
+  return intersection(plain, tight_range(arithmetic_, scratch_) + deviation_of(gradient));
+}
+
+void TaylorEvaluator::enclose_choice(int result, Interval takes_a, int a, double b_sign, int b) {
+  if (!may_fail(takes_a) || !may_hold(takes_a)) {
+    const int taken = may_hold(takes_a) ? a : b;
+    const double sign = may_hold(takes_a) ? 1 : b_sign;
+    models_[result] = models_[taken];
+    if (sign < 0) arithmetic_.scale(sign, models_[taken], models_[result]);
+    ranges_[result] = intersection(ranges_[result], sign * ranges_[taken]);
+    set_gradient(result, sign, taken, 0.0, taken);
+    return;
+  }
+  ++rough_operations_;
+  arithmetic_.combine(0.5, models_[a], -0.5 * b_sign, models_[b], scratch_);
+  const double half_gap = arithmetic_.rough_range(scratch_).magnitude();
+  arithmetic_.combine(0.5, models_[a], 0.5 * b_sign, models_[b], models_[result]);
+  models_[result].error = safely_above(models_[result].error + half_gap);
+  for (std::size_t k = 0; k < columns_; ++k)
+    gradients_[result * columns_ + k] = hull(gradient_at(a)[k], b_sign * gradient_at(b)[k]);
+  if (!(models_[result].error < ranges_[result].width() / 2)) replace_by_range(result);
+}
+
+void TaylorEvaluator::enclose_smooth(const Tape::Instruction& step) {
+  const Gate gate{.op = step.op};
+  const Triple arguments{ranges_[step.a], ranges_[step.b], ranges_[step.c]};
+  TaylorModel& result = models_[step.result];
+  Interval& range = ranges_[step.result];
+  if (!is_regular(gate, arguments) || !range.is_bounded()) {
+    ++rough_operations_;
+    return replace_by_range(step.result);
+  }
+  apply_smooth(arithmetic_, step.op, models_[step.a], models_[step.b], result);
+  const Triple slopes = slopes_of(gate, arguments);
+  set_gradient(step.result, slopes[0], step.a, gate.arity() > 1 ? slopes[1] : 0.0, step.b);
+  const Interval deviation = deviation_of(gradient_at(step.result));
+  if (!(result.error <= range.width()) || !deviation.is_bounded()) return replace_by_range(step.result);
+  range = intersection(range, arithmetic_.rough_range(result) + deviation);
+}
+
+void TaylorEvaluator::enclose(const Tape::Instruction& step) {
+  const auto [op, result, a, b, c] = step;
+  ranges_[result] = calculate(op, ranges_[a], ranges_[b], ranges_[c]);
+  if (is_smooth(op)) return enclose_smooth(step);
+  switch (op) {
+    case Op::select: return enclose_choice(result, ranges_[a], b, 1, c);
+    case Op::min: return enclose_choice(result, difference(a, -1, b) <= 0.0, a, 1, b);
+    case Op::max: return enclose_choice(result, difference(a, -1, b) >= 0.0, a, 1, b);
+    case Op::abs: return enclose_choice(result, ranges_[a] >= 0.0, a, -1, a);
+    case Op::less:
+    case Op::less_equal:
+      if (!ranges_[result].is_point()) ranges_[result] = calculate<Interval>(op, difference(a, -1, b), 0.0, 0.0);
+      break;
+    case Op::sign:
+    case Op::floor:
+    case Op::ceil: rough_operations_ += ranges_[result].is_point() ? 0 : 1; break;
+    default: break;
+  }
+  replace_by_range(result);
+}
+
+}  // namespace settle::flowpipe

@@ -1,0 +1,56 @@
+#pragma once
+#include "runtime/envelope/taylor_model.h"
+#include "runtime/expression/tape.h"
+
+namespace settle::flowpipe {
+
+/// Runs a tape on Taylor models. The true value of each of its first inputs may deviate from the model, and it bounds
+/// what that does: a slot's true value is in its model plus its gradient times the deviations.
+///
+/// An operation that is not smooth over all of that is replaced by an enclosure of its value, so jumps, kinks and the
+/// edges of domains cost accuracy and never soundness.
+class TaylorEvaluator {
+ public:
+  /// `tape` and `arithmetic` must outlive it.
+  TaylorEvaluator(const Tape& tape, int deviating_inputs, TaylorArithmetic& arithmetic);
+
+  /// An input's error counts only if it does not deviate.
+  [[nodiscard]] TaylorModel& input(int number) { return models_[number]; }
+  [[nodiscard]] const TaylorModel& output(int number) const { return models_[tape_.outputs()[number]]; }
+
+  /// Polynomials for the first outputs, with no claim. Branches follow the centre.
+  void approximate(int output_count);
+
+  /// For inputs that deviate by at most `radii`.
+  void enclose(std::span<const double> radii);
+  /// These are of the last `enclose`.
+  [[nodiscard]] std::span<const Interval> gradient(int output) const { return gradient_at(tape_.outputs()[output]); }
+  [[nodiscard]] Interval range(int output) const { return ranges_[tape_.outputs()[output]]; }
+  /// How many operations were not smooth.
+  [[nodiscard]] int rough_operations() const { return rough_operations_; }
+
+ private:
+  [[nodiscard]] std::span<const Interval> gradient_at(int slot) const {
+    return {gradients_.data() + slot * columns_, columns_};
+  }
+  [[nodiscard]] Interval deviation_of(std::span<const Interval> gradient) const;
+  void set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b);
+  void enclose(const Tape::Instruction& step);
+  void enclose_smooth(const Tape::Instruction& step);
+  /// The true value is, at each moment, that of `a` or `b_sign` times that of `b`.
+  void enclose_choice(int result, Interval takes_a, int a, double b_sign, int b);
+  void replace_by_range(int slot);
+  [[nodiscard]] Interval difference(int a, double b_factor, int b);
+
+  const Tape& tape_;
+  std::size_t columns_;
+  TaylorArithmetic& arithmetic_;
+  std::vector<TaylorModel> models_;
+  std::vector<Interval> ranges_;
+  std::vector<Interval> gradients_;
+  std::span<const double> radii_;
+  TaylorModel scratch_;
+  int rough_operations_ = 0;
+};
+
+}  // namespace settle::flowpipe

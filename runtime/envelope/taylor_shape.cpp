@@ -1,0 +1,50 @@
+#include "runtime/envelope/taylor_shape.h"
+
+#include <algorithm>
+#include <map>
+
+namespace settle::flowpipe {
+
+TaylorShape::TaylorShape(int variable_count, int degree)
+    : variable_count_(variable_count), counts_{0, 1}, exponents_{std::vector<int>(variable_count)} {
+  std::map<std::vector<int>, int> number_of{{exponents_[0], 0}};
+  for (int reached = 0; reached < degree; ++reached) {
+    for (int monomial = count_to(reached - 1); monomial < count_to(reached); ++monomial) {
+      for (int variable = 0; variable < variable_count; ++variable) {
+        std::vector<int> raised = exponents_[monomial];
+        ++raised[variable];
+        if (number_of.try_emplace(raised, exponents_.size()).second) exponents_.push_back(std::move(raised));
+      }
+    }
+    counts_.push_back(static_cast<int>(exponents_.size()));
+  }
+
+  for (int own_degree = 0; own_degree <= degree; ++own_degree) {
+    for (int monomial = count_to(own_degree - 1); monomial < count_to(own_degree); ++monomial) {
+      std::vector<int> powers = exponents_[monomial];
+      is_square_.push_back(std::ranges::all_of(powers, [](int power) { return power % 2 == 0; }) ? 1 : 0);
+      std::vector<int>& lowered = lowered_.emplace_back();
+      for (int& power : powers) {
+        lowered.push_back(--power < 0 ? -1 : number_of.at(powers));
+        ++power;
+      }
+      std::vector<int>& products = products_.emplace_back();
+      for (int other = 0; other < count_to(degree - own_degree); ++other) {
+        std::ranges::transform(exponents_[monomial], exponents_[other], powers.begin(), std::plus());
+        products.push_back(number_of.at(powers));
+      }
+    }
+  }
+
+  // The highest degree still follows time to the third order, and the lowest two to the last.
+  constexpr int full_slices = 3;
+  offsets_.push_back(0);
+  for (int slice = 0; slice <= last_slice; ++slice) {
+    const int dropped = std::max(0, slice - full_slices) * std::max(0, degree - 1);
+    constexpr int falling_slices = last_slice - full_slices;
+    degrees_.push_back(degree - (dropped + falling_slices - 1) / falling_slices);
+    offsets_.push_back(offsets_.back() + count_to(degrees_.back()));
+  }
+}
+
+}  // namespace settle::flowpipe

@@ -1,0 +1,295 @@
+#include "runtime/envelope/uncertain_model.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/dynamics/initial_system.h"
+#include "runtime/envelope/explicit_form.h"
+#include "runtime/expression/tape.h"
+#include "runtime/steady/ladder.h"
+#include "runtime/steady/subsystem.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+Interval range_of_constant(Expr constant) {
+  const Tape tape({}, {&constant, 1});
+  std::vector<Interval> slots = tape.make_slots<Interval>();
+  tape.run_fixed(slots);
+  return slots[tape.outputs()[0]];
+}
+
+class UncertainModelBuilder {
+ public:
+  UncertainModelBuilder(const FlatModel& model, const Settings& settings, double start_time)
+      : model_(model), settings_(settings), start_time_(start_time), dynamic_(in_time(model)) {
+    if (!dynamic_.differentiated.empty()) {
+      throw InputError(model.origins[dynamic_.differentiated[0].origin].place,
+                       "proofs over time are not supported where an equation ties states together, as this one does",
+                       "write the model with independent states");
+    }
+  }
+
+  UncertainModel build(std::span<const Expr> variables) && {
+    collect_free_symbols();
+    for (const Switch& each : dynamic_.switches) released_.emplace(each.held, release_(each.now));
+    result_.states = state_atoms(dynamic_, dynamic_.orders.of_unknown);
+    add_motion(variables);
+    add_first_values();
+    return std::move(result_);
+  }
+
+ private:
+  void add_uncertainty(std::vector<Uncertainty>& list, Uncertainty entry, Expr low, Expr high, const Place& place) {
+    if (!low.is_constant() || !high.is_constant()) {
+      throw InputError(place, concat("a range of '", entry.name,
+                                     "' whose ends are themselves uncertain or missing is not supported"));
+    }
+    entry.range = hull(range_of_constant(low), range_of_constant(high));
+    entry.declared = Interval::enclosing(low.value(), high.value());
+    if (entry.declared.is_empty())
+      throw InputError(place, concat("the range of '", entry.name, "' must run from low to high"));
+    list.push_back(std::move(entry));
+  }
+
+  void collect_free_symbols() {
+    nominal_ = given_values(model_, settings_);
+    std::vector<Expr> free;
+    std::vector<Expr> unset_inputs;
+    for (const Expr symbol : symbols_where(model_, is_given)) {
+      const auto setting = std::ranges::find(settings_.rbegin(), settings_.rend(), symbol, &Setting::symbol);
+      const Declaration& declaration = model_.declaration_of(symbol);
+      const Variable& variable = model_.variable_of(symbol);
+      const bool is_input = declaration.role == Role::input;
+      if (setting != settings_.rend()) {
+        if (setting->low == setting->high) continue;
+        add_uncertainty(is_input ? result_.inputs : result_.numbers, entry_for(symbol), setting->low, setting->high,
+                        declaration.place);
+      } else if (is_input && (declaration.type != Type::real || variable.min.exists() || variable.max.exists())) {
+        unset_inputs.push_back(symbol);
+      } else {
+        continue;
+      }
+      free.push_back(symbol);
+    }
+    givens_ = given_in_terms_of(model_, settings_, free);
+    for (const Expr input : unset_inputs) add_input(input);
+  }
+
+  [[nodiscard]] Uncertainty entry_for(Expr symbol) const {
+    return {.atom = symbol,
+            .source = symbol,
+            .name = name_of(model_, symbol),
+            .nominal = nominal_[symbol],
+            .is_discrete = model_.declaration_of(symbol).type != Type::real};
+  }
+
+  void add_input(Expr input) {
+    const Declaration& declaration = model_.declaration_of(input);
+    const Variable& variable = model_.variable_of(input);
+    Expr low = input;
+    Expr high = input;
+    if (declaration.type == Type::boolean || declaration.type == Type::enumeration) {
+      low = declaration.type == Type::boolean ? 0 : 1;
+      high = std::max(1.0, static_cast<double>(declaration.literals.size()));
+    }
+    add_uncertainty(result_.inputs, entry_for(input), variable.min.exists() ? resolve_(variable.min) : low,
+                    variable.max.exists() ? resolve_(variable.max) : high, declaration.place);
+  }
+
+  /// The variable whose value or start it is, if there is one.
+  [[nodiscard]] const Variable* owner_of(Expr between) const {
+    const auto has_it = [&](Expr attribute) {
+      return attribute.exists() && attribute.op() == Op::between && attribute[3] == between[3];
+    };
+    const auto found =
+        std::ranges::find_if(model_.variables, [&](auto& x) { return has_it(x.value) || has_it(x.start); });
+    return found == model_.variables.end() ? nullptr : &*found;
+  }
+
+  Expr number_for(Expr between) {
+    const auto [entry, is_new] = number_of_serial_.try_emplace(between[3]);
+    if (!is_new) return entry->second;
+    const Expr atom = entry->second = spare_symbol(model_, number_of_serial_.size());
+    const Variable* const owner = owner_of(between);
+    const bool is_start = owner != nullptr && !owner->value.exists();
+    const std::string name = owner == nullptr ? to_modelica(model_, between) : owner->name + (is_start ? ".start" : "");
+    const double nominal = evaluate(between[0], nominal_);
+    nominal_.set(atom, nominal);
+    add_uncertainty(result_.numbers,
+                    {.atom = atom,
+                     .source = owner == nullptr ? between
+                               : is_start       ? owner->start
+                                                : owner->value,
+                     .name = name,
+                     .nominal = nominal},
+                    between[1], between[2], owner == nullptr ? model_.place : model_.declaration_of(*owner).place);
+    return atom;
+  }
+
+  Expr replace_given(Expr node) {
+    if (node.op() == Op::loop)
+      throw InputError(model_.place, "proofs about a while loop that runs a varying number of times are not supported");
+    const auto given = givens_.find(node);
+    if (given != givens_.end()) return given->second == node ? node : resolve_(given->second);
+    return is_atom(node) ? node : Expr();
+  }
+
+  Expr finish_mark(Expr node) {
+    if (node.op() == Op::between) return number_for(node);
+    return node.op() == Op::homotopy || node.op() == Op::event ? node[0] : node;
+  }
+
+  /// `known` gives the atoms that a simulation would set. They are replaced before the system is ordered.
+  ExplicitForm solved(EquationSystem system, const ExprMap<Expr>& known) {
+    Rewriter put_known = substitution(known);
+    for (Equation& equation : system.equations) {
+      equation.left = resolve_(put_known(release_(equation.left)));
+      equation.right = resolve_(put_known(release_(equation.right)));
+    }
+    return make_explicit(model_, system);
+  }
+
+  void add_motion(std::span<const Expr> variables) {
+    ExprMap<Expr> constant{{initial(), 0.0}, {terminal(), 0.0}};
+    ExprMap<Expr> quiet;
+    ExprMap<Expr> ticking;
+    for (const Expr sample : dynamic_.samples) {
+      const Expr passed = (model_time() - resolve_(sample[0])) / resolve_(sample[1]);
+      const ExprMap<Expr> at_start{{model_time(), start_time_}};
+      const Expr count = max(floor(passed) + 1.0, 0.0);
+      result_.carried.push_back({pre(sample), max(ceil(substitution(at_start)(passed)), 0.0), count});
+      quiet.emplace(sample, 0.0);
+      ticking.emplace(sample, pre(sample) < count);
+    }
+    for (const Memory& memory : dynamic_.memories) {
+      if (memory.atom[0].op() == Op::edge) quiet.emplace(memory.atom, 1.0);
+    }
+    const ExplicitForm form = solved(system_for_states(dynamic_, dynamic_.orders.of_unknown), constant);
+    Rewriter put_constant = substitution(constant);
+    Rewriter put_formulas = substitution(form.formulas);
+    const auto in_general = [&](Expr formula) { return put_formulas(resolve_(put_constant(release_(formula)))); };
+
+    // pre of a continuous variable is its value just before the pass.
+    Rewriter put_quiet = substitution(quiet);
+    for (const Memory& memory : dynamic_.memories) {
+      if (memory.atom[0].op() == Op::edge || !is_continuous(model_, memory.source)) continue;
+      ticking.emplace(memory.atom, put_quiet(in_general(memory.source)));
+    }
+    Rewriter put_ticking = substitution(ticking);
+    const auto in_event = [&](Expr formula) { return put_ticking(in_general(formula)); };
+    const auto in_motion = [&](Expr formula) { return put_ticking(put_quiet(in_general(formula))); };
+
+    for (const Expr state : result_.states) result_.rates.push_back(in_motion(der(state)));
+    result_.implicit.unknowns = form.implicit.unknowns;
+    for (const Expr residual : form.implicit.residuals)
+      result_.implicit.residuals.push_back(put_ticking(put_quiet(residual)));
+    result_.variables.assign(variables.begin(), variables.end());
+    for (const Expr variable : variables) result_.values.push_back(in_motion(variable));
+    add_claims(in_motion, in_event);
+    for (const Memory& memory : dynamic_.memories) {
+      if (ticking.contains(memory.atom)) continue;
+      const bool is_real = memory.source.op() == Op::symbol && model_.declaration_of(memory.source).type == Type::real;
+      result_.carried.push_back({memory.atom, memory.source, in_event(memory.source), is_real});
+    }
+    result_.next_states = result_.states;
+    for (const Reinit& reinit : dynamic_.reinits) {
+      const auto state = std::ranges::find(result_.states, reinit.state);
+      if (state == result_.states.end()) throw InputError(model_.origins[reinit.origin].place, "reinit needs a state");
+      Expr& next = result_.next_states[state - result_.states.begin()];
+      next = select(in_event(reinit.condition), in_event(reinit.value), next);
+    }
+  }
+
+  void add_claims(const Rewriter::Rule& in_motion, const Rewriter::Rule& in_event) {
+    const ExprMap<Expr> strict{{dynamic_.leniency, 0.0}};
+    for (std::size_t k = 0; k < dynamic_.assertions.size(); ++k) {
+      const Expr condition = substitution(strict)(dynamic_.assertions[k].condition);
+      result_.claims.push_back({in_motion(condition), static_cast<int>(k)});
+      result_.event_conditions.push_back(in_event(condition));
+    }
+    for (const Unknown& unknown : dynamic_.written.unknowns) {
+      Expr within = 1.0;
+      if (unknown.min.exists()) within = within && unknown.min <= unknown.atom;
+      if (unknown.max.exists()) within = within && unknown.atom <= unknown.max;
+      if (within.is(1)) continue;
+      result_.claims.push_back({.condition = in_motion(within), .variable = unknown.atom});
+      result_.event_conditions.push_back(result_.claims.back().condition);
+    }
+  }
+
+  void add_first_values() {
+    const EquationSystem system = initial_system(model_, dynamic_).system;
+    Rewriter at_start = initial_rewriter(model_, dynamic_);
+    ExprMap<Expr> known{{model_time(), start_time_}, {initial(), 1.0}, {terminal(), 0.0}};
+    for (const Memory& memory : dynamic_.memories) {
+      if (at_start(memory.atom) != memory.atom) known.emplace(memory.atom, at_start(memory.atom));
+    }
+    // A discrete input's start is its first value.
+    for (const Uncertainty& input : result_.inputs) {
+      if (input.is_discrete) known.emplace(input.atom, input.nominal);
+    }
+    const ExplicitForm form = solved(system, known);
+    Rewriter put_known = substitution(known);
+    Rewriter put_formulas = substitution(form.formulas);
+    const auto first_value = [&](Expr formula) { return put_formulas(resolve_(put_known(release_(formula)))); };
+    for (const Expr state : result_.states) result_.first_states.push_back(first_value(state));
+    for (std::size_t k = dynamic_.samples.size(); k < result_.carried.size(); ++k) {
+      result_.carried[k].first = first_value(result_.carried[k].first);
+    }
+    result_.first_implicit = form.implicit;
+    carry_initial_parameters(first_value);
+    guess_implicit(system, known);
+  }
+
+  /// Each becomes a state that stays where it is.
+  void carry_initial_parameters(const Rewriter::Rule& first_value) {
+    for (const Expr parameter : symbols_where(model_, [](Role role) { return role == Role::initial_parameter; })) {
+      result_.states.push_back(parameter);
+      result_.next_states.push_back(parameter);
+      result_.first_states.push_back(first_value(parameter));
+      result_.rates.emplace_back(0.0);
+    }
+  }
+
+  void guess_implicit(EquationSystem system, const ExprMap<Expr>& known) {
+    if (result_.implicit.unknowns.empty() && result_.first_implicit.unknowns.empty()) return;
+    Rewriter put_known = substitution(known);
+    for (Equation& equation : system.equations) {
+      equation = {put_known(release_(equation.left)), put_known(release_(equation.right)), equation.origin};
+    }
+    Ladder ladder(model_, system, {.homotopy_first = true});
+    if (!ladder.solve(nominal_).converged) throw InputError(std::vector{ladder.explain_failure()});
+    for (ImplicitPart* part : {&result_.implicit, &result_.first_implicit}) {
+      for (const Expr unknown : part->unknowns) part->guesses.push_back(nominal_[unknown]);
+    }
+  }
+
+  FlatModel model_;
+  const Settings& settings_;
+  double start_time_;
+  DynamicSystem dynamic_;
+  UncertainModel result_;
+  Point nominal_;
+  ExprMap<Expr> givens_;
+  ExprMap<Expr> number_of_serial_;
+  ExprMap<Expr> released_;
+  Rewriter release_ = substitution(released_);
+  Rewriter resolve_{[this](Expr node) { return replace_given(node); }, [this](Expr node) { return finish_mark(node); }};
+};
+
+}  // namespace
+
+std::vector<Expr> UncertainModel::outputs() const {
+  std::vector<Expr> all = values;
+  for (const Claim& claim : claims) all.push_back(claim.condition);
+  return all;
+}
+
+UncertainModel make_uncertain_model(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
+                                    double start_time) {
+  return UncertainModelBuilder(model, settings, start_time).build(variables);
+}
+
+}  // namespace settle

@@ -1,0 +1,79 @@
+#pragma once
+// A model in time, as the engines that prove things about all of its behaviours need it.
+#include <vector>
+
+#include "runtime/model/equation_system.h"
+#include "runtime/model/settings.h"
+#include "runtime/number/interval.h"
+
+namespace settle {
+
+/// A fixed but unknown number, or an input that may take any value of its range at any moment.
+struct Uncertainty {
+  /// A parameter that is set to a range, an input, or a spare symbol that stands for a `Settle.between`.
+  Expr atom;
+  Expr source;        ///< the same, or that `Settle.between` as it is in the flat model
+  std::string name;   ///< for people
+  Interval range;     ///< rounded outward
+  Interval declared;  ///< rounded to nearest: where witnesses are sought
+  double nominal = 0;
+  bool is_discrete = false;  ///< it takes whole numbers only
+};
+
+/// Unknowns that no formula gives. A behaviour follows the branch of their solution that it starts on.
+struct ImplicitPart {
+  std::vector<Expr> unknowns;
+  std::vector<Expr> residuals;  ///< as many, block by block
+  std::vector<double> guesses;  ///< their first values in the nominal behaviour
+};
+
+/// A discrete value that is carried along: pre(x), what a `when` remembers of its condition, or a count of samples.
+struct Carried {
+  Expr atom;
+  Expr first;
+  /// An event is under way while this differs from `atom`. Each pass of it gives all atoms their `next` at once.
+  Expr next;
+  bool is_real = false;
+};
+
+/// A condition that is asked of all behaviours.
+struct Claim {
+  Expr condition;
+  /// One of the model's assertions, by its number; or else that `variable` is within its min and max.
+  int assertion = -1;
+  Expr variable = {};
+};
+
+/// Formulas are in time, the numbers, the inputs, the states, the carried atoms and the implicit unknowns. Relations
+/// are not held, and the only marks left are bands. `first` values are in the numbers, the inputs and `first_implicit`.
+struct UncertainModel {
+  std::vector<Uncertainty> numbers;
+  std::vector<Uncertainty> inputs;
+
+  std::vector<Expr> states;
+  std::vector<Expr> first_states;
+  ImplicitPart first_implicit;
+
+  // Between events.
+  std::vector<Expr> rates;
+  ImplicitPart implicit;
+  std::vector<Expr> variables;  ///< the symbols that the answer lists
+  std::vector<Expr> values;     ///< of those
+  std::vector<Claim> claims;
+
+  // In a pass of an event.
+  std::vector<Carried> carried;
+  std::vector<Expr> next_states;       ///< each is the state itself, unless it has a `reinit`
+  std::vector<Expr> event_conditions;  ///< of the claims, for assertions inside `when`
+
+  /// The values, then the claims' conditions: what an `Enclosure` has ranges of.
+  [[nodiscard]] std::vector<Expr> outputs() const;
+};
+
+/// `variables` are the symbols to list. A Real input without min and max keeps its value; a discrete one never does,
+/// unless it is set. Throws InputError for a wrong model, for one that has no first values, and for what is not
+/// supported: a need for index reduction, a `while`, a discrete unknown in a loop.
+[[nodiscard]] UncertainModel make_uncertain_model(const FlatModel& model, const Settings& settings,
+                                                  std::span<const Expr> variables, double start_time);
+
+}  // namespace settle
