@@ -134,7 +134,11 @@ class Refinement {
         if (!row[variable].is_empty())
           least = std::max({least, 1e-3 * row[variable].width(), 1e-4 * row[variable].magnitude()});
       }
-      for (std::size_t k = 0; k < inner.size(); ++k) widths_[k][variable] = std::max(least, inner[k][variable].width());
+      for (std::size_t k = 0; k < inner.size(); ++k) {
+        // No ratio to a point can be met, so a point is measured against the variable's usual width.
+        const double width = inner[k][variable].width();
+        widths_[k][variable] = width < 1e-3 * least ? 100 * least : std::max(least, width);
+      }
     }
   }
 
@@ -257,6 +261,16 @@ class Refinement {
     for (const Piece& piece : pieces_) {
       widen(outer.at_times, piece.enclosure.at_times);
       widen(outer.between_times, piece.enclosure.between_times);
+    }
+    // A simulated value may miss by its integrator's error.
+    for (std::size_t time = 0; time < std::min(outer.at_times.size(), envelope_.inner.at_times.size()); ++time) {
+      for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
+        Interval& inner = envelope_.inner.at_times[time][variable];
+        const Interval proved = outer.at_times[time][variable];
+        const Interval near = proved + Interval::around_zero(1e-6 * (1 + proved.magnitude()));
+        if (!inner.is_empty() && near.contains(inner))
+          inner = Interval::enclosing(proved.nearest_to(inner.low()), proved.nearest_to(inner.high()));
+      }
     }
     envelope_.pieces = static_cast<int>(pieces_.size());
     envelope_.is_complete = is_complete(outer);

@@ -208,22 +208,28 @@ class Flowpipe::Run {
     IntervalMatrix slopes(state_count_, state_count_ + static_cast<int>(signals.size()));
     Radii defects;
     excess = 0;
+    for (int k = 0; k < state_count_; ++k)
+      largest_motion_ =
+          std::max(largest_motion_, std::min(1.0, std::abs(system_->state(k).coefficients[pipe_.shape_.offset_of(1)])));
     for (int k = 0; k < state_count_; ++k) {
       const TaylorSystem::Dependence dependence = system_->dependence_of(k);
       for (int column = 0; column < slopes.columns(); ++column) slopes(k, column) = dependence.slopes[column];
       const Defect defect = defect_of(k, length, dependence.error);
       defects.push_back(safely_above(defect.from_the_step + defect.from_the_set));
       const Interval during = arithmetic_.rough_range(system_->state(k));
-      const double width =
-          spread_of(system_->state(k)) + errors_.radii()[k] + 1e-4 * during.width() + 1e-6 * during.magnitude();
-      const double allowed = std::max(
-          pipe_.tolerance_ * width, system_->rough_operations() > 0 ? defect.from_the_set : 0.2 * defect.from_the_set);
+      const double width = spread_of(system_->state(k)) + errors_.radii()[k] + 1e-4 * during.width() +
+                           1e-6 * during.magnitude() + least_width();
+      const double allowed =
+          std::max(pipe_.tolerance_ * width, (system_->rough_operations() > 0 ? 4 : 0.2) * defect.from_the_set);
       if (defect.from_the_step > 0) excess = std::max(excess, defect.from_the_step / allowed);
     }
     slopes = length * slopes;
     return {slopes.columns_from(0, state_count_), slopes.columns_from(state_count_, static_cast<int>(signals.size())),
             signals, defects};
   }
+
+  /// At the far end of a chain, a state begins as a higher power of time than the polynomials have.
+  [[nodiscard]] double least_width() const { return 1e-6 * largest_motion_; }
 
   /// Due to the numbers, at the start and the end of the step.
   [[nodiscard]] double spread_of(const TaylorModel& state) const {
@@ -305,9 +311,12 @@ class Flowpipe::Run {
     longest_taken_ = std::max(longest_taken_, length);
     bool is_loose = false;
     for (int k = 0; k < state_count_; ++k) {
-      is_loose = is_loose || errors_.radii()[k] > 0.05 * spread_of(states_[k]) + 1e-4 * std::abs(states_[k].centre());
+      is_loose = is_loose || errors_.radii()[k] >
+                                 0.05 * spread_of(states_[k]) + 1e-4 * std::abs(states_[k].centre()) + least_width();
     }
-    creeping_steps_ = is_loose && length < 0.03 * longest_taken_ ? creeping_steps_ + 1 : 0;
+    // A fast transient needs short steps too, but it ends.
+    const double weight = is_loose ? 1 : length < 0.003 * longest_taken_ ? 0.02 : 0;
+    creeping_steps_ = length < 0.03 * longest_taken_ ? creeping_steps_ + weight : 0;
     return creeping_steps_ > most_creeping_steps;
   }
 
@@ -345,9 +354,10 @@ class Flowpipe::Run {
   double time_;
   double step_;
   double tries_ = 0;
+  double largest_motion_ = 0;
   double recent_rough_steps_ = 0;
   double longest_taken_ = 0;
-  int creeping_steps_ = 0;
+  double creeping_steps_ = 0;
   int rough_operations_ = 0;
   const char* hindrance_ = "";
   std::vector<Interval> tube_;

@@ -127,7 +127,11 @@ void TaylorEvaluator::enclose_smooth(const Tape::Instruction& step) {
   const Triple slopes = slopes_of(gate, arguments);
   set_gradient(step.result, slopes[0], step.a, gate.arity() > 1 ? slopes[1] : 0.0, step.b);
   const Interval deviation = deviation_of(gradient_at(step.result));
-  if (!(result.error <= range.width()) || !deviation.is_bounded()) return replace_by_range(step.result);
+  if (!(result.error <= range.width() / 2) || !deviation.is_bounded()) {
+    // Unless it is only rounding, the series has broken down.
+    if (range.width() > 1e-9 * range.magnitude()) ++rough_operations_;
+    return replace_by_range(step.result);
+  }
   range = intersection(range, arithmetic_.rough_range(result) + deviation);
 }
 
