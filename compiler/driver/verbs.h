@@ -23,6 +23,7 @@ struct CompilerVerb {
 
 [[nodiscard]] CompilerVerb check_verb();
 [[nodiscard]] CompilerVerb explain_verb();
+[[nodiscard]] CompilerVerb qp_verb();
 [[nodiscard]] CompilerVerb emit_verb();
 [[nodiscard]] CompilerVerb build_verb();
 
