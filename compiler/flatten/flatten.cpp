@@ -11,6 +11,7 @@
 #include "compiler/flatten/restrictions.h"
 #include "compiler/flatten/tables.h"
 #include "compiler/flatten/top_class.h"
+#include "runtime/model/conservation.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -108,6 +109,7 @@ Flattened flatten(Library& library, const std::string& model_name, const Overrid
   Flattened result;
   world.attempt([&] { result.model = flattener.run(model_name); });
   world.throw_if_faulty();
+  add_origin_of_totals(result.model);
   result.warnings = world.warnings();
   result.unit_conflicts = std::move(world.unit_conflicts);
   return result;

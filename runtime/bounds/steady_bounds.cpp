@@ -194,7 +194,7 @@ class ModeSurvey {
       guess_.set(unknown.atom, evaluate(default_start(model_, unknown.atom), givens_));
     }
     for (const Expr state : steady_.states) guess_.set(der(state), 0);
-    // Redundant balances mean a conserved quantity, and then the start values choose among the solutions.
+    // Balances that are still redundant hide a conserved quantity, so the start values choose among the solutions.
     redundancy_is_harmless_ = steady_.states.empty() || question_.derivatives == Derivatives::free;
     if (system.equations.size() != system.unknowns.size() || !has_room_for_equations(system)) return;
     Ladder ladder(model_, system, {.is_steady_state = true});

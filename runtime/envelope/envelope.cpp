@@ -8,6 +8,7 @@
 
 #include "runtime/envelope/flowpipe.h"
 #include "runtime/envelope/inequalities.h"
+#include "runtime/envelope/invariants.h"
 #include "runtime/expression/graph.h"
 
 namespace settle {
@@ -77,7 +78,8 @@ class Refinement {
         model_(envelope.model),
         quick_(model_, Flowpipe::Effort::quick),
         thorough_(model_, Flowpipe::Effort::thorough),
-        inequalities_(model_) {}
+        inequalities_(model_),
+        invariants_(model_) {}
 
   void run() {
     Piece whole;
@@ -177,6 +179,7 @@ class Refinement {
         (piece.is_thorough ? thorough_ : quick_).enclose(task_for(piece, pieces_.empty() ? 0.7 : 1));
     merge(result.enclosure, piece.enclosure);
     piece.enclosure = std::move(result.enclosure);
+    invariants_.narrow(piece.numbers, piece.enclosure);
     piece.curvatures = std::move(result.curvatures);
     piece.work += result.work;
   }
@@ -189,6 +192,7 @@ class Refinement {
     }
     if (!piece.wants_inequalities || (piece.looseness == 0 && !has_open_limit && is_complete(piece.enclosure))) return;
     piece.wants_inequalities = merge(piece.enclosure, inequalities_.enclose(task_for(piece)));
+    invariants_.narrow(piece.numbers, piece.enclosure);
     piece.work += work_of_inequalities;
     judge(piece);
   }
@@ -291,6 +295,7 @@ class Refinement {
   Flowpipe quick_;
   Flowpipe thorough_;
   DifferentialInequalities inequalities_;
+  Invariants invariants_;
   std::vector<std::vector<double>> widths_;
   std::vector<Piece> pieces_;
   double work_ = 0;

@@ -7,6 +7,7 @@
 
 #include "runtime/kernel/compiled_plan.h"
 #include "runtime/kernel/simulator.h"
+#include "runtime/model/conservation.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -51,7 +52,10 @@ struct ModelRecorder::State {
 ModelRecorder::ModelRecorder() : state_(new State) {}
 ModelRecorder::~ModelRecorder() { delete state_; }
 
-Simulator ModelRecorder::finish() && { return std::move(state_->simulator); }
+Simulator ModelRecorder::finish() && {
+  add_origin_of_totals(state_->model);
+  return std::move(state_->simulator);
+}
 
 Expr* ModelRecorder::shared(int count) { return state_->storage.emplace_back(count + 1).data(); }
 

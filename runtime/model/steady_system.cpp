@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/expression/walk.h"
+#include "runtime/model/conservation.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -68,6 +69,9 @@ SteadySystem at_rest(const FlatModel& model, Derivatives derivatives) {
   EquationSystem& system = steady.system;
   for (const Expr unknown : symbols_where(model, is_unknown)) system.unknowns.push_back(unknown_for(model, unknown));
   system.equations = model.equations;
+  if (derivatives == Derivatives::zero && !steady.states.empty()) {
+    for (const auto& [redundant, total] : conserved_totals(model)) system.equations[redundant] = total;
+  }
   add_initial_parameters(model, system);
 
   Rewriter rest = rest_rewriter(model, derivatives, {});

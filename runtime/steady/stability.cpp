@@ -4,6 +4,7 @@
 
 #include "runtime/dynamics/index_reduction.h"
 #include "runtime/model/blocks.h"
+#include "runtime/model/conservation.h"
 #include "runtime/model/steady_system.h"
 #include "runtime/steady/linearization.h"
 #include "runtime/steady/problem.h"
@@ -60,10 +61,18 @@ Stability from_reciprocals(const FlatModel& model, Stability spectrum, std::size
   return spectrum;
 }
 
+/// Each conserved total has a zero eigenvalue, but no motion changes a total.
+Stability without_conserved(Stability spectrum, std::size_t totals) {
+  std::vector<Eigenvalue>& all = spectrum.eigenvalues;
+  std::ranges::stable_sort(all, std::greater(), [](const Eigenvalue& each) { return std::abs(each.value); });
+  all.resize(all.size() - std::min(totals, all.size()));
+  return spectrum;
+}
+
 Stability judged(Stability stability, bool has_zero_eigenvalue) {
   if (stability.obstacle) return stability;
   std::vector<Eigenvalue>& all = stability.eigenvalues;
-  if (has_zero_eigenvalue) {
+  if (has_zero_eigenvalue && !all.empty()) {
     Eigenvalue& least = *std::ranges::min_element(all, {}, [](const Eigenvalue& e) { return std::abs(e.value); });
     least.error += std::abs(least.value);
   }
@@ -101,7 +110,12 @@ Stability stability_at(const FlatModel& model, Point point) {
   const EquationSystem for_rates = with_known(moving.system, moving.states);
   if (maximum_matching(incidence_of(for_rates), static_cast<int>(for_rates.unknowns.size())).is_perfect()) {
     Linearization by_states(model, for_rates, moving.states, point);
-    return judged(spectrum_of(model, for_rates, by_states, rates), by_rates.is_singular(moving.states));
+    Stability spectrum = spectrum_of(model, for_rates, by_states, rates);
+    const std::size_t totals = conserved_totals(model).size();
+    if (totals == 0) return judged(std::move(spectrum), by_rates.is_singular(moving.states));
+    const EquationSystem with_totals = at_rest(model).system;
+    return judged(without_conserved(std::move(spectrum), totals),
+                  Linearization(model, with_totals, {}, point).is_singular(moving.states));
   }
   const auto free_states = static_cast<std::size_t>(total_of(orders.of_unknown) - total_of(orders.of_equation));
   return judged(from_reciprocals(model, spectrum_of(model, for_states, by_rates, moving.states), free_states), false);
