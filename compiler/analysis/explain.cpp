@@ -41,6 +41,10 @@ std::string title_of(const FlatModel& model, const Loop& loop) {
                 loop.method == LoopMethod::automatic ? "" : concat(" by ", word_for(loop.method)));
 }
 
+std::string label_of(const FlatModel& model, const Assignment& assignment) {
+  return concat(name_of(model, assignment.unknown.atom), assignment.is_closed_form ? " (closed form)" : "");
+}
+
 void collect_unknowns(const Step& step, std::vector<Expr>& atoms) {
   if (const auto* assignment = std::get_if<Assignment>(&step)) {
     atoms.push_back(assignment->unknown.atom);
@@ -113,7 +117,7 @@ class TextExplanation {
 
   void write_step(const Step& step, const std::string& indent) {
     if (const auto* assignment = std::get_if<Assignment>(&step)) {
-      write_line(indent + name_of(model_, assignment->unknown.atom), model_.origins[origin_of(step)]);
+      write_line(indent + label_of(model_, *assignment), model_.origins[origin_of(step)]);
       return;
     }
     const Loop& loop = std::get<Loop>(step);
@@ -145,6 +149,7 @@ void write_block(const FlatModel& model, const Step& step, JsonWriter& json) {
   json.begin_object().member("kind", is_loop ? "loop" : is_direct ? "direct" : "indirect");
   if (is_loop) json.member("feedback", word_for(loop.feedback));
   if (!is_direct) json.member("method", word_for(loop.method));
+  if (is_direct && std::get<Assignment>(step).is_closed_form) json.member("method", "closed form");
   json.key("unknowns").array(names_of(model, unknowns_of({&step, 1})));
   json.key("tear").array(names_of(model, tear_atoms(loop)));
   json.key("children").begin_array();
@@ -181,7 +186,7 @@ class DotExplanation {
     for (const Step& step : steps) {
       if (const auto* assignment = std::get_if<Assignment>(&step)) {
         const Expr atom = assignment->unknown.atom;
-        node_of_[atom] = write_node(indent, name_of(model_, atom), tooltip_for(assignment->equation));
+        node_of_[atom] = write_node(indent, label_of(model_, *assignment), tooltip_for(assignment->equation));
         write_edges(assignment->value, node_of_[atom]);
       } else {
         write_loop(std::get<Loop>(step), indent);

@@ -28,7 +28,7 @@ std::optional<SolvePlan> plan_dynamics(const FlatModel& model) {
   try {
     const DynamicSystem dynamic = in_time(model);
     if (!dynamic.differentiated.empty()) return std::nullopt;
-    return plan_solution(model, system_for_states(dynamic, dynamic.orders.of_unknown));
+    return plan_solution(model, system_for_states(dynamic, dynamic.orders.of_unknown), ClosedForms::of_only_roots);
   } catch (const InputError&) {
     // `simulate` reports a singular model. Tearing that the modeller chose for the steady state may not fit here.
     return std::nullopt;

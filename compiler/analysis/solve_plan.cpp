@@ -6,6 +6,7 @@
 #include "compiler/analysis/isolate.h"
 #include "compiler/analysis/tearing.h"
 #include "runtime/model/blocks.h"
+#include "runtime/steady/closed_form.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -41,8 +42,9 @@ void check_discrete_unknowns(const FlatModel& model, const EquationSystem& block
 
 class Planner {
  public:
-  Planner(const FlatModel& model, const ReducedSystem& reduced)
+  Planner(const FlatModel& model, const ReducedSystem& reduced, ClosedForms closed_forms)
       : model_(model),
+        closed_forms_(closed_forms),
         blocks_(sort_into_blocks(model, reduced.system)),
         effort_per_unknown_(effort_per_unknown(blocks_)),
         annotations_(model, reduced),
@@ -52,20 +54,42 @@ class Planner {
   std::vector<Step> steps() {
     std::vector<Step> steps;
     steps.reserve(blocks_.size());
-    for (const EquationSystem& block : blocks_)
-      steps.push_back(block.unknowns.size() == 1 ? single(block) : torn(block));
+    for (const EquationSystem& block : blocks_) {
+      if (!add_isolated(block, steps) && !add_closed_form(block, steps)) {
+        steps.push_back(block.unknowns.size() == 1 ? single(block) : torn(block));
+      }
+    }
     const std::vector<Expr> tears = iterated_atoms(steps);
     annotations_.check_obeyed({tears.begin(), tears.end()});
     return steps;
   }
 
  private:
+  bool add_isolated(const EquationSystem& block, std::vector<Step>& steps) {
+    if (block.unknowns.size() != 1) return false;
+    const std::optional<Isolation> isolation = isolate(block.equations.front(), block.unknowns.front().atom);
+    if (!isolation) return false;
+    const Expr requirement = ranges_.surely(isolation->requirement) ? Expr(1) : isolation->requirement;
+    steps.emplace_back(Assignment{block.unknowns.front(), block.equations.front(), isolation->value, requirement});
+    return true;
+  }
+
+  bool add_closed_form(const EquationSystem& block, std::vector<Step>& steps) const {
+    const auto must_be_torn = [&](const Unknown& unknown) {
+      return annotations_.tearing_of(unknown.atom) == Tearing::always;
+    };
+    if (std::ranges::any_of(block.unknowns, must_be_torn)) return false;
+    const std::optional<ClosedForm> form = closed_form_of(model_, block);
+    if (!form || (form->may_have_root_at_zero && closed_forms_ == ClosedForms::of_only_roots)) return false;
+    for (std::size_t k = 0; k < block.unknowns.size(); ++k) {
+      const Expr requirement = k == 0 ? form->requirement : Expr(1);
+      steps.emplace_back(Assignment{block.unknowns[k], block.equations[k], form->values[k], requirement, true});
+    }
+    return true;
+  }
+
   Step single(const EquationSystem& block) {
     const Unknown& unknown = block.unknowns.front();
-    if (const std::optional<Isolation> isolation = isolate(block.equations.front(), unknown.atom)) {
-      const Expr requirement = ranges_.surely(isolation->requirement) ? Expr(1) : isolation->requirement;
-      return Assignment{unknown, block.equations.front(), isolation->value, requirement};
-    }
     check_discrete_unknowns(model_, block);
     if (annotations_.tearing_of(unknown.atom) == Tearing::never) throw annotations_.cannot_avoid_tearing(unknown.atom);
     Loop loop{unknown.discrete ? Feedback::complex : Feedback::indirect, block.unknowns, {}, block.equations};
@@ -82,6 +106,7 @@ class Planner {
   }
 
   const FlatModel& model_;
+  ClosedForms closed_forms_;
   std::vector<EquationSystem> blocks_;
   long effort_per_unknown_;
   Annotations annotations_;
@@ -120,11 +145,11 @@ class LoopFolder {
 
 }  // namespace
 
-SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system) {
+SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system, ClosedForms closed_forms) {
   // Before aliases go, so that a singular model is described in all of the modeller's names and equations.
   match_equations(model, system, incidence_of(system));
   ReducedSystem reduced = eliminate_aliases(model, system);
-  std::vector<Step> steps = Planner(model, reduced).steps();
+  std::vector<Step> steps = Planner(model, reduced, closed_forms).steps();
   return {std::move(steps), std::move(reduced.aliases)};
 }
 

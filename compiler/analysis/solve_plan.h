@@ -15,6 +15,8 @@ struct Assignment {
   /// Where it is false, `value` does not satisfy the equation: x = y^2 solves sqrt(x) = y only for y >= 0.
   /// The literal 1 if a finite `value` is enough, which it always is inside a loop.
   Expr requirement;
+  /// It and its neighbours solve their equations together, and the first of them has the requirement for all.
+  bool is_closed_form = false;
 };
 
 /// Rouquette's kinds of feedback, and the case of one equation that cannot be solved for its unknown.
@@ -38,9 +40,13 @@ struct SolvePlan {
   std::vector<Alias> aliases;  ///< after all steps
 };
 
+/// Which blocks may be solved in closed form. A root that is followed through time must not be traded for another.
+enum class ClosedForms { all, of_only_roots };
+
 /// Removes aliases, orders the equations, and decomposes each loop into its feedback tree. The same model gives the
 /// same plan. Throws InputError if the system is structurally singular, or the modeller's tearing cannot be followed.
-[[nodiscard]] SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system);
+[[nodiscard]] SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system,
+                                      ClosedForms closed_forms = ClosedForms::all);
 
 /// What `loop` searches for on its own level.
 [[nodiscard]] std::vector<Expr> tear_atoms(const Loop& loop);

@@ -185,6 +185,7 @@ std::vector<Line> lines_of(const Assignment& assignment) {
   Rewriter plain = mark_remover();
   const Expr target = assignment.unknown.atom;
   std::vector<Line> lines{{Line::Kind::assign, {plain(assignment.value)}, target, &assignment.equation}};
+  lines[0].is_closed_form = assignment.is_closed_form;
   if (!assignment.requirement.is(1))
     lines.push_back({Line::Kind::requirement, {plain(assignment.requirement)}, target});
   return lines;

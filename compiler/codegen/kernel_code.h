@@ -24,6 +24,7 @@ struct Line {
   const Equation* equation = nullptr;
   int row = 0;
   int column = 0;
+  bool is_closed_form = false;
 };
 
 /// One loop of a feedback tree.

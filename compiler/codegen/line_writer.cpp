@@ -69,7 +69,9 @@ std::string LineWriter::comment_on(const Line& line) const {
   if (line.equation == nullptr) return "";
   const Origin& origin = model_.origins[line.equation->origin];
   std::string text = concat(file_name_of(origin.place), ":", origin.place.line, "  ", origin.text);
-  if (line.kind == Line::Kind::assign && line.equation->left != line.target) {
+  if (line.is_closed_form) {
+    text += concat(", with the rest of its block: ", name_of(model_, line.target), " in closed form");
+  } else if (line.kind == Line::Kind::assign && line.equation->left != line.target) {
     text += concat(", solved for ", name_of(model_, line.target));
   }
   return concat("// ", comment_text(text), line.kind == Line::Kind::balance ? ", left minus right" : "", "\n");

@@ -23,6 +23,8 @@ using RungMaker = std::unique_ptr<Rung> (*)(Block&);
 
 /// One equation that is linear in its unknown: a division.
 std::unique_ptr<Rung> formula_rung(Block& block);
+/// The formulas of closed_form.h, for a small block that is linear in as many monomials as it has unknowns.
+std::unique_ptr<Rung> closed_form_rung(Block& block);
 /// Newton's method, or the modeller's choice, on all of a loop's tear variables at once.
 std::unique_ptr<Rung> torn_rung(Block& block);
 /// Each loop of the feedback tree on its own, with its children solved for every trial.
@@ -31,6 +33,8 @@ std::unique_ptr<Rung> nested_rung(Block& block);
 std::unique_ptr<Rung> brief_nested_rung(Block& block);
 /// Newton's method, bracketing and the trust region on all of the block's unknowns.
 std::unique_ptr<Rung> untorn_rung(Block& block);
+/// Newton's method on the logarithms of unknowns that cannot be negative, and of each equation's two sides.
+std::unique_ptr<Rung> logarithmic_rung(Block& block);
 /// Follows the root from the simplified side of each `homotopy` to the actual one, round any folds.
 std::unique_ptr<Rung> homotopy_rung(Block& block);
 /// Lets the model's dynamics run towards rest.
