@@ -106,17 +106,16 @@ Stability stability_at(const FlatModel& model, Point point) {
   const DerivativeOrders orders = find_derivative_orders(model, for_states);
   if (has_higher_derivatives(orders)) return unknown_because(model, "der of der is not supported here");
 
-  Linearization by_rates(model, for_states, rates, point);
+  const std::size_t totals = conserved_totals(model).size();
   const EquationSystem for_rates = with_known(moving.system, moving.states);
   if (maximum_matching(incidence_of(for_rates), static_cast<int>(for_rates.unknowns.size())).is_perfect()) {
     Linearization by_states(model, for_rates, moving.states, point);
-    Stability spectrum = spectrum_of(model, for_rates, by_states, rates);
-    const std::size_t totals = conserved_totals(model).size();
-    if (totals == 0) return judged(std::move(spectrum), by_rates.is_singular(moving.states));
-    const EquationSystem with_totals = at_rest(model).system;
-    return judged(without_conserved(std::move(spectrum), totals),
-                  Linearization(model, with_totals, {}, point).is_singular(moving.states));
+    const EquationSystem resting = totals == 0 ? for_states : at_rest(model).system;
+    return judged(without_conserved(spectrum_of(model, for_rates, by_states, rates), totals),
+                  Linearization(model, resting, rates, point).is_singular(moving.states));
   }
+  if (totals > 0) return unknown_because(model, "the model both conserves a total and ties states together");
+  Linearization by_rates(model, for_states, rates, point);
   const auto free_states = static_cast<std::size_t>(total_of(orders.of_unknown) - total_of(orders.of_equation));
   return judged(from_reciprocals(model, spectrum_of(model, for_states, by_rates, moving.states), free_states), false);
 }

@@ -107,11 +107,21 @@ TEST_CASE_METHOD(Bounded, "a decimal is enclosed, not rounded") {
   check(x, 0, 0);
 }
 
-TEST_CASE_METHOD(Bounded, "a point that ignores a conserved quantity is no witness") {
-  const Expr a = real({.name = "a", .start = 1, .min = 0, .max = 10});
+TEST_CASE_METHOD(Bounded, "a conserved total keeps its uncertain start value") {
+  const Expr a = real({.name = "a", .start = uncertain(1, 2), .min = 0, .max = 10});
   const Expr b = real({.name = "b", .start = 1, .min = 0, .max = 10});
   const Expr flow = parameter({.name = "k", .value = uncertain(1, 2)}) * a - b;
   equate(der(a), -flow);
+  equate(der(b), flow);
+  CHECK(solve() == RangeOutcome::within_gap);
+  check(a, 2.0 / 3, 1.5);
+}
+
+TEST_CASE_METHOD(Bounded, "a point that ignores a nonlinear conserved quantity is no witness") {
+  const Expr a = real({.name = "a", .start = 1, .min = 1, .max = 10});
+  const Expr b = real({.name = "b", .start = 1, .min = 1, .max = 10});
+  const Expr flow = parameter({.name = "k", .value = uncertain(1, 2)}) * a - b;
+  equate(der(a), -flow * a);
   equate(der(b), flow);
   CHECK(solve() != RangeOutcome::within_gap);
   CHECK(find(a)->inner.is_empty());
