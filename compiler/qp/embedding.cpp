@@ -134,7 +134,14 @@ Polynomial Embedding::power(Expr base, const Rational& exponent) {
   return result * of_constant(pow(system_.formula_of(coefficient), system_.formula_of(Polynomial(exponent))));
 }
 
-Polynomial Embedding::reciprocal_of(const Polynomial& polynomial) { return as_term(polynomial).reciprocal(); }
+Polynomial Embedding::reciprocal_of(const Polynomial& polynomial) {
+  // A divisor may have either sign, and its variable should be positive.
+  const Polynomial opposite = Polynomial() - polynomial;
+  const bool is_negative =
+      !polynomial.is_term() && (system_.is_shown_positive(opposite) ||
+                                system_.value_of(substitution(system_.starts)(system_.formula_of(polynomial))) < 0);
+  return is_negative ? Polynomial() - as_term(opposite).reciprocal() : as_term(polynomial).reciprocal();
+}
 
 Polynomial Embedding::as_term(const Polynomial& polynomial) {
   if (polynomial.is_term()) return polynomial;

@@ -10,7 +10,9 @@ namespace {
 
 constexpr std::size_t most_candidates = 30000;
 constexpr std::size_t most_candidate_terms = 300000;
-constexpr std::size_t most_symbolic_work = 200000;
+constexpr std::size_t most_exact_candidates = 5000;
+constexpr std::size_t most_modular_work = 10000000;
+constexpr std::size_t most_symbolic_work = 50000;
 
 /// The weights under which `sums` cancel term by term, whatever their constants are.
 std::vector<Sparse<Rational>> rational_dependencies(const std::vector<Polynomial>& sums) {
@@ -34,9 +36,9 @@ Polynomial monomial_with(const Sparse<Rational>& exponents) {
 }
 
 Residue residue_of(const Rational& number) {
-  const Residue numerator{mpz_fdiv_ui(number.get_num_mpz_t(), Residue::prime)};
-  return number.get_den() == 1 ? numerator
-                               : numerator * reciprocal(Residue{mpz_fdiv_ui(number.get_den_mpz_t(), Residue::prime)});
+  mpz_class inverse;
+  if (mpz_invert(inverse.get_mpz_t(), number.get_den_mpz_t(), mpz_class(Residue::prime).get_mpz_t()) == 0) return {};
+  return Residue{mpz_fdiv_ui(number.get_num_mpz_t(), Residue::prime)} * Residue{inverse.get_ui()};
 }
 
 /// Replaces each constant by `values`. Their exponents are whole, since a root is a constant of its own.
@@ -100,12 +102,15 @@ class Search {
       for (int row = 0; row < std::ssize(growths_); ++row) add_candidate({{row, power}});
       if (power == 1) within_limits([&] { find_linear(); });
     }
+    // The simple candidates go first, so that a limit on the others cannot cost their invariants.
+    within_limits([&] { find_sums(arbitrary, false); });
     const std::size_t simple = candidates_.size();
-    if (!add_quotients()) {
+    if (add_quotients()) {
+      within_limits([&] { find_sums(arbitrary, false); });
+    } else {
       result_.is_cut_off = true;
       candidates_.resize(simple);
     }
-    within_limits([&] { find_sums(arbitrary, false); });
     if (nominal.empty()) return std::move(result_);
     within_limits([&] {
       std::vector<Polynomial> growths = growths_;
@@ -230,10 +235,12 @@ class Search {
     }
     const std::vector<int> kept = drop_uncancelled(vectors);
     std::erase_if(vectors, [](const auto& vector) { return vector.empty(); });
-    for (const auto& weights : dependencies(std::move(vectors))) {
+    for (const auto& weights : dependencies(std::move(vectors), most_modular_work)) {
       std::vector<Monomial> monomials;
       for (const auto& entry : weights) monomials.push_back(candidates_[kept[entry.first]]);
       if (!tried_.insert(monomials).second) continue;
+      exact_candidates_ += monomials.size();
+      if (exact_candidates_ > most_exact_candidates) throw LimitError("too many sums to check exactly");
       try {
         if (only_nominal) {
           offer_rational_sums(monomials, growths, true);
@@ -255,6 +262,7 @@ class Search {
   std::vector<Monomial> candidates_;
   std::set<Monomial> seen_;
   std::set<std::vector<Monomial>> tried_;
+  std::size_t exact_candidates_ = 0;
   Invariants result_;
 };
 

@@ -82,6 +82,7 @@ class Recaster {
         given_(given_in_terms_of(model, settings, free_parameters(model, settings))) {}
 
   System recast(Form form) && {
+    for (const Row& row : system_.rows) system_.starts[row.definition] = plain(default_start(model_, row.definition));
     const std::vector<Equation> algebraic = solve_for_derivatives();
     convert_algebraic(algebraic);
     find_starts(algebraic);
@@ -173,7 +174,7 @@ class Recaster {
     for (const Equation& equation : model_.initial_equations) initial.push_back(with_rates(equation));
     for (int k = 0; k < own_count_; ++k) {
       const Expr variable = system_.rows[k].definition;
-      const Expr start = system_.starts[variable] = plain(default_start(model_, variable));
+      const Expr start = system_.starts[variable];
       if (!system_.rows[k].is_differential && model_.declaration_of(variable).fixed)
         initial.push_back({variable, start});
     }
