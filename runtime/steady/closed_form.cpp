@@ -149,8 +149,7 @@ class FullRankSearch {
     const std::vector<Expr> monomials = solve_for_monomials(form.requirement);
     for (std::size_t k = 0; k < size(); ++k) {
       form.values.push_back(unknown_from(monomials, k));
-      const bool was_divided_by = std::ranges::any_of(divisors_, [&](const Powers& powers) { return powers[k] > 0; });
-      if (!was_divided_by || unknowns[k].min.value() > 0) continue;
+      if (unknowns[k].min.value() > 0 || !may_hide_zero(k)) continue;
       if (!unknowns[k].start.exists() || unknowns[k].start.is(0)) return std::nullopt;
       form.may_have_root_at_zero = true;
       form.requirement = form.requirement && form.values[k] < 2 * unknowns[k].start;
@@ -161,6 +160,16 @@ class FullRankSearch {
 
  private:
   [[nodiscard]] std::size_t size() const { return equations_.size(); }
+
+  /// An equation was divided by the unknown, and none says that a monomial with it is a constant.
+  [[nodiscard]] bool may_hide_zero(std::size_t unknown) const {
+    const auto rules_out_zero = [&](const Terms& terms) {
+      return terms.size() == 2 && terms.contains(no_powers) &&
+             std::ranges::any_of(terms, [&](const auto& term) { return term.first[unknown] != 0; });
+    };
+    return std::ranges::any_of(divisors_, [&](const Powers& powers) { return powers[unknown] > 0; }) &&
+           std::ranges::none_of(equations_, rules_out_zero);
+  }
 
   bool divide_from(std::size_t row) {
     if (row == size()) return monomials_.size() == size() + 1 && Determinant(exponents()).is_accurate().value() == 1;

@@ -96,6 +96,13 @@ TEST_CASE("The closed form leaves a root at zero to the start values that are ne
   CHECK(evaluate(std::get<Assignment>(plan_of(bench).steps.at(0)).requirement, bench.point()) == (root > 0 ? 1 : 0));
 }
 
+TEST_CASE("Where no root has a zero, the closed form needs no start values") {
+  Workbench bench("Real u(min = 0), v(min = 0); equation u*v = 9; u^2 = 3*v;");
+  CHECK(iterated_atoms(plan_of(bench).steps).empty());
+  REQUIRE(bench.solve());
+  CHECK(bench["u"] == close_to(3));
+}
+
 TEST_CASE("Other blocks are searched for") {
   const Workbench bench(GENERATE(as<std::string>(), "Real x, y; equation x*y = 2; x^2/y = 4;",
                                  "Real x(min = 0), y(min = 0); equation x*y = 2; x + y = 3;",
