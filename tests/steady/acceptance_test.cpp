@@ -36,9 +36,9 @@ TEST_CASE("A continuum of roots is a failure that names what is left open") {
   const Strategy strategy = GENERATE(every_strategy());
   const std::string body = GENERATE(
       "Real x, y, i; equation x - y = 9; x - y = 3*i; 2*i = 6;",
-      "Real x(start = 3), y; equation der(x) = y - 2*x; der(y) = 2*x - y;",
-      "Real x, y; equation 0.1*x + 0.3*y = 0; x + 3*y = 0;", "Real x, y; equation 0.1*x + 0.3*y = 1; x + 3*y = 10;",
-      "Real x(min = 0, start = 1), y(min = 0); equation der(x) = 2*(y - 0.3*x^2); der(y) = 0.3*x^2 - y;",
+      "Real x(start = 3), y; equation 0 = y - 2*x; 0 = 2*x - y;", "Real x, y; equation 0.1*x + 0.3*y = 0; x + 3*y = 0;",
+      "Real x, y; equation 0.1*x + 0.3*y = 1; x + 3*y = 10;",
+      "Real x(min = 0, start = 1), y(min = 0); equation 0 = 2*(y - 0.3*x^2); 0 = 0.3*x^2 - y;",
       "Real x(start = 1), y(start = 1); equation x^2 + y^2 = 1; (x^2 + y^2)^2 = 1;",
       "Real x(start = 1); equation max(x, 0) = 0;", "Real x(start = 1); equation x + abs(x) = 0;",
       "Real x(start = 3); equation max(1, x) = 1;", "parameter Real gain = 0; Real x; equation gain*x = 0;",
