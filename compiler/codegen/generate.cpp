@@ -13,6 +13,8 @@
 namespace settle {
 namespace {
 
+constexpr std::size_t longest_plan = 150'000;
+
 class FileWriter {
  public:
   FileWriter(const FlatModel& model, Layout layout)
@@ -62,6 +64,8 @@ GeneratedCode generate_code(const FlatModel& model, Layout layout) {
     if (!plan || !suits_a_kernel(*plan)) return;
     const std::string ending = concat("_", name, ".h");
     const std::string text = files.in_scope(write_plan(model, *plan, symbols.paths), concat("::", name));
+    // The Jacobian's size shows only now. A C++ compiler's time grows faster than a function's length.
+    if (text.size() > longest_plan) return;
     code.headers.push_back(files.file(ending, files.include(".h") + text));
     includes += files.include(ending);
     const std::string definition = concat("SETTLE_DEFINE_KERNEL(", name, ", ", name, "::Plan);\n");

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "runtime/model/blocks.h"
-#include "runtime/model/linear_laws.h"
+#include "runtime/model/power_laws.h"
 
 namespace settle {
 namespace {
@@ -62,21 +62,24 @@ ExprMap<Expr> plain_first_values(const FlatModel& model) {
 }  // namespace
 
 std::vector<ConservedTotal> conserved_totals(const FlatModel& model) {
-  const std::vector<LinearLaw> laws = find_linear_laws(
-      model.equations, [&](Expr atom) { return atom.op() == Op::symbol && model.role_of(atom) <= Role::parameter; });
+  const auto is_parameter = [&](Expr atom) {
+    return atom.op() == Op::symbol && model.role_of(atom) <= Role::parameter;
+  };
+  const std::vector<LinearLaw> linear = find_linear_laws(model.equations, is_parameter);
+  std::vector<PowerLaw> laws = find_power_laws(model, linear, is_parameter);
+  for (const LinearLaw& law : linear) laws.push_back({law.states, law.total(law.states), law.redundant_equation});
   if (laws.empty()) return {};
   ExprMap<Expr> first = plain_first_values(model);
   for (const Reinit& reinit : model.reinits) first.erase(reinit.state);
   const auto own_origin = std::ranges::find(model.origins, text_of_totals, &Origin::text);
 
   std::vector<ConservedTotal> totals;
-  for (const LinearLaw& law : laws) {
+  Rewriter at_first = substitution(first);
+  for (const PowerLaw& law : laws) {
     if (!std::ranges::all_of(law.states, [&](Expr state) { return first.contains(state); })) continue;
-    std::vector<Expr> values = law.states;
-    for (Expr& value : values) value = first.at(value);
     const int origin = own_origin == model.origins.end() ? model.equations[law.redundant_equation].origin
                                                          : static_cast<int>(own_origin - model.origins.begin());
-    totals.push_back({law.redundant_equation, {law.total(law.states), law.total(values), origin}});
+    totals.push_back({law.redundant_equation, {law.total, at_first(law.total), origin}});
   }
   return totals;
 }

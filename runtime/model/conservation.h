@@ -9,7 +9,7 @@ struct ConservedTotal {
   Equation equation;               ///< the total equals its first value
 };
 
-/// One for each linear law whose states all have plain first values and no `reinit`.
+/// One for each linear or power law whose states all have plain first values and no `reinit`.
 [[nodiscard]] std::vector<ConservedTotal> conserved_totals(const FlatModel& model);
 
 /// Gives the model the origin that those equations have. Without it, each has that of the balance that it replaces.
