@@ -100,7 +100,10 @@ JsonWriter& JsonWriter::end(char bracket) {
 }
 
 void JsonWriter::separate(bool on_new_line) {
-  if (pending_.size() >= piece_size) sink_(std::exchange(pending_, {}));
+  if (pending_.size() >= piece_size) {
+    sink_(pending_);
+    pending_.clear();
+  }
   if (std::exchange(after_key_, false) || levels_.empty()) return;
   Level& level = levels_.back();
   if (!std::exchange(level.is_empty, false)) pending_ += on_new_line ? "," : ", ";
