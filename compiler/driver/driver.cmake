@@ -2,7 +2,7 @@
 file(GLOB driver_sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/*.cpp")
 list(FILTER driver_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(settle_driver STATIC ${driver_sources})
-target_link_libraries(settle_driver PUBLIC settle_flatten settle_codegen settle_qp settle_app)
+target_link_libraries(settle_driver PUBLIC settle_flatten settle_codegen settle_qp settle_signs settle_fit settle_app)
 set_target_properties(settle_driver PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_precompile_headers(settle_driver REUSE_FROM settle_support)
 

@@ -22,23 +22,26 @@ void add_options(Usage& usage, const std::vector<Option>& options) {
 }
 
 std::vector<CompilerVerb> verb_table() {
-  std::vector<CompilerVerb> verbs{check_verb(), explain_verb(), qp_verb(), emit_verb(), build_verb()};
+  std::vector<CompilerVerb> verbs{check_verb(), explain_verb(), signs_verb(), qp_verb(), emit_verb(), build_verb()};
   for (CompilerVerb& verb : verbs) add_options(verb.usage, {set_in_model, json_option});
   for (const Usage& usage : run_verbs()) verbs.push_back(run_verb(usage));
   for (CompilerVerb& verb : verbs) add_options(verb.usage, model_options());
+  verbs.push_back(fit_verb());
   return verbs;
 }
 
 ExitStatus invoke(const CompilerVerb& verb, std::span<const std::string> words) {
   const CommandLine line(verb.usage.options, words);
   if (line.wants_help()) {
-    write_output(verb_help(program, verb.usage, operands, "Plant.mo"));
+    write_output(verb.reads_model ? verb_help(program, verb.usage, operands, "Plant.mo")
+                                  : verb_help(program, verb.usage, "DATA.csv", "data.csv"));
     return ExitStatus::answered;
   }
   const ScopedGraph graph;
   Library library;
   try {
-    return verb.run({line, read_model_request(line), library, line.has(json_option.name)});
+    return verb.run(
+        {line, verb.reads_model ? read_model_request(line) : ModelRequest{}, library, line.has(json_option.name)});
   } catch (const InputError& error) {
     write_message(with_excerpts(error.diagnostics(), library));
     return ExitStatus::wrong_input;

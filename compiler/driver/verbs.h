@@ -19,11 +19,14 @@ struct CompilerVerb {
   Usage usage;
   /// Prints the answer. Throws UsageError, InputError and EnvironmentError.
   std::function<ExitStatus(const Invocation&)> run;
+  bool reads_model = true;  ///< if not, its operand is a table, and the request is empty
 };
 
 [[nodiscard]] CompilerVerb check_verb();
 [[nodiscard]] CompilerVerb explain_verb();
+[[nodiscard]] CompilerVerb signs_verb();
 [[nodiscard]] CompilerVerb qp_verb();
+[[nodiscard]] CompilerVerb fit_verb();
 [[nodiscard]] CompilerVerb emit_verb();
 [[nodiscard]] CompilerVerb build_verb();
 
