@@ -142,6 +142,17 @@ std::vector<Value> run_body(Instance& function, std::span<Component* const> inpu
   return outputs;
 }
 
+/// A function that `settle fit` wrote says how far its band can be trusted.
+void note_fitted_band(const ast::Class& callee, const Call& call) {
+  const ast::Modification* fit = annotation_entry(callee.description.annotation, "__Settle_fit");
+  if (fit == nullptr) return;
+  const ast::Modification* version = annotation_entry(*fit, "version");
+  if (version == nullptr || !version->value || version->value->number != 1)
+    unsupported(call.span(), concat("the format version of the fitted function ", in_quotes(callee.name)));
+  const ast::Modification* note = annotation_entry(*fit, "note");
+  if (note != nullptr && note->value) call.context.world().warn(call.span(), note->value->text);
+}
+
 Context inner_context(const ast::Class& callee, const Call& call) {
   const std::vector<const ast::Class*>& calls = call.context.world().calls;
   if (calls.size() == most_call_depth) {
@@ -179,6 +190,7 @@ std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Ca
   world.spend(steps_per_call, call.span());
   const ResolvedClass& resolved = resolve(callee);
   const Context context = inner_context(*resolved.core->definition, call);
+  note_fitted_band(*resolved.core->definition, call);
   std::vector<const ast::Class*> calls = world.calls;
   calls.push_back(resolved.core->definition);
   const Temporarily calling(world.calls, std::move(calls));
