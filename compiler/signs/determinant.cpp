@@ -104,7 +104,9 @@ Incidence columns_of(const SignMatrix& matrix) {
 }
 
 Signs determinant(const SignMatrix& matrix, Budget& budget) {
-  if (!budget.spend(std::ssize(matrix))) return either;
+  for (const auto& row : matrix) {
+    if (!budget.spend(std::ssize(row))) return either;
+  }
   const Matching matching = maximum_matching(columns_of(matrix), static_cast<int>(matrix.size()));
   if (!matching.is_perfect()) return zero;
   Signs term = sign_of_permutation(matching.column_of_row);

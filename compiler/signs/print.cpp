@@ -39,6 +39,7 @@ std::string reason_for(const SignedGraph& graph, const Disturbance& disturbance,
   std::string text = concat(disturbance.name, " -> ", join(steps, " -> "));
   if (response.feedback != Feedback::none) text += concat("; ", feedback_of(response), " feedback");
   if (!response.integrators.empty()) text += concat(" by ", list_in_words(names_at(graph, response.integrators)));
+  if (response.feedback == Feedback::compensatory && response.final != zero) text += "; other paths decide the end";
   if (response.may_be_inverse()) text += response.is_inverse() ? "; inverse response" : "; may be inverse";
   return text;
 }

@@ -76,7 +76,8 @@ class GraphBuilder {
 
   SignedGraph build() && {
     for (const Equation& equation : model_.equations) {
-      if (equation.left.op() != Op::symbol || model_.role_of(equation.left) != Role::discrete) add(equation.residual());
+      if (equation.left.op() != Op::symbol || model_.role_of(equation.left) != Role::discrete)
+        add(balance_of(equation));
     }
     place_rows();
     find_cancellations();
@@ -84,6 +85,22 @@ class GraphBuilder {
   }
 
  private:
+  /// In der(x) = flow/C, the flow is zero at rest, so C has no effect. The slopes of C*der(x) - flow show that.
+  Expr balance_of(const Equation& equation) {
+    Expr rate = equation.left;
+    Expr flow = equation.right;
+    const auto is_scale = [&](int k) {
+      return prover_.signs_of(flow[k]).is_strict() && prover_.signs_of(flow[1 - k]).may_be_zero();
+    };
+    while (prover_.signs_of(rate) == zero && (flow.op() == Op::divide || flow.op() == Op::multiply)) {
+      const int scale = is_scale(1) ? 1 : 0;
+      if (!is_scale(scale) || (flow.op() == Op::divide && scale == 0)) break;
+      rate = flow.op() == Op::divide ? rate * flow[scale] : rate / flow[scale];
+      flow = flow[1 - scale];
+    }
+    return rate - flow;
+  }
+
   void add(Expr residual) {
     std::map<int, Slope>& row = rows_.emplace_back();
     auto& exact_row = exact_rows_.emplace_back();
@@ -163,7 +180,7 @@ class GraphBuilder {
 }  // namespace
 
 const Slope& SignedGraph::own(int variable) const {
-  return *std::ranges::find(equations[variable], variable, &Slope::column);
+  return *std::ranges::lower_bound(equations[variable], variable, {}, &Slope::column);
 }
 
 SignedGraph signed_graph(const FlatModel& model, const Settings& settings, std::span<const Expr> disturbed) {

@@ -25,7 +25,7 @@ struct Disturbance {
 /// Equation k is matched to variable k, so that as many as possible hold their variable's derivative.
 struct SignedGraph {
   std::vector<std::string> names;
-  std::vector<std::vector<Slope>> equations;
+  std::vector<std::vector<Slope>> equations;  ///< each in the order of its columns
   std::vector<Disturbance> disturbances;
   /// Why the steady state cannot be taken as isolated; empty if it can.
   std::string doubt;

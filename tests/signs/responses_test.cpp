@@ -139,6 +139,11 @@ TEST_CASE("a flow has the same size in both of its balances") {
   CHECK(row_of("Real a(min = 1); Real b; equation der(a) = 1 + b - u*a; der(b) = u*a - 2*b;") == "-/- +/0");
 }
 
+TEST_CASE("a capacity does not move a steady state") {
+  CHECK(row_of("Real x; equation der(x) = (1 - x)/u;") == "0/0");
+  CHECK(row_of("Real x; equation der(x) = 1/u*(u - x);") == "+/+");
+}
+
 TEST_CASE("a conserved total leaves the end to the balances") {
   const Outcome outcome = outcome_of("Real a(min = 1); Real b; equation der(a) = b - u*a; der(b) = u*a - b;");
   CHECK_THAT(outcome.notes.at(0), Catch::Contains("not isolated"));
