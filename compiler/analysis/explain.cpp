@@ -3,6 +3,7 @@
 #include <map>
 
 #include "runtime/expression/walk.h"
+#include "runtime/io/dot.h"
 #include "runtime/io/json.h"
 #include "runtime/support/text.h"
 
@@ -157,17 +158,6 @@ void write_block(const FlatModel& model, const Step& step, JsonWriter& json) {
     if (std::holds_alternative<Loop>(inner)) write_block(model, inner, json);
   }
   json.end_array().end_object();
-}
-
-/// Graphviz gives a meaning to backslashes and to character entities, even between quotes.
-std::string dot_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char letter : text) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += static_cast<unsigned char>(letter) < ' ' ? ' ' : letter;
-    if (letter == '&') quoted += "amp;";
-  }
-  return quoted + '"';
 }
 
 class DotExplanation {

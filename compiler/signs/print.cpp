@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/io/dot.h"
 #include "runtime/support/text.h"
 
 namespace settle::signs {
@@ -16,15 +17,6 @@ std::vector<std::string> names_at(const SignedGraph& graph, const std::vector<in
   std::vector<std::string> names(variables.size());
   std::ranges::transform(variables, names.begin(), [&](int variable) { return graph.names[variable]; });
   return names;
-}
-
-/// Graphviz reads backslashes and character entities even between quotes.
-std::string dot_name(const std::string& name) {
-  std::string text;
-  for (const char letter : name) {
-    text += letter == '&' ? "&amp;" : concat(letter == '"' || letter == '\\' ? "\\" : "", letter);
-  }
-  return concat('"', text, '"');
 }
 
 std::string in_words(Signs signs) { return signs == either ? "either" : signs.text(); }
@@ -122,17 +114,17 @@ std::string as_dot(const SignedGraph& graph) {
   const auto arc = [&](const std::string& from, int to, Signs slope, std::string_view remark = {}) {
     if (slope == zero) return;
     const Signs effect = graph.effect(to, slope);
-    text += concat("  ", dot_name(from), " -> ", dot_name(graph.names[to]), " [label=\"", in_words(effect), remark,
+    text += concat("  ", dot_string(from), " -> ", dot_string(graph.names[to]), " [label=\"", in_words(effect), remark,
                    effect.is_strict() ? "\"];\n" : "\", style=dashed];\n");
   };
   for (const Disturbance& disturbance : graph.disturbances) {
-    text += concat("  ", dot_name(disturbance.name), " [shape=box];\n");
+    text += concat("  ", dot_string(disturbance.name), " [shape=box];\n");
     for (int variable = 0; variable < graph.size(); ++variable)
       arc(disturbance.name, variable, disturbance.slopes[variable]);
   }
   for (int variable = 0; variable < graph.size(); ++variable) {
     const Slope& own = graph.own(variable);
-    text += concat("  ", dot_name(graph.names[variable]), own.by_value == zero ? " [peripheries=2];\n" : ";\n");
+    text += concat("  ", dot_string(graph.names[variable]), own.by_value == zero ? " [peripheries=2];\n" : ";\n");
     for (const Slope& slope : graph.equations[variable]) {
       const bool is_own = slope.column == variable;
       if (!is_own || own.order() > 0) arc(graph.names[slope.column], variable, slope.by_value);

@@ -212,6 +212,7 @@ class StateLister {
       values.set(atoms_[k], problem_.columns[k].domain.nearest_to(plainest_in(solution.box[k])));
     }
     std::vector<Expr> formulas;
+    formulas.reserve(aliases_.size());
     for (const Alias& alias : aliases_) formulas.push_back(alias.value);
     const std::vector<double> alias_values = evaluate(formulas, values);
     for (std::size_t k = 0; k < aliases_.size(); ++k) {

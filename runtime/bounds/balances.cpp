@@ -21,7 +21,8 @@ using Polynomial = std::map<Monomial, int>;
 
 Polynomial plus(Polynomial total, int sign, const Polynomial& other) {
   for (const auto& [monomial, coefficient] : other) {
-    if ((total[monomial] += sign * coefficient) == 0) total.erase(monomial);
+    total[monomial] += sign * coefficient;
+    if (total[monomial] == 0) total.erase(monomial);
   }
   return total;
 }

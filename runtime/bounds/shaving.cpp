@@ -11,6 +11,7 @@ constexpr std::size_t least_rows_of_hub = 8;
 std::vector<bool> columns_before_loops(const BoundsProblem& problem, const Circuit& circuit,
                                        const RowNarrower& narrower) {
   std::vector<bool> is_known;
+  is_known.reserve(problem.columns.size());
   for (const Column& column : problem.columns) is_known.push_back(column.is_free);
   const auto is_open = [&](int column) { return !is_known[column]; };
   std::vector<int> pending(circuit.rows().size());

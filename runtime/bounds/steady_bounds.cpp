@@ -93,6 +93,7 @@ std::vector<Diagnostic> warnings_about(const FlatModel& model, const Settings& s
 
 std::vector<int> wanted_columns(const Formulation& formulation) {
   std::vector<int> columns;
+  columns.reserve(formulation.quantities.size());
   for (const Quantity& quantity : formulation.quantities) columns.push_back(quantity.column);
   std::ranges::sort(columns);
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());

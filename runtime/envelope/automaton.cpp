@@ -37,6 +37,7 @@ class AutomatonBuilder {
 
   Automaton build() && {
     std::vector<Expr> next;
+    next.reserve(carried_.size());
     for (const Carried& each : carried_) next.push_back(in_time_(each.next));
     adds_triggers_ = false;
     rates_ = translated(model_.rates);
@@ -45,10 +46,13 @@ class AutomatonBuilder {
     const std::vector<Expr> residuals = translated(model_.implicit.residuals);
 
     std::vector<int> first_unknowns;
+    first_unknowns.reserve(model_.first_implicit.unknowns.size());
     for (const Expr unknown : model_.first_implicit.unknowns) first_unknowns.push_back(add_column(unknown).index());
     std::vector<Expr> first;
     std::vector<Expr> first_residuals;
+    first.reserve(carried_.size());
     for (const Carried& each : carried_) first.push_back(at_start_(each.first));
+    first_residuals.reserve(model_.first_implicit.residuals.size());
     for (const Expr residual : model_.first_implicit.residuals) first_residuals.push_back(at_start_(residual));
 
     std::vector<Expr> keeps;

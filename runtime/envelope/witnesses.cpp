@@ -203,6 +203,7 @@ class Search {
     std::ranges::copy_if(behaviour.changes, std::back_inserter(found.input_changes),
                          [&](auto& change) { return change.time <= *time; });
     std::vector<std::string> remarks;
+    remarks.reserve(behaviour.laws.size());
     for (std::size_t band = 0; band < behaviour.laws.size(); ++band)
       remarks.push_back(describe(behaviour.laws[band], simulator_.bands()[band]));
     found.remark = join(remarks, "; ");

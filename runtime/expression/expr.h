@@ -21,7 +21,7 @@ enum class Op : std::uint8_t {
   edge,    ///< (condition): it has just become true
   sample,  ///< (start, interval)
   // Marks around an ordinary value, which is the first argument. An engine that ignores them gets that value.
-  event,       ///< (relation): held between events
+  event,       ///< (relation, floor or ceil): held between events
   homotopy,    ///< (actual, simplified)
   enclosed,    ///< (value, low, high): a long calculation on literals, folded; its exact result is in low..high
   between,     ///< (nominal, low, high, serial number): `Settle.between`
@@ -141,7 +141,7 @@ Expr der(Expr x);
 Expr pre(Expr x);
 Expr edge(Expr condition);
 Expr sample(Expr start, Expr interval);
-/// Marks a `less` or `less_equal`; anything else comes back as it is.
+/// Marks a `less`, `less_equal`, `floor` or `ceil`; anything else comes back as it is.
 Expr event(Expr relation);
 Expr homotopy(Expr actual, Expr simplified);
 Expr enclosed(Expr value, Expr low, Expr high);
