@@ -153,6 +153,16 @@ Band raw_band(const Measurements& data, const Options& options) {
   return msquid_band(data, {grid}, options.confidence);
 }
 
+/// Do neighbouring rows lie on the same side of the estimate far more often than independent noise would?
+bool misses_in_runs(const Measurements& data, const Band& band) {
+  constexpr double negligible_error = 1e-4;
+  if (data.inputs.size() > 1 || band.standard_error < negligible_error) return false;
+  Numbers residuals = resampled(band, data.inputs[0]).estimate;
+  std::ranges::transform(data.output, residuals, residuals.begin(), std::minus{});
+  const double correlation = dot(std::span(residuals).subspan(1), residuals) / dot(residuals, residuals);
+  return correlation > 4 / std::sqrt(static_cast<double>(data.size()));
+}
+
 Band in_users_units(Band band, std::span<const Scale> inputs, const Scale& output) {
   for (std::size_t k = 0; k < inputs.size(); ++k) {
     for (double& value : band.axes[k]) value = inputs[k].restored(value);
@@ -191,6 +201,9 @@ Fitted fit_monotone(const Measurements& data, const Options& options) {
   if (!tighten(band)) {
     warn("no monotone function fits in the band, so it was widened, and its confidence is not assured",
          "look for a jump, an outlier or a stretch that runs the other way");
+  } else if (misses_in_runs(scaled, band)) {
+    warn("the fit misses neighbouring rows on the same side, so the band's confidence is not assured",
+         "look for a jump, or for noise that drifts");
   }
   if (options.method == Method::msquid)
     warn("MSQUID's band holds less often than its confidence says", "for one input, --method splines is more reliable");

@@ -72,6 +72,11 @@ TEST_CASE("unfit data are refused with the cause") {
   CHECK_THROWS_WITH(read_measurements(path, {"level", "flow"}), Contains("'wet'"));
 }
 
+TEST_CASE("a jump that the splines cannot follow gets a warning") {
+  CHECK(fit_monotone(sample([](double x) { return x > 9 ? 10.0 : 0.0; }, 400, 0.1), {}).warnings.size() == 1);
+  CHECK(fit_monotone(sample(line, 400), {}).warnings.empty());
+}
+
 TEST_CASE("a coarse band encloses the fine one") {
   const Band fine = fit_monotone(sample(falling, 100), {.increases = false}).band;
   const Band coarse = coarsened(fine, 0.02);

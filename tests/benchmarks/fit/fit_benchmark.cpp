@@ -33,8 +33,8 @@ int main() {
   std::puts("| curve | `splines`: held | width | `msquid`: held | width |\n| --- | --- | --- | --- | --- |");
   for (const auto& [name, curve] : curves) {
     std::printf("| %s |", name);
-    measure(curve, Method::splines, 1000);
-    measure(curve, Method::msquid, 200);
+    measure(curve, Method::splines, 400);
+    measure(curve, Method::msquid, 100);
     std::puts("");
   }
 }
