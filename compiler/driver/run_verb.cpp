@@ -10,8 +10,16 @@
 namespace settle {
 namespace {
 
+/// `--set h.start=4` is the simulator's to judge, and is never compiled in.
+LoadedModel load_for_a_run(const Invocation& invocation) {
+  ModelRequest request = invocation.request;
+  std::erase_if(request.assignments,
+                [](const std::string& each) { return split_assignment(each).first.ends_with(".start"); });
+  return load_model(request, invocation.library);
+}
+
 ExitStatus interpret(const Invocation& invocation, const std::vector<std::string>& words) {
-  Simulator simulator{load_model(invocation.request, invocation.library).model};
+  Simulator simulator{load_for_a_run(invocation).model};
   if (const std::optional<SolvePlan> plan = plan_steady_state(simulator.model))
     simulator.steady_loops = torn_loops(*plan);
   return answer(simulator, words, write_output, write_message);
@@ -38,7 +46,7 @@ Program find_or_build(const Invocation& invocation, Target target, const Cache& 
     }
   }
 
-  const LoadedModel loaded = load_model(invocation.request, invocation.library);
+  const LoadedModel loaded = load_for_a_run(invocation);
   Program program = build_program(generate_code(loaded.model, Layout::as_written), target, toolchain, cache);
   if (program.key.empty()) {
     report({.message = "the cache cannot be written, so the model is compiled for every run",

@@ -1,7 +1,9 @@
 #include "runtime/app/simulate_verb.h"
 
+#include <algorithm>
 #include <utility>
 
+#include "runtime/app/replay.h"
 #include "runtime/app/timeline.h"
 #include "runtime/app/variables.h"
 #include "runtime/io/csv_cells.h"
@@ -9,7 +11,7 @@
 #include "runtime/io/progress.h"
 #include "runtime/io/result_file.h"
 #include "runtime/io/table.h"
-#include "runtime/simulate/simulation.h"
+#include "runtime/simulate/shooting.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -18,6 +20,11 @@ namespace {
 using End = SimulationSummary::End;
 
 constexpr Option tolerance_option{"--tolerance", "R", "relative; by default the experiment's Tolerance, or else 1e-6"};
+
+constexpr Option change_option{"--change", "NAME=VALUE@TIME", "an input takes this value from that time on", true};
+constexpr Option find_option{"--find", "PARAMETER",
+                             "search for the value of this parameter or input that meets --target"};
+constexpr Option target_option{"--target", "NAME=VALUE", "what a variable shall be at the stop time"};
 
 struct Trajectory {
   std::vector<Expr> columns;
@@ -38,10 +45,13 @@ std::string csv_row(double time, std::span<const Expr> columns, const Point& val
   return row + '\n';
 }
 
-void write_json(const Request& request, const Trajectory& trajectory, const SimulationSummary& summary) {
+void write_json(const Request& request, const Trajectory& trajectory, const SimulationSummary& summary,
+                const std::optional<Setting>& found) {
   constexpr std::array<std::string_view, 4> statuses{"complete", "terminated", "violated", "failed"};
   JsonWriter json(request.output);
   json.begin_object().member("status", statuses[static_cast<std::size_t>(summary.end)]);
+  if (found)
+    json.key("found").begin_object().member(name_of(request.simulator.model, found->symbol), found->low).end_object();
   json.key("time").array(trajectory.times).key("values").begin_object();
   for (std::size_t k = 0; k < trajectory.columns.size(); ++k) {
     json.key(name_of(request.simulator.model, trajectory.columns[k])).array(trajectory.values[k]);
@@ -78,9 +88,59 @@ double tolerance_of(const Request& request) {
   return tolerance;
 }
 
+std::vector<InputChange> changes_of(const Request& request) {
+  const FlatModel& model = request.simulator.model;
+  std::vector<InputChange> changes;
+  for (const std::string& change : request.line.values(change_option.name)) {
+    const auto [name, text] = split_assignment(change);
+    const Expr input = settable_symbol(model, name);
+    if (model.role_of(input) != Role::input)
+      throw UsageError(concat("only an input can change, and '", name, "' is a parameter"));
+    const std::size_t at = text.rfind('@');
+    const std::optional<double> value = parse_value(model, input, text.substr(0, at));
+    const std::optional<double> time = at == std::string::npos ? std::nullopt : parse_number(text.substr(at + 1));
+    if (!value || !time) throw UsageError(concat("--change needs NAME=VALUE@TIME, not '", change, "'"));
+    changes.push_back({*time, input, *value});
+  }
+  std::ranges::stable_sort(changes, {}, &InputChange::time);
+  return changes;
+}
+
+std::optional<FinalValue> target_of(const Request& request) {
+  const FlatModel& model = request.simulator.model;
+  const std::optional<std::string> parameter = request.line.value(find_option.name);
+  const std::optional<std::string> goal = request.line.value(target_option.name);
+  if (!parameter && !goal) return std::nullopt;
+  if (!parameter || !goal) throw UsageError("--find and --target go together");
+  const auto [name, text] = split_assignment(*goal);
+  const std::vector<Expr> variables = symbols_named(model, {&name, 1});
+  const std::optional<double> value = parse_number(text);
+  if (variables.size() != 1 || !value)
+    throw UsageError(concat("--target needs one variable and a number, not '", *goal, "'"));
+  const Expr sought = settable_symbol(model, *parameter);
+  if (model.declaration_of(sought).type != Type::real)
+    throw UsageError(concat("--find needs a Real, and '", *parameter, "' is none"));
+  return FinalValue{sought, variables[0], *value};
+}
+
 ExitStatus run_simulate(const Request& request) {
   const std::vector<double> times = output_times(request, 501);
-  const SimulationOptions options{times, tolerance_of(request)};
+  const std::vector<InputChange> changes = changes_of(request);
+  const SimulationOptions options{times, tolerance_of(request), changes};
+  const Simulator simulator = with_set_starts(request);
+  Settings settings = request.settings;
+  std::optional<Setting> found;
+  const std::optional<FinalValue> target = target_of(request);
+  if (const std::optional<double> value =
+          target ? find_parameter(simulator, settings, options, *target) : std::nullopt) {
+    found = settings.emplace_back(Setting{target->parameter, *value, *value});
+    const std::string line = concat(name_of(simulator.model, target->parameter), " = ", *value, " meets the target\n");
+    const bool is_for_people = !request.json && request.line.value(table_format_option.name) != "csv";
+    (is_for_people ? request.output : request.messages)(line);
+  } else if (target) {
+    request.messages(to_text({simulator.model.declaration_of(target->parameter).place,
+                              "no value was found that meets the target; the trajectory is that of the given value"}));
+  }
   Trajectory trajectory{output_columns(request)};
   std::optional<ResultFile> file;
   if (const auto path = request.line.value(table_file_option.name)) file.emplace(*path);
@@ -88,30 +148,29 @@ ExitStatus run_simulate(const Request& request) {
   std::string unwritten = csv_header(request.simulator.model, trajectory.columns);
 
   ProgressBar progress("simulate");
-  const SimulationSummary summary =
-      simulate(request.simulator, request.settings, options, [&](double time, const Point& values) {
-        if (streams) {
-          const std::string text = std::exchange(unwritten, "") + csv_row(time, trajectory.columns, values);
-          file ? file->write(text) : request.output(text);
-        }
-        if (file || !streams)
-          progress.update(times.size() > 1 ? (time - times.front()) / (times.back() - times.front()) : 1);
-        if (streams && !request.json) return;
-        trajectory.times.push_back(time);
-        for (std::size_t k = 0; k < trajectory.columns.size(); ++k)
-          trajectory.values[k].push_back(values[trajectory.columns[k]]);
-      });
+  const SimulationSummary summary = simulate(simulator, settings, options, [&](double time, const Point& values) {
+    if (streams) {
+      const std::string text = std::exchange(unwritten, "") + csv_row(time, trajectory.columns, values);
+      file ? file->write(text) : request.output(text);
+    }
+    if (file || !streams)
+      progress.update(times.size() > 1 ? (time - times.front()) / (times.back() - times.front()) : 1);
+    if (streams && !request.json) return;
+    trajectory.times.push_back(time);
+    for (std::size_t k = 0; k < trajectory.columns.size(); ++k)
+      trajectory.values[k].push_back(values[trajectory.columns[k]]);
+  });
   progress.clear();
 
   if (file && unwritten.empty()) file->commit();
   if (request.json) {
-    write_json(request, trajectory, summary);
+    write_json(request, trajectory, summary, found);
   } else if (!trajectory.times.empty()) {
     write_text(request, trajectory);
   }
   for (const Diagnostic& warning : summary.warnings) request.messages(to_text(warning));
   if (summary.cause) request.messages(to_text(*summary.cause));
-  if (summary.end == End::failed) return ExitStatus::no_full_answer;
+  if (summary.end == End::failed || (target && !found)) return ExitStatus::no_full_answer;
   return summary.end == End::assertion_violated ? ExitStatus::assertion_violated : ExitStatus::answered;
 }
 
@@ -121,8 +180,9 @@ Verb simulate_verb() {
   return {{.name = "simulate",
            .summary = "follow the nominal trajectory",
            .options = {stop_option, points_option, tolerance_option, columns_option, table_format_option,
-                       table_file_option},
-           .example = "--stop 60 --points 13\n--columns tank.h,pump -o trajectory.csv"},
+                       table_file_option, change_option, find_option, target_option},
+           .example = "--stop 60 --points 13\n--columns tank.h,pump -o trajectory.csv\n--stop 10 --find inflow "
+                      "--target tank.h=10"},
           run_simulate};
 }
 

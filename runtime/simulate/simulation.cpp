@@ -35,7 +35,8 @@ class Simulation {
   Simulation(const Simulator& simulator, const Settings& settings, const SimulationOptions& options,
              const Observer& observe, SimulationSummary& summary)
       : model_(simulator.model),
-        code_(simulator.dynamic_code.get()),
+        // The compiled plan takes inputs for constants.
+        code_(options.changes.empty() ? simulator.dynamic_code.get() : nullptr),
         options_(options),
         stop_(options.times.back()),
         span_(stop_ - options.times.front()),
@@ -105,6 +106,9 @@ class Simulation {
     flow_->instant().anchor_at(point_);
     discrete_->remember(point_);
     if (phase.exists()) point_.set(phase, value);
+    for (; !changes_.empty() && is_reached(changes_.front().time, summary_.time); changes_ = changes_.subspan(1)) {
+      point_.set(changes_.front().input, changes_.front().value);
+    }
     for (int pass = 0;; ++pass) {
       const bool has_ticked = discrete_->tick(point_);
       settle_switches();
@@ -119,6 +123,7 @@ class Simulation {
     if (selection_.update(point_)) choose_flow();
     flow_->restart();
     next_time_event_ = std::min(switches_.next_time_event(point_), discrete_->next_sample_time());
+    if (!changes_.empty()) next_time_event_ = std::min(next_time_event_, changes_.front().time);
     if (summary_.time < stop_ && !is_reached(next_time_event_, summary_.time)) write_outputs_due();
   }
 
@@ -249,6 +254,7 @@ class Simulation {
   std::optional<DiscreteStep> discrete_;
   std::map<std::vector<int>, std::unique_ptr<Flow>> flows_;
   Flow* flow_ = nullptr;
+  std::span<const InputChange> changes_ = options_.changes;  // those still to come
   std::size_t next_output_ = 0;
   double next_time_event_ = 0;
   double time_of_counted_event_ = options_.times.front();

@@ -7,10 +7,18 @@
 
 namespace settle {
 
+struct InputChange {
+  double time;
+  Expr input;
+  double value;
+};
+
 struct SimulationOptions {
   /// Rising; the first is the start, and the last the stop.
   std::span<const double> times;
   double tolerance = 1e-6;
+  /// In the order of time. Each is an event; one at the start comes just after initialization.
+  std::span<const InputChange> changes = {};
 };
 
 struct SimulationSummary {

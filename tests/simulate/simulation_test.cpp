@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "runtime/simulate/shooting.h"
 #include "tests/common/flat_text.h"
 
 namespace settle {
@@ -127,6 +128,31 @@ TEST_CASE("a run that cannot go on says why") {
   const Run run(body, {0, 2});
   REQUIRE(run.summary.end == End::failed);
   CHECK_THAT(run.summary.cause->message, Contains(words));
+}
+
+TEST_CASE("the inflow that fills a tank in a given time is found") {
+  // Välisuo's boundary problem.
+  const FlatText flat(R"(model M parameter Real inflow = 1; Real h1, h2; equation
+    der(h1) = inflow - 0.2*(h1 - h2); der(h2) = 0.2*(h1 - h2) - 0.1*h2; end M;)");
+  const Values times{0, 10};
+  const auto inflow_for = [&](const std::string& name, double value) {
+    return find_parameter({flat.model()}, {}, {times}, {flat.symbol_of("inflow"), flat.symbol_of(name), value});
+  };
+  CHECK(inflow_for("h2", 10).value_or(0) == Approx(3.47849).epsilon(1e-5));
+  CHECK_FALSE(inflow_for("h2", 1e12));
+}
+
+TEST_CASE("a change of an input is an event") {
+  const FlatText flat(
+      "model M input Boolean open; Real h; Integer n; equation der(h) = if open then 1 else 0;"
+      " when open then n = pre(n) + 1; end when; end M;");
+  const Expr open = flat.symbol_of("open");
+  const std::vector<InputChange> changes{{0, open, 1}, {0.25, open, 0}, {0.5, open, 1}};
+  const Values times{0, 1};
+  Point last;
+  std::ignore = simulate({flat.model()}, {}, {times, 1e-8, changes}, [&](double, const Point& point) { last = point; });
+  CHECK(last[flat.symbol_of("h")] == Approx(0.75));
+  CHECK(last[flat.symbol_of("n")] == 2);
 }
 
 TEST_CASE("terminate is no failure, and leaving min or max is a warning") {
