@@ -3,9 +3,11 @@
 #include "runtime/app/bounds_verb.h"
 #include "runtime/app/envelope_verb.h"
 #include "runtime/app/ranks.h"
+#include "runtime/app/replay.h"
 #include "runtime/app/simulate_verb.h"
 #include "runtime/app/steady_verb.h"
 #include "runtime/app/sweep_verb.h"
+#include "runtime/app/verify_verb.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -17,7 +19,7 @@ std::vector<Verb> verb_table() {
 #ifdef SETTLE_HAS_SIMULATE
       simulate_verb(),
 #endif
-      bounds_verb(),   envelope_verb(),
+      bounds_verb(),   envelope_verb(), verify_verb(),
   };
 }
 
@@ -73,7 +75,12 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
     return ExitStatus::answered;
   }
   check_nothing_is_ignored(simulator.model, line);
-  const Settings settings = parse_settings(simulator.model, line.values(set_option.name));
+  std::vector<std::string> assignments = line.values(set_option.name);
+  // `simulate` deals with these itself.
+  std::erase_if(assignments, [&](const std::string& each) {
+    return words.front() == "simulate" && start_set_by(simulator.model, each).exists();
+  });
+  const Settings settings = parse_settings(simulator.model, assignments);
   return verb_table()[verb].run(
       {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks});
 }

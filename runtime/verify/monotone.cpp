@@ -1,0 +1,112 @@
+#include "runtime/verify/monotone.h"
+
+#include <algorithm>
+#include <map>
+
+#include "runtime/expression/differentiate.h"
+#include "runtime/number/decimal.h"
+
+namespace settle::verifying {
+namespace {
+
+constexpr std::size_t most_terms = 256;
+
+/// From the sorted numbers of a term's factors to its coefficient.
+using Polynomial = std::map<std::vector<int>, Interval>;
+
+Interval enclosure_of(double literal) {
+  const auto [low, high] = enclose_decimal(literal);
+  return Interval::enclosing(low, high);
+}
+
+Polynomial plus_multiple(Polynomial a, const Polynomial& b, double factor) {
+  for (const auto& [factors, coefficient] : b) a[factors] += factor * coefficient;
+  return a;
+}
+
+Polynomial product(const Polynomial& a, const Polynomial& b) {
+  if (a.size() * b.size() > most_terms) return {};
+  Polynomial result;
+  for (const auto& [left, left_coefficient] : a) {
+    for (const auto& [right, right_coefficient] : b) {
+      std::vector<int> factors(left.size() + right.size());
+      std::ranges::merge(left, right, factors.begin());
+      result[factors] += left_coefficient * right_coefficient;
+    }
+  }
+  return result;
+}
+
+/// Empty for any other operation, and if it grows too long.
+Polynomial combined(Expr node, const ExprMap<Polynomial>& parts) {
+  const auto part = [&](std::size_t k) -> const Polynomial& { return parts.at(node[k]); };
+  switch (node.op()) {
+    case Op::constant: return {{std::vector<int>(), enclosure_of(node.value())}};
+    case Op::add: return plus_multiple(part(0), part(1), 1);
+    case Op::subtract: return plus_multiple(part(0), part(1), -1);
+    case Op::negate: return plus_multiple({}, part(0), -1);
+    case Op::multiply: return product(part(0), part(1));
+    case Op::square: return product(part(0), part(0));
+    case Op::divide: {
+      const double divisor = node[1].op() == Op::constant ? node[1].value() : 0;
+      if (divisor == 0) return {};
+      return product(part(0), {{std::vector<int>(), Interval(1.0) / enclosure_of(divisor)}});
+    }
+    default: return {};
+  }
+}
+
+bool is_never_positive(Expr formula, const UncertainModel& model) {
+  ExprMap<Polynomial> parts;
+  std::vector<Interval> ranges;  // of the factors
+  for (const Expr node : post_order({&formula, 1})) {
+    Polynomial part = combined(node, parts);
+    if (part.empty()) {
+      part[{static_cast<int>(ranges.size())}] = 1.0;
+      const auto number = std::ranges::find(model.numbers, node, &Uncertainty::atom);
+      ranges.push_back(number == model.numbers.end() ? Interval::whole() : number->range);
+    }
+    parts.emplace(node, std::move(part));
+  }
+  for (const auto& [factors, coefficient] : parts.at(formula)) {
+    Interval term = coefficient;
+    for (std::size_t k = 0; k < factors.size() && !coefficient.is(0); ++k) {
+      const bool is_paired = k + 1 < factors.size() && factors[k] == factors[k + 1];
+      term *= is_paired ? square(ranges[factors[k]]) : ranges[factors[k]];
+      if (is_paired) ++k;
+    }
+    if (!(term.high() <= 0)) return false;
+  }
+  return true;
+}
+
+bool is_candidate(Expr value, const UncertainModel& model) {
+  constexpr std::array smooth{Op::add, Op::subtract, Op::negate, Op::multiply, Op::square};
+  if (is_atom(value) || value.is_constant()) return false;
+  return std::ranges::all_of(post_order({&value, 1}), [&](Expr node) {
+    // A state that `reinit` can change has another next value.
+    const auto state = std::ranges::find(model.states, node);
+    if (state != model.states.end()) return model.next_states[state - model.states.begin()] == node;
+    return node.is_constant() || std::ranges::count(smooth, node.op()) > 0 ||
+           (node.op() == Op::divide && node[1].is_constant()) ||
+           std::ranges::count(model.numbers, node, &Uncertainty::atom) > 0;
+  });
+}
+
+}  // namespace
+
+std::vector<Expr> never_rising(const UncertainModel& model) {
+  std::vector<Expr> found;
+  for (const Expr value : model.values) {
+    if (!is_candidate(value, model)) continue;
+    const Expr rate = directional_derivative(value, [&](Expr node) {
+      const auto state = std::ranges::find(model.states, node);
+      return state == model.states.end() ? Expr() : model.rates[state - model.states.begin()];
+    });
+    if (is_never_positive(rate, model)) found.push_back(value);
+    if (is_never_positive(-rate, model)) found.push_back(-value);
+  }
+  return found;
+}
+
+}  // namespace settle::verifying

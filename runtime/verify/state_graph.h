@@ -1,0 +1,38 @@
+#pragma once
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "runtime/envelope/uncertain_model.h"
+
+namespace settle::verifying {
+
+/// A stretch of behaviour with fixed discrete values and inputs, in which no condition of an event changes and no
+/// state variable turns.
+struct QualitativeState {
+  std::vector<int> directions;    ///< -1, 0 or 1 for each of the model's `states`
+  std::vector<Interval> values;   ///< of the model's `variables`
+  std::vector<Interval> numbers;  ///< those with which it may be reached
+  std::vector<int> successors;    ///< in rising order, without itself
+  int predecessor = -1;           ///< the state from which it was found, unless behaviours start in it
+};
+
+/// If there is no obstacle, every behaviour is a path in it, for all numbers, inputs and time. Not every path is real.
+struct StateGraph {
+  std::vector<QualitativeState> states;
+  std::string obstacle;  ///< why the graph is not complete
+  /// For each of the model's claims: is it shown all over the graph, and else a state in or next to which it is not.
+  std::vector<bool> is_shown;
+  std::vector<int> doubtful_state;
+
+  /// From a first state.
+  [[nodiscard]] std::vector<int> path_to(int state) const;
+  /// The states without a way out. None are known if the graph is not complete.
+  [[nodiscard]] std::vector<int> dead_ends() const;
+};
+
+/// It builds expressions, so it needs a `Graph::Scope`.
+[[nodiscard]] StateGraph make_state_graph(const UncertainModel& model, double start_time,
+                                          const std::function<bool()>& is_out_of_time);
+
+}  // namespace settle::verifying

@@ -1,0 +1,65 @@
+#include "runtime/verify/verification.h"
+
+#include <algorithm>
+#include <chrono>
+
+namespace settle::verifying {
+namespace {
+
+std::vector<Finding> findings_in(const StateGraph& graph, const UncertainModel& model, std::size_t count) {
+  std::vector<Finding> findings(count);
+  for (std::size_t k = 0; k < model.claims.size(); ++k) {
+    if (model.claims[k].assertion < 0) continue;
+    Finding& finding = findings[model.claims[k].assertion];
+    if (graph.is_shown[k]) finding.verdict = AssertionVerdict::holds;
+    finding.trace = graph.path_to(graph.doubtful_state[k]);
+  }
+  return findings;
+}
+
+/// Each landmark becomes the condition of an event that changes nothing else.
+UncertainModel with_landmarks(UncertainModel model, std::span<const Landmark> landmarks) {
+  int spare_symbol = 1 << 27;
+  model.carried.reserve(model.carried.size() + landmarks.size());
+  for (const Landmark& landmark : landmarks) {
+    const Expr value = model.values.at(std::ranges::find(model.variables, landmark.variable) - model.variables.begin());
+    model.carried.push_back({symbol(spare_symbol++), 0.0, value >= Expr(landmark.value)});
+  }
+  return model;
+}
+
+std::vector<double> times_within(double start, double duration) {
+  constexpr int steps = 50;
+  std::vector<double> times(steps + 1);
+  for (int k = 0; k <= steps; ++k) times[k] = start + duration * k / steps;
+  return times;
+}
+
+}  // namespace
+
+Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
+                    double start_time, double time_limit, std::span<const Landmark> landmarks) {
+  const auto began = std::chrono::steady_clock::now();
+  const auto elapsed = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count(); };
+  Verification result;
+  result.model = make_uncertain_model(model, settings, variables, start_time);
+  result.graph =
+      make_state_graph(with_landmarks(result.model, landmarks), start_time, [&] { return elapsed() > time_limit / 2; });
+  result.findings = findings_in(result.graph, result.model, model.assertions.size());
+
+  for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
+    const bool is_open = std::ranges::count(result.findings, AssertionVerdict::unknown, &Finding::verdict) > 0;
+    if (!is_open || elapsed() > time_limit) break;
+    const Witnessed witnessed = find_witnesses(model, settings, result.model, times_within(start_time, horizon),
+                                               [&] { return elapsed() > time_limit; });
+    for (std::size_t k = 0; k < witnessed.counterexamples.size(); ++k) {
+      Finding& finding = result.findings[k];
+      if (finding.verdict != AssertionVerdict::unknown || !witnessed.counterexamples[k]) continue;
+      finding.verdict = AssertionVerdict::violated;
+      finding.witness = witnessed.counterexamples[k];
+    }
+  }
+  return result;
+}
+
+}  // namespace settle::verifying
