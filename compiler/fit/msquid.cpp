@@ -97,18 +97,19 @@ Network trained(Network network, const Measurements& data, int most_steps, doubl
 }
 
 Network best_of_size(std::size_t hidden, const Measurements& data) {
-  constexpr int starts = 3;
+  constexpr int starts = 6;
   std::mt19937 random(static_cast<unsigned>(hidden));
   const auto fraction = [&] { return static_cast<double>(random()) / 0x1p32; };
   const std::size_t inputs = data.inputs.size();
   Network best;
   for (int start = 0; start < starts; ++start) {
+    // Every other start is steep, or no unit would find a corner.
     Network network{inputs, Numbers(hidden * (inputs + 2) + 1, 1.0)};
     for (std::size_t unit = 0; unit + 1 < network.weights.size(); unit += network.stride()) {
       network.weights[unit] = (0.5 + fraction()) / static_cast<double>(hidden);
       network.weights[unit + 1] = 0;
       for (std::size_t k = unit + 2; k < unit + network.stride(); ++k) {
-        network.weights[k] = (1 + 9 * fraction()) / static_cast<double>(inputs);
+        network.weights[k] = (1 + (start % 2 == 0 ? 9 : 40) * fraction()) / static_cast<double>(inputs);
         network.weights[unit + 1] -= network.weights[k] * fraction();
       }
     }
