@@ -237,6 +237,7 @@ class Search {
     std::erase_if(vectors, [](const auto& vector) { return vector.empty(); });
     for (const auto& weights : dependencies(std::move(vectors), most_modular_work)) {
       std::vector<Monomial> monomials;
+      monomials.reserve(weights.size());
       for (const auto& entry : weights) monomials.push_back(candidates_[kept[entry.first]]);
       if (!tried_.insert(monomials).second) continue;
       exact_candidates_ += monomials.size();

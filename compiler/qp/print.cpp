@@ -24,7 +24,7 @@ class Printer {
       : system_(system), renamed_(*system.model), in_logarithms_(in_logarithms), for_file_(for_file) {
     for (int k = 0; for_file && k < std::ssize(renamed_.variables); ++k) {
       std::string& name = renamed_.variables[k].name;
-      name = identifier(system.starts.contains(symbol(k)) ? name + "(0)" : name);
+      name = identifier(system.starts.contains(symbol(k)) ? concat(name, "(0)") : name);
     }
   }
 
