@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "runtime/app/given_limits.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
 #include "runtime/io/dot.h"
 #include "runtime/io/json.h"
 #include "runtime/support/text.h"
+#include "runtime/verify/synthesis.h"
 #include "runtime/verify/verification.h"
 
 namespace settle {
@@ -19,6 +21,29 @@ using verifying::Verification;
 constexpr Option graph_format_option{"--format", "text|dot", "verdicts for people (the default), or the graph"};
 
 constexpr Option landmark_option{"--landmark", "NAME=VALUE", "split the states where a variable passes a value", true};
+
+constexpr Option reach_option{"--reach", "CONDITION", "can NAME OP VALUE be reached? Several must hold at once", true};
+
+constexpr Option synthesize_option{"--synthesize", "INPUT", "seek a rule for a Boolean input that keeps every assert"};
+
+/// The goal stands in for the model's assertions.
+bool has_goal(const Request& request) { return !request.line.values(reach_option.name).empty(); }
+
+std::vector<GivenLimit> goal_of(const Request& request) {
+  try {
+    return parse_given_limits(request.simulator.model, request.line.values(reach_option.name), Derivatives::free);
+  } catch (const UsageError& error) {
+    constexpr std::string_view other_option = "--given";
+    const std::string_view message = error.what();
+    if (!message.starts_with(other_option)) throw;
+    throw UsageError(concat(reach_option.name, message.substr(other_option.size())));
+  }
+}
+
+const char* reachability_of(const Finding& finding) {
+  if (finding.verdict == AssertionVerdict::holds) return "never";
+  return finding.witness ? "reachable" : "unknown";
+}
 
 verifying::Landmark landmark_from(const FlatModel& model, const std::string& assignment) {
   const auto [name, text] = split_assignment(assignment);
@@ -56,15 +81,14 @@ class Report {
     JsonWriter json(request_.output);
     json.begin_object().member("complete", result_.graph.obstacle.empty());
     if (!result_.graph.obstacle.empty()) json.member("obstacle", result_.graph.obstacle);
-    json.key("assertions").begin_array();
-    for (std::size_t k = 0; k < result_.findings.size(); ++k) {
-      const Finding& finding = result_.findings[k];
-      json.begin_object().member("message", flat_.assertions[k].message).member("verdict", verdict_of(finding));
-      json.key("trace").array(finding.trace);
-      if (finding.witness) write_witness(json.key("witness"), *finding.witness);
+    if (has_goal(request_)) {
+      json.key("reach").begin_object().member("verdict", reachability_of(result_.findings[0]));
+      write_evidence(json, result_.findings[0]);
       json.end_object();
+    } else {
+      write_assertions(json);
     }
-    json.end_array().key("states").begin_array();
+    json.key("states").begin_array();
     for (std::size_t id = 0; id < states_.size(); ++id) write_state(json, id);
     json.end_array().key("transitions").begin_array();
     for (std::size_t id = 0; id < states_.size(); ++id) {
@@ -86,11 +110,11 @@ class Report {
     std::string text = concat(flat_.name, ": qualitative states: ", states_.size(), "\n");
     for (std::size_t k = 0; k < result_.findings.size(); ++k) {
       const Finding& finding = result_.findings[k];
-      text += concat("\n", verdict_of(finding), "  ", flat_.origins[flat_.assertions[k].origin].text, "\n");
+      text += concat("\n", heading(k), "\n");
       for (const int id : finding.trace) text += concat("  ", in_words(id), "\n");
       if (!finding.witness) continue;
-      text +=
-          concat("  It fails at time ", rounded_digits(finding.witness->time), " in: ", replay(*finding.witness), "\n");
+      text += concat(has_goal(request_) ? "  It is reached" : "  It fails", " at time ",
+                     rounded_digits(finding.witness->time), " in: ", replay(*finding.witness), "\n");
       if (!finding.witness->remark.empty()) text += concat("  This needs ", finding.witness->remark, "\n");
     }
     for (const int id : result_.graph.dead_ends()) text += concat("\ndead end  ", in_words(id), "\n");
@@ -98,6 +122,32 @@ class Report {
   }
 
  private:
+  [[nodiscard]] std::string heading(std::size_t k) const {
+    const Finding& finding = result_.findings[k];
+    if (!has_goal(request_)) return concat(verdict_of(finding), "  ", flat_.origins[flat_.assertions[k].origin].text);
+    std::string goal;
+    for (const std::string& part : request_.line.values(reach_option.name)) {
+      goal += concat(goal.empty() ? "" : " and ", part);
+    }
+    return concat(reachability_of(finding), "  ", goal);
+  }
+
+  void write_evidence(JsonWriter& json, const Finding& finding) const {
+    json.key("trace").array(finding.trace);
+    if (finding.witness) write_witness(json.key("witness"), *finding.witness);
+  }
+
+  void write_assertions(JsonWriter& json) const {
+    json.key("assertions").begin_array();
+    for (std::size_t k = 0; k < result_.findings.size(); ++k) {
+      const Finding& finding = result_.findings[k];
+      json.begin_object().member("message", flat_.assertions[k].message).member("verdict", verdict_of(finding));
+      write_evidence(json, finding);
+      json.end_object();
+    }
+    json.end_array();
+  }
+
   /// Numbers are written with all their digits.
   [[nodiscard]] std::string assignment(const Uncertainty& target, double value) const {
     const bool has_words = target.is_discrete && target.source.op() == Op::symbol;
@@ -206,6 +256,13 @@ ExitStatus report_failures(const Request& request, const Verification& result) {
     request.messages(to_text({model.place, concat("the graph of states is not complete: ", result.graph.obstacle)}));
     status = ExitStatus::no_full_answer;
   }
+  if (has_goal(request)) {
+    if (result.findings[0].verdict != AssertionVerdict::unknown) return ExitStatus::answered;
+    request.messages(to_text({.place = model.place,
+                              .message = "the goal was neither reached nor ruled out",
+                              .severity = Severity::warning}));
+    return ExitStatus::no_full_answer;
+  }
   for (std::size_t k = 0; k < result.findings.size(); ++k) {
     if (result.findings[k].verdict == AssertionVerdict::holds) continue;
     const bool is_violated = result.findings[k].witness.has_value();
@@ -220,15 +277,41 @@ ExitStatus report_failures(const Request& request, const Verification& result) {
   return status;
 }
 
+ExitStatus report_rule(const Request& request, const std::optional<verifying::SwitchingRule>& rule) {
+  const FlatModel& model = request.simulator.model;
+  if (request.json) {
+    JsonWriter json(request.output);
+    json.begin_object().member("found", rule.has_value());
+    if (rule) json.member("rule", verifying::when_equation(model, *rule));
+    json.end_object();
+  } else if (rule) {
+    request.output(concat("// Every assertion holds with this rule. Declare ", name_of(model, rule->input),
+                          " without `input`, and with fixed = true.\n", verifying::when_equation(model, *rule)));
+  }
+  if (rule) return ExitStatus::answered;
+  request.messages(to_text({model.place, "no switching rule was found; --landmark adds thresholds to try"}));
+  return ExitStatus::no_full_answer;
+}
+
 ExitStatus run_verify(const Request& request) {
   const FlatModel& model = request.simulator.model;
   const std::vector<std::string> assignments = request.line.values(landmark_option.name);
   std::vector<verifying::Landmark> landmarks;
   landmarks.reserve(assignments.size());
   for (const std::string& assignment : assignments) landmarks.push_back(landmark_from(model, assignment));
-  const Verification result = verifying::verify(model, request.settings, symbols_where(model, is_variable),
-                                                model.experiment.start_time.value_or(0),
-                                                positive_number(request.line, time_limit_option, 60), landmarks);
+  const double start = model.experiment.start_time.value_or(0);
+  const double time_limit = positive_number(request.line, time_limit_option, 60);
+  const std::vector<std::string> ours = request.line.values(synthesize_option.name);
+  if (!ours.empty()) {
+    if (has_goal(request) || request.line.value(graph_format_option.name) == "dot") {
+      throw UsageError("--synthesize cannot be combined with --reach or --format dot");
+    }
+    const Expr input = settable_symbol(model, ours.back());
+    return report_rule(request, verifying::synthesize(model, request.settings, input, start, time_limit, landmarks));
+  }
+  const Verification result =
+      verifying::verify(has_goal(request) ? verifying::avoiding(model, goal_of(request)) : model, request.settings,
+                        symbols_where(model, is_variable), start, time_limit, landmarks);
   const Report report(request, result);
   if (request.json) {
     report.write_json();
@@ -243,7 +326,7 @@ ExitStatus run_verify(const Request& request) {
 Verb verify_verb() {
   return {{.name = "verify",
            .summary = "prove or refute each assert, for all time",
-           .options = {landmark_option, graph_format_option, time_limit_option},
+           .options = {reach_option, synthesize_option, landmark_option, graph_format_option, time_limit_option},
            .example = "--set c=0.3:0.6"},
           run_verify};
 }

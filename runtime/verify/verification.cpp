@@ -35,7 +35,26 @@ std::vector<double> times_within(double start, double duration) {
   return times;
 }
 
+Expr is_missed(const FlatModel& model, const GivenLimit& limit) {
+  if (model.declaration_of(symbol_under(limit.atom)).type != Type::real) {
+    // Between two whole numbers, so that a witness passes it by a clear margin.
+    const Expr border = limit.value + limit.side * (limit.is_strict ? 0.5 : -0.5);
+    return limit.side > 0 ? limit.atom < border : border < limit.atom;
+  }
+  const Expr lesser = limit.side > 0 ? limit.atom : Expr(limit.value);
+  const Expr greater = limit.side > 0 ? Expr(limit.value) : limit.atom;
+  return limit.is_strict ? lesser <= greater : lesser < greater;
+}
+
 }  // namespace
+
+FlatModel avoiding(FlatModel model, std::span<const GivenLimit> goal) {
+  Expr condition = 0.0;
+  for (const GivenLimit& limit : goal) condition = condition || is_missed(model, limit);
+  model.assertions = {{condition, "the goal is reached", static_cast<int>(model.origins.size())}};
+  model.origins.push_back({model.place, "the goal"});
+  return model;
+}
 
 Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
                     double start_time, double time_limit, std::span<const Landmark> landmarks) {

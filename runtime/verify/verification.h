@@ -1,4 +1,5 @@
 #pragma once
+#include "runtime/bounds/formulation.h"
 #include "runtime/envelope/envelope.h"
 #include "runtime/verify/state_graph.h"
 
@@ -27,5 +28,9 @@ struct Landmark {
 /// seconds. Throws as `make_uncertain_model` does.
 [[nodiscard]] Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
                                   double start_time, double time_limit, std::span<const Landmark> landmarks = {});
+
+/// The model with one assertion in place of its own: that the limits of `goal` are never all met at once. If that
+/// holds, the goal is never reached, and a witness against it reaches the goal.
+[[nodiscard]] FlatModel avoiding(FlatModel model, std::span<const GivenLimit> goal);
 
 }  // namespace settle::verifying

@@ -2,6 +2,7 @@
 
 #include <catch2/catch.hpp>
 
+#include "runtime/verify/synthesis.h"
 #include "tests/common/flat_text.h"
 
 namespace settle::verifying {
@@ -37,6 +38,45 @@ TEST_CASE("an on/off tank keeps its level until the outlet is too wide") {
   CHECK(wide.findings[0].witness.value_or(Counterexample{.numbers = {0}}).numbers[0] > 0.5);
   REQUIRE(!wide.findings[0].trace.empty());
   CHECK(wide.graph.states[wide.findings[0].trace.back()].values[0].low() < 4);
+}
+
+TEST_CASE("a goal is never reached, or reached by a witness") {
+  const FlatText text(tank);
+  const auto avoidance = [&](const std::vector<GivenLimit>& goal) {
+    return verify(avoiding(text.model(), goal), {}, {}, 0, 600).findings.at(0).verdict;
+  };
+  const Expr level = text.symbol_of("h");
+  const GivenLimit is_filling{text.symbol_of("inlet"), 1, 1};
+  CHECK(avoidance({{level, 1, 9, true}}) == AssertionVerdict::holds);
+  CHECK(avoidance({{level, -1, 3.9}}) == AssertionVerdict::holds);
+  CHECK(avoidance({{level, -1, 4}}) != AssertionVerdict::holds);
+  CHECK(avoidance({{level, -1, 5}}) == AssertionVerdict::violated);
+  CHECK(avoidance({is_filling, {level, 1, 8}}) == AssertionVerdict::violated);
+  CHECK(avoidance({is_filling, {level, 1, 10}}) == AssertionVerdict::holds);
+}
+
+TEST_CASE("synthesis recovers the on/off tank's rule, and the rule verifies as it is written") {
+  const auto plant = [](const std::string& inlet, const std::string& rule) {
+    return "model Tank parameter Real c = Settle.between(0.3, 0.4); input Boolean outlet(start = true);" + inlet + R"(;
+      Real h(start = 9, fixed = true);
+    equation
+      10*der(h) = (if inlet then 1 else 0) - (if outlet then c*sqrt(h) else 0);
+      assert(h >= 4, "low");
+      assert(h <= 9, "high");)" +
+           rule + "end Tank;";
+  };
+  const auto rule_for = [&](const Texts& settings) {
+    const FlatText open(plant("input Boolean inlet(start = false)", ""));
+    const FlatModel& model = open.model();
+    CHECK_THROWS_AS(synthesize(model, {}, open.symbol_of("c"), 0, 600), UsageError);
+    const auto rule = synthesize(model, parse_settings(model, settings), open.symbol_of("inlet"), 0, 600);
+    return rule ? when_equation(model, *rule) : "";
+  };
+  CHECK(rule_for({"c=0.3:0.6"}).empty());
+  const std::string rule = rule_for({});
+  REQUIRE(rule == "when h <= 4 then\n  inlet = true;\nelsewhen h >= 9 then\n  inlet = false;\nend when;\n");
+  const FlatText closed(plant("Boolean inlet(start = false, fixed = true)", rule));
+  CHECK(std::ranges::count(verified(closed).findings, AssertionVerdict::holds, &Finding::verdict) == 2);
 }
 
 TEST_CASE("a rest that is only approached is a dead end") {
