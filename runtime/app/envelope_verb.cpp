@@ -6,6 +6,7 @@
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/timeline.h"
 #include "runtime/app/variables.h"
+#include "runtime/app/witness_json.h"
 #include "runtime/envelope/envelope.h"
 #include "runtime/io/csv_cells.h"
 #include "runtime/io/json.h"
@@ -23,22 +24,6 @@ std::string_view name_of(AssertionVerdict verdict) { return verdict_names[static
 
 Interval inner_at(const Envelope& envelope, std::size_t time, std::size_t variable) {
   return time < envelope.inner.at_times.size() ? envelope.inner.at_times[time][variable] : Interval::empty();
-}
-
-void write_witness(JsonWriter& json, const UncertainModel& model, const Counterexample& witness) {
-  json.begin_object().member("time", witness.time).key("parameters").begin_object();
-  for (std::size_t k = 0; k < witness.numbers.size(); ++k) json.member(model.numbers[k].name, witness.numbers[k]);
-  json.end_object().key("inputs").begin_array();
-  for (const auto& [time, input, value] : witness.input_changes) {
-    json.begin_object()
-        .member("time", time)
-        .member("name", model.inputs[input].name)
-        .member("value", value)
-        .end_object();
-  }
-  json.end_array();
-  if (!witness.remark.empty()) json.member("remark", witness.remark);
-  json.end_object();
 }
 
 void write_json(const Request& request, const Envelope& envelope, std::span<const double> times) {

@@ -5,6 +5,7 @@
 #include "runtime/app/given_limits.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
+#include "runtime/app/witness_json.h"
 #include "runtime/io/dot.h"
 #include "runtime/io/json.h"
 #include "runtime/support/text.h"
@@ -134,7 +135,7 @@ class Report {
 
   void write_evidence(JsonWriter& json, const Finding& finding) const {
     json.key("trace").array(finding.trace);
-    if (finding.witness) write_witness(json.key("witness"), *finding.witness);
+    if (finding.witness) write_witness(json.key("witness"), result_.model, *finding.witness, replay(*finding.witness));
   }
 
   void write_assertions(JsonWriter& json) const {
@@ -171,19 +172,6 @@ class Report {
       line += concat(" --change ", shell_word(concat(value, "@", change.time)));
     }
     return line;
-  }
-
-  void write_witness(JsonWriter& json, const Counterexample& witness) const {
-    json.begin_object().member("time", witness.time).member("command", replay(witness));
-    if (!witness.remark.empty()) json.member("remark", witness.remark);
-    json.key("parameters").begin_object();
-    for (std::size_t k = 0; k < witness.numbers.size(); ++k) json.member(number_name(k), witness.numbers[k]);
-    json.end_object().key("inputs").begin_array();
-    for (const Counterexample::InputChange& change : witness.input_changes) {
-      json.begin_object().member("time", change.time).member("name", result_.model.inputs[change.input].name);
-      json.member("value", change.value).end_object();
-    }
-    json.end_array().end_object();
   }
 
   [[nodiscard]] const std::string& number_name(std::size_t k) const { return result_.model.numbers[k].name; }

@@ -35,6 +35,21 @@ std::vector<double> times_within(double start, double duration) {
   return times;
 }
 
+/// Adds a copy of each assertion that also holds once a `terminate` has ended the run. Witnesses must break the copy.
+FlatModel with_ending(FlatModel model) {
+  const Expr has_ended = symbol(static_cast<int>(model.variables.size()));
+  model.variables.push_back(
+      {.name = "terminated", .declaration = static_cast<int>(model.declarations.size()), .start = 0.0});
+  model.declarations.push_back({.place = model.place, .role = Role::discrete, .type = Type::boolean, .fixed = true});
+  Expr ends = pre(has_ended);
+  for (const Termination& termination : model.terminations) ends = ends || termination.condition;
+  model.equations.push_back({has_ended, ends, model.terminations[0].origin});
+  std::vector<Assertion> copies = model.assertions;
+  for (Assertion& copy : copies) copy.condition = copy.condition || pre(has_ended);
+  model.assertions.insert(model.assertions.end(), copies.begin(), copies.end());
+  return model;
+}
+
 Expr is_missed(const FlatModel& model, const GivenLimit& limit) {
   if (model.declaration_of(symbol_under(limit.atom)).type != Type::real) {
     // Between two whole numbers, so that a witness passes it by a clear margin.
@@ -56,26 +71,29 @@ FlatModel avoiding(FlatModel model, std::span<const GivenLimit> goal) {
   return model;
 }
 
-Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
+Verification verify(const FlatModel& written, const Settings& settings, std::span<const Expr> variables,
                     double start_time, double time_limit, std::span<const Landmark> landmarks) {
   const auto began = std::chrono::steady_clock::now();
   const auto elapsed = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count(); };
+  const FlatModel model = written.terminations.empty() ? written : with_ending(written);
+  const std::size_t first_copy = model.assertions.size() - written.assertions.size();
   Verification result;
   result.model = make_uncertain_model(model, settings, variables, start_time);
   result.graph =
       make_state_graph(with_landmarks(result.model, landmarks), start_time, [&] { return elapsed() > time_limit / 2; });
   result.findings = findings_in(result.graph, result.model, model.assertions.size());
+  result.findings.resize(written.assertions.size());
 
   for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
     const bool is_open = std::ranges::count(result.findings, AssertionVerdict::unknown, &Finding::verdict) > 0;
     if (!is_open || elapsed() > time_limit) break;
     const Witnessed witnessed = find_witnesses(model, settings, result.model, times_within(start_time, horizon),
                                                [&] { return elapsed() > time_limit; });
-    for (std::size_t k = 0; k < witnessed.counterexamples.size(); ++k) {
+    for (std::size_t k = 0; k < result.findings.size(); ++k) {
       Finding& finding = result.findings[k];
-      if (finding.verdict != AssertionVerdict::unknown || !witnessed.counterexamples[k]) continue;
+      if (finding.verdict != AssertionVerdict::unknown || !witnessed.counterexamples[first_copy + k]) continue;
       finding.verdict = AssertionVerdict::violated;
-      finding.witness = witnessed.counterexamples[k];
+      finding.witness = witnessed.counterexamples[first_copy + k];
     }
   }
   return result;

@@ -79,6 +79,21 @@ TEST_CASE("synthesis recovers the on/off tank's rule, and the rule verifies as i
   CHECK(std::ranges::count(verified(closed).findings, AssertionVerdict::holds, &Finding::verdict) == 2);
 }
 
+TEST_CASE("a witness ends where the model terminates") {
+  const FlatText text(R"(model M
+    Real h(start = 0, fixed = true);
+  equation
+    der(h) = 1;
+    when h >= 1 then terminate("full"); end when;
+    assert(h <= 0.5, "before");
+    assert(h <= 2, "after");
+  end M;)");
+  const std::vector<Finding> findings = verified(text).findings;
+  REQUIRE(findings.size() == 2);
+  CHECK(findings[0].verdict == AssertionVerdict::violated);
+  CHECK(findings[1].verdict != AssertionVerdict::violated);
+}
+
 TEST_CASE("a rest that is only approached is a dead end") {
   const FlatText text("model M Real h(start = 0, fixed = true); equation der(h) = 2 - h; end M;");
   const StateGraph graph = verified(text).graph;
