@@ -324,6 +324,11 @@ void judge_claims(Envelope& envelope) {
 
 Envelope find_envelope(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
                        const EnvelopeOptions& options) {
+  if (!model.terminations.empty()) {
+    throw InputError(model.origins[model.terminations[0].origin].place,
+                     "envelopes of a model with terminate are not supported",
+                     "remove it, and give the end with --stop");
+  }
   Envelope envelope{.model = make_uncertain_model(model, settings, variables, options.times.front())};
   Refinement(model, settings, options, envelope).run();
   judge_claims(envelope);

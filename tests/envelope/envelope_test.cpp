@@ -90,7 +90,9 @@ TEST_CASE("no assertion holds while a variable may leave its limits") {
   CHECK(run.envelope.verdicts == std::vector{AssertionVerdict::unknown});
 }
 
-TEST_CASE("tied states are refused") {
+TEST_CASE("tied states and terminate are refused") {
+  CHECK_THROWS_WITH(Enveloped("Real x; equation der(x) = 1; when x > 1 then terminate(\"done\"); end when;", {0, 3}),
+                    Contains("not supported"));
   CHECK_THROWS_WITH(Enveloped("Real x, y; equation der(x) = y; x = sin(time);", {0, 1}), Contains("not supported"));
 }
 
