@@ -117,11 +117,24 @@ TEST_CASE_METHOD(Bounded, "a conserved total keeps its uncertain start value") {
   check(a, 2.0 / 3, 1.5);
 }
 
-TEST_CASE_METHOD(Bounded, "a point that ignores a nonlinear conserved quantity is no witness") {
+TEST_CASE_METHOD(Bounded, "a conserved logarithm chooses among the steady states") {
   const Expr a = real({.name = "a", .start = 1, .min = 1, .max = 10});
   const Expr b = real({.name = "b", .start = 1, .min = 1, .max = 10});
   const Expr flow = parameter({.name = "k", .value = uncertain(1, 2)}) * a - b;
   equate(der(a), -flow * a);
+  equate(der(b), flow);
+  // log(a) + b stays 1, and neither may be below 1.
+  CHECK(solve() == RangeOutcome::within_gap);
+  CHECK(find(a)->outer.contains(Interval::enclosing(1, 1)));
+  CHECK(find(a)->outer.width() < 1e-3);
+}
+
+TEST_CASE_METHOD(Bounded, "a point that ignores a hidden conserved quantity is no witness") {
+  const Expr a = real({.name = "a", .start = 1, .min = 0.1, .max = 10});
+  const Expr b = real({.name = "b", .start = 1, .min = 0.1, .max = 10});
+  const Expr flow = parameter({.name = "k", .value = uncertain(1, 2)}) * a - b;
+  // atan(a) + b is conserved, which is no power law.
+  equate(der(a), -flow * (1 + a * a));
   equate(der(b), flow);
   CHECK(solve() != RangeOutcome::within_gap);
   CHECK(find(a)->inner.is_empty());

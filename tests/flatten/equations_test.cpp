@@ -169,7 +169,7 @@ equation
 end P;
 model M P p[2]; end M;)");
   CHECK(flat.equations() == Texts{"p[1].x[1] = 1", "p[1].x[2] = 2", "p[2].x[1] = 1", "p[2].x[2] = 2"});
-  REQUIRE(flat.model().origins.size() == 1);
+  for (const Equation& equation : flat.model().equations) REQUIRE(equation.origin == 0);
   CHECK(flat.model().origins[0].text == "x[i] = i");
   CHECK(flat.model().origins[0].place.line == 4);
 }
