@@ -79,6 +79,7 @@ std::string as_csv(const FlatModel& model, const Envelope& envelope, std::span<c
 
 std::string in_words(const UncertainModel& model, const Counterexample& witness) {
   std::vector<std::string> facts;
+  facts.reserve(witness.numbers.size());
   for (std::size_t k = 0; k < witness.numbers.size(); ++k)
     facts.push_back(concat(model.numbers[k].name, " = ", witness.numbers[k]));
   for (const auto& [time, input, value] : witness.input_changes) {
