@@ -152,7 +152,8 @@ CoefficientField::Product CoefficientField::factorize(Coefficient result) {
   }
   both.fraction = times(a.fraction, b.fraction);
   for (const auto& [factor, power] : b.powers) {
-    if ((both.powers[factor] += power) == 0) both.powers.erase(factor);
+    both.powers[factor] += power;
+    if (both.powers[factor] == 0) both.powers.erase(factor);
   }
   return small_fraction(both.fraction) ? both : as_factor(written(a) * written(b));
 }
