@@ -125,6 +125,7 @@ TEST_CASE("Tears are where the start values are, unless the modeller says otherw
 double worst_gain(const Sketch& m) {
   const TornLoop loop = torn_loops(plan_of(m)).at(0);
   std::vector<Expr> values;
+  values.reserve(loop.followers.size());
   for (const TornLoop::Follower& follower : loop.followers) values.push_back(follower.value);
   const std::vector<Expr> tears = iterated_atoms(plan_of(m).steps);
   double worst = 0;

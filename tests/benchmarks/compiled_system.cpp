@@ -154,6 +154,7 @@ CompiledSystem::CompiledSystem(const EquationSystem& system, const Problem& prob
     : column_starts_(system.unknowns.size() + 1) {
   const std::vector<Expr> unknowns = unknown_atoms(system);
   std::vector<Expr> outputs;
+  outputs.reserve(system.unknowns.size());
   for (const Unknown& unknown : system.unknowns) {
     outputs.push_back(unknown.start.exists() ? unknown.start : 0.0);
   }

@@ -194,6 +194,7 @@ TEST_CASE_METHOD(Bounded, "a strict limit rules out a shut valve") {
 
 TEST_CASE_METHOD(Bounded, "settings of twenty valves are pruned") {
   std::vector<Expr> flows;
+  flows.reserve(20);
   for (int k = 0; k < 20; ++k) flows.push_back(select(valve(concat("open", k)), 1, 0.0));
   const Expr total = real({"total"});
   equate(total, sum(flows));

@@ -19,6 +19,7 @@ class Proof {
     const UncertainModel model =
         make_uncertain_model(flat_.model(), parse_settings(flat_.model(), ranges), variables_, 0);
     std::vector<Interval> numbers;
+    numbers.reserve(model.numbers.size());
     for (const Uncertainty& number : model.numbers) numbers.push_back(number.range);
     result = DifferentialInequalities(model).enclose({numbers, times_, [] { return false; }});
   }

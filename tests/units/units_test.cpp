@@ -92,7 +92,9 @@ TEST_CASE("what may be right raises no alarm") {
       "f(x);",
       "algorithm plain := x; v := plain;");
   CAPTURE(body);
-  CHECK(conflicts_in(body) == std::vector<std::string>());
+  const std::vector<std::string> conflicts = conflicts_in(body);
+  CAPTURE(conflicts);
+  CHECK(conflicts.empty());
 }
 
 }  // namespace
