@@ -18,10 +18,6 @@
 namespace settle {
 namespace {
 
-constexpr std::array<std::string_view, 3> verdict_names{"holds", "violated", "unknown"};
-
-std::string_view name_of(AssertionVerdict verdict) { return verdict_names[static_cast<std::size_t>(verdict)]; }
-
 Interval inner_at(const Envelope& envelope, std::size_t time, std::size_t variable) {
   return time < envelope.inner.at_times.size() ? envelope.inner.at_times[time][variable] : Interval::empty();
 }
@@ -122,13 +118,7 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
     request.messages(to_text({model.place, concat("the proof ends at time ", rounded_digits(envelope.outer.reached),
                                                   ": ", envelope.outer.obstacle)}));
   }
-  if (!envelope.straying_variables.empty()) {
-    request.messages(to_text({.place = model.declaration_of(envelope.straying_variables[0]).place,
-                              .message = concat("it is not proved that min and max always hold for ",
-                                                list_in_words(names_of(model, envelope.straying_variables)),
-                                                "; the ranges cover a behaviour for as long as they do"),
-                              .severity = Severity::warning}));
-  }
+  warn_of_straying(request, envelope.straying_variables);
   for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
     const Assertion& assertion = model.assertions[k];
     if (envelope.verdicts[k] == AssertionVerdict::holds) continue;

@@ -8,14 +8,14 @@
 namespace settle {
 namespace {
 
-Expr atom_named(const FlatModel& model, std::string name, Derivatives derivatives) {
+Expr atom_named(const FlatModel& model, std::string name, Derivatives derivatives, std::string_view option) {
   if (name.find('\'') == std::string::npos) std::erase(name, ' ');
   name.erase(0, name.find_first_not_of(' '));
   name.erase(name.find_last_not_of(' ') + 1);
   const bool is_rate = name.starts_with("der(") && name.ends_with(')');
   if (is_rate) name = name.substr(4, name.size() - 5);
   const std::vector<Expr> symbols = symbols_named(model, std::span(&name, 1));
-  if (symbols.size() != 1) throw UsageError(concat("--given needs one variable, and '", name, "' stands for several"));
+  if (symbols.size() != 1) throw UsageError(concat(option, " needs one variable, and '", name, "' stands for several"));
   if (!is_rate) return symbols.front();
   if (std::ranges::count(at_rest(model).states, symbols.front()) == 0) {
     throw UsageError(concat("der(", name, ") is not in the model"));
@@ -29,7 +29,7 @@ Expr atom_named(const FlatModel& model, std::string name, Derivatives derivative
 }  // namespace
 
 std::vector<GivenLimit> parse_given_limits(const FlatModel& model, std::span<const std::string> conditions,
-                                           Derivatives derivatives) {
+                                           Derivatives derivatives, std::string_view option) {
   std::vector<GivenLimit> limits;
   for (const std::string& condition : conditions) {
     // From the right, as a quoted name may hold these signs.
@@ -38,13 +38,13 @@ std::vector<GivenLimit> parse_given_limits(const FlatModel& model, std::span<con
     const std::string relation = last == std::string::npos ? "" : condition.substr(name_end, last + 1 - name_end);
     const bool is_strict = relation == "<" || relation == ">";
     if (name_end == 0 || !(is_strict || relation == "=" || relation == "<=" || relation == ">=")) {
-      throw UsageError(concat("--given needs a name, one of =, <, <=, > and >=, and a value, not '", condition, "'"));
+      throw UsageError(concat(option, " needs a name, one of =, <, <=, > and >=, and a value, not '", condition, "'"));
     }
-    const Expr atom = atom_named(model, condition.substr(0, name_end), derivatives);
+    const Expr atom = atom_named(model, condition.substr(0, name_end), derivatives, option);
     const std::optional<double> value = parse_value(model, symbol_under(atom), condition.substr(last + 1));
     if (!value) {
       throw UsageError(
-          concat("--given '", condition, "' must end in a value that '", name_of(model, atom), "' can have"));
+          concat(option, " '", condition, "' must end in a value that '", name_of(model, atom), "' can have"));
     }
     if (relation[0] != '<') limits.push_back({atom, 1, *value, is_strict});
     if (relation[0] != '>') limits.push_back({atom, -1, *value, is_strict});

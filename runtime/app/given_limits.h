@@ -7,6 +7,6 @@ namespace settle {
 /// Reads conditions of the form `NAME OP VALUE`. A name may be `der(x)` if the derivatives are free. Throws UsageError.
 [[nodiscard]] std::vector<GivenLimit> parse_given_limits(const FlatModel& model,
                                                          std::span<const std::string> conditions,
-                                                         Derivatives derivatives);
+                                                         Derivatives derivatives, std::string_view option = "--given");
 
 }  // namespace settle

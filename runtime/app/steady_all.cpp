@@ -1,7 +1,6 @@
 #include "runtime/app/steady_all.h"
 
 #include <algorithm>
-#include <chrono>
 
 #include "runtime/app/steady_analyses.h"
 #include "runtime/app/steady_verb.h"
@@ -12,6 +11,7 @@
 #include "runtime/io/table.h"
 #include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle {
 namespace {
@@ -29,11 +29,10 @@ AllSteadyStates search(const Request& request) {
   const double limit = request.line.number(all_time_limit_option.name).value_or(default_time_limit);
   if (limit <= 0) throw UsageError(concat(all_time_limit_option.name, " needs a number above 0, not ", limit));
   ProgressBar progress("searching, until the time limit");
-  const auto start = std::chrono::steady_clock::now();
+  const TimeLimit time_limit(limit);
   return find_all_steady_states(request.simulator.model, request.settings, [&] {
-    const double used = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / limit;
-    progress.update(std::min(used, 1.0));
-    return used < 1;
+    progress.update(time_limit.share_used());
+    return !time_limit.is_up();
   });
 }
 

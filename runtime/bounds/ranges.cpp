@@ -1,13 +1,13 @@
 #include "runtime/bounds/ranges.h"
 
 #include <atomic>
-#include <chrono>
 #include <deque>
 #include <future>
 #include <thread>
 
 #include "runtime/bounds/balances.h"
 #include "runtime/bounds/end_search.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle {
 namespace {
@@ -29,7 +29,7 @@ class RangeSearch {
     for (const int column : wanted) ends_.insert(ends_.end(), {{End{column, 1}}, {End{column, -1}}});
     const std::size_t threads = options.threads > 0 ? options.threads : std::thread::hardware_concurrency();
     while (searchers_.size() < std::clamp<std::size_t>(threads, 1, batch_size)) {
-      searchers_.emplace_back(problem, circuit_, summed_, summed_circuit_, [this] { return time_used() >= 1; });
+      searchers_.emplace_back(problem, circuit_, summed_, summed_circuit_, [this] { return time_limit_.is_up(); });
     }
   }
 
@@ -45,19 +45,13 @@ class RangeSearch {
   }
 
  private:
-  /// As a share of the limit.
-  [[nodiscard]] double time_used() const {
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-    return seconds < options_.time_limit ? seconds / options_.time_limit : 1;
-  }
-
   [[nodiscard]] long boxes() const {
     long total = 0;
     for (const EndSearch& search : ends_) total += search.boxes;
     return total;
   }
 
-  [[nodiscard]] bool is_at_limit() const { return boxes() >= options_.box_limit || time_used() >= 1; }
+  [[nodiscard]] bool is_at_limit() const { return boxes() >= options_.box_limit || time_limit_.is_up(); }
 
   [[nodiscard]] Ranges no_solution() const { return {RangeOutcome::no_solution, {}, boxes()}; }
 
@@ -79,7 +73,7 @@ class RangeSearch {
     if (!options_.progress) return;
     const auto finished =
         std::ranges::count_if(ends_, [&](const EndSearch& search) { return findings_.is_finished(search); });
-    options_.progress(max(time_used(), static_cast<double>(finished) / static_cast<double>(ends_.size())));
+    options_.progress(max(time_limit_.share_used(), static_cast<double>(finished) / static_cast<double>(ends_.size())));
   }
 
   /// Gives each open end a turn. False if there is no solution.
@@ -116,8 +110,8 @@ class RangeSearch {
     return is_possible && std::ranges::all_of(copies, [&](const RangeFindings& copy) { return findings_.merge(copy); });
   }
 
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   RangeOptions options_;
+  TimeLimit time_limit_{options_.time_limit};
   BoundsProblem summed_;
   Circuit circuit_;
   Circuit summed_circuit_;

@@ -1,13 +1,13 @@
 #include "runtime/bounds/steady_bounds.h"
 
 #include <algorithm>
-#include <chrono>
 
 #include "runtime/bounds/modes.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/blocks.h"
 #include "runtime/steady/ladder.h"
 #include "runtime/support/text.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle {
 namespace {
@@ -166,7 +166,7 @@ class ModeSurvey {
           static_cast<double>(std::ranges::count_if(modes, [&](const Mode& mode) { return is_waiting(mode); }));
       for (std::size_t k = 0; k < modes.size(); ++k) {
         if (!is_waiting(modes[k])) continue;
-        const double share = time_left() / waiting--;
+        const double share = time_limit_.seconds_left() / waiting--;
         if (share <= 1.5 * time_given[k] && !modes[k].ranges.empty()) continue;
         refine(modes[k], time_given[k] = max(share, 0.0));
       }
@@ -180,10 +180,6 @@ class ModeSurvey {
   }
 
  private:
-  [[nodiscard]] double time_left() const {
-    return options_.time_limit - std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
   [[nodiscard]] bool is_waiting(const Mode& mode) const {
     return mode.outcome == RangeOutcome::limit_reached && mode.discrete.size() == discrete_count_;
   }
@@ -228,8 +224,8 @@ class ModeSurvey {
       const auto found = std::ranges::find(formulation.meanings, values.symbol);
       columns.push_back(static_cast<int>(found - formulation.meanings.begin()));
     }
-    const ModeBoxes found =
-        find_modes(formulation, columns, most_modes, [&] { return time_left() <= options_.time_limit / 4; });
+    const ModeBoxes found = find_modes(formulation, columns, most_modes,
+                                       [&] { return time_limit_.seconds_left() <= options_.time_limit / 4; });
     boxes_ += found.boxes;
     std::vector<Mode> modes;
     for (const std::vector<Box>* boxes : {&found.decided, &found.undecided}) {
@@ -266,7 +262,7 @@ class ModeSurvey {
     RangeOptions options = options_;
     options.time_limit = seconds;
     if (options_.progress && !switches_.empty()) {
-      options.progress = [this](double) { options_.progress(1 - time_left() / options_.time_limit); };
+      options.progress = [this](double) { options_.progress(time_limit_.share_used()); };
     }
     Ranges ranges =
         find_ranges(formulation.problem, wanted_columns(formulation), evaluate(formulation.meanings, guess_), options);
@@ -286,10 +282,10 @@ class ModeSurvey {
     for (const BandUse& band : formulation.bands) mode.bands.push_back(band.place);
   }
 
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   const FlatModel& model_;
   const Settings& settings_;
   const RangeOptions& options_;
+  TimeLimit time_limit_{options_.time_limit};
   const BoundsQuestion& question_;
   Point givens_;
   Point guess_ = givens_;

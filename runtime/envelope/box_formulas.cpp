@@ -59,9 +59,10 @@ Interval BoxFormulas::range(int row, const Box& box) {
 }
 
 bool BoxFormulas::was_defined() const {
-  return !slots_[circuit_.rows()[0].output].is_empty() && std::ranges::all_of(circuit_.steps(), [&](const Gate& step) {
-    return is_defined(step, arguments_of(step, slots_));
-  });
+  const auto has_no_value = [&](const Circuit::Row& row) { return slots_[row.output].is_empty(); };
+  return std::ranges::none_of(circuit_.rows(), has_no_value) &&
+         std::ranges::all_of(circuit_.steps(),
+                             [&](const Gate& step) { return is_defined(step, arguments_of(step, slots_)); });
 }
 
 bool BoxFormulas::has_bounded_slopes(const Box& box) {

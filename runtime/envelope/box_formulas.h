@@ -21,7 +21,7 @@ class BoxFormulas {
 
   [[nodiscard]] Box ranges(const Box& box);
   [[nodiscard]] Interval range(int row, const Box& box);
-  /// After `range`, for a circuit with one row: has it a value all over the box?
+  /// After `ranges`, or `range` for a circuit with one row: has every row a value all over the box?
   [[nodiscard]] bool was_defined() const;
   /// Have all rows bounded slopes all over the box?
   [[nodiscard]] bool has_bounded_slopes(const Box& box);

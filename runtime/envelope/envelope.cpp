@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <chrono>
 #include <cmath>
 #include <future>
 
@@ -10,6 +9,7 @@
 #include "runtime/envelope/inequalities.h"
 #include "runtime/envelope/invariants.h"
 #include "runtime/expression/graph.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle {
 namespace {
@@ -87,7 +87,8 @@ class Refinement {
     Graph& graph = Graph::current();
     auto witnessing = std::async(options_.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
       const Graph::Scope scope(graph);
-      return find_witnesses(flat_, settings_, model_, options_.times, [this] { return elapsed_share() > 0.5; });
+      return find_witnesses(flat_, settings_, model_, options_.times,
+                            [this] { return time_limit_.share_used() > 0.5; });
     });
     follow_flowpipe(whole);
     envelope_.inner = witnessing.get();
@@ -104,19 +105,16 @@ class Refinement {
     }
     work_ = whole.work;
     pieces_.push_back(std::move(whole));
-    while (elapsed_share() < 1 && split_worst()) {
-      if (options_.progress) options_.progress(std::max(elapsed_share(), std::min(0.99, work_ / work_for_tightness)));
+    while (time_limit_.share_used() < 1 && split_worst()) {
+      if (options_.progress)
+        options_.progress(std::max(time_limit_.share_used(), std::min(0.99, work_ / work_for_tightness)));
     }
     gather();
   }
 
  private:
-  [[nodiscard]] double elapsed_share() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count() / options_.time_limit;
-  }
-
   [[nodiscard]] EnclosureTask task_for(const Piece& piece, double share_of_time = 1) const {
-    return {piece.numbers, options_.times, [this, share_of_time] { return elapsed_share() > share_of_time; }};
+    return {piece.numbers, options_.times, [this, share_of_time] { return time_limit_.share_used() >= share_of_time; }};
   }
 
   [[nodiscard]] bool is_complete(const Enclosure& enclosure) const {
@@ -291,7 +289,7 @@ class Refinement {
   const EnvelopeOptions& options_;
   Envelope& envelope_;
   const UncertainModel& model_;
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  TimeLimit time_limit_{options_.time_limit};
   Flowpipe quick_;
   Flowpipe thorough_;
   DifferentialInequalities inequalities_;

@@ -15,6 +15,10 @@ struct EnvelopeOptions {
 
 enum class AssertionVerdict { holds, violated, unknown };
 
+[[nodiscard]] constexpr std::string_view name_of(AssertionVerdict verdict) {
+  return verdict == AssertionVerdict::holds ? "holds" : verdict == AssertionVerdict::violated ? "violated" : "unknown";
+}
+
 struct Envelope {
   UncertainModel model;
   Enclosure outer;

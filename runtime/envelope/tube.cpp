@@ -70,7 +70,7 @@ void TubeProver::stop_at_zero(Tube& tube) {
   }
 }
 
-bool TubeProver::prove(Tube& tube, Interval times) {
+bool TubeProver::prove(Tube& tube, Interval times, Interval origin) {
   // In a chain that starts at rest, a round sets one more link in motion.
   const int most_rounds = 16 + columns_.state_count;
   const Arrival& arrivals = tube.arrivals;
@@ -84,7 +84,7 @@ bool TubeProver::prove(Tube& tube, Interval times) {
   // The first round only predicts.
   for (int round = 0; round < most_rounds; ++round) {
     Box box = arrivals.box;
-    box[columns_.time] = round == 0 ? times.low() : times;
+    box[columns_.time] = origin + (round == 0 ? times.low() : times);
     bool needs_margin = true;
     if (!sweep(faces, box, needs_margin)) return false;
     bool is_proved = round > 0;

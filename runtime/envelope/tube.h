@@ -31,8 +31,8 @@ class TubeProver {
   explicit TubeProver(const Automaton& automaton)
       : columns_(automaton.columns), rates_(automaton.rates), loop_(automaton.loop) {}
 
-  /// Fills in the tube from its arrivals. False if the step is too long.
-  bool prove(Tube& tube, Interval times);
+  /// Fills in the tube from its arrivals. False if the step is too long. `times` count from `origin`.
+  bool prove(Tube& tube, Interval times, Interval origin = 0.0);
 
   /// Did the last failure come from the implicit unknowns?
   [[nodiscard]] bool lost_branch() const { return lost_branch_; }

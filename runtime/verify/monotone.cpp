@@ -4,6 +4,7 @@
 #include <map>
 
 #include "runtime/expression/differentiate.h"
+#include "runtime/expression/tape.h"
 #include "runtime/number/decimal.h"
 
 namespace settle::verifying {
@@ -93,7 +94,65 @@ bool is_candidate(Expr value, const UncertainModel& model) {
   });
 }
 
+/// Is the formula a straight line in `state`, with a slope that depends on the numbers alone?
+bool is_line_in(Expr state, Expr formula, const UncertainModel& model) {
+  ExprSet varying{state};
+  for (const Expr node : post_order({&formula, 1}, is_atom)) {
+    if (is_atom(node)) continue;
+    const auto count = std::ranges::count_if(node.arguments(), [&](Expr part) { return varying.contains(part); });
+    if (count == 0) continue;
+    const Op op = node.op();
+    const bool is_sum = op == Op::add || op == Op::subtract || op == Op::negate || op == Op::sum;
+    const bool is_multiple = count == 1 && (op == Op::multiply || (op == Op::divide && varying.contains(node[0])));
+    if (!is_sum && !is_multiple) return false;
+    varying.insert(node);
+  }
+  const Expr slope = slope_by(state, formula);
+  return !slope.is(0) && std::ranges::all_of(atoms_in(slope), [&](Expr atom) {
+    return std::ranges::count(model.numbers, atom, &Uncertainty::atom) > 0;
+  });
+}
+
+bool is_never_zero(Expr formula, const UncertainModel& model) {
+  const std::vector<Expr> atoms = atoms_in(formula);
+  const Tape tape(atoms, {&formula, 1});
+  std::vector<Interval> slots = tape.make_slots<Interval>();
+  for (std::size_t k = 0; k < atoms.size(); ++k) {
+    slots[k] = std::ranges::find(model.numbers, atoms[k], &Uncertainty::atom)->range;
+  }
+  tape.run_fixed(slots);
+  tape.run(slots);
+  const Interval range = slots[tape.outputs()[0]];
+  return range.is_bounded() && !range.contains(0.0);
+}
+
 }  // namespace
+
+Expr slope_by(Expr atom, Expr formula) {
+  return directional_derivative(formula,
+                                [&](Expr node) { return is_atom(node) ? Expr(node == atom ? 1.0 : 0.0) : Expr(); });
+}
+
+std::vector<Quantity> sums_with_lags(const UncertainModel& model) {
+  constexpr std::size_t most = 8;
+  const auto follows = [&](std::size_t state, std::size_t lag) {
+    return model.next_states[state] == model.states[state] && is_line_in(model.states[lag], model.rates[state], model);
+  };
+  std::vector<Quantity> found;
+  for (std::size_t lag = 0; lag < model.states.size(); ++lag) {
+    if (!follows(lag, lag)) continue;
+    const Expr decay = slope_by(model.states[lag], model.rates[lag]);
+    if (!is_never_zero(decay, model)) continue;
+    const ExprMap<Expr> without_lag{{model.states[lag], 0.0}};
+    for (std::size_t sum = 0; sum < model.states.size() && found.size() < most; ++sum) {
+      if (sum == lag || !follows(sum, lag)) continue;
+      const Expr weight = -slope_by(model.states[lag], model.rates[sum]) / decay;
+      found.push_back({model.states[sum] + weight * model.states[lag],
+                       substitution(without_lag)(model.rates[sum] + weight * model.rates[lag])});
+    }
+  }
+  return found;
+}
 
 std::vector<Expr> never_rising(const UncertainModel& model) {
   std::vector<Expr> found;

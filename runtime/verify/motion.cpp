@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/expression/differentiate.h"
-#include "runtime/verify/monotone.h"
+#include "runtime/verify/claims.h"
 
 namespace settle::verifying {
 namespace {
@@ -17,12 +16,17 @@ Interval closed_sign(int direction) {
   return direction > 0 ? Interval::at_least(0) : Interval::at_most(0);
 }
 
+bool holds_column(const Circuit& circuit, int column) {
+  return std::ranges::any_of(circuit.rows(),
+                             [&](const Circuit::Row& row) { return std::ranges::count(row.columns, column) > 0; });
+}
+
 bool depends_on(Expr formula, std::span<const Expr> atoms) {
   return std::ranges::any_of(post_order(std::span<const Expr>(&formula, 1)),
                              [&](Expr node) { return std::ranges::count(atoms, node) > 0; });
 }
 
-bool has_continuous_rates(const UncertainModel& model) {
+bool rates_are_continuous(const UncertainModel& model) {
   std::vector<Expr> moving = model.states;
   moving.push_back(model_time());
   return std::ranges::none_of(post_order(model.rates), [&](Expr node) {
@@ -43,66 +47,83 @@ bool has_continuous_rates(const UncertainModel& model) {
   });
 }
 
-/// Each rate gets a slack, so that a range for it can be passed backwards. The same goes for the quantities
-/// that never rise, which follow the rates. The slopes of the rates follow the outputs.
-UncertainModel extended(const UncertainModel& original) {
-  UncertainModel model = original;
+/// The rates are followed by the quantities that never rise, and by the sums. Each of these gets a slack, so that a
+/// range for it can be passed backwards. The outputs are followed by the rates of the sums and the slopes of the rates.
+UncertainModel extended(const UncertainModel& original, std::span<const Quantity> sums) {
+  UncertainModel model = with_provable_claims(original);
   for (const Uncertainty& input : original.inputs) {
     if (input.is_discrete) model.carried.push_back({input.atom, input.atom, input.atom});
   }
   std::erase_if(model.inputs, [](const Uncertainty& input) { return input.is_discrete; });
-  const std::size_t count = model.states.size();
-  const std::vector<Expr> quantities = never_rising(original);
-  model.rates.insert(model.rates.end(), quantities.begin(), quantities.end());
-  model.numbers.resize(original.numbers.size() + model.rates.size());
+  std::ranges::copy(never_rising(original), std::back_inserter(model.rates));
+  const std::size_t first_sum = model.rates.size();
+  for (const Quantity& sum : sums) {
+    model.rates.push_back(sum.value);
+    model.claims.push_back({sum.rate});
+  }
   for (std::size_t k = 0; k < model.rates.size(); ++k) {
     const Expr slack = symbol(first_spare_symbol + static_cast<int>(k));
-    model.numbers[original.numbers.size() + k].atom = slack;
+    model.numbers.push_back({.atom = slack, .range = k < first_sum ? 0.0 : Interval::whole()});
     model.rates[k] = model.rates[k] - slack;
   }
-  if (!has_continuous_rates(original)) return model;
-  model.claims.reserve(model.claims.size() + count * count);
+  if (!rates_are_continuous(original)) return model;
   for (const Expr rate : original.rates) {
-    for (const Expr state : original.states) {
-      model.claims.push_back({directional_derivative(
-          rate, [&](Expr node) { return is_atom(node) ? Expr(node == state ? 1.0 : 0.0) : Expr(); })});
-    }
+    for (const Expr state : original.states) model.claims.push_back({slope_by(state, rate)});
   }
   return model;
 }
 
 }  // namespace
 
-Motion::Motion(const UncertainModel& model)
+Box closed_signs(const Directions& directions) {
+  Box signs(directions.size());
+  std::ranges::transform(directions, signs.begin(), closed_sign);
+  return signs;
+}
+
+bool narrow_all(Box& box, const Box& limits) {
+  for (std::size_t k = 0; k < limits.size(); ++k) {
+    if (!narrow(box[k], limits[k])) return false;
+  }
+  return true;
+}
+
+double longest_stay_in(Interval range, Interval rate) {
+  if (!range.is_bounded() || !(abs(rate).low() > 0)) return Interval::infinity;
+  return ((Interval(range.high()) - range.low()) / abs(rate)).high();
+}
+
+Motion::Motion(const UncertainModel& model, Care care)
     : model_(model),
-      automaton_(inequalities::make_automaton(extended(model))),
+      care_(care),
+      sums_(sums_with_lags(model)),
+      automaton_(inequalities::make_automaton(extended(model, sums_))),
       transitions_(automaton_),
       rates_(automaton_.rates),
       outputs_(automaton_.outputs),
       propagator_(automaton_.rates),
       first_slack_(automaton_.columns.carried_count + static_cast<int>(model.numbers.size())),
-      has_continuous_rates_(has_continuous_rates(model)) {
-  const auto uses_time = [&](const Circuit::Row& row) {
-    return std::ranges::count(row.columns, automaton_.columns.time) > 0;
-  };
-  is_autonomous_ = std::ranges::none_of(automaton_.rates.rows(), uses_time);
+      has_continuous_rates_(rates_are_continuous(model)),
+      is_autonomous_(!holds_column(automaton_.rates, automaton_.columns.time)) {
+  const auto uses_time = [&](const Circuit& circuit) { return holds_column(circuit, automaton_.columns.time); };
+  uses_time_ = !is_autonomous_ || uses_time(automaton_.outputs) || uses_time(automaton_.next) ||
+               uses_time(automaton_.event_conditions) ||
+               std::ranges::any_of(automaton_.triggers, uses_time, &inequalities::Trigger::gap);
 
   Box first = automaton_.columns.domain;
-  for (const auto& [column, range] : switches()) first[column] = range;
-  std::ranges::copy(inequalities::BoxFormulas(automaton_.first).ranges(first), first.begin());
-  ceilings_ = rates_.ranges(first);
-  ceilings_.erase(ceilings_.begin(), ceilings_.begin() + automaton_.columns.state_count);
-  for (Interval& ceiling : ceilings_) ceiling += Interval::at_most(0);
-}
-
-std::vector<std::pair<int, Interval>> Motion::switches() const {
-  std::vector<std::pair<int, Interval>> found;
   int column = automaton_.columns.carried_count -
                static_cast<int>(std::ranges::count(model_.inputs, true, &Uncertainty::is_discrete));
   for (const Uncertainty& input : model_.inputs) {
-    if (input.is_discrete) found.emplace_back(column++, input.range);
+    if (!input.is_discrete) continue;
+    switches_.push_back({column, input.range, input.nominal});
+    first[column++] = input.range;
   }
-  return found;
+  std::ranges::copy(inequalities::BoxFormulas(automaton_.first).ranges(first), first.begin());
+  ceilings_ = rates_.ranges(first);
+  ceilings_.erase(ceilings_.begin(), ceilings_.begin() + automaton_.columns.state_count);
+  ceilings_.resize(ceilings_.size() - sums_.size());
+  first_sum_ = first_slack_ + model.states.size() + ceilings_.size();
+  for (Interval& ceiling : ceilings_) ceiling += Interval::at_most(0);
 }
 
 Box Motion::outputs(const Box& box) {
@@ -113,21 +134,66 @@ Box Motion::outputs(const Box& box) {
 
 bool Motion::is_at_rest(const Directions& directions) const {
   const auto moves_alone = [&](const inequalities::Trigger& trigger) {
-    return trigger.may_jump || std::ranges::count(trigger.gap.rows()[0].columns, automaton_.columns.time) > 0;
+    return trigger.may_jump || holds_column(trigger.gap, automaton_.columns.time);
   };
   return has_continuous_rates_ && is_autonomous_ && std::ranges::none_of(automaton_.triggers, moves_alone) &&
          std::ranges::all_of(directions, [](int direction) { return direction == 0; });
 }
 
-bool Motion::contract(Box& box, const Box& signs) {
-  std::ranges::copy(ceilings_, std::ranges::copy(signs, box.begin() + first_slack_).out);
-  const bool is_possible = signs.empty() || propagator_.contract(box);
-  std::fill_n(box.begin() + first_slack_, signs.size() + ceilings_.size(), Interval(0.0));
+bool Motion::contract(Box& box, const Box& rates) {
+  if (rates.empty()) return true;
+  std::ranges::copy(ceilings_, std::ranges::copy(rates, box.begin() + first_slack_).out);
+  const bool is_possible = propagator_.contract(box);
+  std::fill_n(box.begin() + first_slack_, rates.size() + ceilings_.size(), Interval(0.0));
   for (const int column : automaton_.columns.free) box[column] = automaton_.columns.domain[column];
   return is_possible;
 }
 
-/// Has each rate its sign somewhere in the box, and not just the value zero?
+bool Motion::confine(Box& box, const Directions& directions) {
+  return transitions_.keep_to_mode(box) && contract(box, closed_signs(directions));
+}
+
+bool Motion::has_rates_in(const Box& box, const Box& rates) {
+  constexpr int most_cuts = 200;
+  std::vector<Box> parts{box};
+  for (int cuts = 0; !parts.empty(); ++cuts) {
+    Box part = std::move(parts.back());
+    parts.pop_back();
+    if (!transitions_.keep_to_mode(part) || !shave(part, rates, {}, Care::quick)) continue;
+    // The state that has been cut least.
+    std::size_t widest = 0;
+    const auto share = [&](std::size_t k) { return std::fmax(0, part[k].width() / box[k].width()); };
+    for (std::size_t k = 1; k < rates.size(); ++k) widest = share(k) > share(widest) ? k : widest;
+    if (cuts >= most_cuts || share(widest) < 1e-3) return true;
+    const double middle = part[widest].middle();
+    for (const Interval half : {Interval::at_most(middle), Interval::at_least(middle)}) {
+      parts.push_back(part);
+      narrow(parts.back()[widest], half);
+    }
+  }
+  return false;
+}
+
+double Motion::longest_stay(const Box& box) {
+  const Box rates = rates_.ranges(box);
+  double stay = longest_stay_in(box[automaton_.columns.time], 1.0);
+  for (std::size_t k = 0; k < model_.states.size(); ++k) stay = std::min(stay, longest_stay_in(box[k], rates[k]));
+  return stay;
+}
+
+Box Motion::just_around(Box box) const {
+  for (std::size_t state = 0; state < model_.states.size(); ++state) box[state] = inequalities::widened(box[state]);
+  box[automaton_.columns.time] = inequalities::widened(box[automaton_.columns.time]);
+  for (Interval& sum : sums_in(box)) sum = inequalities::widened(sum);
+  return box;
+}
+
+bool Motion::goes_on_from(const Box& box) {
+  const Box rates = rates_.ranges(just_around(box));
+  return rates_.was_defined() && std::all_of(rates.begin(), rates.begin() + automaton_.columns.state_count,
+                                             [](Interval rate) { return rate.is_bounded(); });
+}
+
 bool Motion::can_move(const Box& box, const Directions& directions) {
   if (directions.empty()) return true;
   const Box rates = rates_.ranges(box);
@@ -140,8 +206,8 @@ bool Motion::can_move(const Box& box, const Directions& directions) {
 
 /// Cuts slices off the ends of the states' ranges. Propagation alone is weak where a state occurs twice in the rates.
 /// It also drops slices where the `strict` directions are impossible, which behaviours that have them can only touch.
-bool Motion::shave(Box& box, const Box& signs, const Directions& strict) {
-  constexpr int halvings = 16;
+bool Motion::shave(Box& box, const Box& signs, const Directions& strict, Care care) {
+  const int halvings = care == Care::thorough ? 16 : 2;
   constexpr int doublings = 60;
   for (std::size_t end = 0; end < 2 * signs.size(); ++end) {
     if (!contract(box, signs)) return false;
@@ -168,7 +234,7 @@ bool Motion::shave(Box& box, const Box& signs, const Directions& strict) {
 void Motion::add_starts(Box box, const Directions* before, Box& signs, Directions& chosen, std::vector<Start>& found) {
   const std::size_t state = chosen.size();
   if (state == signs.size()) {
-    if (shave(box, signs, {})) found.push_back({chosen, std::move(box)});
+    if (shave(box, signs, {}, care_)) found.push_back({chosen, std::move(box), signs});
     if (found.size() > most_starts) throw inequalities::Obstacle{"the directions have too many combinations"};
     return;
   }
@@ -191,17 +257,24 @@ std::vector<Motion::Start> Motion::starts(const Box& box) {
   return found;
 }
 
+bool Motion::may_turn(const Box& box, const Directions& directions) {
+  const Box rates = rates_.ranges(just_around(box));
+  for (std::size_t k = 0; k < directions.size(); ++k) {
+    if (directions[k] == 0 ? !rates[k].is(0) : !((directions[k] * rates[k]).low() > 0)) return true;
+  }
+  return false;
+}
+
 std::vector<Motion::Start> Motion::turns(const Box& box, const Directions& before) {
   std::vector<Start> found;
+  if (!may_turn(box, before)) return found;
   if (has_continuous_rates_) {
     Box signs(before.size(), Interval::whole());
     Directions chosen;
     add_starts(box, &before, signs, chosen, found);
   } else {
     // A rate may jump just beyond the box.
-    Box near = box;
-    for (std::size_t state = 0; state < before.size(); ++state) near[state] = inequalities::widened(near[state]);
-    near[automaton_.columns.time] = inequalities::widened(near[automaton_.columns.time]);
+    Box near = just_around(box);
     if (transitions_.keep_to_mode(near)) found = starts(near);
   }
   std::erase_if(found, [&](const Start& each) { return each.directions == before || !has_causes(before, each); });
@@ -233,17 +306,44 @@ bool Motion::has_causes(const Directions& before, const Start& after) {
   return std::ranges::count(is_caused, false) == 0;
 }
 
-Box Motion::sweep(const Start& start) {
+Box Motion::ahead_of(const Start& start) const {
   Box box = start.box;
-  Box signs(start.directions.size());
-  for (std::size_t state = 0; state < signs.size(); ++state) {
-    signs[state] = closed_sign(start.directions[state]);
-    box[state] += signs[state];
+  for (std::size_t state = 0; state < start.directions.size(); ++state) {
+    box[state] += closed_sign(start.directions[state]);
   }
   box[automaton_.columns.time] += Interval::at_least(0);
-  if (!transitions_.keep_to_mode(box) || !shave(box, signs, start.directions) || !transitions_.keep_to_mode(box))
-    return {};
+  std::ranges::fill(sums_in(box), Interval::whole());
   for (const int column : automaton_.columns.free) box[column] = automaton_.columns.domain[column];
+  return box;
+}
+
+/// A sum whose rate keeps its sign stays on one side of where it began. False if that narrows nothing.
+bool Motion::limit_sums(const Start& start, Box& box) {
+  if (sums_.empty()) return false;
+  const Box outputs = outputs_.ranges(box);
+  bool has_narrowed = false;
+  for (std::size_t k = 0; k < sums_.size(); ++k) {
+    const Interval rate = outputs[model_.values.size() + model_.claims.size() + k];
+    if (rate.is_empty()) continue;
+    const Interval way =
+        Interval::enclosing(rate.low() < 0 ? -Interval::infinity : 0, rate.high() > 0 ? Interval::infinity : 0);
+    const Interval limit = start.box[first_sum_ + k] + way;
+    has_narrowed = has_narrowed || !limit.contains(box[first_sum_ + k]);
+    box[first_sum_ + k] = intersection(box[first_sum_ + k], limit);
+  }
+  return has_narrowed;
+}
+
+Box Motion::sweep(const Start& start, Care care) {
+  Box box = ahead_of(start);
+  const auto narrow_down = [&] {
+    const bool is_possible =
+        shave(box, closed_signs(start.directions), start.directions, care) && transitions_.keep_to_mode(box);
+    for (const int column : automaton_.columns.free) box[column] = automaton_.columns.domain[column];
+    return is_possible;
+  };
+  if (!transitions_.keep_to_mode(box) || !narrow_down()) return {};
+  if (limit_sums(start, box) && (std::ranges::any_of(sums_in(box), &Interval::is_empty) || !narrow_down())) return {};
   return can_move(box, start.directions) ? box : Box();
 }
 

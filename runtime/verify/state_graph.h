@@ -15,6 +15,16 @@ struct QualitativeState {
   std::vector<Interval> numbers;  ///< those with which it may be reached
   std::vector<int> successors;    ///< in rising order, without itself
   int predecessor = -1;           ///< the state from which it was found, unless behaviours start in it
+  bool is_first = false;          ///< behaviours may start in it
+  bool repeats = false;           ///< an event may lead back into it
+  /// From entering it to the next turn, event or change of an input.
+  Interval duration = Interval::at_least(0);
+  Interval entered = Interval::empty();  ///< the times at which it may be entered from another state
+
+  // In the columns of the explorer that found it.
+  std::vector<double> key;  ///< the directions and the mode
+  std::vector<Interval> box;
+  std::vector<std::vector<Interval>> entries;
 };
 
 /// If there is no obstacle, every behaviour is a path in it, for all numbers, inputs and time. Not every path is real.
@@ -24,6 +34,8 @@ struct StateGraph {
   /// For each of the model's claims: is it shown all over the graph, and else a state in or next to which it is not.
   std::vector<bool> is_shown;
   std::vector<int> doubtful_state;
+  /// Into how many parts ranges were cut for integration; 0 if the signs of the rates were all that it took.
+  int parts = 0;
 
   /// From a first state.
   [[nodiscard]] std::vector<int> path_to(int state) const;
@@ -31,7 +43,7 @@ struct StateGraph {
   [[nodiscard]] std::vector<int> dead_ends() const;
 };
 
-/// It builds expressions, so it needs a `Graph::Scope`.
+/// From the signs of the rates alone. It builds expressions, so it needs a `Graph::Scope`.
 [[nodiscard]] StateGraph make_state_graph(const UncertainModel& model, double start_time,
                                           const std::function<bool()>& is_out_of_time);
 

@@ -1,11 +1,11 @@
 #include "runtime/verify/synthesis.h"
 
 #include <algorithm>
-#include <chrono>
 #include <map>
 
 #include "runtime/expression/tape.h"
 #include "runtime/support/text.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle::verifying {
 namespace {
@@ -72,10 +72,7 @@ bool proves_all(const FlatModel& model, const Settings& settings, double start_t
                 const std::function<bool()>& is_out_of_time) {
   const UncertainModel uncertain = make_uncertain_model(model, settings, symbols_where(model, is_unknown), start_time);
   const StateGraph graph = make_state_graph(uncertain, start_time, is_out_of_time);
-  for (std::size_t k = 0; k < uncertain.claims.size(); ++k) {
-    if (uncertain.claims[k].assertion >= 0 && !graph.is_shown[k]) return false;
-  }
-  return graph.obstacle.empty();
+  return graph.obstacle.empty() && std::ranges::count(graph.is_shown, false) == 0;
 }
 
 }  // namespace
@@ -96,16 +93,15 @@ std::optional<SwitchingRule> synthesize(const FlatModel& model, const Settings& 
     throw UsageError(
         concat("a rule needs a Boolean input that is not set, and '", name_of(model, input), "' is not one"));
   }
-  const auto began = std::chrono::steady_clock::now();
-  const auto elapsed = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count(); };
+  const TimeLimit limit(time_limit);
   const Point nominal = given_values(model, settings);
   const UncertainModel open = make_uncertain_model(model, settings, {}, start_time);
   // Only states are watched: another variable may jump with the input, and switch it back at once.
   for (const Expr state : open.states) {
     for (const SwitchingRule& rule : rules_between(thresholds_of(state, model, nominal, landmarks), input, state)) {
-      if (elapsed() > time_limit) return std::nullopt;
-      const double deadline = (elapsed() + time_limit) / 2;
-      if (proves_all(with_rule(model, rule), settings, start_time, [&] { return elapsed() > deadline; })) return rule;
+      if (limit.is_up()) return std::nullopt;
+      const TimeLimit for_rule(limit.seconds_left() / 2);
+      if (proves_all(with_rule(model, rule), settings, start_time, [&] { return for_rule.is_up(); })) return rule;
     }
   }
   return std::nullopt;

@@ -1,31 +1,22 @@
 #include "runtime/verify/verification.h"
 
 #include <algorithm>
-#include <chrono>
+
+#include "runtime/support/text.h"
+#include "runtime/support/time_limit.h"
+#include "runtime/verify/claims.h"
 
 namespace settle::verifying {
 namespace {
 
-std::vector<Finding> findings_in(const StateGraph& graph, const UncertainModel& model, std::size_t count) {
-  std::vector<Finding> findings(count);
-  for (std::size_t k = 0; k < model.claims.size(); ++k) {
-    if (model.claims[k].assertion < 0) continue;
-    Finding& finding = findings[model.claims[k].assertion];
-    if (graph.is_shown[k]) finding.verdict = AssertionVerdict::holds;
-    finding.trace = graph.path_to(graph.doubtful_state[k]);
-  }
-  return findings;
-}
-
-/// Each landmark becomes the condition of an event that changes nothing else.
-UncertainModel with_landmarks(UncertainModel model, std::span<const Landmark> landmarks) {
-  int spare_symbol = 1 << 27;
-  model.carried.reserve(model.carried.size() + landmarks.size());
+UncertainModel with_landmarks(const UncertainModel& model, std::span<const Landmark> landmarks) {
+  std::vector<Expr> conditions;
+  conditions.reserve(landmarks.size());
   for (const Landmark& landmark : landmarks) {
     const Expr value = model.values.at(std::ranges::find(model.variables, landmark.variable) - model.variables.begin());
-    model.carried.push_back({symbol(spare_symbol++), 0.0, value >= Expr(landmark.value)});
+    conditions.push_back(value >= Expr(landmark.value));
   }
-  return model;
+  return split_at(model, conditions);
 }
 
 std::vector<double> times_within(double start, double duration) {
@@ -61,6 +52,189 @@ Expr is_missed(const FlatModel& model, const GivenLimit& limit) {
   return limit.is_strict ? lesser <= greater : lesser < greater;
 }
 
+std::vector<int> checked_path(const StateGraph& graph, const std::vector<int>& states) {
+  if (!graph.obstacle.empty()) return {};
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    if (states[k] < 0 || states[k] >= std::ssize(graph.states)) {
+      throw UsageError(
+          concat("there is no state ", states[k], ": the graph has ", counted(graph.states.size(), "state")));
+    }
+    if (k > 0 && !std::ranges::binary_search(graph.states[states[k - 1]].successors, states[k])) {
+      throw UsageError(concat("the graph has no transition from state ", states[k - 1], " to ", states[k]));
+    }
+  }
+  if (states.size() == 1) return graph.path_to(states[0]);
+  if (!graph.states[states[0]].is_first) throw UsageError(concat("no behaviour starts in state ", states[0]));
+  return states;
+}
+
+class Verifier {
+ public:
+  Verifier(const FlatModel& written, const Settings& settings, double start_time, double time_limit,
+           const VerifyOptions& options)
+      : model_(written.terminations.empty() ? written : with_ending(written)),
+        settings_(settings),
+        options_(options),
+        start_time_(start_time),
+        time_limit_(time_limit) {
+    result_.findings.resize(written.assertions.size());
+  }
+
+  Verification run(std::span<const Expr> variables, std::span<const Landmark> landmarks) && {
+    result_.model = make_uncertain_model(model_, settings_, variables, start_time_);
+    is_shown_.resize(result_.model.claims.size());
+    explorer_ = std::make_unique<Explorer>(with_landmarks(result_.model, landmarks), limits());
+    const StateGraph coarse = explorer_->explore({});
+    adopt(coarse);
+    if (coarse.obstacle.empty() && options_.parts > 0) {
+      StateGraph finer = explorer_->explore({.coarse = &coarse, .parts = options_.parts});
+      if (finer.obstacle.empty()) adopt(std::move(finer));
+    }
+    seek_witnesses();
+    refine(coarse);
+    split_at_open_assertions();
+    give_verdicts();
+    time_allowed_ = 1;
+    explorer_->add_durations(result_.graph);
+    if (!options_.history.empty()) add_history();
+    if (options_.has_goal) ask_whether_always_reached();
+    return std::move(result_);
+  }
+
+ private:
+  [[nodiscard]] bool is_out_of_time() const {
+    const double used = time_limit_.share_used();
+    if (options_.progress) options_.progress(used);
+    return used >= time_allowed_;
+  }
+
+  [[nodiscard]] SearchLimits limits() const {
+    return {start_time_, [this] { return is_out_of_time(); }, options_.most_states};
+  }
+
+  /// Every complete graph is a proof of its own.
+  void adopt(StateGraph graph) {
+    for (std::size_t k = 0; k < is_shown_.size(); ++k) is_shown_[k] = is_shown_[k] || graph.is_shown[k];
+    result_.graph = std::move(graph);
+  }
+
+  /// The first claims are the assertions as they were written.
+  [[nodiscard]] bool is_open(std::size_t assertion) const {
+    return !is_shown_[assertion] && !result_.findings[assertion].witness;
+  }
+
+  /// The assertions that are open; or else, if a verdict depends on them, the variables' min and max.
+  [[nodiscard]] std::vector<int> open_claims() const {
+    const bool may_hold = std::ranges::any_of(result_.findings, [](const Finding& each) { return !each.witness; });
+    std::vector<int> claims;
+    for (std::size_t k = 0; k < is_shown_.size() && may_hold; ++k) {
+      if (k == result_.findings.size() && !claims.empty()) break;
+      const bool is_limit = result_.model.claims[k].assertion < 0;
+      if (k < result_.findings.size() ? is_open(k) : is_limit && !is_shown_[k]) claims.push_back(static_cast<int>(k));
+    }
+    return claims;
+  }
+
+  void seek_witnesses() {
+    time_allowed_ = 0.7;
+    const std::size_t first_copy = model_.assertions.size() - result_.findings.size();
+    for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
+      const std::vector<int> open = open_claims();
+      if (open.empty() || open[0] >= std::ssize(result_.findings) || is_out_of_time()) return;
+      const Witnessed witnessed = find_witnesses(model_, settings_, result_.model, times_within(start_time_, horizon),
+                                                 [this] { return is_out_of_time(); });
+      for (std::size_t k = 0; k < result_.findings.size(); ++k) {
+        if (is_open(k)) result_.findings[k].witness = witnessed.counterexamples[first_copy + k];
+      }
+      expect(witnessed);
+    }
+  }
+
+  void expect(const Witnessed& witnessed) {
+    const UncertainModel& model = result_.model;
+    for (std::size_t k = 0; k < model.variables.size(); ++k) {
+      const auto state = std::ranges::find(model.states, model.variables[k]);
+      if (state == model.states.end()) continue;
+      for (const Box& values : witnessed.at_times) explorer_->expect(state - model.states.begin(), values[k]);
+    }
+  }
+
+  void refine(const StateGraph& coarse) {
+    time_allowed_ = 0.85;
+    std::vector<int> open = open_claims();
+    if (open.empty() || !coarse.obstacle.empty()) return;
+    Exploration finer{.coarse = &coarse, .wanted = open};
+    explorer_->refine(finer, [&](StateGraph& graph) {
+      adopt(std::move(graph));
+      open = open_claims();
+      finer.wanted = open;
+      return open.empty();
+    });
+  }
+
+  /// Then a trace ends in a state in which its assertion fails. One that holds would split no state.
+  void split_at_open_assertions() {
+    time_allowed_ = 0.95;
+    std::vector<Expr> conditions;
+    for (std::size_t k = 0; k < result_.findings.size(); ++k) {
+      if (!is_shown_[k]) conditions.push_back(result_.model.claims[k].condition);
+    }
+    if (conditions.empty() || !result_.graph.obstacle.empty()) return;
+    auto explorer = std::make_unique<Explorer>(split_at(explorer_->model(), conditions), limits());
+    StateGraph graph = explorer->explore({});
+    if (graph.obstacle.empty() && result_.graph.parts > 0) {
+      graph = explorer->explore({.coarse = &graph, .parts = result_.graph.parts});
+    }
+    if (!graph.obstacle.empty()) return;
+    explorer_ = std::move(explorer);
+    adopt(std::move(graph));
+  }
+
+  void give_verdicts() {
+    for (std::size_t k = 0; k < is_shown_.size() && result_.graph.obstacle.empty(); ++k) {
+      const Claim& claim = result_.model.claims[k];
+      if (claim.assertion < 0 && !is_shown_[k]) result_.straying_variables.push_back(claim.variable);
+    }
+    for (std::size_t k = 0; k < result_.findings.size(); ++k) {
+      Finding& finding = result_.findings[k];
+      if (!is_shown_[k]) finding.trace = result_.graph.path_to(result_.graph.doubtful_state[k]);
+      if (finding.witness) {
+        finding.verdict = AssertionVerdict::violated;
+        // It fails as behaviours begin.
+        if (finding.trace.empty() && !result_.graph.states.empty()) finding.trace = {0};
+      } else if (is_shown_[k] && result_.straying_variables.empty()) {
+        finding.verdict = AssertionVerdict::holds;
+      }
+    }
+  }
+
+  void add_history() {
+    result_.path = checked_path(result_.graph, options_.history);
+    result_.history.obstacle = result_.graph.obstacle;
+    if (result_.path.empty()) return;
+    result_.history =
+        explorer_->explore({.coarse = &result_.graph, .parts = std::max(1, result_.graph.parts), .path = result_.path});
+    explorer_->add_durations(result_.history);
+  }
+
+  void ask_whether_always_reached() {
+    if (result_.findings[0].verdict == AssertionVerdict::holds || !result_.graph.obstacle.empty()) return;
+    result_.escape = find_escape(result_.model, limits());
+    if (!result_.escape && model_.terminations.empty())
+      result_.latest_arrival = latest_arrival(result_.model, limits());
+  }
+
+  FlatModel model_;
+  const Settings& settings_;
+  const VerifyOptions& options_;
+  double start_time_;
+  TimeLimit time_limit_;
+  double time_allowed_ = 0.5;  ///< the share of the limit by which the present stage must end
+  Verification result_;
+  std::vector<bool> is_shown_;  ///< for each claim
+  std::unique_ptr<Explorer> explorer_;
+};
+
 }  // namespace
 
 FlatModel avoiding(FlatModel model, std::span<const GivenLimit> goal) {
@@ -71,32 +245,10 @@ FlatModel avoiding(FlatModel model, std::span<const GivenLimit> goal) {
   return model;
 }
 
-Verification verify(const FlatModel& written, const Settings& settings, std::span<const Expr> variables,
-                    double start_time, double time_limit, std::span<const Landmark> landmarks) {
-  const auto began = std::chrono::steady_clock::now();
-  const auto elapsed = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count(); };
-  const FlatModel model = written.terminations.empty() ? written : with_ending(written);
-  const std::size_t first_copy = model.assertions.size() - written.assertions.size();
-  Verification result;
-  result.model = make_uncertain_model(model, settings, variables, start_time);
-  result.graph =
-      make_state_graph(with_landmarks(result.model, landmarks), start_time, [&] { return elapsed() > time_limit / 2; });
-  result.findings = findings_in(result.graph, result.model, model.assertions.size());
-  result.findings.resize(written.assertions.size());
-
-  for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
-    const bool is_open = std::ranges::count(result.findings, AssertionVerdict::unknown, &Finding::verdict) > 0;
-    if (!is_open || elapsed() > time_limit) break;
-    const Witnessed witnessed = find_witnesses(model, settings, result.model, times_within(start_time, horizon),
-                                               [&] { return elapsed() > time_limit; });
-    for (std::size_t k = 0; k < result.findings.size(); ++k) {
-      Finding& finding = result.findings[k];
-      if (finding.verdict != AssertionVerdict::unknown || !witnessed.counterexamples[first_copy + k]) continue;
-      finding.verdict = AssertionVerdict::violated;
-      finding.witness = witnessed.counterexamples[first_copy + k];
-    }
-  }
-  return result;
+Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
+                    double start_time, double time_limit, std::span<const Landmark> landmarks,
+                    const VerifyOptions& options) {
+  return Verifier(model, settings, start_time, time_limit, options).run(variables, landmarks);
 }
 
 }  // namespace settle::verifying

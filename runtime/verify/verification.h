@@ -1,7 +1,7 @@
 #pragma once
 #include "runtime/bounds/formulation.h"
 #include "runtime/envelope/envelope.h"
-#include "runtime/verify/state_graph.h"
+#include "runtime/verify/inevitability.h"
 
 namespace settle::verifying {
 
@@ -16,6 +16,28 @@ struct Verification {
   UncertainModel model;
   StateGraph graph;
   std::vector<Finding> findings;  ///< for each of the flat model's assertions
+  /// Those that are not shown to stay within their min and max. While there is one, no assertion holds.
+  std::vector<Expr> straying_variables;
+
+  /// The path that was asked for, and what behaviours do on it. That has fewer states if none gets to its end.
+  std::vector<int> path;
+  StateGraph history;
+
+  // For a goal. With neither, it is not known whether the goal is always reached, unless it never is.
+  std::optional<double> latest_arrival;
+  std::optional<Escape> escape;
+};
+
+struct VerifyOptions {
+  std::size_t most_states = default_most_states;
+  /// Episodes are integrated with ranges cut into so many parts. With 0, only as far as the verdicts need it.
+  int parts = 0;
+  /// The model comes from `avoiding`.
+  bool has_goal = false;
+  /// A path whose history is wanted, or one state for a path to it. Throws UsageError if the graph has no such path.
+  std::vector<int> history = {};
+  /// Gets the share of the time limit that is used.
+  std::function<void(double fraction)> progress = nullptr;
 };
 
 /// States are split where one of the listed variables passes this value.
@@ -24,10 +46,11 @@ struct Landmark {
   double value;
 };
 
-/// Proves assertions on the graph of states, and seeks real behaviours that break the others. `time_limit` is in
-/// seconds. Throws as `make_uncertain_model` does.
+/// Proves assertions on the graph of states, seeks real behaviours that break the others, and refines the graph for
+/// those that are left. `time_limit` is in seconds. Throws as `make_uncertain_model` does.
 [[nodiscard]] Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
-                                  double start_time, double time_limit, std::span<const Landmark> landmarks = {});
+                                  double start_time, double time_limit, std::span<const Landmark> landmarks = {},
+                                  const VerifyOptions& options = {});
 
 /// The model with one assertion in place of its own: that the limits of `goal` are never all met at once. If that
 /// holds, the goal is never reached, and a witness against it reaches the goal.

@@ -16,6 +16,7 @@ endfunction()
 
 settle_benchmark(size benchmarks/size/size_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(bounds benchmarks/bounds/bounds_benchmark.cpp benchmarks/measure.cpp)
+settle_benchmark(verify benchmarks/verify/verify_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(fit benchmarks/fit/fit_benchmark.cpp)
 settle_benchmark(scale benchmarks/scale/scale_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(rouquette benchmarks/rouquette/rouquette_benchmark.cpp benchmarks/measure.cpp)

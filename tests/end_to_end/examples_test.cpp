@@ -26,6 +26,7 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
       {"cstr", "Cstr.mo", {"steady", "--all"}},
       {"steam_drum", "SteamDrum.mo", {"bounds"}},
       {"connected_tanks", "ConnectedTanks.mo", {"envelope", "--points", "5"}},
+      {"reactor", "Reactor.mo", {"verify", "--reach", "T<310", "--states"}},
       {"pipe_bridge", "PipeBridge.mo", {"explain"}},
   }));
   const fs::path folder = fs::path(SETTLE_SOURCE_DIR) / "generated-examples" / example.folder;

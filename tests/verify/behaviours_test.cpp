@@ -40,7 +40,24 @@ constexpr std::array models{
     equation
       der(h) = h_rate;
       when h >= 1.5 then reinit(h, c); end when;
-    end Batch;)"};
+    end Batch;)",
+    R"(model Pump
+      parameter Real c = 0.4; input Boolean outlet(start = true);
+      Real h(start = 1, fixed = true); Real h_rate = q - (if outlet then 0.3*sqrt(h) else 0);
+      Real q(start = 0, fixed = true); Real q_rate = ((if on then 1 else 0) - q)/c;
+      Boolean on(start = true, fixed = true);
+    equation
+      der(h) = h_rate; der(q) = q_rate;
+      when h >= 3 then on = false; elsewhen h <= 1 then on = true; end when;
+    end Pump;)",
+    R"(model Shift
+      parameter Real c = 0.4;
+      Real h(start = 0, fixed = true); Real h_rate = if heating then c else -0.1*h;
+      Boolean heating(start = true, fixed = true);
+    equation
+      der(h) = h_rate;
+      when time >= 5.05 then heating = false; elsewhen time >= 20.05 then heating = true; end when;
+    end Shift;)"};
 
 /// Keeps the states in which a path that fits the behaviour so far can end.
 class Follower {
@@ -51,9 +68,10 @@ class Follower {
   bool follow(const Point& now) {
     if (!before_) {
       for (std::size_t k = 0; k < states_.size(); ++k) {
-        if (states_[k].predecessor < 0) ends_.insert(static_cast<int>(k));
+        if (states_[k].is_first) ends_.insert(static_cast<int>(k));
       }
     }
+    const std::set<int> ends_before = ends_;
     const Point before = before_.value_or(now);
     for (std::vector<int> pending(ends_.begin(), ends_.end()); !pending.empty();) {
       const QualitativeState& state = states_[pending.back()];
@@ -63,6 +81,10 @@ class Follower {
       }
     }
     std::erase_if(ends_, [&](int state) { return !fits(states_[state], now); });
+    // A state that has been the only one possible for some steps must be able to last that long.
+    steps_alone_ = ends_.size() == 1 && ends_ == ends_before && !states_[*ends_.begin()].repeats ? steps_alone_ + 1 : 0;
+    if (steps_alone_ > 0 && model_.inputs.empty())
+      CHECK(0.1 * (steps_alone_ - 1) <= states_[*ends_.begin()].duration.high());
     before_ = now;
     return !ends_.empty();
   }
@@ -94,6 +116,7 @@ class Follower {
   double number_;
   std::optional<Point> before_;
   std::set<int> ends_;
+  int steps_alone_ = 0;
 };
 
 TEST_CASE("every simulated behaviour is a path in the graph") {
@@ -101,7 +124,7 @@ TEST_CASE("every simulated behaviour is a path in the graph") {
   const FlatModel& model = text.model();
   const Expr number = text.symbol_of("c");
   const auto variables = symbols_where(model, [](Role role) { return role >= Role::input; });
-  const Verification result = verify(model, {{number, 0.3, 0.6}}, variables, 0, 600);
+  const Verification result = verify(model, {{number, 0.3, 0.6}}, variables, 0, 600, {}, {.parts = GENERATE(0, 2)});
   REQUIRE(result.graph.obstacle.empty());
 
   std::vector<double> times(401);
