@@ -1,7 +1,7 @@
 """Runs clang-tidy on all our sources.  usage: tidy.py BUILD_FOLDER JOBS [PART_OF_A_PATH]
 
-Nearly all of clang-tidy's time goes into the libraries' headers, once for each file. So the files that are compiled
-with the same flags are checked as one, except for those whose private names clash.
+Reading the libraries' headers takes most of the time, so the files of a folder that have the same flags are checked as
+one. Like the unity build, that needs their private names to differ.
 """
 import json
 import re
@@ -17,64 +17,60 @@ ROOT = Path(__file__).resolve().parent.parent
 OUR_FOLDERS = [ROOT / name for name in ("compiler", "runtime", "tests")]
 FLAGS_THAT_MATTER = ("-D", "-I", "-std", "-m")
 
+Flags = tuple[str, ...]
 
-def flags_of(command):
+
+def flags_of(command: str) -> Flags:
     words = shlex.split(command)
     return tuple(word for before, word in zip(words, words[1:])
                  if word.startswith(FLAGS_THAT_MATTER) or "-isystem" in (before, word))
 
 
-def is_ours(file):
+def sources_in(file: Path) -> list[Path]:
     """A source for lanes is compiled through a stub for each instruction set, and one of them is enough."""
-    return any(file.is_relative_to(folder) for folder in OUR_FOLDERS) or file.name.endswith("_baseline.cpp")
+    if file.name.startswith("unity_"):
+        found = [Path(name).resolve() for name in re.findall(r'#include "(.*)"', file.read_text())]
+        return [source for each in found for source in sources_in(each)]
+    is_ours = any(file.is_relative_to(folder) for folder in OUR_FOLDERS) or file.name.endswith("_baseline.cpp")
+    return [file] if is_ours else []
 
 
-def groups_in(build, wanted):
-    groups = defaultdict(list)
+def groups_in(build: Path, wanted: str) -> list[tuple[Flags, list[Path]]]:
+    groups: dict[tuple[Flags, Path], list[Path]] = defaultdict(list)
+    seen: set[Path] = set()
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        file = Path(entry["file"]).resolve()
-        if is_ours(file) and wanted in str(file):
-            groups[flags_of(entry["command"]), file.parent].append(file)
+        for file in sources_in(Path(entry["file"]).resolve()):
+            if wanted in str(file) and file not in seen:
+                seen.add(file)
+                groups[flags_of(entry["command"]), file.parent].append(file)
     return sorted(((flags, files) for (flags, _), files in groups.items()), key=lambda group: -len(group[1]))
 
 
-def run_on(files, before, after):
+def build_plugin(build: Path) -> Path:
+    source, plugin = ROOT / ".ci/own_code_only.cpp", build.resolve() / "own_code_only.so"
+    if not plugin.exists() or plugin.stat().st_mtime < source.stat().st_mtime:
+        headers = subprocess.check_output(["llvm-config-19", "--includedir"], text=True).strip()
+        subprocess.run(["clang++-19", "-std=c++20", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", "-isystem",
+                        headers, source, "-o", plugin], check=True)
+    return plugin
+
+
+def findings_in(flags: Flags, files: list[Path], plugin: Path) -> str:
+    ours = "|".join(re.escape(str(folder)) for folder in OUR_FOLDERS)
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as batch:
         batch.writelines(f'#include "{file}"  // NOLINT(bugprone-suspicious-include)\n' for file in files)
         batch.flush()
-        return subprocess.run([*before, batch.name, *after], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        done = subprocess.run(["clang-tidy-19", "--quiet", f"--load={plugin}", f"--config-file={ROOT / '.clang-tidy'}",
+                               f"--header-filter=^({ours})/", batch.name, "--", *flags],
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    return done.stdout if done.returncode != 0 else ""
 
 
-def compatible_part(files, flags):
-    """As many of the files as compile together, and at least one."""
-    while len(files) > 1:
-        done = run_on(files, ["clang++-19", "-fsyntax-only", "-w", "-ferror-limit=0"], flags)
-        if done.returncode == 0:
-            break
-        at_fault = set(re.findall(r"^(.*?):\d+:\d+: error", done.stdout, re.MULTILINE))
-        others = files[:1] + [file for file in files[1:] if str(file) not in at_fault]
-        files = others if len(others) < len(files) else files[:len(files) // 2]
-    return files
-
-
-def findings_in(group):
-    flags, files = group
-    ours = "|".join(re.escape(str(folder)) for folder in OUR_FOLDERS)
-    tidy = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", f"--header-filter=^({ours})/"]
-    findings = []
-    while files:
-        batch = compatible_part(files, flags)
-        done = run_on(batch, tidy, ["--", *flags])
-        if done.returncode != 0:
-            findings.append(done.stdout)
-        files = [file for file in files if file not in batch]
-    return findings
-
-
-def main(build, jobs, wanted=""):
+def main(build: str, jobs: str, wanted: str = "") -> int:
     groups = groups_in(Path(build), wanted)
+    plugin = build_plugin(Path(build))
     with ThreadPoolExecutor(int(jobs)) as pool:
-        findings = [text for texts in pool.map(findings_in, groups) for text in texts]
+        findings = [text for text in pool.map(lambda group: findings_in(*group, plugin), groups) if text]
     print(*findings, f"clang-tidy checked {sum(len(files) for _, files in groups)} files", sep="\n")
     return 1 if findings or not groups else 0
 

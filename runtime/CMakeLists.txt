@@ -17,4 +17,6 @@ settle_folder(envelope USES settle_bounds settle_dynamics)
 settle_folder(verify USES settle_envelope)
 settle_folder(io USES settle_support)
 settle_folder(app USES settle_kernel settle_verify settle_io Threads::Threads)
+# The linker takes these or leaves them, one by one.
+set_source_files_properties(app/no_ranks.cpp app/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 include(simulate/sundials.cmake)

@@ -1,3 +1,6 @@
+# It halves the time of a first build. For it, the private names within a folder must differ.
+option(SETTLE_UNITY_BUILD "Compile several sources of a folder as one" ON)
+
 # Makes the library settle_NAME from the sources in the folder NAME. It may include only from the folders it USES.
 function(settle_folder name)
   cmake_parse_arguments(PARSE_ARGV 1 folder "" "" "USES")
@@ -7,7 +10,8 @@ function(settle_folder name)
   cmake_path(GET CMAKE_CURRENT_FUNCTION_LIST_DIR PARENT_PATH root)
   target_include_directories(settle_${name} PUBLIC "${root}")
   target_link_libraries(settle_${name} PUBLIC ${folder_USES})
-  set_target_properties(settle_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  set_target_properties(settle_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ${SETTLE_UNITY_BUILD}
+                                                  UNITY_BUILD_BATCH_SIZE 16)
   # The standard library's headers are a third of each file's compile time.
   if(name STREQUAL "support")
     target_precompile_headers(settle_support PRIVATE <algorithm> <array> <cmath> <functional> <map> <memory> <numeric>

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int largest_separator = 3;
 /// Of the best connected tears and of the best connected residuals, in every pairing.
-constexpr std::size_t separators_to_try = 4;
+constexpr std::size_t members_to_try = 4;
 
 /// As many residuals as tears, in rising order.
 struct Square {
@@ -42,7 +42,7 @@ std::vector<int> best_connected(const std::vector<int>& members, const Incidence
   std::vector<double> degrees;
   degrees.reserve(arcs.size());
   for (const std::vector<int>& row : arcs) degrees.push_back(static_cast<double>(row.size()));
-  return picked(members, positions_of_largest(degrees, separators_to_try));
+  return picked(members, positions_of_largest(degrees, members_to_try));
 }
 
 class Decomposer {

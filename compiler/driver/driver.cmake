@@ -3,7 +3,7 @@ file(GLOB driver_sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/*.cpp")
 list(FILTER driver_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(settle_driver STATIC ${driver_sources})
 target_link_libraries(settle_driver PUBLIC settle_flatten settle_codegen settle_qp settle_signs settle_fit settle_app)
-set_target_properties(settle_driver PROPERTIES POSITION_INDEPENDENT_CODE ON)
+set_target_properties(settle_driver PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ${SETTLE_UNITY_BUILD})
 target_precompile_headers(settle_driver REUSE_FROM settle_support)
 
 list(JOIN SETTLE_FLAGS_scalar "\", \"" scalar_flags)

@@ -6,21 +6,21 @@
 namespace settle {
 namespace {
 
-using Kind = ast::Clause::Kind;
+using ClauseKind = ast::Clause::Kind;
 
-Kind kind_of(const Grammar::ClauseContext& context) {
+ClauseKind kind_of(const Grammar::ClauseContext& context) {
   switch (context.start->getType()) {
-    case Grammar::IF: return Kind::if_clause;
-    case Grammar::WHEN: return Kind::when_clause;
-    case Grammar::FOR: return Kind::for_loop;
-    case Grammar::WHILE: return Kind::while_loop;
-    case Grammar::CONNECT: return Kind::connect;
-    case Grammar::BREAK: return Kind::break_loop;
-    case Grammar::RETURN: return Kind::return_early;
+    case Grammar::IF: return ClauseKind::if_clause;
+    case Grammar::WHEN: return ClauseKind::when_clause;
+    case Grammar::FOR: return ClauseKind::for_loop;
+    case Grammar::WHILE: return ClauseKind::while_loop;
+    case Grammar::CONNECT: return ClauseKind::connect;
+    case Grammar::BREAK: return ClauseKind::break_loop;
+    case Grammar::RETURN: return ClauseKind::return_early;
     default: break;
   }
-  if (context.relation == nullptr) return Kind::call;
-  return context.relation->getType() == Grammar::ASSIGN ? Kind::assignment : Kind::equality;
+  if (context.relation == nullptr) return ClauseKind::call;
+  return context.relation->getType() == Grammar::ASSIGN ? ClauseKind::assignment : ClauseKind::equality;
 }
 
 bool is_algorithm(const Grammar::SectionContext& section) { return section.kind->getType() == Grammar::ALGORITHM; }
@@ -77,10 +77,10 @@ void TreeBuilder::check_clause(const ast::Clause& clause, const Grammar::ClauseC
   using Form = ast::Expression::Kind;
   const Form left = clause.left.kind;
   switch (clause.kind) {
-    case Kind::equality:
+    case ClauseKind::equality:
       if (in_algorithm) errors_.add(tokens_.span(context.relation), "an algorithm assigns with ':=', not with '='");
       break;
-    case Kind::assignment:
+    case ClauseKind::assignment:
       if (!in_algorithm) {
         errors_.add(tokens_.span(context.relation), "an equation is written with '=', not with ':='");
       } else if (left == Form::tuple && clause.right.kind != Form::call) {
@@ -89,23 +89,23 @@ void TreeBuilder::check_clause(const ast::Clause& clause, const Grammar::ClauseC
         errors_.add(clause.left.span, "only a variable can be assigned to");
       }
       break;
-    case Kind::call:
+    case ClauseKind::call:
       if (left == Form::call && context.start->getType() != Grammar::DER) break;
       errors_.add(clause.span,
                   in_algorithm ? "this is no statement: it has no ':='" : "this is no equation: it has no '='");
       break;
-    case Kind::connect:
+    case ClauseKind::connect:
       if (in_algorithm) errors_.add(clause.span, "'connect' can stand only in an equation section");
       break;
-    case Kind::while_loop:
-    case Kind::break_loop:
-    case Kind::return_early:
+    case ClauseKind::while_loop:
+    case ClauseKind::break_loop:
+    case ClauseKind::return_early:
       if (in_algorithm) break;
       errors_.add(tokens_.span(context.start), concat("'", text(context.start), "' can stand only in an algorithm"));
       break;
-    case Kind::if_clause:
-    case Kind::when_clause:
-    case Kind::for_loop: break;
+    case ClauseKind::if_clause:
+    case ClauseKind::when_clause:
+    case ClauseKind::for_loop: break;
   }
 }
 

@@ -12,7 +12,7 @@ namespace {
 constexpr std::int64_t most_cases = std::int64_t{1} << 53;
 
 /// One column of the rows of `count` cases from `first` on.
-struct Column {
+struct CaseColumn {
   std::int64_t first;
   std::int64_t count;
   double* numbers;
@@ -54,7 +54,7 @@ Cases::Cases(const FlatModel& model, CaseTable table, std::vector<GridAxis> axes
 
 void Cases::fill(std::int64_t first, std::int64_t count, std::vector<double>& rows) const {
   rows.resize(count * symbols_.size());
-  Column column{first, count, rows.data(), std::ssize(symbols_)};
+  CaseColumn column{first, count, rows.data(), std::ssize(symbols_)};
 
   const std::size_t width = table_.symbols().size();
   const std::int64_t first_row = first / grid_size_;

@@ -17,8 +17,6 @@
 namespace settle {
 namespace {
 
-using End = SimulationSummary::End;
-
 constexpr Option tolerance_option{"--tolerance", "R", "relative; by default the experiment's Tolerance, or else 1e-6"};
 
 constexpr Option change_option{"--change", "NAME=VALUE@TIME", "an input takes this value from that time on", true};
@@ -170,8 +168,9 @@ ExitStatus run_simulate(const Request& request) {
   }
   for (const Diagnostic& warning : summary.warnings) request.messages(to_text(warning));
   if (summary.cause) request.messages(to_text(*summary.cause));
-  if (summary.end == End::failed || (target && !found)) return ExitStatus::no_full_answer;
-  return summary.end == End::assertion_violated ? ExitStatus::assertion_violated : ExitStatus::answered;
+  if (summary.end == SimulationSummary::End::failed || (target && !found)) return ExitStatus::no_full_answer;
+  return summary.end == SimulationSummary::End::assertion_violated ? ExitStatus::assertion_violated
+                                                                   : ExitStatus::answered;
 }
 
 }  // namespace

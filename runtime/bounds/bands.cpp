@@ -10,7 +10,7 @@
 namespace settle {
 namespace {
 
-constexpr double tolerance = 1e-9;
+constexpr double band_tolerance = 1e-9;
 
 bool can_jump(Op op) {
   return op == Op::sign || op == Op::floor || op == Op::ceil || op == Op::less || op == Op::less_equal ||
@@ -18,9 +18,9 @@ bool can_jump(Op op) {
 }
 
 /// A function of `variable`, with the other atoms held at a point.
-class Curve {
+class BandEdge {
  public:
-  Curve(Expr value, Expr variable, const Point& point) {
+  BandEdge(Expr value, Expr variable, const Point& point) {
     const std::vector<Partial> partials = jacobian(std::span(&value, 1), std::span(&variable, 1));
     std::vector<Expr> outputs = {value, partials.empty() ? Expr(0.0) : partials.front().slope};
     for (const Expr node : post_order(std::span(&value, 1))) {
@@ -81,10 +81,10 @@ bool can_pass_through(const BandUse& band, Expr variable, const Point& point) {
   if (std::ranges::any_of(atoms_in(band.x), [&](Expr atom) { return std::ranges::count(others, atom) > 0; })) {
     return false;
   }
-  const double slack = tolerance * max(abs(evaluate(band.low, point)), abs(evaluate(band.high, point))) + 1e-300;
+  const double slack = band_tolerance * max(abs(evaluate(band.low, point)), abs(evaluate(band.high, point))) + 1e-300;
   const auto stays_below = [&](Expr edge, double ceiling, double side) {
     const Interval beyond = intersection(band.reach, side > 0 ? Interval::at_least(x) : Interval::at_most(x));
-    return !(beyond.width() > 0) || Curve(edge, variable, point).stays_below(ceiling + slack, beyond, side);
+    return !(beyond.width() > 0) || BandEdge(edge, variable, point).stays_below(ceiling + slack, beyond, side);
   };
   return stays_below(min(edges[0], edges[1]), value, -band.direction) &&
          stays_below(-max(edges[0], edges[1]), -value, band.direction);
@@ -93,7 +93,7 @@ bool can_pass_through(const BandUse& band, Expr variable, const Point& point) {
 bool are_in_order(const BandUse& a, const BandUse& b, const Point& point) {
   const double run = evaluate(b.x - a.x, point);
   const double rise = evaluate(b.value - a.value, point);
-  return !(abs(rise) > tolerance * abs(evaluate(a.value, point))) || a.direction * run * rise > 0;
+  return !(abs(rise) > band_tolerance * abs(evaluate(a.value, point))) || a.direction * run * rise > 0;
 }
 
 }  // namespace

@@ -11,7 +11,6 @@ namespace settle {
 namespace witnessing {
 namespace {
 
-constexpr double infinity = Interval::infinity;
 /// In operations, not in seconds, so that the result does not depend on the machine.
 constexpr long most_work = 300'000'000;
 /// A gain of less than this share of a range is not pursued.
@@ -38,13 +37,13 @@ struct Aim {
   std::size_t index;  ///< in an outcome's values or claims
   double direction;
   const Trial* best = nullptr;
-  double score = -infinity;
+  double score = -Interval::infinity;
   const Trial* settled_on = nullptr;  ///< no share is worth moving from this one
 
   [[nodiscard]] double score_of(const Outcome& outcome) const {
     if (is_margin) return -outcome.claims[index].least_margin;
     const bool exists = index < outcome.values.size() && std::isfinite(outcome.values[index]);
-    return exists ? direction * outcome.values[index] : -infinity;
+    return exists ? direction * outcome.values[index] : -Interval::infinity;
   }
 };
 
@@ -395,7 +394,7 @@ class Search {
     if (anywhere && random_() % 2 == 0) time = times_.back();
     const double from = std::lerp(times_.front(), time, random_share(random_));
     if (from <= times_.front()) return;
-    const double to = random_() % 2 == 0 ? infinity : std::lerp(from, time, random_share(random_));
+    const double to = random_() % 2 == 0 ? Interval::infinity : std::lerp(from, time, random_share(random_));
     const int input = random_input();
     attempt_inputs(base.choice, with_held_input(base.behaviour, input, random_value(input), from, to));
   }

@@ -10,8 +10,6 @@
 namespace settle {
 namespace {
 
-constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-
 struct Shot {
   double parameter;
   double miss;  ///< NaN if the run did not get to the stop time
@@ -44,14 +42,15 @@ std::optional<double> find_parameter(const Simulator& simulator, Settings settin
   settings.push_back({target.parameter});
   const auto shoot = [&](double value) -> Shot {
     settings.back().low = settings.back().high = value;
-    double last = not_a_number;
+    double last = std::numeric_limits<double>::quiet_NaN();
     try {
       const auto end =
           simulate(simulator, settings, options, [&](double, const Point& at) { last = at[target.variable]; }).end;
-      return {value, end == SimulationSummary::End::reached_stop ? last - target.value : not_a_number};
+      return {value, end == SimulationSummary::End::reached_stop ? last - target.value
+                                                                 : std::numeric_limits<double>::quiet_NaN()};
     } catch (const InputError&) {
       // This value puts another parameter out of its range. An error of the model shows in the final run.
-      return {value, not_a_number};
+      return {value, std::numeric_limits<double>::quiet_NaN()};
     }
   };
 

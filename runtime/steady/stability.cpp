@@ -13,8 +13,6 @@
 namespace settle {
 namespace {
 
-using Kind = Stability::Kind;
-
 Stability unknown_because(const FlatModel& model, std::string_view reason, std::vector<Note> notes = {}) {
   return {.obstacle = Diagnostic{.place = model.place,
                                  .message = concat("the stability is not known: ", reason),
@@ -80,7 +78,7 @@ Stability judged(Stability stability, bool has_zero_eigenvalue) {
   std::ranges::sort(all, std::greater(), [](const Eigenvalue& e) { return std::pair(e.value.real(), e.value.imag()); });
   const bool decays = std::ranges::all_of(all, [](const Eigenvalue& e) { return e.value.real() < -e.error; });
   const bool grows = std::ranges::any_of(all, [](const Eigenvalue& e) { return e.value.real() > e.error; });
-  stability.kind = decays ? Kind::stable : grows ? Kind::unstable : Kind::marginal;
+  stability.kind = decays ? Stability::Kind::stable : grows ? Stability::Kind::unstable : Stability::Kind::marginal;
   return stability;
 }
 
@@ -92,7 +90,7 @@ int total_of(std::span<const int> orders) { return std::accumulate(orders.begin(
 
 Stability stability_at(const FlatModel& model, Point point) {
   const SteadySystem moving = at_rest(model, Derivatives::free);
-  if (moving.states.empty()) return {.kind = Kind::stable};
+  if (moving.states.empty()) return {.kind = Stability::Kind::stable};
   if (moving.states.size() > Stability::most_states) {
     return unknown_because(
         model, concat("the model has ", moving.states.size(), " states, and the limit is ", Stability::most_states));
