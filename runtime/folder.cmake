@@ -12,6 +12,8 @@ function(settle_folder name)
   target_link_libraries(settle_${name} PUBLIC ${folder_USES})
   set_target_properties(settle_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ${SETTLE_UNITY_BUILD}
                                                   UNITY_BUILD_BATCH_SIZE 16)
+  # In a unity build, g++ takes the sources for headers.
+  target_compile_options(settle_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   # The standard library's headers are a third of each file's compile time.
   if(name STREQUAL "support")
     target_precompile_headers(settle_support PRIVATE <algorithm> <array> <cmath> <functional> <map> <memory> <numeric>

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/codegen/cpp_text.h"
 #include "compiler/codegen/roll.h"
+#include "runtime/expression/foreign.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -78,6 +80,12 @@ std::string FormulaPrinter::definition_of(Expr node) const {
     case Op::symbol: return paths_[node.index()];
     case Op::local: return concat("local(", subscript_hole(node.index()), ")");
     case Op::sum: return print_sum(node);
+    case Op::foreign: {
+      const ForeignFunction& function = function_of(node);
+      const std::vector<std::string> operands = print_operands(node, Precedence::conditional, Precedence::conditional);
+      return concat("model.call_c(", string_literal(function.name), ", call_", function.entry, ", ",
+                    function.result_count, ", {", join(std::span(operands).subspan(1), ", "), "})");
+    }
     case Op::loop:
     case Op::loop_result: return concat("apply(Op::", notation.name, ", {", arguments(), "})");
     // The space keeps it apart from the sign of a literal that may follow.

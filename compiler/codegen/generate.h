@@ -13,7 +13,7 @@ struct GeneratedFile {
 
 /// A simulator's own sources. The same model gives the same bytes.
 struct GeneratedCode {
-  /// The model's name as a C++ identifier: its namespace, and the stem of its files.
+  /// The model's name as a C++ identifier: its namespace and, unless it was given a name, the stem of its files.
   std::string identifier;
   std::vector<GeneratedFile> headers;
   /// Declares the model to the engines. It runs once, so it gains nothing from optimization.
@@ -23,12 +23,20 @@ struct GeneratedCode {
   /// The simulator uses those that are linked in. Its text is empty if the model has no compiled plan.
   GeneratedFile kernel;
   GeneratedFile main;
+  /// The C code that is called as it is. Its text is empty if there is none.
+  GeneratedFile foreign = {};
+  /// In place of `main`, these make it a shared library with the C interface, or an FMU's binary.
+  GeneratedFile c_interface = {};
+  GeneratedFile fmu = {};
 };
 
 enum class Layout { as_written, formatted };
 
 /// It does not judge whether the model can be solved: `check` and the verbs do.
 /// Throws InputError if the modeller's tearing cannot be followed.
-[[nodiscard]] GeneratedCode generate_code(const FlatModel& model, Layout layout);
+///
+/// With a `name`, a C identifier, that is the stem of the files, and none is empty: a build system must know them
+/// beforehand.
+[[nodiscard]] GeneratedCode generate_code(const FlatModel& model, Layout layout, const std::string& name = "");
 
 }  // namespace settle

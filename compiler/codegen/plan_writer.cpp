@@ -204,7 +204,7 @@ bool suits_a_kernel(const SolvePlan& plan) {
   const PlanContents contents(plan);
   const std::vector<Expr> nodes = post_order(contents.formulas);
   return nodes.size() <= most_operations && !searches_for_a_discrete(plan.steps) && !has_long_atom(contents.formulas) &&
-         std::ranges::none_of(nodes, [](Expr node) { return node.op() == Op::loop; }) &&
+         std::ranges::none_of(nodes, [](Expr node) { return node.op() == Op::loop_result; }) &&
          std::ranges::all_of(contents.uses_of_origin,
                              [](auto& uses) { return uses.second <= most_uses_of_one_equation; });
 }

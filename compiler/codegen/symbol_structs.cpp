@@ -55,7 +55,8 @@ bool is_regular_array(const Member& member) {
 
 class StructWriter {
  public:
-  StructWriter(const FlatModel& model, std::vector<std::string>& paths) : model_(model), paths_(paths) {}
+  StructWriter(const FlatModel& model, std::vector<std::string>& paths, std::string_view ending)
+      : model_(model), paths_(paths), ending_(ending) {}
 
   /// The members' declarations. Notes the path of every scalar in them.
   std::string members_of(const Component& component, const std::string& path) {
@@ -71,8 +72,8 @@ class StructWriter {
         for (const int subscript : subscripts) wanted += concat("_", subscript);
         const std::string name = identifiers.add(wanted);
         const std::string inner = members_of(element, concat(path, ".", name));
-        text += element.symbol >= 0 ? concat("Real ", name, ";", remark_on(element), "\n")
-                                    : concat("struct {\n", inner, "} ", name, ";\n");
+        text += element.symbol >= 0 ? concat("Real ", name, ending_, remark_on(element), "\n")
+                                    : concat("struct {\n", inner, "} ", name, ending_, "\n");
       }
     }
     if (component.symbol >= 0) paths_[component.symbol] = path;
@@ -92,9 +93,9 @@ class StructWriter {
     std::string sizes;
     for (const int size : member.elements.rbegin()->first) sizes += concat(", ", size);
     const Component& first = member.elements.begin()->second;
-    if (first.symbol >= 0) return concat("Array<Real", sizes, "> ", name, ";", remark_on(first), "\n");
+    if (first.symbol >= 0) return concat("Array<Real", sizes, "> ", name, ending_, remark_on(first), "\n");
     const std::string type = identifiers.add(concat("Each", camel_case(member.name)));
-    return concat("struct ", type, " {\n", inner, "};\nArray<", type, sizes, "> ", name, ";\n");
+    return concat("struct ", type, " {\n", inner, "};\nArray<", type, sizes, "> ", name, ending_, "\n");
   }
 
   [[nodiscard]] std::string remark_on(const Component& scalar) const {
@@ -107,6 +108,7 @@ class StructWriter {
 
   const FlatModel& model_;
   std::vector<std::string>& paths_;
+  std::string_view ending_;  ///< of each member
 };
 
 }  // namespace
@@ -143,11 +145,11 @@ SymbolStructs lay_out_symbols(const FlatModel& model) {
            static_cast<int>(k));
   }
   SymbolStructs structs{.paths = std::vector<std::string>(model.variables.size())};
-  StructWriter writer(model, structs.paths);
-  structs.definitions = concat("/// What is known before solving.\ntemplate <Number Real>\nstruct Parameters {\n",
-                               writer.members_of(parameters, "p"), "};\n\n");
-  structs.definitions += concat("/// What the equations determine.\ntemplate <Number Real>\nstruct Variables {\n",
-                                writer.members_of(variables, "v"), "};\n");
+  // With an initializer, a caller of the API may leave a parameter out without a warning.
+  structs.definitions = concat("/// What is known before solving.\ntemplate <class Real>\nstruct Parameters {\n",
+                               StructWriter(model, structs.paths, "{};").members_of(parameters, "p"), "};\n\n");
+  structs.definitions += concat("/// What the equations determine.\ntemplate <class Real>\nstruct Variables {\n",
+                                StructWriter(model, structs.paths, ";").members_of(variables, "v"), "};\n");
   return structs;
 }
 

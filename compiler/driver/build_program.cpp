@@ -6,9 +6,9 @@
 #include <thread>
 
 #include "compiler/driver/cpu.h"
-#include "compiler/driver/digest.h"
 #include "compiler/driver/project.h"
 #include "compiler/driver/work_folder.h"
+#include "runtime/support/digest.h"
 #include "runtime/support/encoding.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
@@ -31,11 +31,11 @@ const GeneratedFile& mpi_source() {
 }
 
 /// The slowest to compile come first.
-std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolchain& toolchain) {
+std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolchain& toolchain, Product product) {
   std::vector<Unit> units;
   if (!code.kernel.text.empty()) {
     const bool portable = target == Target::portable;
-    if (target != Target::single_cases) {
+    if (target != Target::single_cases && product != Product::fmu_binary) {
       for (const Flags& flags : portable ? lane_kernel_flags() : std::vector<Flags>{best_lane_kernel_flags()}) {
         units.push_back({&code.kernel, flags, true});
       }
@@ -43,8 +43,14 @@ std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolc
     units.push_back({&code.kernel, scalar_kernel_flags() + (portable ? Command{} : Command{"-march=native"})});
   }
   units.push_back({&code.declaration, {"-O0"}});
-  units.push_back({&code.main, {"-O0"}});
+  const std::array entry_points{&code.main, &code.c_interface, &code.fmu};
+  units.push_back({entry_points[static_cast<std::size_t>(product)], {"-O0"}});
   if (toolchain.mpi) units.push_back({&mpi_source(), toolchain.mpi->compile});
+  for (Unit& unit : units) unit.flags.insert(unit.flags.end(), {"-std=c++20", "-DNDEBUG"});
+  if (!code.foreign.text.empty()) units.push_back({&code.foreign, {"-xc", "-std=gnu17", "-O2", "-ffp-contract=off"}});
+  for (Unit& unit : units) {
+    if (product != Product::executable) unit.flags.emplace_back("-fPIC");
+  }
 
   Digest shared;
   shared.add(toolchain.identity);
@@ -61,15 +67,28 @@ Command linker_choice() {
   return {};
 }
 
+/// A shared library shows only its interface, so that two can be in one program.
+Command product_flags(Product product, const GeneratedCode& code, const WorkFolder& folder) {
+  if (product == Product::executable) return {};
+  const bool is_fmu = product == Product::fmu_binary;
+  write_file(
+      folder / "exports.map",
+      concat("{ global: ", is_fmu ? "fmi3*" : concat("settle_*; ", code.identifier, "_open"), "; local: *; };\n"));
+  return {"-shared", "-s", "-Wl,--version-script=exports.map,-z,defs", is_fmu ? "-ufmi3GetVersion" : "-usettle_close"};
+}
+
 class Workshop {
  public:
-  Workshop(const GeneratedCode& code, const Toolchain& toolchain, const Cache& cache)
-      : toolchain_(toolchain), cache_(cache), folder_(cache.folder()) {
-    for (const GeneratedFile& file : own_sources(code)) write_file(folder_ / file.name, file.text);
-    if (toolchain.mpi) write_file(folder_ / mpi_source().name, mpi_source().text);
+  Workshop(const GeneratedCode& code, const Toolchain& toolchain, const Cache& cache, Product product)
+      : toolchain_(toolchain),
+        cache_(cache),
+        folder_(cache.folder()),
+        product_flags_(product_flags(product, code, folder_)) {
+    for (const GeneratedFile& file : code.headers) write_file(folder_ / file.name, file.text);
   }
 
   void compile(const std::vector<Unit>& units) const {
+    for (const Unit& unit : units) write_file(folder_ / unit.source->name, unit.source->text);
     std::atomic<std::size_t> next = 0;
     const auto work = [&] {
       for (std::size_t i = next++; i < units.size(); i = next++) compile(units[i]);
@@ -91,7 +110,7 @@ class Workshop {
     }
     if (toolchain_.mpi) objects = objects + toolchain_.mpi->link;
     // libm brings the C library's vector functions along, where there are any.
-    run(linker_choice() + objects + Command{"-lm", "-pthread", "-Wl,--gc-sections"}, "simulator.out");
+    run(linker_choice() + product_flags_ + objects + Command{"-lm", "-pthread", "-Wl,--gc-sections"}, "simulator.out");
     return read_file(folder_ / "simulator.out");
   }
 
@@ -101,7 +120,7 @@ class Workshop {
       write_file(folder_ / unit.object, *object);
       return;
     }
-    const Command common{"-std=c++20", "-DNDEBUG", "-w", "-pipe", "-I", toolchain_.settle.folder, "-c"};
+    const Command common{"-w", "-pipe", "-I", toolchain_.settle.folder, "-c"};
     run(common + unit.flags + Command{"./" + unit.source->name}, unit.object);
     cache_.store(unit.object, read_file(folder_ / unit.object));
   }
@@ -120,19 +139,21 @@ class Workshop {
   const Toolchain& toolchain_;
   const Cache& cache_;
   WorkFolder folder_;
+  Command product_flags_;
 };
 
 }  // namespace
 
-Program build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain, const Cache& cache) {
-  const std::vector<Unit> units = units_of(code, target, toolchain);
+Program build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain, const Cache& cache,
+                      Product product) {
+  const std::vector<Unit> units = units_of(code, target, toolchain, product);
   Digest digest;
   for (const Unit& unit : units) digest.add(unit.object);
   if (toolchain.mpi) digest.add_all(toolchain.mpi->link);
   const std::string key = digest.hex() + ".simulator";
   if (std::optional<std::string> image = cache.find(key)) return {std::move(*image), key};
 
-  const Workshop workshop(code, toolchain, cache);
+  const Workshop workshop(code, toolchain, cache, product);
   workshop.compile(units);
   Program program{workshop.link(units)};
   if (cache.store(key, program.image)) program.key = key;

@@ -14,6 +14,8 @@ enum class Target {
   single_cases  ///< this one, without lanes, which is the quickest to compile
 };
 
+enum class Product { executable, shared_library, fmu_binary };
+
 struct Program {
   std::string image;  ///< the executable's bytes
   std::string key;    ///< under which the cache has them; empty if it does not
@@ -22,6 +24,6 @@ struct Program {
 /// Compiles a simulator's sources side by side and links them with the runtime, except for what the cache has already.
 /// Throws EnvironmentError, with what the compiler said, if that fails.
 [[nodiscard]] Program build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain,
-                                    const Cache& cache);
+                                    const Cache& cache, Product product = Product::executable);
 
 }  // namespace settle

@@ -9,15 +9,16 @@ namespace {
 ExitStatus build(const Invocation& invocation) {
   const std::string path = required_output(invocation, "the binary");
   const Target target = invocation.line.value("--cpu") == "native" ? Target::native : Target::portable;
+  const Product product = invocation.line.has("--shared") ? Product::shared_library : Product::executable;
+  if (product == Product::shared_library && invocation.line.has("--mpi"))
+    throw UsageError("give either --shared or --mpi");
   const GeneratedCode code = standalone_code(invocation, Layout::as_written);
-  refuse_to_overwrite_sources(invocation, path);
-  // Tried before the slow part, but not kept open through it: an interrupted build should leave nothing here.
-  {
-    const AtomicFile trial(path);
-  }
+  require_writable(invocation, path);
   Toolchain toolchain = find_toolchain();
   if (invocation.line.has("--mpi")) toolchain.mpi = find_mpi_flags();
-  write_file(path, build_program(code, target, toolchain, Cache::of_user()).image, AtomicFile::Kind::program);
+  const Program program = build_program(code, target, toolchain, Cache::of_user(), product);
+  write_depfile(invocation, {path});
+  write_file(path, program.image, AtomicFile::Kind::program);
   if (invocation.json) JsonWriter().begin_object().member("binary", path).end_object();
   return ExitStatus::answered;
 }
@@ -29,8 +30,11 @@ CompilerVerb build_verb() {
            .summary = "make a standalone binary, which takes the run verbs",
            .options = {{"-o", "FILE", "the binary"},
                        {"--cpu", "portable|native", "pick the vector instructions at each start (the default), or now"},
-                       {"--mpi", "", "link Open MPI, so that under mpirun a sweep is spread over the ranks"}},
-           .example = "-o plant"},
+                       {"--mpi", "", "link Open MPI, so that under mpirun a sweep is spread over the ranks"},
+                       {"--shared", "", "a shared library with the C interface of settle.h, and not a program"},
+                       name_option,
+                       depfile_option},
+           .example = "-o plant\n--shared -o libplant.so"},
           build};
 }
 

@@ -9,9 +9,9 @@
 #include <filesystem>
 #include <vector>
 
-#include "compiler/driver/digest.h"
 #include "compiler/driver/process.h"
 #include "runtime/io/options.h"
+#include "runtime/support/digest.h"
 #include "runtime/support/error.h"
 #include "runtime/support/files.h"
 

@@ -2,8 +2,9 @@
 file(GLOB driver_sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/*.cpp")
 list(FILTER driver_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(settle_driver STATIC ${driver_sources})
-target_link_libraries(settle_driver PUBLIC settle_flatten settle_codegen settle_qp settle_signs settle_fit settle_app)
+target_link_libraries(settle_driver PUBLIC settle_flatten settle_codegen settle_qp settle_signs settle_fit settle_fmu settle_app)
 set_target_properties(settle_driver PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ${SETTLE_UNITY_BUILD})
+target_compile_options(settle_driver PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 target_precompile_headers(settle_driver REUSE_FROM settle_support)
 
 list(JOIN SETTLE_FLAGS_scalar "\", \"" scalar_flags)
@@ -15,6 +16,7 @@ configure_file("${CMAKE_CURRENT_LIST_DIR}/configuration.h.in" configured/driver_
 target_include_directories(settle_driver PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/configured")
 
 add_executable(settle "${CMAKE_CURRENT_LIST_DIR}/main.cpp")
+add_executable(Settle::settle ALIAS settle)
 target_link_libraries(settle PRIVATE settle_driver)
 set_target_properties(settle PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
@@ -37,6 +39,3 @@ add_custom_command(
   VERBATIM)
 add_custom_target(settle_staged_runtime DEPENDS "${staged}/libsettle_runtime.a")
 add_dependencies(settle settle_staged_runtime)
-
-install(TARGETS settle RUNTIME DESTINATION bin)
-install(DIRECTORY "${staged}" DESTINATION lib)

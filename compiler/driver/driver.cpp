@@ -22,7 +22,8 @@ void add_options(Usage& usage, const std::vector<Option>& options) {
 }
 
 std::vector<CompilerVerb> verb_table() {
-  std::vector<CompilerVerb> verbs{check_verb(), explain_verb(), signs_verb(), qp_verb(), emit_verb(), build_verb()};
+  std::vector<CompilerVerb> verbs{check_verb(), explain_verb(), signs_verb(), qp_verb(),
+                                  emit_verb(),  build_verb(),   fmu_verb()};
   for (CompilerVerb& verb : verbs) add_options(verb.usage, {set_in_model, json_option});
   for (const Usage& usage : run_verbs()) verbs.push_back(run_verb(usage));
   for (CompilerVerb& verb : verbs) add_options(verb.usage, model_options());

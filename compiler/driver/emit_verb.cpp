@@ -18,12 +18,9 @@ std::vector<std::string> paths_in(const fs::path& folder, const std::vector<Gene
   return paths;
 }
 
-std::vector<std::string> files_read(const Library& library) {
-  std::vector<std::string> paths;
-  for (const auto& [path, source] : library.consulted_files()) {
-    if (source != nullptr) paths.push_back(fs::absolute(path));
-  }
-  return paths;
+void refuse_foreign_stamp(const std::string& path) {
+  if (!try_read_file(path).value_or("").empty())
+    throw UsageError("--stamp would overwrite '" + path + "', which is not empty");
 }
 
 ExitStatus emit(const Invocation& invocation) {
@@ -31,11 +28,11 @@ ExitStatus emit(const Invocation& invocation) {
   const GeneratedCode code = standalone_code(invocation, Layout::formatted);
   const std::vector<GeneratedFile> files =
       invocation.line.has("--sources-only") ? own_sources(code) : standalone_project(code, find_installation());
-  const std::optional<std::string> depfile = invocation.line.value("--depfile");
-  if (depfile) refuse_to_overwrite_sources(invocation, *depfile);
+  const std::optional<std::string> stamp = invocation.line.value("--stamp");
+  if (stamp) refuse_foreign_stamp(*stamp);
   update_folder(folder, files);
-  if (depfile)
-    write_file(*depfile, dependency_rule(paths_in(folder, own_sources(code)), files_read(invocation.library)));
+  write_depfile(invocation, stamp ? std::vector{*stamp} : paths_in(folder, own_sources(code)));
+  if (stamp) write_file(*stamp, "");
   if (invocation.json) JsonWriter().begin_object().key("files").array(paths_in(folder, files)).end_object();
   return ExitStatus::answered;
 }
@@ -46,7 +43,9 @@ CompilerVerb emit_verb() {
   return {{.name = "emit",
            .summary = "write a standalone C++ project",
            .options = {{"-o", "DIR", "the project's folder"},
-                       {"--depfile", "FILE", "also write which files the model was read from, for Make or Ninja"},
+                       name_option,
+                       depfile_option,
+                       {"--stamp", "FILE", "an empty file that every run renews, as the target of the depfile"},
                        {"--sources-only", "", "leave out the copy of the runtime and the CMakeLists.txt"}},
            .example = "-o plant"},
           emit};

@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <utility>
 
-#include "compiler/driver/digest.h"
 #include "compiler/syntax/package_folder.h"
+#include "runtime/support/digest.h"
 #include "runtime/support/encoding.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"

@@ -4,7 +4,7 @@
 #include <ranges>
 #include <set>
 
-#include "compiler/driver/digest.h"
+#include "runtime/support/digest.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
 

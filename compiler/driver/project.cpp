@@ -25,8 +25,20 @@ settle_add_lanes(simulator_lanes "${kernel}")
 # Of an inline function the linker keeps the first copy, which must not be one that needs vector instructions.
 # So the lanes come after all of the runtime.
 get_directory_property(runtime_libraries DIRECTORY runtime BUILDSYSTEM_TARGETS)
+list(REMOVE_ITEM runtime_libraries settle_api settle_fmi settle_runtime)
 list(REVERSE runtime_libraries)
 target_link_libraries(simulator PRIVATE ${runtime_libraries} -Wl,--whole-archive simulator_lanes -Wl,--no-whole-archive)
+)");
+}
+
+std::string cmake_for_foreign(const std::string& file) {
+  return concat(R"(
+# The model's C code that is called as it is.
+enable_language(C)
+target_sources(simulator PRIVATE ")",
+                file, R"(")
+set_source_files_properties(")",
+                file, R"(" PROPERTIES COMPILE_OPTIONS "-w;-O2;-ffp-contract=off")
 )");
 }
 
@@ -43,7 +55,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
-add_subdirectory(runtime settle-runtime)
+add_subdirectory(runtime settle-runtime EXCLUDE_FROM_ALL)
 
 add_executable(simulator ")",
                 code.main.name, "\" \"", code.declaration.name, R"(")
@@ -59,6 +71,7 @@ if(SETTLE_WITH_MPI)
   target_link_libraries(simulator PRIVATE MPI::MPI_CXX)
 endif()
 )",
+                code.foreign.text.empty() ? "" : cmake_for_foreign(code.foreign.name),
                 code.kernel.text.empty() ? "" : cmake_for_kernel(code.kernel.name));
 }
 
@@ -81,6 +94,7 @@ std::vector<GeneratedFile> own_sources(const GeneratedCode& code) {
   std::vector<GeneratedFile> files = code.headers;
   files.push_back(code.declaration);
   if (!code.kernel.text.empty()) files.push_back(code.kernel);
+  if (!code.foreign.text.empty()) files.push_back(code.foreign);
   files.push_back(code.main);
   return files;
 }
@@ -97,7 +111,10 @@ std::vector<GeneratedFile> standalone_project(const GeneratedCode& code, const I
 }
 
 std::string dependency_rule(const std::vector<std::string>& outputs, const std::vector<std::string>& inputs) {
-  return concat(escaped_for_make(outputs), ": ", escaped_for_make(inputs), "\n");
+  std::string rule = concat(escaped_for_make(outputs), ": ", escaped_for_make(inputs), "\n");
+  // Make would stop at an input that has been removed.
+  for (const std::string& input : inputs) rule += concat(escaped_for_make({input}), ":\n");
+  return rule;
 }
 
 }  // namespace settle

@@ -2,10 +2,10 @@
 
 #include "compiler/analysis/simulator_plans.h"
 #include "compiler/driver/build_program.h"
-#include "compiler/driver/digest.h"
 #include "compiler/driver/manifest.h"
 #include "compiler/driver/verbs.h"
 #include "runtime/app/app.h"
+#include "runtime/support/digest.h"
 
 namespace settle {
 namespace {

@@ -1,7 +1,10 @@
 #include "compiler/driver/standalone.h"
 
+#include <algorithm>
 #include <filesystem>
 
+#include "compiler/driver/project.h"
+#include "runtime/support/files.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -40,12 +43,45 @@ void refuse_to_overwrite_sources(const Invocation& invocation, const std::string
   }
 }
 
+void require_writable(const Invocation& invocation, const std::string& output) {
+  refuse_to_overwrite_sources(invocation, output);
+  // It is not kept open: an interrupted build should leave nothing here.
+  const AtomicFile trial(output);
+}
+
+void write_depfile(const Invocation& invocation, const std::vector<std::string>& outputs) {
+  const std::optional<std::string> depfile = invocation.line.value(depfile_option.name);
+  if (!depfile) return;
+  std::vector<std::string> inputs;
+  for (const auto& [path, source] : invocation.library.consulted_files()) {
+    if (source != nullptr) inputs.push_back(std::filesystem::absolute(path));
+  }
+  write_file(*depfile, dependency_rule(outputs, inputs));
+}
+
+GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout) {
+  const std::optional<std::string> name = invocation.line.value(name_option.name);
+  const auto is_plain = [](unsigned char letter) {
+    return letter < 128 && (std::isalnum(letter) != 0 || letter == '_');
+  };
+  if (name && (name->empty() || !std::ranges::all_of(*name, is_plain))) {
+    throw UsageError(concat("--name needs letters, digits and underscores, not '", *name, "'"));
+  }
+  return generate_code(model, layout, name.value_or(""));
+}
+
 GeneratedCode standalone_code(const Invocation& invocation, Layout layout) {
+  return standalone_code(invocation, standalone_model(invocation), layout);
+}
+
+FlatModel standalone_model(const Invocation& invocation) {
   LoadedModel loaded = load_model(invocation.request, invocation.library);
   // Refuses a setting that lies outside its parameter's min and max.
   if (!loaded.settings.empty()) std::ignore = given_values(loaded.model, loaded.settings);
   for (const Setting& setting : loaded.settings) make_default(setting, loaded.model);
-  return generate_code(loaded.model, layout);
+  if (const auto depfile = invocation.line.value(depfile_option.name))
+    refuse_to_overwrite_sources(invocation, *depfile);
+  return std::move(loaded.model);
 }
 
 }  // namespace settle

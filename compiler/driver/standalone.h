@@ -1,5 +1,5 @@
 #pragma once
-// What `emit` and `build` share.
+// What `emit`, `build` and `fmu` share.
 #include <string>
 
 #include "compiler/codegen/generate.h"
@@ -13,7 +13,19 @@ namespace settle {
 /// Throws UsageError if `output` is one of the files that the model was read from.
 void refuse_to_overwrite_sources(const Invocation& invocation, const std::string& output);
 
-/// The code of a simulator that lives on without this command line, so what `--set` gives become its defaults.
+inline constexpr Option name_option{"--name", "NAME", "call the namespace and the files so, and not after the model"};
+inline constexpr Option depfile_option{"--depfile", "FILE", "also write which files were read, for Make or Ninja"};
+
+/// Tries it before the slow part. Throws as `refuse_to_overwrite_sources` does, and EnvironmentError.
+void require_writable(const Invocation& invocation, const std::string& output);
+
+/// If `--depfile` asks for one.
+void write_depfile(const Invocation& invocation, const std::vector<std::string>& outputs);
+
+/// A model that lives on without this command line, so what `--set` gives become its defaults.
+[[nodiscard]] FlatModel standalone_model(const Invocation& invocation);
+/// Its code, under `--name`.
+[[nodiscard]] GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout);
 [[nodiscard]] GeneratedCode standalone_code(const Invocation& invocation, Layout layout);
 
 }  // namespace settle

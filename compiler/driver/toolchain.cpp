@@ -3,8 +3,8 @@
 #include <ranges>
 
 #include "compiler/driver/cpu.h"
-#include "compiler/driver/digest.h"
 #include "driver_configuration.h"
+#include "runtime/support/digest.h"
 #include "runtime/support/error.h"
 #include "runtime/support/text.h"
 

@@ -29,6 +29,7 @@ struct CompilerVerb {
 [[nodiscard]] CompilerVerb fit_verb();
 [[nodiscard]] CompilerVerb emit_verb();
 [[nodiscard]] CompilerVerb build_verb();
+[[nodiscard]] CompilerVerb fmu_verb();
 
 /// One of a simulator's verbs: builds the simulator, or finds it in the cache, and hands the process over to it.
 [[nodiscard]] CompilerVerb run_verb(const Usage& simulator_usage);

@@ -33,9 +33,6 @@ struct Call {
 /// assert, reinit and terminate. False if it is none of them.
 [[nodiscard]] bool run_builtin_statement(const Call& call);
 
-/// A function of C's <math.h>, or no expression if it is not one that has an operation.
-[[nodiscard]] Expr c_math_function(std::string_view name, std::span<const Expr> arguments);
-
 /// The text of a message. What is known only at run time appears as its source, in braces.
 [[nodiscard]] std::string evaluate_message(const ast::Expression& message, const Context& context);
 

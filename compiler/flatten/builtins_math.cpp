@@ -1,39 +1,14 @@
 // Functions of numbers. Each also applies to the elements of arrays.
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/operators.h"
+#include "compiler/foreign/c_math.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
 namespace {
-
-/// These have the same name in Modelica and in C.
-std::optional<Op> elementary_operation(std::string_view name) {
-  static constexpr std::array<std::pair<std::string_view, Op>, 15> table = {{
-      {"sqrt", Op::sqrt},
-      {"exp", Op::exp},
-      {"log", Op::log},
-      {"log10", Op::log10},
-      {"sin", Op::sin},
-      {"cos", Op::cos},
-      {"tan", Op::tan},
-      {"asin", Op::asin},
-      {"acos", Op::acos},
-      {"atan", Op::atan},
-      {"sinh", Op::sinh},
-      {"cosh", Op::cosh},
-      {"tanh", Op::tanh},
-      {"floor", Op::floor},
-      {"ceil", Op::ceil},
-  }};
-  for (const auto& [known, op] : table) {
-    if (known == name) return op;
-  }
-  return std::nullopt;
-}
 
 /// Makes the jumps of a rounding or a relation into events, or leaves them as they are.
 using Mark = Expr (*)(Expr);
@@ -97,7 +72,7 @@ Value semi_linear(const Call& call) {
 
 std::optional<Value> call_math_builtin(const Call& call) {
   const std::string& name = call.name();
-  if (const std::optional<Op> op = elementary_operation(name)) return of_one(call, *op, Kind::real);
+  if (const std::optional<Op> op = foreign::elementary_operation(name)) return of_one(call, *op, Kind::real);
   if (name == "abs") return of_one(call, Op::abs, std::nullopt);
   if (name == "sign") return of_one(call, Op::sign, Kind::integer);
   if (name == "integer") return of_one(call, Op::floor, Kind::integer);
@@ -109,22 +84,6 @@ std::optional<Value> call_math_builtin(const Call& call) {
   Value angle = of_two(call, [](Expr y, Expr x, Mark) { return atan2(y, x); });
   angle.type.kind = Kind::real;
   return angle;
-}
-
-Expr c_math_function(std::string_view name, std::span<const Expr> arguments) {
-  if (arguments.size() == 1) {
-    if (const std::optional<Op> op = elementary_operation(name)) return apply(*op, arguments);
-    if (name == "fabs" || name == "abs") return abs(arguments[0]);
-    if (name == "trunc") return truncated(arguments[0], unmarked);
-  } else if (arguments.size() == 2) {
-    if (name == "atan2") return atan2(arguments[0], arguments[1]);
-    if (name == "pow") return pow(arguments[0], arguments[1]);
-    if (name == "fmin") return min(arguments[0], arguments[1]);
-    if (name == "fmax") return max(arguments[0], arguments[1]);
-    if (name == "fmod") return remainder_of(arguments[0], arguments[1], unmarked);
-    if (name == "hypot") return sqrt(square(arguments[0]) + square(arguments[1]));
-  }
-  return {};
 }
 
 }  // namespace settle::flattening

@@ -110,6 +110,7 @@ Flattened flatten(Library& library, const std::string& model_name, const Overrid
   world.attempt([&] { result.model = flattener.run(model_name); });
   world.throw_if_faulty();
   add_origin_of_totals(result.model);
+  result.model.c_code = world.foreign_code.source();
   result.warnings = world.warnings();
   result.unit_conflicts = std::move(world.unit_conflicts);
   return result;

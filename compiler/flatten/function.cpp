@@ -4,6 +4,7 @@
 
 #include "compiler/flatten/algorithm.h"
 #include "compiler/flatten/component.h"
+#include "compiler/flatten/external.h"
 #include "compiler/flatten/reference.h"
 #include "compiler/flatten/restrictions.h"
 #include "compiler/flatten/unit_check.h"
@@ -70,38 +71,6 @@ std::optional<Value> uncertain_value(Instance& function, std::span<Component* co
                       (name == "Settle.increasing" ? increasing : decreasing)(x[3], x[1], x[2], x[0], serial));
 }
 
-std::vector<Value> call_external(Scope& scope, std::span<Component* const> inputs, const Call& call) {
-  const ast::External& external = *scope.definition().external;
-  const Context context = declaration_context(scope);
-  const std::string& name = external.function.empty() ? scope.definition().name : external.function;
-  if (name == "ModelicaInternal_print") {
-    scope.world().warn(call.span(), "Settle ignores print()");
-    return {};
-  }
-  if (name == "ModelicaError" && external.arguments.size() == 1) {
-    add_assertion(context, 0, evaluate_message(external.arguments[0], context), call.span());
-    return {};
-  }
-  std::vector<Value> values;
-  for (const ast::Expression& argument : external.arguments) {
-    if (external.result) values.push_back(evaluate(argument, context));
-  }
-  for (Component* input : inputs) {
-    if (external.function.empty()) values.push_back(value_of(*input));
-  }
-  std::vector<Expr> arguments;
-  for (const Value& value : values) {
-    if (value.rank() == 0 && value.type.is_numeric()) arguments.push_back(value.scalar());
-  }
-  const std::vector<Component*> outputs = outputs_of(*scope.instance);
-  const bool has_own_code = annotation_entry(external.annotation, "Include") != nullptr;
-  const bool is_plain = arguments.size() == values.size() && outputs.size() == 1 && outputs[0]->dimensions.empty() &&
-                        outputs[0]->type->type.is_numeric() && !has_own_code;
-  const Expr result = is_plain ? c_math_function(name, arguments) : Expr();
-  if (!result.exists()) unsupported(call.span(), concat("the external function ", in_quotes(name)));
-  return {scalar_value(outputs[0]->type->type, result)};
-}
-
 /// The scope that has the algorithm or the external clause, if any has.
 Scope* body_of(Instance& function) {
   Scope* body = nullptr;
@@ -120,7 +89,7 @@ Scope* body_of(Instance& function) {
 std::vector<Value> run_body(Instance& function, std::span<Component* const> inputs, const Call& call) {
   if (std::optional<Value> uncertain = uncertain_value(function, inputs)) return {std::move(*uncertain)};
   Scope* body = body_of(function);
-  if (body != nullptr && body->definition().external) return call_external(*body, inputs, call);
+  if (body != nullptr && body->definition().external) return call_external(*body, components_of(function), call);
   Store store;
   if (body != nullptr) {
     const std::vector<ast::Clause>& statements = body->definition().sections[0].clauses;

@@ -138,9 +138,9 @@ void World::throw_if_faulty() const {
   throw InputError(std::move(sorted));
 }
 
-void World::warn(ast::Span span, std::string message, std::string help) {
+void World::warn(ast::Span span, std::string message, std::string help, std::vector<Note> notes) {
   if (!reported_.try_emplace(key_of(span), Severity::warning).second) return;
-  warnings_.push_back({library.place(span), std::move(message), {}, std::move(help), Severity::warning});
+  warnings_.push_back({library.place(span), std::move(message), std::move(notes), std::move(help), Severity::warning});
 }
 
 }  // namespace settle::flattening

@@ -10,6 +10,7 @@
 #include "compiler/flatten/flatten.h"
 #include "compiler/flatten/instance.h"
 #include "compiler/flatten/symbols.h"
+#include "compiler/foreign/foreign_code.h"
 
 namespace settle::flattening {
 
@@ -32,6 +33,8 @@ class World {
 
   Library& library;
   Symbols symbols;
+  foreign::ForeignCode foreign_code{
+      [this](const std::string& path, const std::string& bytes) { library.add_foreign_file(path, bytes); }};
   /// Its variables are in the order of their symbols, which is that of first use, until `assemble` sorts them.
   FlatModel model;
   Effects equation_effects;
@@ -79,7 +82,7 @@ class World {
   void attempt(const std::function<void()>& work);
   void throw_if_faulty() const;
 
-  void warn(ast::Span span, std::string message, std::string help = {});
+  void warn(ast::Span span, std::string message, std::string help = {}, std::vector<Note> notes = {});
   [[nodiscard]] const std::vector<Diagnostic>& warnings() const { return warnings_; }
 
  private:

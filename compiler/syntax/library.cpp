@@ -283,6 +283,12 @@ std::vector<std::string> Library::member_names(const ast::Class& package) {
 
 std::vector<Library::StoredClass> Library::first_file_classes() const { return state_->first_file_classes; }
 
+const Source& Library::add_foreign_file(const std::string& path, std::string_view bytes) {
+  const Source*& source = state_->files_consulted[path];
+  if (source == nullptr) source = &state_->sources.emplace_back(state_->sources.size(), path, bytes);
+  return *source;
+}
+
 Place Library::place(ast::Span span) const { return state_->place(span); }
 
 std::string Library::text(ast::Span span) const { return std::string(state_->sources[span.source].text(span)); }

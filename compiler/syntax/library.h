@@ -41,6 +41,9 @@ class Library {
   /// A second one of the same name is ignored.
   void add_built_in(std::string name, std::string text);
 
+  /// A file in another language that the model rests on. It counts as consulted, and messages can quote it.
+  const Source& add_foreign_file(const std::string& path, std::string_view bytes);
+
   /// The top-level class of that name, or null.
   [[nodiscard]] const ast::Class* top_level(const std::string& name);
   [[nodiscard]] std::vector<std::string> top_level_names();

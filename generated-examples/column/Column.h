@@ -9,20 +9,20 @@ class ModelRecorder;
 namespace settle::models::Column {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real N;      ///< Equilibrium stages; the first is the reboiler
-  Real feed;   ///< Stage that takes the feed
-  Real alpha;  ///< Relative volatility
-  Real F;      ///< [mol/s] Feed
-  Real z;      ///< Light fraction of the feed
-  Real L;      ///< [mol/s] Reflux
-  Real V;      ///< [mol/s] Boil-up
-  Real M;      ///< [mol] Liquid held on a stage
+  Real N{};      ///< Equilibrium stages; the first is the reboiler
+  Real feed{};   ///< Stage that takes the feed
+  Real alpha{};  ///< Relative volatility
+  Real F{};      ///< [mol/s] Feed
+  Real z{};      ///< Light fraction of the feed
+  Real L{};      ///< [mol/s] Reflux
+  Real V{};      ///< [mol/s] Boil-up
+  Real M{};      ///< [mol] Liquid held on a stage
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real D;             ///< [mol/s] Distillate
   Real B;             ///< [mol/s] Bottoms

@@ -9,15 +9,15 @@ class ModelRecorder;
 namespace settle::models::ConnectedTanks {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real c1;
-  Real c2;
-  Real f1;  ///< Inflow
+  Real c1{};
+  Real c2{};
+  Real f1{};  ///< Inflow
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real h1;
   Real h2;

@@ -9,18 +9,18 @@ class ModelRecorder;
 namespace settle::models::Cstr {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real Cai;  ///< [mol/m3] Concentration of the feed
-  Real Ti;   ///< [K] Temperature of the feed
-  Real tau;  ///< [s] Residence time
-  Real k0;   ///< [1/s] Frequency factor
-  Real E;    ///< [K] Activation energy over the gas constant
-  Real dH;   ///< [K.m3/mol] Heat of reaction over the heat capacity of a unit volume
+  Real Cai{};  ///< [mol/m3] Concentration of the feed
+  Real Ti{};   ///< [K] Temperature of the feed
+  Real tau{};  ///< [s] Residence time
+  Real k0{};   ///< [1/s] Frequency factor
+  Real E{};    ///< [K] Activation energy over the gas constant
+  Real dH{};   ///< [K.m3/mol] Heat of reaction over the heat capacity of a unit volume
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real Ca;    ///< [mol/m3] Concentration in the tank
   Real T;     ///< [K] Temperature in the tank

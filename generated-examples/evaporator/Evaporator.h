@@ -9,40 +9,40 @@ class ModelRecorder;
 namespace settle::models::Evaporator {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real pi;
-  Real T0;          ///< [K] Reference temperature
-  Real p0;          ///< [Pa] Vapour pressure at T0
-  Real B;           ///< [K] Slope of the vapour pressure curve
-  Real Tcrit;       ///< [K] Critical temperature
-  Real hfg0;        ///< [J/kg] Latent heat at T0
-  Real rho;         ///< [kg/m3] Density of the liquid
-  Real cpLiq;       ///< [J/(kg.K)] Heat capacity of the liquid
-  Real cpVap;       ///< [J/(kg.K)] Heat capacity of the vapour
-  Real Rvap;        ///< [J/(kg.K)] Gas constant times compressibility
-  Real speed;       ///< [1/min] Speed of the drum
-  Real radius;      ///< [m] Radius at which the pitot probe sits
-  Real Tdrum;       ///< [K] Saturation temperature in the drum
-  Real subcooling;  ///< [K] Of the liquid supplied
-  Real kPump;       ///< [1/(kg.m)] Loss in the probe
-  Real kSupply;     ///< [1/(kg.m)] Loss in the supply line
-  Real kReturn;     ///< [1/m4] Loss in the common return
-  Real Cd;          ///< Discharge coefficient of a venturi
-  Real recovery;    ///< Share of the drop to the throat that the diffuser regains
-  Real UA;          ///< [W/K] From evaporator wall to fluid
-  Real d1;          ///< [m] Throat of venturi 1
-  Real d2;          ///< [m] Throat of venturi 2
-  Real Q1;          ///< [W] Load on evaporator 1
-  Real Q2;          ///< [W] Load on evaporator 2
-  Real kEvap1;      ///< [1/m4] Loss in evaporator 1
-  Real kEvap2;      ///< [1/m4] Loss in evaporator 2
-  Real kLine1;      ///< [1/m4] Loss in two-phase line 1
-  Real kLine2;      ///< [1/m4] Loss in two-phase line 2
+  Real pi{};
+  Real T0{};          ///< [K] Reference temperature
+  Real p0{};          ///< [Pa] Vapour pressure at T0
+  Real B{};           ///< [K] Slope of the vapour pressure curve
+  Real Tcrit{};       ///< [K] Critical temperature
+  Real hfg0{};        ///< [J/kg] Latent heat at T0
+  Real rho{};         ///< [kg/m3] Density of the liquid
+  Real cpLiq{};       ///< [J/(kg.K)] Heat capacity of the liquid
+  Real cpVap{};       ///< [J/(kg.K)] Heat capacity of the vapour
+  Real Rvap{};        ///< [J/(kg.K)] Gas constant times compressibility
+  Real speed{};       ///< [1/min] Speed of the drum
+  Real radius{};      ///< [m] Radius at which the pitot probe sits
+  Real Tdrum{};       ///< [K] Saturation temperature in the drum
+  Real subcooling{};  ///< [K] Of the liquid supplied
+  Real kPump{};       ///< [1/(kg.m)] Loss in the probe
+  Real kSupply{};     ///< [1/(kg.m)] Loss in the supply line
+  Real kReturn{};     ///< [1/m4] Loss in the common return
+  Real Cd{};          ///< Discharge coefficient of a venturi
+  Real recovery{};    ///< Share of the drop to the throat that the diffuser regains
+  Real UA{};          ///< [W/K] From evaporator wall to fluid
+  Real d1{};          ///< [m] Throat of venturi 1
+  Real d2{};          ///< [m] Throat of venturi 2
+  Real Q1{};          ///< [W] Load on evaporator 1
+  Real Q2{};          ///< [W] Load on evaporator 2
+  Real kEvap1{};      ///< [1/m4] Loss in evaporator 1
+  Real kEvap2{};      ///< [1/m4] Loss in evaporator 2
+  Real kLine1{};      ///< [1/m4] Loss in two-phase line 1
+  Real kLine2{};      ///< [1/m4] Loss in two-phase line 2
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real pDrum;     ///< [Pa] In the drum
   Real pVapour;   ///< [Pa] Vapour pressure of the supply

@@ -9,25 +9,25 @@ class ModelRecorder;
 namespace settle::models::Ieee14 {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real load;             ///< Scales every demand
-  Real P2;               ///< [MW] Output of the generator at bus 2
-  Real base;             ///< [MW]
-  Array<Real, 14> Vset;  ///< Voltage that a generator holds
-  Array<Real, 14> Pd;    ///< Active demand, MW
-  Array<Real, 14> Qd;    ///< Reactive demand, Mvar
-  Array<Real, 14> Bs;    ///< Shunt capacitors, Mvar
-  Array<Real, 20> r;     ///< Series resistance
-  Array<Real, 20> x;     ///< Series reactance
-  Array<Real, 20> c;     ///< Charging susceptance
-  Array<Real, 20> tap;   ///< Turns ratio at the sending end
-  Array<Real, 20> g;     ///< Series conductance
-  Array<Real, 20> b;     ///< Series susceptance
+  Real load{};             ///< Scales every demand
+  Real P2{};               ///< [MW] Output of the generator at bus 2
+  Real base{};             ///< [MW]
+  Array<Real, 14> Vset{};  ///< Voltage that a generator holds
+  Array<Real, 14> Pd{};    ///< Active demand, MW
+  Array<Real, 14> Qd{};    ///< Reactive demand, Mvar
+  Array<Real, 14> Bs{};    ///< Shunt capacitors, Mvar
+  Array<Real, 20> r{};     ///< Series resistance
+  Array<Real, 20> x{};     ///< Series reactance
+  Array<Real, 20> c{};     ///< Charging susceptance
+  Array<Real, 20> tap{};   ///< Turns ratio at the sending end
+  Array<Real, 20> g{};     ///< Series conductance
+  Array<Real, 20> b{};     ///< Series susceptance
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Array<Real, 14> V;      ///< Voltage magnitude
   Array<Real, 14> theta;  ///< [rad] Voltage angle

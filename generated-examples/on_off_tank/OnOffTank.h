@@ -9,14 +9,14 @@ class ModelRecorder;
 namespace settle::models::OnOffTank {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real low;
-  Real high;
+  Real low{};
+  Real high{};
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real h;
   Real running;

@@ -9,21 +9,21 @@ class ModelRecorder;
 namespace settle::models::PipeBridge {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real H;       ///< Supply head
-  Real demand;  ///< Drawn off at node B
-  Real r1;
-  Real r2;
-  Real r3;
-  Real r4;
-  Real r5;
-  Real r6;
-  Real r7;
+  Real H{};       ///< Supply head
+  Real demand{};  ///< Drawn off at node B
+  Real r1{};
+  Real r2{};
+  Real r3{};
+  Real r4{};
+  Real r5{};
+  Real r6{};
+  Real r7{};
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real hA;
   Real hB;

@@ -9,43 +9,43 @@ class ModelRecorder;
 namespace settle::models::Town {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real load;        ///< Demand relative to the daily mean
-  Real towerLevel;  ///< [m]
-  Real C;           ///< Roughness coefficient of every pipe
-  Array<Real, 30> first;
-  Array<Real, 30> second;
+  Real load{};        ///< Demand relative to the daily mean
+  Real towerLevel{};  ///< [m]
+  Real C{};           ///< Roughness coefficient of every pipe
+  Array<Real, 30> first{};
+  Array<Real, 30> second{};
   struct {
-    Real level;  ///< [m]
-  } works;
+    Real level{};  ///< [m]
+  } works{};
   struct {
-    Real level;  ///< [m]
-  } tower;
+    Real level{};  ///< [m]
+  } tower{};
   struct {
-    Real L;  ///< [m] Length
-    Real D;  ///< [m] Bore
-    Real C;  ///< Roughness coefficient
-  } main;
+    Real L{};  ///< [m] Length
+    Real D{};  ///< [m] Bore
+    Real C{};  ///< Roughness coefficient
+  } main{};
   struct {
-    Real L;  ///< [m] Length
-    Real D;  ///< [m] Bore
-    Real C;  ///< Roughness coefficient
-  } riser;
+    Real L{};  ///< [m] Length
+    Real D{};  ///< [m] Bore
+    Real C{};  ///< Roughness coefficient
+  } riser{};
   struct EachNode {
-    Real demand;  ///< [m3/s]
+    Real demand{};  ///< [m3/s]
   };
-  Array<EachNode, 20> node;
+  Array<EachNode, 20> node{};
   struct EachPipe {
-    Real L;  ///< [m] Length
-    Real D;  ///< [m] Bore
-    Real C;  ///< Roughness coefficient
+    Real L{};  ///< [m] Length
+    Real D{};  ///< [m] Bore
+    Real C{};  ///< Roughness coefficient
   };
-  Array<EachPipe, 30> pipe;
+  Array<EachPipe, 30> pipe{};
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   struct {
     struct {

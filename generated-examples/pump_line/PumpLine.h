@@ -9,16 +9,16 @@ class ModelRecorder;
 namespace settle::models::PumpLine {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real dp0;  ///< [Pa] Pump's rise at no flow
-  Real droop;
-  Real R;   ///< Pipe's resistance
-  Real Kv;  ///< Valve's opening
+  Real dp0{};  ///< [Pa] Pump's rise at no flow
+  Real droop{};
+  Real R{};   ///< Pipe's resistance
+  Real Kv{};  ///< Valve's opening
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real q;      ///< [m3/s] Flow
   Real pump;   ///< [Pa]

@@ -9,23 +9,23 @@ class ModelRecorder;
 namespace settle::models::SteamDrum {
 
 /// What is known before solving.
-template <Number Real>
+template <class Real>
 struct Parameters {
-  Real UA;            ///< [kW/K] Heat transfer of the tubes, clean or fouled
-  Real preheat;       ///< Effectiveness of the feedwater heater
-  Real cp;            ///< [kJ/(kg.K)] Specific heat of water
-  Real loopFlow;      ///< [kg/s] Through the tubes
-  Real Tcold;         ///< [degC] Feedwater before its heater
-  Real valve;         ///< [kg/(s.bar)] Of the choked steam valve
-  Real gain;          ///< [kg/(s.m)] Of the level controller
-  Real setpoint;      ///< [m]
-  Real massPerLevel;  ///< [kg/m]
-  Real heatCapacity;  ///< [kJ/K]
-  Real Thot;          ///< [degC] Water into the tubes
+  Real UA{};            ///< [kW/K] Heat transfer of the tubes, clean or fouled
+  Real preheat{};       ///< Effectiveness of the feedwater heater
+  Real cp{};            ///< [kJ/(kg.K)] Specific heat of water
+  Real loopFlow{};      ///< [kg/s] Through the tubes
+  Real Tcold{};         ///< [degC] Feedwater before its heater
+  Real valve{};         ///< [kg/(s.bar)] Of the choked steam valve
+  Real gain{};          ///< [kg/(s.m)] Of the level controller
+  Real setpoint{};      ///< [m]
+  Real massPerLevel{};  ///< [kg/m]
+  Real heatCapacity{};  ///< [kJ/K]
+  Real Thot{};          ///< [degC] Water into the tubes
 };
 
 /// What the equations determine.
-template <Number Real>
+template <class Real>
 struct Variables {
   Real T;      ///< [degC] In the drum
   Real level;  ///< [m]

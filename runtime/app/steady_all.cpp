@@ -48,7 +48,7 @@ std::vector<JudgedState> judge(const FlatModel& model, std::span<const ListedSta
   return result;
 }
 
-void write_json(const Request& request, std::span<const JudgedState> states, bool is_complete) {
+void list_in_json(const Request& request, std::span<const JudgedState> states, bool is_complete) {
   JsonWriter json(request.output);
   json.begin_object().member("complete", is_complete).key("solutions").begin_array();
   for (const auto& [state, is_proved, stability] : states) {
@@ -82,7 +82,7 @@ std::string table_of(const FlatModel& model, std::span<const JudgedState> states
   return table.to_text("  ");
 }
 
-void write_text(const Request& request, std::span<const JudgedState> states, bool is_complete) {
+void list_as_text(const Request& request, std::span<const JudgedState> states, bool is_complete) {
   const FlatModel& model = request.simulator.model;
   const std::string count = states.empty() ? "no steady state" : counted(states.size(), "steady state");
   const std::string_view verdict = !is_complete     ? " found; the search is incomplete"
@@ -127,7 +127,7 @@ ExitStatus list_steady_states(const Request& request) {
   const FlatModel& model = request.simulator.model;
   const AllSteadyStates found = search(request);
   const std::vector<JudgedState> states = judge(model, found.states);
-  (request.json ? write_json : write_text)(request, states, found.is_complete());
+  (request.json ? list_in_json : list_as_text)(request, states, found.is_complete());
   std::string messages = describe_doubts(model, found);
   bool is_answered = found.is_complete();
   bool is_violated = false;

@@ -111,7 +111,7 @@ ExitStatus run_steady(const Request& request) {
     if (parameters) add_sensitivity(request, state.values, *parameters, analyses);
     if (request.line.has(stability_option.name)) add_stability(request, state.values, analyses);
   }
-  (request.json ? write_json : write_text)(request, state, analyses);
+  request.json ? write_json(request, state, analyses) : write_text(request, state, analyses);
   request.messages(complaints_about(request.simulator.model, state) + analyses.complaints);
   if (std::ranges::any_of(state.violated, is_error)) return ExitStatus::assertion_violated;
   return state.summary.converged && analyses.is_complete ? ExitStatus::answered : ExitStatus::no_full_answer;

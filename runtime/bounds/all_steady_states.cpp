@@ -107,11 +107,8 @@ class StateLister {
       const Unknown& unknown = block.unknowns[k];
       if ((model_.declaration_of(unknown.atom).type == Type::real) != are_real) continue;
       const Expr residual = at_nominal(block.equations[k].residual());
-      if (!find_all(std::span(&residual, 1), Op::loop_result).empty()) {
-        throw InputError(model_.origins[block.equations[k].origin].place,
-                         "--all with a while loop that runs a varying number of times is not supported",
-                         "write the condition that the loop iterates towards as an equation");
-      }
+      const std::vector<Expr> opaque = find_all(std::span(&residual, 1), Op::loop_result);
+      if (!opaque.empty()) throw cannot_prove(opaque[0][0], model_.origins[block.equations[k].origin].place);
       atoms_.push_back(unknown.atom);
       problem_.columns.push_back({.domain = domain_of(unknown)});
       problem_.residuals.push_back(residual);

@@ -114,10 +114,7 @@ class Formulator {
     switch (node.op()) {
       case Op::between: return symbol(add_limited_column(node, true, node[1], node[2]));
       case Op::der: throw InputError(place_, concat("bounds on '", name_of(model_, node), "' are not supported"));
-      case Op::loop:
-      case Op::loop_result:
-        throw InputError(place_, "bounds on a while loop that runs a varying number of times are not supported",
-                         "write the condition that the loop iterates towards as an equation");
+      case Op::loop_result: throw cannot_prove(node[0], place_);
       default: return {};
     }
   }

@@ -129,8 +129,7 @@ class UncertainModelBuilder {
   }
 
   Expr replace_given(Expr node) {
-    if (node.op() == Op::loop)
-      throw InputError(model_.place, "proofs about a while loop that runs a varying number of times are not supported");
+    if (node.op() == Op::loop_result) throw cannot_prove(node[0], model_.place);
     const auto given = givens_.find(node);
     if (given != givens_.end()) return given->second == node ? node : resolve_(given->second);
     return is_atom(node) ? node : Expr();

@@ -96,6 +96,15 @@ Expr slope_of_loop_result(Expr node, const SlopeOf& slope_of) {
   return results_of(extended)[loop.locals.size() + static_cast<std::size_t>(node[1].value())];
 }
 
+Expr slope_of_foreign_result(Expr node, const SlopeOf& slope_of) {
+  std::vector<Expr> terms;
+  for (std::size_t k = 0; k + 1 < node[0].arguments().size(); ++k) {
+    terms.push_back(
+        through(slope_of(node[0][k + 1]), [&](Expr inner) { return difference_quotient(node, k) * inner; }));
+  }
+  return sum(terms);
+}
+
 Expr slope_of_function(Expr node, Expr inner) {
   const Expr x = node[0];
   switch (node.op()) {
@@ -138,9 +147,11 @@ Expr chain_rule(Expr node, const SlopeOf& slope_of, SlopeForm form) {
     case Op::min: return select(node[0] < node[1], slope(0), slope(1));
     case Op::max: return select(node[1] < node[0], slope(0), slope(1));
     case Op::select: return select(node[0], slope(1), slope(2));
-    case Op::loop_result: return slope_of_loop_result(node, slope_of);
+    case Op::loop_result:
+      return (node[0].op() == Op::loop ? slope_of_loop_result : slope_of_foreign_result)(node, slope_of);
     // A placeholder that says "it depends": only its results have slopes.
-    case Op::loop: return 1.0;
+    case Op::loop:
+    case Op::foreign: return 1.0;
     case Op::sum: {
       std::vector<Expr> slopes;
       for (const Expr term : node.arguments()) slopes.push_back(slope_of(term));

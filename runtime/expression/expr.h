@@ -29,7 +29,8 @@ enum class Op : std::uint8_t {
   decreasing,
   // A `while` whose number of passes is known only at run time: see loop.h.
   loop,         ///< (condition, n locals, n first values, n next values)
-  loop_result,  ///< (loop, k): the last value of local k
+  loop_result,  ///< (loop or foreign, k): the last value of local k, or result k
+  foreign,      ///< (number, arguments): a call of C code that could not be lifted: see foreign.h
   // Arithmetic.
   add,
   subtract,

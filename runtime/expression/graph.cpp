@@ -40,6 +40,17 @@ std::size_t Graph::size() const {
   return size_;
 }
 
+int Graph::add_function(ForeignFunction function) {
+  const std::lock_guard lock(mutex_);
+  functions_.push_back(std::move(function));
+  return static_cast<int>(functions_.size()) - 1;
+}
+
+const ForeignFunction& Graph::function(int number) const {
+  const std::lock_guard lock(mutex_);
+  return functions_.at(number);
+}
+
 Expr Graph::intern(Op op, std::span<const Expr> arguments, double value, int constant_size) {
   const std::lock_guard lock(mutex_);
   if (2 * std::size_t{size_} >= table_.size()) grow_table();

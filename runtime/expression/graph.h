@@ -1,10 +1,11 @@
 #pragma once
 #include <cstddef>
+#include <deque>
 #include <memory_resource>
 #include <mutex>
 #include <vector>
 
-#include "runtime/expression/expr.h"
+#include "runtime/expression/foreign.h"
 
 namespace settle {
 
@@ -31,6 +32,10 @@ class Graph {
 
   [[nodiscard]] std::size_t size() const;
 
+  /// Gives the number by which expressions call it.
+  int add_function(ForeignFunction function);
+  [[nodiscard]] const ForeignFunction& function(int number) const;
+
  private:
   void grow_table();
 
@@ -38,6 +43,7 @@ class Graph {
   std::pmr::monotonic_buffer_resource arena_;
   std::vector<const Node*> table_;
   std::uint32_t size_ = 0;
+  std::deque<ForeignFunction> functions_;
 };
 
 /// A graph that is current for as long as it lives: the first line of a program or a test.

@@ -3,17 +3,20 @@
 #include <algorithm>
 #include <limits>
 
+#include "runtime/expression/foreign.h"
 #include "runtime/expression/loop.h"
 #include "runtime/expression/walk.h"
 #include "runtime/number/decimal.h"
 
 namespace settle {
 
+/// A `while`, or a call of C code.
 struct TapeLoop {
   Tape body;                   ///< from the locals and the invariants to the condition and the next values
   std::vector<int> arguments;  ///< the slots of the first values and the invariants
   int first_result = 0;        ///< the results' slots are consecutive
   int result_count = 0;
+  const ForeignFunction* function = nullptr;
 };
 
 class TapeBuilder {
@@ -93,6 +96,7 @@ class TapeBuilder {
   int emit(Expr node) {
     if (is_mark(node.op())) return slot_of(node[0]);
     if (node.op() == Op::loop) return emit_loop(node);
+    if (node.op() == Op::foreign) return emit_call(node);
     if (node.op() == Op::loop_result) return slot_of(node[0]) + static_cast<int>(node[1].value());
     if (node.op() == Op::sum) return emit_sum(node.arguments());
     const auto argument = [&](std::size_t k) { return slot_of(node[k < node.arguments().size() ? k : 0]); };
@@ -115,9 +119,17 @@ class TapeBuilder {
     std::vector<Expr> outputs{parts.condition};
     outputs.insert(outputs.end(), parts.next.begin(), parts.next.end());
 
-    TapeLoop loop{.body = Tape(inputs, outputs),
-                  .first_result = tape_.slot_count_,
-                  .result_count = static_cast<int>(parts.locals.size())};
+    return emit_results({.body = Tape(inputs, outputs), .result_count = static_cast<int>(parts.locals.size())},
+                        arguments);
+  }
+
+  int emit_call(Expr node) {
+    const ForeignFunction& function = function_of(node);
+    return emit_results({.result_count = function.result_count, .function = &function}, node.arguments());
+  }
+
+  int emit_results(TapeLoop loop, std::span<const Expr> arguments) {
+    loop.first_result = tape_.slot_count_;
     for (const Expr argument : arguments) loop.arguments.push_back(slot_of(argument));
     const int first = loop.arguments.front();
     for (int k = 0; k < loop.result_count; ++k) emit(Op::loop_result, first, first, first);
@@ -146,8 +158,13 @@ double Tape::run_loop(const Instruction& step, double* slots) const {
   const TapeLoop& loop = **found;
   double* const results = slots + loop.first_result;
 
-  std::vector<double> inner = loop.body.make_slots<double>();
+  std::vector<double> inner =
+      loop.function ? std::vector<double>(loop.arguments.size()) : loop.body.make_slots<double>();
   for (std::size_t k = 0; k < loop.arguments.size(); ++k) inner[k] = slots[loop.arguments[k]];
+  if (loop.function != nullptr) {
+    run_foreign(*loop.function, inner.data() + 1, results);
+    return results[0];
+  }
   loop.body.run_fixed(inner);
   std::copy_n(inner.begin(), loop.result_count, results);
   for (int pass = 0; pass <= most_loop_passes; ++pass) {

@@ -47,7 +47,7 @@ class Tape {
   /// Each output's slot.
   [[nodiscard]] std::span<const int> outputs() const { return outputs_; }
   [[nodiscard]] int slot_count() const { return slot_count_; }
-  /// Only `double` can run a `while`; other number types give NaN for its results.
+  /// Only `double` can run a `while` or call C; other number types give NaN for the results.
   [[nodiscard]] bool has_loops() const { return !loops_.empty(); }
 
   /// Slots with the constants in place. A type with `Real::enclosing(low, high)` gets their enclosures.

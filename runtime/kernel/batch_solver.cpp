@@ -52,7 +52,8 @@ class Test {
 
 class BatchSolver::Cases {
  public:
-  Cases(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied, Strategy strategy)
+  Cases(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied, Strategy strategy,
+        Width width)
       : model_(simulator.model),
         varied_(varied.begin(), varied.end()),
         steady_(at_rest(simulator.model)),
@@ -68,7 +69,7 @@ class BatchSolver::Cases {
     givens_tape_ = Tape(varied, formulas);
     givens_slots_ = givens_tape_.make_slots<double>();
     givens_tape_.run_fixed(givens_slots_);
-    if (strategy == Strategy::automatic && simulator.steady_code) start_kernel(simulator, settings);
+    if (strategy == Strategy::automatic && simulator.steady_code) start_kernel(simulator, settings, width);
   }
 
   [[nodiscard]] std::span<const Expr> unknowns() const { return unknowns_; }
@@ -99,9 +100,10 @@ class BatchSolver::Cases {
   }
 
  private:
-  void start_kernel(const Simulator& simulator, const Settings& settings) {
-    const Kernel* const widest = simulator.steady_code->widest_kernel();
-    if (widest == nullptr) return;
+  void start_kernel(const Simulator& simulator, const Settings& settings, Width width) {
+    const CompiledPlan& code = *simulator.steady_code;
+    const Kernel* const kernel = width == Width::single ? code.scalar_kernel() : code.widest_kernel();
+    if (kernel == nullptr) return;
     // The nominal case comes first and fixes the pivots, so that no row depends on which cases a thread gets.
     const ExprMap<Expr> nominal = given_in_terms_of(simulator.model, settings, {});
     std::vector<double> nominal_row;
@@ -109,7 +111,7 @@ class BatchSolver::Cases {
     for (const Expr symbol : varied_) nominal_row.push_back(evaluate(nominal.at(symbol), Point()));
     set_givens(nominal_row.data());
     const Expr condition = parameters_are_valid(simulator.model, definitions_) && assertions_hold(steady_);
-    kernel_.emplace(*simulator.steady_code, *widest,
+    kernel_.emplace(code, *kernel,
                     KernelRunner::Problem{steady_.system.unknowns, varied_, definitions_, point_, condition});
     run_batch(nominal_row.data(), 1);
   }
@@ -174,8 +176,8 @@ class BatchSolver::Cases {
 };
 
 BatchSolver::BatchSolver(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,
-                         Strategy strategy)
-    : cases_(std::make_unique<Cases>(simulator, settings, varied, strategy)) {}
+                         Strategy strategy, Width width)
+    : cases_(std::make_unique<Cases>(simulator, settings, varied, strategy, width)) {}
 
 BatchSolver::~BatchSolver() = default;
 

@@ -15,8 +15,12 @@ enum class CaseStatus : unsigned char { converged, failed, assertion_violated };
 /// Each thread needs its own, and a `Graph::Scope`.
 class BatchSolver {
  public:
+  /// Lanes pay only if they are filled.
+  enum class Width { widest, single };
+
   /// `simulator` must outlive it. `varied` are settable symbols.
-  BatchSolver(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied, Strategy strategy);
+  BatchSolver(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied, Strategy strategy,
+              Width width = Width::widest);
   ~BatchSolver();
 
   /// The model's unknowns, in the order of declaration: the columns of a result.

@@ -5,6 +5,7 @@
 #include <map>
 #include <tuple>
 
+#include "runtime/expression/graph.h"
 #include "runtime/kernel/compiled_plan.h"
 #include "runtime/kernel/simulator.h"
 #include "runtime/model/conservation.h"
@@ -40,6 +41,7 @@ struct ModelRecorder::State {
   Simulator simulator;
   FlatModel& model = simulator.model;
   std::deque<std::vector<Expr>> storage;
+  std::map<void (*)(const double*, double*), int> functions;
   std::map<std::tuple<std::string_view, int, int, std::string_view>, int> origins;
 
   int origin_of(At at, const char* text) {
@@ -65,6 +67,13 @@ const Expr* ModelRecorder::new_symbols(int count) {
   for (int k = 0; k < count; ++k) symbols[k] = symbol(first + k);
   state_->model.variables.resize(first + count);
   return symbols;
+}
+
+Expr ModelRecorder::call_c(const char* name, void (*wrapper)(const double*, double*), int result_count,
+                           std::initializer_list<Expr> arguments) {
+  const auto [known, is_new] = state_->functions.try_emplace(wrapper);
+  if (is_new) known->second = Graph::current().add_function({name, 0, result_count, wrapper});
+  return foreign_call(known->second, arguments);
 }
 
 void ModelRecorder::describe(const char* name, At at, const char* description) {

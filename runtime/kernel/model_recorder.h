@@ -47,6 +47,10 @@ class ModelRecorder {
   /// Room for expressions that several statements use.
   Expr* shared(int count);
 
+  /// A call of C code that could not be lifted into expressions.
+  Expr call_c(const char* name, void (*wrapper)(const double* arguments, double* results), int result_count,
+              std::initializer_list<Expr> arguments);
+
   void describe(const char* name, At at, const char* description);
   void declare(Role role, Expr symbol, const VariableFacts& facts);
   void equation(At at, const char* text, Expr left, Expr right);

@@ -1,5 +1,8 @@
 #include "runtime/model/flat_model.h"
 
+#include "runtime/expression/foreign.h"
+#include "runtime/support/text.h"
+
 #include "runtime/model/equation_system.h"
 
 namespace settle {
@@ -47,6 +50,17 @@ Unknown unknown_for(const FlatModel& model, Expr atom) {
           .max = variable.max,
           .nominal = variable.nominal,
           .discrete = declaration.role == Role::discrete || declaration.type != Type::real};
+}
+
+InputError cannot_prove(Expr loop_or_call, const Place& place) {
+  if (loop_or_call.op() == Op::loop) {
+    return {place, "proofs about a while loop that runs a varying number of times are not supported",
+            "write the condition that the loop iterates towards as an equation"};
+  }
+  return {place,
+          concat("proofs about the C function '", function_of(loop_or_call).name,
+                 "' are not supported, because it is called as it is"),
+          "`settle check` shows the line of C that could not be turned into equations"};
 }
 
 }  // namespace settle

@@ -97,6 +97,9 @@ struct FlatModel {
   std::vector<Reinit> reinits;
   std::vector<Termination> terminations;
   Experiment experiment;
+  /// The source of what `Op::foreign` calls, without the macro SETTLE_OWN that makes its names unique. A simulator
+  /// has it compiled instead.
+  std::string c_code;
 
   [[nodiscard]] const Variable& variable_of(Expr symbol) const { return variables[symbol.index()]; }
   [[nodiscard]] const Declaration& declaration_of(const Variable& variable) const {
@@ -118,6 +121,9 @@ struct FlatModel {
 /// `pipe[2].q`, `der(h)`, `pre(on)`, `time`.
 [[nodiscard]] std::string name_of(const FlatModel& model, Expr atom);
 [[nodiscard]] std::vector<std::string> names_of(const FlatModel& model, std::span<const Expr> atoms);
+
+/// The error of a verb that proves, at `place`, about a `while` or a call of C that is in the model.
+[[nodiscard]] InputError cannot_prove(Expr loop_or_call, const Place& place);
 
 /// The expression in Modelica's syntax, cut short with "..." if it is very long.
 [[nodiscard]] std::string to_modelica(const FlatModel& model, Expr expr);

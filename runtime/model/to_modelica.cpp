@@ -1,3 +1,4 @@
+#include "runtime/expression/foreign.h"
 #include "runtime/expression/notation.h"
 #include "runtime/model/flat_model.h"
 #include "runtime/support/text.h"
@@ -77,6 +78,11 @@ class ModelicaPrinter {
       case Op::symbol: text_ += model_.variable_of(expr).name; return;
       case Op::time: text_ += name; return;
       case Op::sum: return print_list(expr.arguments(), " + ", Precedence::product);
+      case Op::foreign: return print_call(function_of(expr).name, expr.arguments().subspan(1));
+      case Op::loop_result:
+        if (expr[0].op() == Op::foreign && function_of(expr[0]).result_count == 1)
+          return print(expr[0], Precedence::primary);
+        break;
       case Op::between: return print_call(name, expr.arguments().subspan(1, 2));
       case Op::increasing:
       case Op::decreasing: return print_call(name, std::vector{expr[3], expr[1], expr[2]});

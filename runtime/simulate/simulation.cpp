@@ -33,10 +33,10 @@ struct Ended {};
 class Simulation {
  public:
   Simulation(const Simulator& simulator, const Settings& settings, const SimulationOptions& options,
-             const Observer& observe, SimulationSummary& summary)
+             const Observer& observe, SimulationSummary& summary, bool inputs_change)
       : model_(simulator.model),
         // The compiled plan takes inputs for constants.
-        code_(options.changes.empty() ? simulator.dynamic_code.get() : nullptr),
+        code_(inputs_change ? nullptr : simulator.dynamic_code.get()),
         options_(options),
         stop_(options.times.back()),
         span_(stop_ - options.times.front()),
@@ -49,6 +49,31 @@ class Simulation {
         selection_(model_, dynamic_) {}
 
   void run() {
+    begin();
+    while (summary_.time < stop_) advance();
+    handle_event(terminal(), 1);
+    observe_(stop_, point_);
+  }
+
+  /// In place of the options' times and changes.
+  void go_on(std::span<const InputChange> changes, double stop) {
+    stop_ = stop;
+    times_ = {&stop_, 1};
+    next_output_ = 0;
+    changes_ = changes;
+    const bool is_longer_than_thought = stop - summary_.time > span_;
+    if (is_longer_than_thought) {
+      span_ = 10 * (stop - summary_.time);
+      flows_.clear();
+      choose_flow();
+    }
+    if (!changes.empty() || is_longer_than_thought) handle_event();
+    while (summary_.time < stop_) advance();
+  }
+
+  [[nodiscard]] const Point& point() const { return point_; }
+
+  void begin() {
     summary_.time = options_.times.front();
     point_.set(time_, summary_.time);
     if (std::optional<Diagnostic> failure = initialize(model_, dynamic_, switches_, point_)) fail(std::move(*failure));
@@ -57,9 +82,6 @@ class Simulation {
     selection_.update(point_);
     choose_flow();
     handle_event(initial(), 0);
-    while (summary_.time < stop_) advance();
-    handle_event(terminal(), 1);
-    observe_(stop_, point_);
   }
 
  private:
@@ -128,8 +150,8 @@ class Simulation {
   }
 
   void write_outputs_due() {
-    while (next_output_ + 1 < options_.times.size() && is_reached(options_.times[next_output_], summary_.time)) {
-      observe_(options_.times[next_output_++], point_);
+    while (next_output_ + 1 < times_.size() && is_reached(times_[next_output_], summary_.time)) {
+      observe_(times_[next_output_++], point_);
     }
   }
 
@@ -183,7 +205,7 @@ class Simulation {
       double time = flow_->time();
       if (is_watchful)
         time = std::min(time, std::max(summary_.time + span_ / looks_in_a_run, std::nextafter(summary_.time, time)));
-      if (options_.times[next_output_] > summary_.time) time = std::min(time, options_.times[next_output_]);
+      if (times_[next_output_] > summary_.time) time = std::min(time, times_[next_output_]);
       visit(time);
       const bool is_scheduled = time >= next_time_event_;
       if (has_something_happened() && !(is_scheduled && is_quiet_just_before(time))) {
@@ -255,6 +277,7 @@ class Simulation {
   std::map<std::vector<int>, std::unique_ptr<Flow>> flows_;
   Flow* flow_ = nullptr;
   std::span<const InputChange> changes_ = options_.changes;  // those still to come
+  std::span<const double> times_ = options_.times;
   std::size_t next_output_ = 0;
   double next_time_event_ = 0;
   double time_of_counted_event_ = options_.times.front();
@@ -267,11 +290,54 @@ SimulationSummary simulate(const Simulator& simulator, const Settings& settings,
                            const Observer& observe) {
   SimulationSummary summary;
   try {
-    Simulation(simulator, settings, options, observe, summary).run();
+    Simulation(simulator, settings, options, observe, summary, !options.changes.empty()).run();
   } catch (const Ended&) {
     return summary;
   }
   return summary;
 }
+
+struct SteppedSimulation::State {
+  State(const Simulator& simulator, const Settings& settings, double start, double span, double tolerance)
+      : times{start, start + span},
+        options{times, tolerance},
+        simulation(simulator, settings, options, observe, summary,
+                   !symbols_where(simulator.model, [](Role role) { return role == Role::input; }).empty()) {}
+
+  void attempt(const std::function<void()>& work) {
+    try {
+      if (!summary.cause) work();
+    } catch (const Ended&) {
+      return;
+    }
+  }
+
+  std::array<double, 2> times;
+  SimulationOptions options;
+  Observer observe = [](double, const Point&) {};
+  SimulationSummary summary;
+  Simulation simulation;
+  std::vector<InputChange> changes;
+};
+
+SteppedSimulation::SteppedSimulation(const Simulator& simulator, const Settings& settings, double start, double span,
+                                     double tolerance)
+    : state_(std::make_unique<State>(simulator, settings, start, span, tolerance)) {
+  state_->attempt([&] { state_->simulation.begin(); });
+}
+
+SteppedSimulation::~SteppedSimulation() = default;
+
+void SteppedSimulation::set_input(Expr input, double value) {
+  std::erase_if(state_->changes, [&](const InputChange& each) { return each.input == input; });
+  if (values()[input] != value) state_->changes.push_back({summary().time, input, value});
+}
+
+void SteppedSimulation::advance_to(double time) {
+  state_->attempt([&] { state_->simulation.go_on(std::exchange(state_->changes, {}), time); });
+}
+
+const Point& SteppedSimulation::values() const { return state_->simulation.point(); }
+const SimulationSummary& SteppedSimulation::summary() const { return state_->summary; }
 
 }  // namespace settle

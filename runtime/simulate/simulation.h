@@ -1,5 +1,6 @@
 #pragma once
 #include <functional>
+#include <memory>
 #include <optional>
 
 #include "runtime/kernel/simulator.h"
@@ -39,5 +40,25 @@ using Observer = std::function<void(double time, const Point& values)>;
 /// Throws InputError if the model is structurally singular, or its initial conditions contradict each other.
 [[nodiscard]] SimulationSummary simulate(const Simulator& simulator, const Settings& settings,
                                          const SimulationOptions& options, const Observer& observe);
+
+/// The same for a caller that learns the inputs only on the way. Once its summary has a cause, it goes no further.
+class SteppedSimulation {
+ public:
+  /// `simulator` must outlive it. `span` is about how long the run will be. Throws as `simulate` does.
+  SteppedSimulation(const Simulator& simulator, const Settings& settings, double start, double span, double tolerance);
+  ~SteppedSimulation();
+
+  /// It takes effect, as an event, with the next `advance_to`.
+  void set_input(Expr input, double value);
+  /// The time may be the present one.
+  void advance_to(double time);
+
+  [[nodiscard]] const Point& values() const;
+  [[nodiscard]] const SimulationSummary& summary() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 }  // namespace settle

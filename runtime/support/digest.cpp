@@ -1,4 +1,4 @@
-#include "compiler/driver/digest.h"
+#include "runtime/support/digest.h"
 
 namespace settle {
 

@@ -1,0 +1,26 @@
+# `cmake --install` gives a prefix that can be moved, and `cpack` a Debian package of it.
+set_target_properties(settle PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS settle RUNTIME DESTINATION bin)
+install(DIRECTORY "${PROJECT_BINARY_DIR}/lib/settle" DESTINATION lib)
+install(FILES runtime/api/settle.h DESTINATION include)
+install(FILES LICENSE DESTINATION share/doc/settle RENAME copyright)
+install(FILES README.md DESTINATION share/doc/settle)
+install(DIRECTORY docs DESTINATION share/doc/settle)
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(SettleConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+install(FILES cmake/SettleConfig.cmake cmake/SettleModels.cmake "${PROJECT_BINARY_DIR}/SettleConfigVersion.cmake"
+        DESTINATION lib/cmake/Settle)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME settle)
+  set(CPACK_PACKAGE_CONTACT "The Settle project")
+  set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Compiles Modelica models into standalone C++ simulators")
+  set(CPACK_PACKAGE_DESCRIPTION "Steady states, sweeps, simulations, and ranges proved to hold every behaviour.")
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "g++ (>= 4:12), libclang-cpp19, libclang-common-19-dev, libllvm19, libgmpxx4ldbl")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, libeigen3-dev, libsundials-dev, libopenmpi-dev")
+  include(CPack)
+endif()

@@ -1,0 +1,48 @@
+#include <sys/utsname.h>
+
+#include "compiler/driver/build_program.h"
+#include "compiler/driver/standalone.h"
+#include "compiler/fmu/model_description.h"
+#include "compiler/fmu/zip.h"
+#include "driver_configuration.h"
+#include "runtime/dynamics/dynamic_system.h"
+#include "runtime/io/json.h"
+#include "runtime/support/files.h"
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+std::string platform() {
+  utsname system{};
+  uname(&system);
+  return concat(system.machine, "-linux");
+}
+
+ExitStatus export_fmu(const Invocation& invocation) {
+  const std::string path = required_output(invocation, "the FMU");
+  const FlatModel model = standalone_model(invocation);
+  // A model that cannot be simulated is refused here, and not in somebody else's tool.
+  std::ignore = in_time(model);
+  const GeneratedCode code = standalone_code(invocation, model, Layout::as_written);
+  const std::string description = model_description(model, code.identifier, "Settle " SETTLE_VERSION);
+  require_writable(invocation, path);
+  const Program binary = build_program(code, Target::portable, find_toolchain(), Cache::of_user(), Product::fmu_binary);
+  write_depfile(invocation, {path});
+  write_file(path, zip_archive({{"modelDescription.xml", description},
+                                {concat("binaries/", platform(), "/", code.identifier, ".so"), binary.image}}));
+  if (invocation.json) JsonWriter().begin_object().member("fmu", path).end_object();
+  return ExitStatus::answered;
+}
+
+}  // namespace
+
+CompilerVerb fmu_verb() {
+  return {{.name = "fmu",
+           .summary = "export an FMI 3.0 co-simulation unit",
+           .options = {{"-o", "FILE", "the unit"}, name_option, depfile_option},
+           .example = "-o plant.fmu"},
+          export_fmu};
+}
+
+}  // namespace settle

@@ -1,0 +1,23 @@
+#pragma once
+#include <memory>
+#include <string>
+
+namespace settle::foreign {
+
+/// C code, compiled in memory: the compiler itself needs the values of what it could not lift, and no C compiler.
+class CProgram {
+ public:
+  using Entry = void (*)(const double* inputs, double* results);
+
+  /// `code` includes only the system's headers. Throws EnvironmentError.
+  explicit CProgram(const std::string& code);
+  ~CProgram();
+
+  [[nodiscard]] Entry entry(const std::string& name) const;
+
+ private:
+  struct Machine;
+  std::unique_ptr<Machine> machine_;
+};
+
+}  // namespace settle::foreign

@@ -1,0 +1,13 @@
+#pragma once
+// Questions about a whole unit of C.
+#include "compiler/foreign/c_unit.h"
+
+namespace settle::foreign {
+
+/// Is a variable with static storage const, or else never written nor given to what could write it?
+[[nodiscard]] bool never_changes(const clang::VarDecl& variable);
+
+/// Throws CError if `function` needs a function or a variable that neither the unit nor the C library defines.
+void require_definitions(const CUnit& unit, const clang::FunctionDecl& function);
+
+}  // namespace settle::foreign
