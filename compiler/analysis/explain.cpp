@@ -31,17 +31,6 @@ std::string_view word_for(LoopMethod method) {
   return "automatic";
 }
 
-/// `Plant.mo:21`
-std::string line_of(const Origin& origin) {
-  return concat(origin.place.file.substr(origin.place.file.rfind('/') + 1), ":", origin.place.line);
-}
-
-std::string title_of(const FlatModel& model, const Loop& loop) {
-  return concat(word_for(loop.feedback), loop.feedback == Feedback::indirect ? "" : " loop", ": search for ",
-                list_in_words(names_of(model, tear_atoms(loop))),
-                loop.method == LoopMethod::automatic ? "" : concat(" by ", word_for(loop.method)));
-}
-
 std::string label_of(const FlatModel& model, const Assignment& assignment) {
   return concat(name_of(model, assignment.unknown.atom), assignment.is_closed_form ? " (closed form)" : "");
 }
@@ -228,6 +217,16 @@ class DotExplanation {
 };
 
 }  // namespace
+
+std::string line_of(const Origin& origin) {
+  return concat(origin.place.file.substr(origin.place.file.rfind('/') + 1), ":", origin.place.line);
+}
+
+std::string title_of(const FlatModel& model, const Loop& loop) {
+  return concat(word_for(loop.feedback), loop.feedback == Feedback::indirect ? "" : " loop", ": search for ",
+                list_in_words(names_of(model, tear_atoms(loop))),
+                loop.method == LoopMethod::automatic ? "" : concat(" by ", word_for(loop.method)));
+}
 
 std::string explain_as_text(const FlatModel& model, const SolvePlan& plan) { return TextExplanation(model).of(plan); }
 

@@ -6,6 +6,12 @@
 
 namespace settle {
 
+/// `Plant.mo:21`
+[[nodiscard]] std::string line_of(const Origin& origin);
+
+/// `simple loop: search for q`
+[[nodiscard]] std::string title_of(const FlatModel& model, const Loop& loop);
+
 /// The feedback tree for people: each loop with its kind and tears, each equation with its line. Long runs of steps
 /// are summarized.
 [[nodiscard]] std::string explain_as_text(const FlatModel& model, const SolvePlan& plan);

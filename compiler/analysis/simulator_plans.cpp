@@ -5,14 +5,14 @@
 #include "runtime/model/steady_system.h"
 
 namespace settle {
-namespace {
 
-constexpr std::size_t most_equations = 5000;
-
-}  // namespace
+bool gets_plans(const FlatModel& model) {
+  constexpr std::size_t most_equations = 5000;
+  return model.equations.size() <= most_equations;
+}
 
 std::optional<SolvePlan> plan_steady_state(const FlatModel& model) {
-  if (model.equations.size() > most_equations) return std::nullopt;
+  if (!gets_plans(model)) return std::nullopt;
   EquationSystem system;
   try {
     system = at_rest(model).system;
@@ -24,7 +24,7 @@ std::optional<SolvePlan> plan_steady_state(const FlatModel& model) {
 }
 
 std::optional<SolvePlan> plan_dynamics(const FlatModel& model) {
-  if (model.equations.size() > most_equations || !changes_in_time(model)) return std::nullopt;
+  if (!gets_plans(model) || !changes_in_time(model)) return std::nullopt;
   try {
     const DynamicSystem dynamic = in_time(model);
     if (!dynamic.differentiated.empty()) return std::nullopt;

@@ -5,6 +5,9 @@
 
 namespace settle {
 
+/// A very large model gets none.
+[[nodiscard]] bool gets_plans(const FlatModel& model);
+
 /// The plan that a simulator carries for the model at rest. A very large model gets none, since the engines' sparse
 /// solvers serve it better. Nor does one whose steady state is structurally singular: it may still have bounds or a
 /// trajectory, and the verb that needs a steady state says what is wrong.

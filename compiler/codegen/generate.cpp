@@ -83,6 +83,16 @@ void add_entry_points(const FileWriter& files, GeneratedCode& code) {
 
 }  // namespace
 
+PlanCode code_of_steady_plan(const FlatModel& model, const SolvePlan& plan) {
+  PlanCode code;
+  if (!gets_plans(model) || !suits_a_kernel(plan) ||
+      write_plan(model, plan, lay_out_symbols(model).paths, &code).size() > longest_plan)
+    return {};
+  code.plan = format_cpp(code.plan);
+  for (auto& [tear, text] : code.loops) text = format_cpp(text);
+  return code;
+}
+
 GeneratedCode generate_code(const FlatModel& model, Layout layout, const std::string& name) {
   const FileWriter files(model, layout, name);
   const SymbolStructs symbols = lay_out_symbols(model);

@@ -2,7 +2,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/model/flat_model.h"
+#include "compiler/codegen/plan_writer.h"
 
 namespace settle {
 
@@ -38,5 +38,8 @@ enum class Layout { as_written, formatted };
 /// With a `name`, a C identifier, that is the stem of the files, and none is empty: a build system must know them
 /// beforehand.
 [[nodiscard]] GeneratedCode generate_code(const FlatModel& model, Layout layout, const std::string& name = "");
+
+/// What `generate_code` writes for the plan of the model at rest, formatted and in pieces. Empty if it writes none.
+[[nodiscard]] PlanCode code_of_steady_plan(const FlatModel& model, const SolvePlan& plan);
 
 }  // namespace settle

@@ -93,7 +93,7 @@ class PlanWriter {
  public:
   PlanWriter(const FlatModel& model, const std::vector<std::string>& paths) : model_(model), lines_(model, paths) {}
 
-  std::string write(const SolvePlan& plan) && {
+  std::string write(const SolvePlan& plan, PlanCode* parts) && {
     const PlanContents contents(plan);
     lines_.give_slots_to(contents.unknowns);
     lines_.give_slots_to(atoms_in(contents.formulas));
@@ -112,11 +112,14 @@ class PlanWriter {
     solve += lines_.write_outside_loops(pending);
     solve += lines_.write_aliases(plan.aliases);
 
+    parts_.plan =
+        concat("struct Plan {\n",
+               "/// What depends on the parameters alone. A sweep repeats only the parts that its columns change.\n",
+               function("hoist", "Expr", "", lines_.hoisted()), "\n/// Every unknown, in solving order.\n",
+               function("solve", "Real", "Solver<Real>& solver", solve), "};\n");
+    if (parts != nullptr) *parts = parts_;
     return concat("/// What is worked out ahead, or kept from one function to the next.\n",
-                  "template <Number Real>\nstruct Work {\n", lines_.work_members(), "};\n\n", loops_, "struct Plan {\n",
-                  "/// What depends on the parameters alone. A sweep repeats only the parts that its columns change.\n",
-                  function("hoist", "Expr", "", lines_.hoisted()), "\n/// Every unknown, in solving order.\n",
-                  function("solve", "Real", "Solver<Real>& solver", solve), "};\n");
+                  "template <Number Real>\nstruct Work {\n", lines_.work_members(), "};\n\n", loops_, parts_.plan);
   }
 
  private:
@@ -130,6 +133,7 @@ class PlanWriter {
     const LoopBodies bodies = lines_.write_loop(code, names);
     for (std::size_t k = 0; k < code.levels.size(); ++k) {
       const bool is_outermost = k + 1 == code.levels.size();
+      const std::size_t begin = loops_.size();
       loops_ += concat(summary_of(code.levels[k], names), "struct ", names[k], " {\n");
       loops_ += function("tears", "Expr", "Tears tears", tears_of(*code.levels[k].loop));
       if (is_outermost && !bodies.prepare.empty()) {
@@ -141,6 +145,7 @@ class PlanWriter {
                          function("jacobian", "Real", "Jacobian<Real> slope", bodies.jacobian));
       }
       loops_ += "};\n\n";
+      parts_.loops[code.levels[k].loop->tears[0].atom] = loops_.substr(begin);
     }
     return names.back();
   }
@@ -194,6 +199,7 @@ class PlanWriter {
   LineWriter lines_;
   Identifiers struct_names_;
   std::string loops_;
+  PlanCode parts_;
 };
 
 }  // namespace
@@ -209,8 +215,9 @@ bool suits_a_kernel(const SolvePlan& plan) {
                              [](auto& uses) { return uses.second <= most_uses_of_one_equation; });
 }
 
-std::string write_plan(const FlatModel& model, const SolvePlan& plan, const std::vector<std::string>& paths) {
-  return PlanWriter(model, paths).write(plan);
+std::string write_plan(const FlatModel& model, const SolvePlan& plan, const std::vector<std::string>& paths,
+                       PlanCode* parts) {
+  return PlanWriter(model, paths).write(plan, parts);
 }
 
 }  // namespace settle

@@ -12,14 +12,16 @@ ExitStatus build(const Invocation& invocation) {
   const Product product = invocation.line.has("--shared") ? Product::shared_library : Product::executable;
   if (product == Product::shared_library && invocation.line.has("--mpi"))
     throw UsageError("give either --shared or --mpi");
-  const GeneratedCode code = standalone_code(invocation, Layout::as_written);
+  const FlatModel model = standalone_model(invocation);
+  const GeneratedCode code = standalone_code(invocation, model, Layout::as_written);
   require_writable(invocation, path);
   Toolchain toolchain = find_toolchain();
   if (invocation.line.has("--mpi")) toolchain.mpi = find_mpi_flags();
   const Program program = build_program(code, target, toolchain, Cache::of_user(), product);
   write_depfile(invocation, {path});
   write_file(path, program.image, AtomicFile::Kind::program);
-  if (invocation.json) JsonWriter().begin_object().member("binary", path).end_object();
+  announce(invocation, "build", model,
+           [&](const TextSink& sink) { JsonWriter(sink).begin_object().member("binary", path).end_object(); });
   return ExitStatus::answered;
 }
 

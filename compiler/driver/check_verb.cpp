@@ -16,14 +16,17 @@ ExitStatus check(const Invocation& invocation) {
 
   const std::size_t unknowns = system.unknowns.size();
   const std::size_t equations = system.equations.size();
-  if (invocation.json) {
-    JsonWriter json;
-    json.begin_object().member("model", model.name).member("unknowns", unknowns).member("equations", equations);
-    json.end_object();
-  } else {
-    write_output(concat(model.name, " is well formed: ", counted(equations, "equation"), " for ",
-                        counted(unknowns, "unknown"), ".\n"));
-  }
+  const JsonSource as_json = [&](const TextSink& sink) {
+    JsonWriter(sink)
+        .begin_object()
+        .member("model", model.name)
+        .member("unknowns", unknowns)
+        .member("equations", equations)
+        .end_object();
+  };
+  const std::string text = concat(model.name, " is well formed: ", counted(equations, "equation"), " for ",
+                                  counted(unknowns, "unknown"), ".\n");
+  invocation.answer({"check", model, as_json, text_source(loaded.warnings + text)}, [&] { return text; });
   return ExitStatus::answered;
 }
 

@@ -24,7 +24,7 @@ void add_options(Usage& usage, const std::vector<Option>& options) {
 std::vector<CompilerVerb> verb_table() {
   std::vector<CompilerVerb> verbs{check_verb(), explain_verb(), signs_verb(), qp_verb(),
                                   emit_verb(),  build_verb(),   fmu_verb()};
-  for (CompilerVerb& verb : verbs) add_options(verb.usage, {set_in_model, json_option});
+  for (CompilerVerb& verb : verbs) add_options(verb.usage, {set_in_model, json_option, report_option});
   for (const Usage& usage : run_verbs()) verbs.push_back(run_verb(usage));
   for (CompilerVerb& verb : verbs) add_options(verb.usage, model_options());
   verbs.push_back(fit_verb());
@@ -38,6 +38,7 @@ ExitStatus invoke(const CompilerVerb& verb, std::span<const std::string> words) 
                                   : verb_help(program, verb.usage, "DATA.csv", "data.csv"));
     return ExitStatus::answered;
   }
+  check_report_file(line);
   const ScopedGraph graph;
   Library library;
   try {

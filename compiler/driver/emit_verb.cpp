@@ -25,7 +25,8 @@ void refuse_foreign_stamp(const std::string& path) {
 
 ExitStatus emit(const Invocation& invocation) {
   const std::string folder = required_output(invocation, "the project's folder");
-  const GeneratedCode code = standalone_code(invocation, Layout::formatted);
+  const FlatModel model = standalone_model(invocation);
+  const GeneratedCode code = standalone_code(invocation, model, Layout::formatted);
   const std::vector<GeneratedFile> files =
       invocation.line.has("--sources-only") ? own_sources(code) : standalone_project(code, find_installation());
   const std::optional<std::string> stamp = invocation.line.value("--stamp");
@@ -33,7 +34,9 @@ ExitStatus emit(const Invocation& invocation) {
   update_folder(folder, files);
   write_depfile(invocation, stamp ? std::vector{*stamp} : paths_in(folder, own_sources(code)));
   if (stamp) write_file(*stamp, "");
-  if (invocation.json) JsonWriter().begin_object().key("files").array(paths_in(folder, files)).end_object();
+  announce(invocation, "emit", model, [&](const TextSink& sink) {
+    JsonWriter(sink).begin_object().key("files").array(paths_in(folder, files)).end_object();
+  });
   return ExitStatus::answered;
 }
 

@@ -70,8 +70,20 @@ std::string function_name(const Invocation& invocation, const std::string& outpu
   return name;
 }
 
-void write_json(const fit::Band& band, const fit::Options& options) {
-  JsonWriter json;
+void write_measurements(const TextSink& sink, const fit::Measurements& data) {
+  constexpr std::size_t most_rows = 10'000;
+  JsonWriter json(sink);
+  json.begin_object().key("names").array(data.names).member("count", data.size()).key("rows").begin_array();
+  for (std::size_t row = 0; row < data.size(); row += 1 + (data.size() - 1) / most_rows) {
+    fit::Numbers numbers = data.inputs_at(row);
+    numbers.push_back(data.output[row]);
+    json.array(numbers);
+  }
+  json.end_array().end_object();
+}
+
+void write_json(const TextSink& sink, const fit::Band& band, const fit::Options& options) {
+  JsonWriter json(sink);
   json.begin_object().key("x").begin_array();
   for (std::size_t point = 0; point < band.size(); ++point) {
     const fit::Numbers inputs = band.inputs_at(point);
@@ -110,12 +122,17 @@ ExitStatus fit_table(const Invocation& invocation) {
 
   const fit::Measurements data = fit::read_measurements(line.operands()[0], names);
   std::ranges::for_each(data.warnings, report);
-  auto [band, warnings] = fit::fit_monotone(data, options);
-  std::ranges::for_each(warnings, report);
+  fit::Fitted fitted = fit::fit_monotone(data, options);
+  fit::Band& band = fitted.band;
+  std::ranges::for_each(fitted.warnings, report);
   if (output) write_file(*output, fit::as_modelica(name, band, data, options));
+  // Before the band is thinned to the points that are printed.
+  const JsonSource as_json = [&](const TextSink& sink) { write_json(sink, band, options); };
+  const FlatModel subject{.name = std::filesystem::path(data.path).filename()};
+  write_report(line, {"fit", subject, as_json, [&](const TextSink& sink) { write_measurements(sink, data); }});
   if (band.axes.size() == 1)
     band = fit::resampled(band, fit::evenly_spaced(band.axes[0].front(), band.axes[0].back(), options.points));
-  invocation.json ? write_json(band, options) : write_output(as_text(band, data, options));
+  invocation.json ? as_json(write_output) : write_output(as_text(band, data, options));
   return ExitStatus::answered;
 }
 
@@ -127,7 +144,8 @@ CompilerVerb fit_verb() {
                 .summary = "which monotone function do these measurements show, and within what band?",
                 .options = {{"--x", "COL", "the column of an input", true},
                             {"--y", "COL", "the column of the output"},
-                            {"--increasing", "", "the output never falls as an input rises"},
+                            {"--increasing", "",
+                             "the output never falls as an input rises; this or the next is needed"},
                             {"--decreasing", "", "the output never rises as an input rises"},
                             {"--confidence", "P", "how likely the band is to hold the whole curve; 0.95 by default"},
                             {"--method", "splines|msquid", "splines by default; msquid for several inputs"},
@@ -135,7 +153,8 @@ CompilerVerb fit_verb() {
                             {"--points", "N", "print this many evenly spaced points of each input"},
                             {"-o", "FILE.mo", "also write a Modelica function that carries the band"},
                             {"--name", "F", "the function's name; without it, the file's"},
-                            json_option},
+                            json_option,
+                            report_option},
                 .example = "--x level --y flow --increasing\n--x flow --y head --decreasing -o PumpHead.mo"},
       .run = fit_table,
       .reads_model = false};

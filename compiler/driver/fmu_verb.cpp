@@ -31,7 +31,8 @@ ExitStatus export_fmu(const Invocation& invocation) {
   write_depfile(invocation, {path});
   write_file(path, zip_archive({{"modelDescription.xml", description},
                                 {concat("binaries/", platform(), "/", code.identifier, ".so"), binary.image}}));
-  if (invocation.json) JsonWriter().begin_object().member("fmu", path).end_object();
+  announce(invocation, "fmu", model,
+           [&](const TextSink& sink) { JsonWriter(sink).begin_object().member("fmu", path).end_object(); });
   return ExitStatus::answered;
 }
 

@@ -86,16 +86,18 @@ ExitStatus recast(const Invocation& invocation) {
   const std::string form = invocation.line.value("--form").value_or("dae");
   const Answer answer = answer_for(loaded, form, invocation.line.value("--transform"));
   // In JSON, the Lotka-Volterra form is the ODE's Lambda and M.
-  const qp::System shown =
-      form == "lv" && (output || !invocation.json) ? qp::lotka_volterra(answer.ode) : answer.system;
+  const bool is_in_words = !invocation.json || invocation.line.has(report_option.name);
+  const qp::System shown = form == "lv" && (output || is_in_words) ? qp::lotka_volterra(answer.ode) : answer.system;
   if (output) write_file(*output, qp::as_modelica(shown, form == "log"));
-  if (invocation.json) {
-    JsonWriter json;
+  const JsonSource as_json = [&](const TextSink& sink) {
+    JsonWriter json(sink);
     qp::write_json(json, answer.system, answer.ode, answer.invariants);
-  } else {
-    if (form == "lv" || form == "canonical") write_output(qp::as_text(answer.ode, false) + "\nIn its monomials, ");
-    write_output(qp::as_text(shown, form == "log") + qp::as_text(answer.ode, answer.invariants));
-  }
+  };
+  std::string text;
+  if (is_in_words && (form == "lv" || form == "canonical"))
+    text = qp::as_text(answer.ode, false) + "\nIn its monomials, ";
+  if (is_in_words) text += qp::as_text(shown, form == "log") + qp::as_text(answer.ode, answer.invariants);
+  invocation.answer({"qp", loaded.model, as_json, text_source(text)}, [&] { return text; });
   return ExitStatus::answered;
 }
 

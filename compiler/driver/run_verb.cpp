@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <filesystem>
 
 #include "compiler/analysis/simulator_plans.h"
@@ -5,6 +7,7 @@
 #include "compiler/driver/manifest.h"
 #include "compiler/driver/verbs.h"
 #include "runtime/app/app.h"
+#include "runtime/io/colour.h"
 #include "runtime/support/digest.h"
 
 namespace settle {
@@ -22,7 +25,7 @@ ExitStatus interpret(const Invocation& invocation, const std::vector<std::string
   Simulator simulator{load_for_a_run(invocation).model};
   if (const std::optional<SolvePlan> plan = plan_steady_state(simulator.model))
     simulator.steady_loops = torn_loops(*plan);
-  return answer(simulator, words, write_output, write_message);
+  return answer(simulator, words, write_output, write_message, {.has_colour = takes_colour(STDOUT_FILENO)});
 }
 
 /// Under this key the cache has the manifests of the latest compilations of the same files, the newest first.
@@ -64,6 +67,12 @@ Program find_or_build(const Invocation& invocation, Target target, const Cache& 
 ExitStatus run(const Invocation& invocation, const Usage& usage) {
   std::vector<std::string> words = invocation.line.words_for(usage.options);
   words.emplace(words.begin(), usage.name);
+  for (const std::string& source : invocation.request.paths) {
+    std::error_code missing;
+    if (std::filesystem::equivalent(source, invocation.line.value("-o").value_or(""), missing)) {
+      throw UsageError("'" + source + "' is a source of the model, and would be overwritten");
+    }
+  }
   if (invocation.line.has("--interpret")) return interpret(invocation, words);
 
   const Cache cache = Cache::of_user();

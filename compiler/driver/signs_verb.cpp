@@ -53,8 +53,8 @@ signs::Symptom read_symptom(const signs::SignedGraph& graph, const std::string& 
 
 ExitStatus find_signs(const Invocation& invocation) {
   const bool as_dot = invocation.line.value("--format") == "dot";
-  if (as_dot && (invocation.json || invocation.line.has("--observed"))) {
-    throw UsageError("--format dot goes with neither --json nor --observed");
+  if (as_dot && (invocation.json || invocation.line.has("--observed") || invocation.line.has(report_option.name))) {
+    throw UsageError("--format dot goes with none of --json, --report and --observed");
   }
   const LoadedModel loaded = load_model(invocation.request, invocation.library);
   static_cast<void>(given_values(loaded.model, loaded.settings));  // refuses values outside their limits
@@ -72,12 +72,11 @@ ExitStatus find_signs(const Invocation& invocation) {
   findings.outcomes.reserve(disturbed.size());
   for (const signs::Disturbance& cause : graph.disturbances) findings.outcomes.push_back(signs::respond(graph, cause));
   if (!symptoms.empty()) findings.faults = signs::faults_behind(graph, findings.outcomes, symptoms);
-  if (invocation.json) {
-    JsonWriter json;
+  const JsonSource as_json = [&](const TextSink& sink) {
+    JsonWriter json(sink);
     signs::write_json(json, findings);
-  } else {
-    write_output(signs::as_text(findings));
-  }
+  };
+  invocation.answer({"signs", loaded.model, as_json}, [&] { return signs::as_text(findings); });
   const bool is_full =
       std::ranges::all_of(findings.outcomes, [](const auto& outcome) { return outcome.notes.empty(); });
   return is_full ? ExitStatus::answered : ExitStatus::no_full_answer;

@@ -49,6 +49,10 @@ void require_writable(const Invocation& invocation, const std::string& output) {
   const AtomicFile trial(output);
 }
 
+void announce(const Invocation& invocation, std::string_view verb, const FlatModel& model, const JsonSource& files) {
+  invocation.answer({verb, model, files}, [] { return std::string(); });
+}
+
 void write_depfile(const Invocation& invocation, const std::vector<std::string>& outputs) {
   const std::optional<std::string> depfile = invocation.line.value(depfile_option.name);
   if (!depfile) return;
@@ -68,10 +72,6 @@ GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& mod
     throw UsageError(concat("--name needs letters, digits and underscores, not '", *name, "'"));
   }
   return generate_code(model, layout, name.value_or(""));
-}
-
-GeneratedCode standalone_code(const Invocation& invocation, Layout layout) {
-  return standalone_code(invocation, standalone_model(invocation), layout);
 }
 
 FlatModel standalone_model(const Invocation& invocation) {

@@ -22,10 +22,12 @@ void require_writable(const Invocation& invocation, const std::string& output);
 /// If `--depfile` asks for one.
 void write_depfile(const Invocation& invocation, const std::vector<std::string>& outputs);
 
+/// Prints, as JSON alone, which files were written.
+void announce(const Invocation& invocation, std::string_view verb, const FlatModel& model, const JsonSource& files);
+
 /// A model that lives on without this command line, so what `--set` gives become its defaults.
 [[nodiscard]] FlatModel standalone_model(const Invocation& invocation);
 /// Its code, under `--name`.
 [[nodiscard]] GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout);
-[[nodiscard]] GeneratedCode standalone_code(const Invocation& invocation, Layout layout);
 
 }  // namespace settle

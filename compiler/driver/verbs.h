@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "compiler/driver/model_request.h"
+#include "runtime/pages/page.h"
 
 namespace settle {
 
@@ -13,6 +14,12 @@ struct Invocation {
   ModelRequest request;
   Library& library;  ///< still empty; it outlives the verb, so that errors can quote their lines
   bool json = false;
+
+  /// Prints the page's JSON if that is asked for, and else `text`, and writes the page if that is.
+  void answer(const Page& page, const std::function<std::string()>& text) const {
+    json ? page.answer(write_output) : write_output(text());
+    write_report(line, page);
+  }
 };
 
 struct CompilerVerb {

@@ -1,5 +1,7 @@
 #include "runtime/app/app.h"
 
+#include <unistd.h>
+
 #include "runtime/app/bounds_verb.h"
 #include "runtime/app/envelope_verb.h"
 #include "runtime/app/ranks.h"
@@ -53,7 +55,7 @@ void assist_first_rank(const Simulator& simulator, std::span<const std::string> 
 std::vector<Usage> run_verbs() {
   std::vector<Usage> usages;
   for (Verb& verb : verb_table()) {
-    verb.usage.options.insert(verb.usage.options.end(), {set_option, json_option});
+    verb.usage.options.insert(verb.usage.options.end(), {set_option, json_option, report_option});
     usages.push_back(std::move(verb.usage));
   }
   return usages;
@@ -75,6 +77,7 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
     return ExitStatus::answered;
   }
   check_nothing_is_ignored(simulator.model, line);
+  check_report_file(line);
   std::vector<std::string> assignments = line.values(set_option.name);
   // `simulate` deals with these itself.
   std::erase_if(assignments, [&](const std::string& each) {
@@ -82,14 +85,14 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
   });
   const Settings settings = parse_settings(simulator.model, assignments);
   return verb_table()[verb].run(
-      {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks});
+      {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks, launch.has_colour});
 }
 
 int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program) {
   std::unique_ptr<Ranks> ranks;
   const int status = run_reporting_errors([&] {
     ranks = join_ranks();
-    const Launch launch{std::move(program), ranks.get()};
+    const Launch launch{std::move(program), ranks.get(), takes_colour(STDOUT_FILENO)};
     if (!ranks || ranks->own() == 0) return answer(simulator, words, write_output, write_message, launch);
     assist_first_rank(simulator, words, launch);
     return ExitStatus::answered;

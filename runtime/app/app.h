@@ -22,6 +22,7 @@ class Ranks;
 struct Launch {
   std::string program = "simulator";  ///< its name, for the help
   Ranks* ranks = nullptr;
+  bool has_colour = false;  ///< the output goes to a terminal
 };
 
 /// `words` are a verb and its options. Prints the answer, or the error, and returns the exit status. Of several ranks,

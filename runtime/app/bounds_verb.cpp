@@ -61,9 +61,8 @@ void write_ranges(JsonWriter& json, const FlatModel& model, const Mode& mode, In
   json.end_object();
 }
 
-void write_json(const Request& request, const SteadyBounds& bounds, bool is_complete) {
-  const FlatModel& model = request.simulator.model;
-  JsonWriter json(request.output);
+void write_json(const TextSink& sink, const FlatModel& model, const SteadyBounds& bounds, bool is_complete) {
+  JsonWriter json(sink);
   json.begin_object().member("complete", is_complete).member("boxes", bounds.boxes).key("modes").begin_array();
   for (const Mode& mode : bounds.modes) {
     write_values(json.begin_object().key("discrete"), model, mode.discrete);
@@ -225,11 +224,9 @@ ExitStatus run_bounds(const Request& request) {
   const SteadyBounds bounds = bound_steady_states(model, request.settings, options, question_of(request));
   bar.clear();
   const bool is_complete = bounds.outcome == RangeOutcome::within_gap || bounds.outcome == RangeOutcome::no_solution;
-  if (request.json) {
-    write_json(request, bounds, is_complete);
-  } else {
-    write_text(request, bounds, options.gap, explained);
-  }
+  const JsonSource as_json = [&](const TextSink& sink) { write_json(sink, model, bounds, is_complete); };
+  request.json ? as_json(request.output) : write_text(request, bounds, options.gap, explained);
+  write_report(request.line, {"bounds", model, as_json});
   for (const Diagnostic& warning : bounds.warnings) request.messages(to_text(warning));
   if (is_complete) return ExitStatus::answered;
   request.messages(to_text(describe_shortfall(model, bounds)));

@@ -52,6 +52,12 @@ Cases::Cases(const FlatModel& model, CaseTable table, std::vector<GridAxis> axes
   }
 }
 
+std::vector<std::int64_t> Cases::shape() const {
+  std::vector<std::int64_t> sizes{table_.size()};
+  std::ranges::transform(axes_, std::back_inserter(sizes), [](const GridAxis& axis) { return axis.points.size(); });
+  return sizes;
+}
+
 void Cases::fill(std::int64_t first, std::int64_t count, std::vector<double>& rows) const {
   rows.resize(count * symbols_.size());
   CaseColumn column{first, count, rows.data(), std::ssize(symbols_)};

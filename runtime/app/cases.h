@@ -16,6 +16,8 @@ class Cases {
   /// The table's columns, then the axes.
   [[nodiscard]] const std::vector<Expr>& symbols() const { return symbols_; }
   [[nodiscard]] std::int64_t size() const { return table_.size() * grid_size_; }
+  /// The size of the table, and then of each axis.
+  [[nodiscard]] std::vector<std::int64_t> shape() const;
   [[nodiscard]] std::size_t table_checksum() const { return table_.checksum(); }
 
   /// Gives `rows` a row of `symbols()` for each of `count` cases from `first` on. Threads may share it.

@@ -22,9 +22,21 @@ Interval inner_at(const Envelope& envelope, std::size_t time, std::size_t variab
   return time < envelope.inner.at_times.size() ? envelope.inner.at_times[time][variable] : Interval::empty();
 }
 
-void write_json(const Request& request, const Envelope& envelope, std::span<const double> times) {
-  const FlatModel& model = request.simulator.model;
-  JsonWriter json(request.output);
+void write_nominal(const TextSink& sink, const FlatModel& model, const Envelope& envelope) {
+  const std::vector<Expr>& variables = envelope.model.variables;
+  const std::vector<double>& values = envelope.inner.nominal;
+  JsonWriter json(sink);
+  json.begin_object().key("nominal").begin_object();
+  for (std::size_t variable = 0; variable < variables.size(); ++variable) {
+    json.key(name_of(model, variables[variable])).begin_array();
+    for (std::size_t k = variable; k < values.size(); k += variables.size()) json.value(values[k]);
+    json.end_array();
+  }
+  json.end_object().end_object();
+}
+
+void write_json(const TextSink& sink, const FlatModel& model, const Envelope& envelope, std::span<const double> times) {
+  JsonWriter json(sink);
   const auto write_ranges = [&](std::string_view key, std::size_t count, const auto& range_at) {
     json.key(key).begin_object();
     for (std::size_t variable = 0; variable < envelope.model.variables.size(); ++variable) {
@@ -85,9 +97,11 @@ std::string in_words(const UncertainModel& model, const Counterexample& witness)
   return concat("at time ", rounded_digits(witness.time), facts.empty() ? "" : ", with ", list_in_words(facts, 20));
 }
 
-std::string as_text(const FlatModel& model, const Envelope& envelope, std::span<const double> times) {
-  std::string text = concat(model.name, ": the proved ranges are at most ", rounded_digits(100 * envelope.gap, 2),
-                            " % wider than those reached\n");
+std::string as_text(const Request& request, const Envelope& envelope, std::span<const double> times) {
+  const FlatModel& model = request.simulator.model;
+  std::string text =
+      concat(model.name, ": the proved ranges are at most ",
+             rounded_digits(100 * envelope.gap, envelope.gap < 1 ? 2 : 4), " % wider than those reached\n");
   for (std::size_t k = 0; k < envelope.model.variables.size(); ++k) {
     const Declaration& declaration = model.declaration_of(envelope.model.variables[k]);
     text += concat("\n", name_of(model, envelope.model.variables[k]),
@@ -95,7 +109,7 @@ std::string as_text(const FlatModel& model, const Envelope& envelope, std::span<
                    declaration.description.empty() ? "" : "  ", declaration.description, "\n");
     TextTable table(std::vector(5, Align::right));
     table.add_row({"time", "proved from", "to", "reached from", "to"});
-    for (std::size_t time = 0; time < times.size(); ++time) {
+    for (const std::size_t time : rows_for_people(request, times.size())) {
       const Interval outer = envelope.outer.at_times[time][k];
       const Interval inner = inner_at(envelope, time, k);
       table.add_row({rounded_digits(times[time]), proved_in_words(declaration, outer.low(), -1),
@@ -104,11 +118,12 @@ std::string as_text(const FlatModel& model, const Envelope& envelope, std::span<
     }
     text += table.to_text("  ");
   }
-  TextTable table({Align::left, Align::left});
   for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
-    table.add_row({std::string(name_of(envelope.verdicts[k])), model.origins[model.assertions[k].origin].text});
+    const std::string_view verdict = name_of(envelope.verdicts[k]);
+    text += concat(k == 0 ? "\n" : "", request.verdict(verdict), std::string(10 - verdict.size(), ' '),
+                   model.origins[model.assertions[k].origin].text, "\n");
   }
-  return envelope.verdicts.empty() ? text : concat(text, "\n", table.to_text());
+  return text;
 }
 
 ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
@@ -152,11 +167,15 @@ ExitStatus run_envelope(const Request& request) {
   const std::span<const double> proved = std::span(times).first(envelope.outer.at_times.size());
   const std::optional<std::string> path = request.line.value(table_file_option.name);
   if (path) write_file(*path, as_csv(model, envelope, proved));
+  const JsonSource as_json = [&](const TextSink& sink) { write_json(sink, model, envelope, proved); };
   if (request.json) {
-    write_json(request, envelope, proved);
+    as_json(request.output);
   } else if (!path) {
-    request.output((request.line.value(table_format_option.name) == "csv" ? as_csv : as_text)(model, envelope, proved));
+    const bool wants_csv = request.line.value(table_format_option.name) == "csv";
+    request.output(wants_csv ? as_csv(model, envelope, proved) : as_text(request, envelope, proved));
   }
+  write_report(request.line,
+               {"envelope", model, as_json, [&](const TextSink& sink) { write_nominal(sink, model, envelope); }});
   return report_shortfalls(request, envelope);
 }
 

@@ -28,6 +28,11 @@ struct Trajectory {
   std::vector<Expr> columns;
   std::vector<double> times = {};
   std::vector<std::vector<double>> values = std::vector<std::vector<double>>(columns.size());
+
+  void add(double time, const Point& point) {
+    times.push_back(time);
+    for (std::size_t k = 0; k < columns.size(); ++k) values[k].push_back(point[columns[k]]);
+  }
 };
 
 std::string csv_header(const FlatModel& model, std::span<const Expr> columns) {
@@ -43,16 +48,36 @@ std::string csv_row(double time, std::span<const Expr> columns, const Point& val
   return row + '\n';
 }
 
-void write_json(const Request& request, const Trajectory& trajectory, const SimulationSummary& summary,
-                const std::optional<Setting>& found) {
+/// As much of a trajectory as a page can show.
+class PlottedTrajectory {
+ public:
+  PlottedTrajectory(std::span<const Expr> columns, std::size_t points)
+      : stride_(points / most_points + 1),
+        trajectory_{{columns.begin(), columns.begin() + std::min(std::ssize(columns), most_columns)}} {}
+
+  void add(double time, const Point& values, bool is_last) {
+    if (seen_++ % stride_ == 0 || is_last) trajectory_.add(time, values);
+  }
+  [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
+
+ private:
+  static constexpr std::size_t most_points = 2000;
+  static constexpr std::ptrdiff_t most_columns = 1000;
+
+  std::size_t stride_;
+  std::size_t seen_ = 0;
+  Trajectory trajectory_;
+};
+
+void write_json(const TextSink& sink, const FlatModel& model, const Trajectory& trajectory,
+                const SimulationSummary& summary, const std::optional<Setting>& found) {
   constexpr std::array<std::string_view, 4> statuses{"complete", "terminated", "violated", "failed"};
-  JsonWriter json(request.output);
+  JsonWriter json(sink);
   json.begin_object().member("status", statuses[static_cast<std::size_t>(summary.end)]);
-  if (found)
-    json.key("found").begin_object().member(name_of(request.simulator.model, found->symbol), found->low).end_object();
+  if (found) json.key("found").begin_object().member(name_of(model, found->symbol), found->low).end_object();
   json.key("time").array(trajectory.times).key("values").begin_object();
   for (std::size_t k = 0; k < trajectory.columns.size(); ++k) {
-    json.key(name_of(request.simulator.model, trajectory.columns[k])).array(trajectory.values[k]);
+    json.key(name_of(model, trajectory.columns[k])).array(trajectory.values[k]);
   }
   json.end_object().member("steps", summary.steps).member("events", summary.events).end_object();
 }
@@ -68,7 +93,7 @@ void write_text(const Request& request, const Trajectory& trajectory) {
   }
   table.add_row(std::move(names));
   if (join(units, "") != "s") table.add_row(std::move(units));
-  for (std::size_t row = 0; row < trajectory.times.size(); ++row) {
+  for (const std::size_t row : rows_for_people(request, trajectory.times.size())) {
     std::vector<std::string> cells{rounded_digits(trajectory.times[row])};
     for (std::size_t k = 0; k < trajectory.columns.size(); ++k) {
       cells.push_back(value_in_words(model.declaration_of(trajectory.columns[k]), trajectory.values[k][row]));
@@ -145,6 +170,8 @@ ExitStatus run_simulate(const Request& request) {
   const bool streams = file || (!request.json && request.line.value(table_format_option.name) == "csv");
   std::string unwritten = csv_header(request.simulator.model, trajectory.columns);
 
+  std::optional<PlottedTrajectory> plotted;
+  if (request.wants_report()) plotted.emplace(trajectory.columns, times.size());
   ProgressBar progress("simulate");
   const SimulationSummary summary = simulate(simulator, settings, options, [&](double time, const Point& values) {
     if (streams) {
@@ -153,19 +180,27 @@ ExitStatus run_simulate(const Request& request) {
     }
     if (file || !streams)
       progress.update(times.size() > 1 ? (time - times.front()) / (times.back() - times.front()) : 1);
-    if (streams && !request.json) return;
-    trajectory.times.push_back(time);
-    for (std::size_t k = 0; k < trajectory.columns.size(); ++k)
-      trajectory.values[k].push_back(values[trajectory.columns[k]]);
+    if (plotted) plotted->add(time, values, time == times.back());
+    if (!streams || request.json) trajectory.add(time, values);
   });
   progress.clear();
 
   if (file && unwritten.empty()) file->commit();
   if (request.json) {
-    write_json(request, trajectory, summary, found);
+    write_json(request.output, simulator.model, trajectory, summary, found);
   } else if (!trajectory.times.empty()) {
     write_text(request, trajectory);
   }
+  const JsonSource plot = [&](const TextSink& sink) {
+    write_json(sink, simulator.model, plotted->trajectory(), summary, found);
+  };
+  const JsonSource remark = [&](const TextSink& sink) {
+    JsonWriter(sink)
+        .begin_object()
+        .member("left_out", trajectory.columns.size() - plotted->trajectory().columns.size())
+        .end_object();
+  };
+  write_report(request.line, {"simulate", simulator.model, plot, remark});
   for (const Diagnostic& warning : summary.warnings) request.messages(to_text(warning));
   if (summary.cause) request.messages(to_text(*summary.cause));
   if (summary.end == SimulationSummary::End::failed || (target && !found)) return ExitStatus::no_full_answer;

@@ -19,7 +19,7 @@ std::string_view sign_of(int direction) { return std::string_view("-0+").substr(
 std::string span_in_words(Interval range, const Declaration& declaration = {}) {
   const std::string low = proved_in_words(declaration, range.low(), -1);
   const std::string high = proved_in_words(declaration, range.high(), 1);
-  return low == high ? low : concat(low, " to ", high);
+  return concat(low == high ? low : concat(low, " to ", high), declaration.unit.empty() ? "" : " ", declaration.unit);
 }
 
 }  // namespace

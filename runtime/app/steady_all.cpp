@@ -48,11 +48,11 @@ std::vector<JudgedState> judge(const FlatModel& model, std::span<const ListedSta
   return result;
 }
 
-void list_in_json(const Request& request, std::span<const JudgedState> states, bool is_complete) {
-  JsonWriter json(request.output);
+void list_in_json(const TextSink& sink, const FlatModel& model, std::span<const JudgedState> states, bool is_complete) {
+  JsonWriter json(sink);
   json.begin_object().member("complete", is_complete).key("solutions").begin_array();
   for (const auto& [state, is_proved, stability] : states) {
-    write_values(json.begin_object().key("values"), request.simulator.model, state.values, is_variable);
+    write_values(json.begin_object().key("values"), model, state.values, is_variable);
     json.member("proved", is_proved);
     write_stability(json, stability);
     write_violations(json, state.violated);
@@ -127,7 +127,9 @@ ExitStatus list_steady_states(const Request& request) {
   const FlatModel& model = request.simulator.model;
   const AllSteadyStates found = search(request);
   const std::vector<JudgedState> states = judge(model, found.states);
-  (request.json ? list_in_json : list_as_text)(request, states, found.is_complete());
+  const JsonSource as_json = [&](const TextSink& sink) { list_in_json(sink, model, states, found.is_complete()); };
+  request.json ? as_json(request.output) : list_as_text(request, states, found.is_complete());
+  write_report(request.line, {"steady", model, as_json});
   std::string messages = describe_doubts(model, found);
   bool is_answered = found.is_complete();
   bool is_violated = false;

@@ -67,9 +67,8 @@ void add_stability(const Request& request, const Point& values, Analyses& analys
 
 bool is_error(const Assertion& assertion) { return assertion.severity == Severity::error; }
 
-void write_json(const Request& request, const SteadyState& state, const Analyses& analyses) {
-  const FlatModel& model = request.simulator.model;
-  JsonWriter json(request.output);
+void write_json(const TextSink& sink, const FlatModel& model, const SteadyState& state, const Analyses& analyses) {
+  JsonWriter json(sink);
   json.begin_object().member("status", state.summary.converged ? "converged" : "failed");
   write_values(json.key("values"), model, state.values, is_variable);
   write_values(json.key("parameters"), model, state.values, [](Role role) { return !is_variable(role); });
@@ -88,10 +87,13 @@ void write_text(const Request& request, const SteadyState& state, const Analyses
     table.add_row({model.variable_of(symbol).name, value_in_words(declaration, state.values[symbol]), declaration.unit,
                    declaration.description});
   }
-  const std::string_view verdict =
-      state.summary.converged ? "converged" : "failed; these values are the best found, and not a solution";
-  request.output(concat(model.name, ": ", verdict, " (residual ", rounded_digits(state.summary.residual, 2), ", ",
-                        counted(state.summary.evaluations, "evaluation"), ")\n", table.to_text("  ")));
+  // A failure's residual may be small beside terms that have grown without limit, so it would mislead.
+  const std::string verdict =
+      state.summary.converged
+          ? concat(request.verdict("converged"), " (residual ", rounded_digits(state.summary.residual, 2), ", ")
+          : request.verdict("failed") + "; these values are the best found, and not a solution (";
+  request.output(
+      concat(model.name, ": ", verdict, counted(state.summary.evaluations, "evaluation"), ")\n", table.to_text("  ")));
   if (analyses.sensitivity) request.output(sensitivity_in_words(model, *analyses.sensitivity, state.values));
   if (analyses.stability) request.output(stability_in_words(*analyses.stability));
 }
@@ -111,8 +113,11 @@ ExitStatus run_steady(const Request& request) {
     if (parameters) add_sensitivity(request, state.values, *parameters, analyses);
     if (request.line.has(stability_option.name)) add_stability(request, state.values, analyses);
   }
-  request.json ? write_json(request, state, analyses) : write_text(request, state, analyses);
-  request.messages(complaints_about(request.simulator.model, state) + analyses.complaints);
+  const FlatModel& model = request.simulator.model;
+  const JsonSource as_json = [&](const TextSink& sink) { write_json(sink, model, state, analyses); };
+  request.json ? as_json(request.output) : write_text(request, state, analyses);
+  write_report(request.line, {"steady", model, as_json});
+  request.messages(complaints_about(model, state) + analyses.complaints);
   if (std::ranges::any_of(state.violated, is_error)) return ExitStatus::assertion_violated;
   return state.summary.converged && analyses.is_complete ? ExitStatus::answered : ExitStatus::no_full_answer;
 }

@@ -119,11 +119,12 @@ class Worker {
     const CaseRange kept{std::max(solved.first, sweep_.wanted.first), std::min(solved.end, sweep_.wanted.end)};
     sweep_.cases.fill(solved.first, solved.size(), chunk.cases);
     chunk.statuses.resize(solved.size());
-    if (sweep_.product == SweepProduct::ranges && kept == solved && !warnings_) {
+    if (sweep_.product == SweepProduct::ranges && kept == solved && !warnings_ && !sweep_.observe) {
       find_ranges(chunk);
     } else {
       solve_rows(chunk, solved, kept);
-      sweep_.product == SweepProduct::ranges ? find_ranges_of_rows(chunk) : write_rows(chunk);
+      if (sweep_.product == SweepProduct::ranges) find_ranges_of_rows(chunk);
+      if (sweep_.product != SweepProduct::ranges || sweep_.observe) write_rows(chunk);
     }
     chunk.tally.cases = kept.size();
     chunk.tally.failed = count_of(CaseStatus::failed, chunk.statuses, kept.first);
@@ -234,10 +235,8 @@ class Worker {
     chunk.csv.clear();
     for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
       gather_row(chunk, row);
-      if (sweep_.product == SweepProduct::numbers) {
-        chunk.values.insert(chunk.values.end(), row_.begin(), row_.end());
-        continue;
-      }
+      if (sweep_.keeps_values()) chunk.values.insert(chunk.values.end(), row_.begin(), row_.end());
+      if (sweep_.product != SweepProduct::csv) continue;
       append_numbers(chunk.csv, case_in(chunk, row));
       chunk.csv.append(name_of(chunk.statuses[row])).push_back(',');
       append_numbers(chunk.csv, row_);

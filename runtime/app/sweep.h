@@ -10,6 +10,7 @@
 namespace settle {
 
 class Ranks;
+struct SweepChunk;
 
 /// What a chunk holds besides its tally.
 enum class SweepProduct { ranges, numbers, csv };
@@ -25,6 +26,10 @@ struct Sweep {
   int threads = 1;
   Ranks* ranks = nullptr;
   std::string command_line;  ///< the options that all ranks must agree on
+  /// Gets every chunk, which then has its `values` whatever the product.
+  std::function<void(const SweepChunk&)> observe = nullptr;
+
+  [[nodiscard]] bool keeps_values() const { return product == SweepProduct::numbers || observe; }
 };
 
 /// The cases that ended in one way.
@@ -51,7 +56,7 @@ struct SweepChunk {
   SweepTally tally;
   std::vector<CaseStatus> statuses;
   std::vector<double> cases;   ///< a row of `Cases::symbols()` for each status
-  std::vector<double> values;  ///< for `SweepProduct::numbers`: a row of columns for each; NaN where it failed
+  std::vector<double> values;  ///< if the sweep `keeps_values`: a row of columns for each; NaN where it failed
   std::string csv;             ///< for `SweepProduct::csv`: whole lines
 };
 

@@ -9,19 +9,19 @@ namespace {
 
 /// Calls `visit` with each part of a chunk that rank 0 needs.
 template <class Chunk, class Visit>
-void for_each_part(Chunk& chunk, SweepProduct product, Visit visit) {
+void for_each_part(Chunk& chunk, bool has_values, Visit visit) {
   const auto visit_all = [&](auto&... parts) { (visit(parts), ...); };
   auto& tally = chunk.tally;
   visit_all(tally.cases, tally.failed, tally.violated, tally.warned, tally.low, tally.high, chunk.csv);
-  if (product == SweepProduct::numbers) visit_all(chunk.statuses, chunk.cases, chunk.values);
+  if (has_values) visit_all(chunk.statuses, chunk.cases, chunk.values);
 }
 
-std::string packed(const SweepChunk& chunk, SweepProduct product) {
+std::string packed(const SweepChunk& chunk, bool has_values) {
   std::string bytes;
   const auto put = [&](const auto* items, std::size_t count) {
     bytes.append(reinterpret_cast<const char*>(items), count * sizeof *items);
   };
-  for_each_part(chunk, product, [&]<class Part>(const Part& part) {
+  for_each_part(chunk, has_values, [&]<class Part>(const Part& part) {
     if constexpr (std::ranges::range<Part>) {
       const std::size_t size = part.size();
       put(&size, 1);
@@ -33,11 +33,11 @@ std::string packed(const SweepChunk& chunk, SweepProduct product) {
   return bytes;
 }
 
-void unpack(std::string_view bytes, SweepProduct product, SweepChunk& chunk) {
+void unpack(std::string_view bytes, bool has_values, SweepChunk& chunk) {
   const auto take = [&](auto* items, std::size_t count) {
     bytes.remove_prefix(bytes.copy(reinterpret_cast<char*>(items), count * sizeof *items));
   };
-  for_each_part(chunk, product, [&]<class Part>(Part& part) {
+  for_each_part(chunk, has_values, [&]<class Part>(Part& part) {
     if constexpr (std::ranges::range<Part>) {
       std::size_t size = 0;
       take(&size, 1);
@@ -73,7 +73,7 @@ SweepTally collect_chunks(const Sweep& sweep, const ChunkSink& deliver) {
   solve_chunks(sweep, {0, ranks}, [&](const SweepChunk& own) {
     accept(own);
     for (int rank = 1; rank < ranks && left > 0; ++rank) {
-      unpack(ask(*sweep.ranks, rank, question), sweep.product, received);
+      unpack(ask(*sweep.ranks, rank, question), sweep.keeps_values(), received);
       accept(received);
     }
   });
@@ -85,7 +85,7 @@ void supply_chunks(const Sweep& sweep) {
   solve_chunks(sweep, {sweep.ranks->own(), sweep.ranks->count()}, [&](const SweepChunk& chunk) {
     reply(*sweep.ranks, [&](std::string_view question) {
       if (question != expected) throw EnvironmentError("the command line or the cases differ from those of rank 0");
-      return packed(chunk, sweep.product);
+      return packed(chunk, sweep.keeps_values());
     });
   });
 }

@@ -11,6 +11,7 @@
 #include "runtime/app/steady_verb.h"
 #include "runtime/app/sweep_output.h"
 #include "runtime/app/sweep_ranks.h"
+#include "runtime/app/sweep_sample.h"
 #include "runtime/app/table_options.h"
 #include "runtime/app/variables.h"
 #include "runtime/io/progress.h"
@@ -73,8 +74,8 @@ Sweep sweep_of(const Request& request, const Cases& cases) {
   Sweep sweep{request.simulator, request.settings, cases};
   sweep.wanted = shard_of(cases.size(), line.value(shard_option.name).value_or("1/1"));
   sweep.ranks = request.ranks;
-  const std::array decisive{grid_option,  table_file_option, columns_option, summary_option,
-                            shard_option, solver_option,     json_option,    Option{"--set"}};
+  const std::array decisive{grid_option,   table_file_option, columns_option, summary_option, shard_option,
+                            solver_option, json_option,       report_option,  Option{"--set"}};
   sweep.command_line = join(line.words_for(decisive), "\n");
   sweep.strategy = strategy_of(line);
   sweep.threads =
@@ -97,6 +98,7 @@ SweepTally run_with_progress(const Sweep& sweep, bool shares_screen, const Chunk
   double done = 0;
   return collect_chunks(sweep, [&](const SweepChunk& chunk) {
     deliver(chunk);
+    if (sweep.observe) sweep.observe(chunk);
     done += static_cast<double>(chunk.tally.cases);
     if (!shares_screen) bar.update(done / static_cast<double>(sweep.wanted.size()));
   });
@@ -180,12 +182,21 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_vi
 
 ExitStatus run_sweep_verb(const Request& request) {
   const Cases cases = cases_of(request);
-  const Sweep sweep = sweep_of(request, cases);
+  Sweep sweep = sweep_of(request, cases);
+  SweepSample sample(sweep);
+  if (request.wants_report()) sweep.observe = [&](const SweepChunk& chunk) { sample.add(chunk); };
   if (sweep.ranks != nullptr && sweep.ranks->own() != 0) {
     supply_chunks(sweep);
     return ExitStatus::answered;
   }
   const SweepTally tally = run_and_print(request, sweep);
+  const JsonSource counts = [&](const TextSink& sink) {
+    JsonWriter json(sink);
+    write_tally(json.begin_object(), sweep, tally);
+    json.end_object();
+  };
+  write_report(request.line,
+               {"sweep", request.simulator.model, counts, [&](const TextSink& sink) { sample.write_json(sink); }});
   request.messages(explanation(sweep, tally.failed, "failed"));
   request.messages(explanation(sweep, tally.violated, "violated an assertion"));
   request.messages(explanation(sweep, tally.warned, "violated an assertion of level warning", Severity::warning));

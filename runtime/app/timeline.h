@@ -16,4 +16,7 @@ inline constexpr Option points_option{"--points", "N", "evenly spaced times in t
 /// Those of `--columns`, or all variables.
 [[nodiscard]] std::vector<Expr> output_columns(const Request& request);
 
+/// Those of `count` times that a table shows: all, unless they are so many only for the sake of a page.
+[[nodiscard]] std::vector<std::size_t> rows_for_people(const Request& request, std::size_t count);
+
 }  // namespace settle

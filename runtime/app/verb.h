@@ -1,9 +1,11 @@
 #pragma once
 // What a run verb is. Each has one file, NAME_verb.cpp, and one line in the table in app.cpp.
+#include "runtime/io/colour.h"
 #include "runtime/io/options.h"
 #include "runtime/io/output.h"
 #include "runtime/kernel/simulator.h"
 #include "runtime/model/settings.h"
+#include "runtime/pages/page.h"
 
 namespace settle {
 
@@ -18,10 +20,16 @@ struct Request {
   TextSink output = write_output;     ///< for the answer
   TextSink messages = write_message;  ///< for errors and warnings that do not end the run
   Ranks* ranks = nullptr;             ///< the processes that share a sweep, if there are any
+  bool has_colour = false;
+
+  [[nodiscard]] bool wants_report() const { return line.has(report_option.name); }
+  [[nodiscard]] std::string verdict(std::string_view word) const {
+    return has_colour ? coloured_verdict(word) : std::string(word);
+  }
 };
 
 struct Verb {
-  Usage usage;  ///< with its own options only: every verb gets `--set` and `--json`
+  Usage usage;  ///< with its own options only: every verb gets `--set`, `--json` and `--report`
   /// Prints the answer. Throws UsageError, InputError and EnvironmentError.
   ExitStatus (*run)(const Request& request);
 };

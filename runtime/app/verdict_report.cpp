@@ -140,7 +140,7 @@ std::string VerdictReport::as_text(bool lists_states) const {
   for (std::size_t k = 0; k < result_.findings.size(); ++k) {
     const Finding& finding = result_.findings[k];
     const std::string& question = goal_.empty() ? flat_.origins[flat_.assertions[k].origin].text : goal_;
-    text += concat("\n", verdict_of(finding), "  ", question, "\n");
+    text += concat("\n", request_.verdict(verdict_of(finding)), "  ", question, "\n");
     for (const int id : finding.trace) text += concat("  ", states_.in_words(id, graph.states[id]), "\n");
     if (!finding.witness) continue;
     text += concat(goal_.empty() ? "  It fails" : "  It is reached", " at time ", rounded_digits(finding.witness->time),
@@ -148,7 +148,8 @@ std::string VerdictReport::as_text(bool lists_states) const {
     if (!finding.witness->remark.empty()) text += concat("  This needs ", finding.witness->remark, "\n");
   }
   if (!goal_.empty()) text += always_in_words();
-  for (const int id : graph.dead_ends()) text += concat("\ndead end  ", states_.in_words(id, graph.states[id]), "\n");
+  if (!graph.dead_ends().empty()) text += "\ndead ends, where a behaviour may stay for ever\n";
+  for (const int id : graph.dead_ends()) text += concat("  ", states_.in_words(id, graph.states[id]), "\n");
   return result_.path.empty() ? text : text + history_in_words();
 }
 

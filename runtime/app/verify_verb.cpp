@@ -11,7 +11,8 @@
 namespace settle {
 namespace {
 
-constexpr Option graph_format_option{"--format", "text|dot", "verdicts for people (the default), or the graph"};
+constexpr Option graph_format_option{"--format", "text|dot|html",
+                                     "verdicts for people (the default), a graph or a page"};
 constexpr Option states_option{"--states", "", "also list every state, and where it leads"};
 constexpr Option history_option{"--history", "STATE,...", "ranges and times along this path, or one to this state"};
 constexpr Option landmark_option{"--landmark", "NAME=VALUE", "split the states where a variable passes a value", true};
@@ -44,11 +45,16 @@ std::vector<int> path_from(const std::string& list) {
 
 ExitStatus report_rule(const Request& request, const std::optional<verifying::SwitchingRule>& rule) {
   const FlatModel& model = request.simulator.model;
-  if (request.json) {
-    JsonWriter json(request.output);
+  const JsonSource as_json = [&](const TextSink& sink) {
+    JsonWriter json(sink);
     json.begin_object().member("found", rule.has_value());
     if (rule) json.member("rule", verifying::when_equation(model, *rule));
     json.end_object();
+  };
+  write_report(request.line, {"synthesize", model, as_json,
+                              text_source(rule ? verifying::when_equation(model, *rule) : "No rule was found.")});
+  if (request.json) {
+    as_json(request.output);
   } else if (rule) {
     request.output(concat("// Every assertion holds with this rule. Declare ", name_of(model, rule->input),
                           " without `input`, and with fixed = true.\n", verifying::when_equation(model, *rule)));
@@ -89,11 +95,15 @@ ExitStatus run_verify(const Request& request) {
   bar.clear();
 
   const VerdictReport report(request, result, join(goal, " and "));
+  const Page page{"verify", model, [&](const TextSink& sink) { report.write_json(sink); }};
   if (request.json) {
-    report.write_json(request.output);
+    page.answer(request.output);
+  } else if (request.line.value(graph_format_option.name) == "html") {
+    request.output(as_html(page));
   } else {
     request.output(wants_graph ? report.as_dot() : report.as_text(request.line.has(states_option.name)));
   }
+  write_report(request.line, page);
   return report.report_failures();
 }
 

@@ -84,6 +84,7 @@ class Search {
 
   Witnessed run() && {
     const Trial& nominal = attempt(nominal_choice());
+    result_.nominal = nominal.outcome.values;
     const Trial& centre = attempt(centre_choice());
     if (centre.choice.shares.empty()) return std::move(result_);
     try_corners();

@@ -26,6 +26,8 @@ struct Witnessed {
   std::vector<std::vector<Interval>> at_times;
   /// For each of the flat model's assertions.
   std::vector<std::optional<Counterexample>> counterexamples;
+  /// The variables in the nominal behaviour, time after time, as far as it got.
+  std::vector<double> nominal = {};
 };
 
 /// Simulates behaviours that are steered to the extremes. The same input gives the same result, unless time runs out.

@@ -8,6 +8,7 @@
 #include <new>
 #include <system_error>
 
+#include "runtime/io/colour.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -74,7 +75,9 @@ void write_output(std::string_view text) {
 
 bool output_is_terminal() { return ::isatty(STDOUT_FILENO) == 1; }
 
-void write_message(std::string_view text) { write_all(STDERR_FILENO, text); }
+void write_message(std::string_view text) {
+  write_all(STDERR_FILENO, takes_colour(STDERR_FILENO) ? coloured_messages(text) : text);
+}
 
 void report(const Diagnostic& diagnostic) { write_message(to_text(diagnostic)); }
 
