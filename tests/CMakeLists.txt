@@ -62,11 +62,12 @@ target_sources(test_fit PRIVATE end_to_end/workplace.cpp)
 target_compile_definitions(test_fit PRIVATE $<TARGET_PROPERTY:test_end_to_end,COMPILE_DEFINITIONS>)
 add_dependencies(test_fit settle)
 include(diagnostics/diagnostics.cmake)
+include(fuzz/fuzz.cmake)
 include(benchmarks/benchmarks.cmake)
 
 # All headers in one file: two types with the same name would otherwise clash only in the linker, and in silence.
 file(GLOB headers CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/runtime/*/*.h" "${PROJECT_SOURCE_DIR}/compiler/*/*.h")
-list(FILTER headers EXCLUDE REGEX "/compiler/syntax/|/lifter.h|/c_unit.h|/c_survey.h|/define_kernel.h|/lanes.h|/quick_functions.h")
+list(FILTER headers EXCLUDE REGEX "/compiler/syntax/|/lifter.h|/c_unit.h|/c_bundle.h|/c_survey.h|/define_kernel.h|/lanes.h|/quick_functions.h")
 list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
 list(JOIN headers "" includes)
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")

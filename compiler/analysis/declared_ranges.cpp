@@ -1,7 +1,7 @@
 #include "compiler/analysis/declared_ranges.h"
 
 #include "runtime/expression/arithmetic.h"
-#include "runtime/number/decimal.h"
+#include "runtime/expression/formulas.h"
 
 namespace settle {
 namespace {
@@ -56,24 +56,7 @@ Interval DeclaredRanges::combine(Expr node, const std::vector<Expr>& sources) co
     const Interval range = Interval::enclosing(source(0).low(), source(1).high());
     return range.is_empty() ? Interval::whole() : range;
   }
-  switch (node.op()) {
-    case Op::constant: {
-      const auto [low, high] = enclose_decimal(node.value());
-      return Interval::enclosing(low, high);
-    }
-    case Op::event: return source(0);
-    case Op::homotopy: return hull(source(0), source(1));
-    case Op::enclosed:
-    case Op::between:
-    case Op::increasing:
-    case Op::decreasing: return hull(source(1), source(2));
-    case Op::sum: {
-      Interval total = 0;
-      for (const Expr term : sources) total += ranges_.at(term);
-      return total;
-    }
-    default: return calculate(node.op(), source(0), source(1), source(2));
-  }
+  return range_from_arguments(node, [&](Expr argument) { return ranges_.at(argument); });
 }
 
 }  // namespace settle

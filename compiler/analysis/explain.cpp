@@ -21,16 +21,6 @@ std::string_view word_for(Feedback feedback) {
   return "complex";
 }
 
-std::string_view word_for(LoopMethod method) {
-  switch (method) {
-    case LoopMethod::newton: return "newton";
-    case LoopMethod::trust_region: return "trust_region";
-    case LoopMethod::bracketing: return "bracketing";
-    case LoopMethod::automatic: break;
-  }
-  return "automatic";
-}
-
 std::string label_of(const FlatModel& model, const Assignment& assignment) {
   return concat(name_of(model, assignment.unknown.atom), assignment.is_closed_form ? " (closed form)" : "");
 }
@@ -138,7 +128,7 @@ void write_block(const FlatModel& model, const Step& step, JsonWriter& json) {
   const bool is_loop = !is_direct && loop.feedback != Feedback::indirect;
   json.begin_object().member("kind", is_loop ? "loop" : is_direct ? "direct" : "indirect");
   if (is_loop) json.member("feedback", word_for(loop.feedback));
-  if (!is_direct) json.member("method", word_for(loop.method));
+  if (!is_direct) json.member("method", loop_method_names[static_cast<int>(loop.method)]);
   if (is_direct && std::get<Assignment>(step).is_closed_form) json.member("method", "closed form");
   json.key("unknowns").array(names_of(model, unknowns_of({&step, 1})));
   json.key("tear").array(names_of(model, tear_atoms(loop)));
@@ -218,14 +208,13 @@ class DotExplanation {
 
 }  // namespace
 
-std::string line_of(const Origin& origin) {
-  return concat(origin.place.file.substr(origin.place.file.rfind('/') + 1), ":", origin.place.line);
-}
+std::string line_of(const Origin& origin) { return concat(file_name_of(origin.place), ":", origin.place.line); }
 
 std::string title_of(const FlatModel& model, const Loop& loop) {
-  return concat(word_for(loop.feedback), loop.feedback == Feedback::indirect ? "" : " loop", ": search for ",
-                list_in_words(names_of(model, tear_atoms(loop))),
-                loop.method == LoopMethod::automatic ? "" : concat(" by ", word_for(loop.method)));
+  return concat(
+      word_for(loop.feedback), loop.feedback == Feedback::indirect ? "" : " loop", ": search for ",
+      list_in_words(names_of(model, tear_atoms(loop))),
+      loop.method == LoopMethod::automatic ? "" : concat(" by ", loop_method_names[static_cast<int>(loop.method)]));
 }
 
 std::string explain_as_text(const FlatModel& model, const SolvePlan& plan) { return TextExplanation(model).of(plan); }

@@ -174,11 +174,8 @@ std::string write_declarations(const FlatModel& model, const std::vector<std::st
   return DeclarationWriter(model, paths).write();
 }
 
-std::string file_name_of(const Place& place) { return place.file.substr(place.file.rfind('/') + 1); }
-
 std::string method_in_cpp(LoopMethod method) {
-  constexpr std::array<std::string_view, 4> names{"automatic", "newton", "trust_region", "bracketing"};
-  return concat("LoopMethod::", spelling(method, names));
+  return concat("LoopMethod::", loop_method_names[static_cast<int>(method)]);
 }
 
 }  // namespace settle

@@ -10,9 +10,6 @@ namespace settle {
 /// and the file names that they refer to. Array equations stay loops. `paths` are the symbols' members.
 [[nodiscard]] std::string write_declarations(const FlatModel& model, const std::vector<std::string>& paths);
 
-/// A place's file without its folders, which differ from one machine to the next.
-[[nodiscard]] std::string file_name_of(const Place& place);
-
 [[nodiscard]] std::string method_in_cpp(LoopMethod method);
 
 }  // namespace settle

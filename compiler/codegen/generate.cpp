@@ -52,7 +52,7 @@ std::string c_prefix(const FileWriter& files) { return concat("c_of_", files.ide
 
 std::string wrapper_declarations(const FlatModel& model, const FileWriter& files) {
   std::string text;
-  for (int entry = 1; model.c_code.find(concat("void SETTLE_OWN(call_", entry, ")")) != std::string::npos; ++entry) {
+  for (int entry = 1; entry <= model.c_entry_count; ++entry) {
     const std::string symbol = concat(c_prefix(files), "call_", entry);
     text += concat("extern \"C\" void ", symbol, "(const double* arguments, double* results);\n",
                    "[[maybe_unused]] constexpr auto call_", entry, " = ", symbol, ";\n\n");

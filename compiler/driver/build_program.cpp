@@ -1,8 +1,6 @@
 #include "compiler/driver/build_program.h"
 
 #include <algorithm>
-#include <atomic>
-#include <future>
 #include <thread>
 
 #include "compiler/driver/cpu.h"
@@ -11,6 +9,7 @@
 #include "runtime/support/digest.h"
 #include "runtime/support/encoding.h"
 #include "runtime/support/files.h"
+#include "runtime/support/parallel.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -89,14 +88,8 @@ class Workshop {
 
   void compile(const std::vector<Unit>& units) const {
     for (const Unit& unit : units) write_file(folder_ / unit.source->name, unit.source->text);
-    std::atomic<std::size_t> next = 0;
-    const auto work = [&] {
-      for (std::size_t i = next++; i < units.size(); i = next++) compile(units[i]);
-    };
-    std::vector<std::future<void>> workers(
-        std::clamp<std::size_t>(std::thread::hardware_concurrency(), 1, units.size()));
-    for (std::future<void>& worker : workers) worker = std::async(std::launch::async, work);
-    for (std::future<void>& worker : workers) worker.get();
+    run_in_parallel(units.size(), std::thread::hardware_concurrency(),
+                    [&](std::size_t k, std::size_t) { compile(units[k]); });
   }
 
   [[nodiscard]] std::string link(const std::vector<Unit>& units) const {

@@ -38,7 +38,7 @@ enable_language(C)
 target_sources(simulator PRIVATE ")",
                 file, R"(")
 set_source_files_properties(")",
-                file, R"(" PROPERTIES COMPILE_OPTIONS "-w;-O2;-ffp-contract=off")
+                file, R"(" PROPERTIES COMPILE_OPTIONS "-std=gnu17;-w;-O2;-ffp-contract=off")
 )");
 }
 

@@ -4,7 +4,7 @@
 
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/operators.h"
-#include "compiler/foreign/c_math.h"
+#include "runtime/expression/notation.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -72,7 +72,7 @@ Value semi_linear(const Call& call) {
 
 std::optional<Value> call_math_builtin(const Call& call) {
   const std::string& name = call.name();
-  if (const std::optional<Op> op = foreign::elementary_operation(name)) return of_one(call, *op, Kind::real);
+  if (const std::optional<Op> op = elementary_operation(name)) return of_one(call, *op, Kind::real);
   if (name == "abs") return of_one(call, Op::abs, std::nullopt);
   if (name == "sign") return of_one(call, Op::sign, Kind::integer);
   if (name == "integer") return of_one(call, Op::floor, Kind::integer);

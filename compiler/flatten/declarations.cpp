@@ -32,7 +32,8 @@ std::vector<std::string_view> modified_attributes(Component& component) {
 }
 
 LoopMethod method_named(const std::string& name, ast::Span span) {
-  const std::vector<std::string> names = {"auto", "newton", "trust_region", "bracketing"};  // in LoopMethod's order
+  std::vector<std::string> names(std::begin(loop_method_names), std::end(loop_method_names));
+  names[0] = "auto";
   const auto found = std::ranges::find(names, name);
   if (found == names.end())
     fail(span, concat("there is no method \"", name, '"'), concat("the methods are ", list_in_words(names)));

@@ -212,30 +212,37 @@ class ExternalCall {
     throw Fault(std::move(fault));
   }
 
-  /// Parameters among them become structural. False if there are none.
-  bool fix_whole_arguments() {
-    bool has_fixed = false;
-    for (CArgument& argument : c_.arguments) {
+  /// With other values for the parameters among its whole numbers.
+  [[nodiscard]] foreign::CCall with_counts(const std::function<Expr(Expr)>& value_for) const {
+    foreign::CCall call = c_;
+    for (CArgument& argument : call.arguments) {
       for (Expr& value : argument.values) {
-        if (argument.type == CType::real || value.is_constant() || !world_.symbols.can_fix(value)) continue;
-        value = world_.symbols.fix(value, call_.span(), "this argument");
-        has_fixed = true;
+        if (argument.type != CType::real && !value.is_constant() && world_.symbols.can_fix(value))
+          value = value_for(value);
       }
     }
-    return has_fixed;
+    return call;
+  }
+
+  /// Asking for their values makes the parameters structural, so a trial first shows whether that would help.
+  void fix_counts_if_it_helps(foreign::CallResult& lifted) {
+    const foreign::CCall trial = with_counts([](Expr) { return Expr(2); });
+    if (trial.inputs() == c_.inputs() || world_.foreign_code.lift(trial).obstacle) return;
+    c_ = with_counts([&](Expr count) { return world_.symbols.fix(count, call_.span(), "this argument"); });
+    lifted = world_.foreign_code.lift(c_);
   }
 
   std::vector<Expr> from_own_code() {
     const std::size_t nodes_before = Graph::current().size();
     foreign::CallResult lifted = world_.foreign_code.lift(c_);
-    if (lifted.might_lift_with_counts && fix_whole_arguments()) lifted = world_.foreign_code.lift(c_);
+    if (lifted.might_lift_with_counts) fix_counts_if_it_helps(lifted);
     world_.spend(Graph::current().size() - nodes_before, call_.span());
     if (lifted.obstacle) {
       world_.warn(external_.span,
                   concat("the C function ", in_quotes(c_.function),
                          " is called as it is: its slopes are differences, and nothing can be proved about it"),
                   {}, {{world_.library.place(span_of(lifted.obstacle->place, external_.span)), lifted.obstacle->text}});
-      return world_.foreign_code.compile(c_);
+      return world_.foreign_code.compile(c_, context_.guard);
     }
     for (const auto& [when, message] : lifted.failures) {
       ast::Span span = span_of(message.place, external_.span);

@@ -111,6 +111,7 @@ Flattened flatten(Library& library, const std::string& model_name, const Overrid
   world.throw_if_faulty();
   add_origin_of_totals(result.model);
   result.model.c_code = world.foreign_code.source();
+  result.model.c_entry_count = world.foreign_code.entry_count();
   result.warnings = world.warnings();
   result.unit_conflicts = std::move(world.unit_conflicts);
   return result;

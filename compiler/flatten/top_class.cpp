@@ -1,5 +1,7 @@
 #include "compiler/flatten/top_class.h"
 
+#include <algorithm>
+
 #include "compiler/flatten/world.h"
 #include "runtime/support/text.h"
 
@@ -53,7 +55,8 @@ NameParts last_model(Library& library) {
   const auto& files = library.consulted_files();
   const Place place = !classes.empty() ? library.place(classes.back().definition->name_span)
                                        : Place{files.empty() ? "" : files.begin()->first, 1, 1};
-  throw InputError(place, "this file has no complete model", classes.empty() ? "" : "name one with --model");
+  throw InputError(place, "this file has no complete model",
+                   classes.empty() ? "" : "put the model's file first, or name it with --model");
 }
 
 }  // namespace
@@ -64,7 +67,11 @@ ClassEntry& find_model(World& world, const std::string& name) {
     Scope& scope = entry->enclosing == nullptr ? world.root() : package_of(*entry).scope;
     entry = find_member(scope, part).entry;
     if (entry == nullptr) {
-      const std::optional<std::string> closest = closest_name(part, member_names(scope));
+      std::optional<std::string> closest = closest_name(part, member_names(scope));
+      for (const Library::StoredClass& stored : world.library.first_file_classes()) {
+        const bool has_it = std::ranges::count(stored.definition->classes, name, &ast::Class::name) > 0;
+        if (has_it && stored.within.empty()) closest = concat(stored.definition->name, ".", name);
+      }
       throw UsageError(concat("there is no model ", in_quotes(name),
                               closest ? concat("; did you mean ", in_quotes(*closest), '?') : ""));
     }

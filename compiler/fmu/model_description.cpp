@@ -4,8 +4,8 @@
 #include <set>
 
 #include "runtime/expression/tape.h"
-#include "runtime/fmi/references.h"
 #include "runtime/io/markup.h"
+#include "runtime/model/fmi_references.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
 

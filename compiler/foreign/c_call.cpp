@@ -6,7 +6,7 @@ namespace settle::foreign {
 namespace {
 
 std::string_view spelling_of(CType type) {
-  return type == CType::real ? "double" : type == CType::whole ? "int" : "size_t";
+  return type == CType::real ? "double" : type == CType::whole ? "int" : "__SIZE_TYPE__";
 }
 
 /// `to[to_offset + k] = from[from_offset + k]`

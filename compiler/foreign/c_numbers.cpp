@@ -145,7 +145,7 @@ Scalar truncated_to(const Scalar& number, WholeType type) {
     if (!type.range().contains(whole)) throw NotLiftable{"a number does not fit the type that it is converted to"};
     return wrapped(whole_number(whole), type);
   }
-  const Interval fits = WholeType{std::min(type.bits, 32), type.is_signed}.range();
+  const Interval fits = WholeType{std::min(type.bits, 48), type.is_signed}.range();
   if (number.whole.is_empty()) return {whole_part(number.value), fits};
   const Interval range = intersection(number.whole, fits);
   return {number.value, range.is_empty() ? fits : range};

@@ -39,7 +39,7 @@ struct WholeType {
 /// A whole number in another type, around which it wraps.
 [[nodiscard]] Scalar wrapped(const Scalar& number, WholeType type);
 
-/// A double without its fraction. It is taken to fit the type, and 32 bits.
+/// A double without its fraction. It is taken to fit the type, and 48 bits.
 [[nodiscard]] Scalar truncated_to(const Scalar& number, WholeType type);
 
 /// `a OPERATOR b`, for one of + - * / % << >> & | ^. Signed numbers are taken not to overflow, as C takes them.

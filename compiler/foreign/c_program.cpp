@@ -51,6 +51,7 @@ CProgram::CProgram(const std::string& code) : machine_(std::make_unique<Machine>
   machine_->jit = std::move(*jit);
   if (llvm::Error error = machine_->jit->addIRModule({std::move(module), std::move(context)}))
     fail_to_load(std::move(error));
+  if (llvm::Error error = machine_->jit->initialize(machine_->jit->getMainJITDylib())) fail_to_load(std::move(error));
 }
 
 CProgram::~CProgram() = default;

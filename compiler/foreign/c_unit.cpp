@@ -1,7 +1,5 @@
 #include "compiler/foreign/c_unit.h"
 
-#include <clang/Lex/PreprocessingRecord.h>
-#include <clang/Lex/Preprocessor.h>
 #include <clang/Tooling/Tooling.h>
 
 #include <algorithm>
@@ -12,8 +10,6 @@
 
 namespace settle::foreign {
 namespace {
-
-const std::string own_folder = "/settle-include";
 
 CPlace place_in(const clang::SourceManager& sources, clang::SourceLocation location) {
   location = sources.getExpansionLoc(location);
@@ -55,10 +51,6 @@ class Complaints : public clang::DiagnosticConsumer {
   bool takes_notes_ = false;
 };
 
-std::string line_mark(int line, std::string_view path) {
-  return concat("\n#line ", line, " ", c_string(path.substr(path.rfind('/') + 1)), "\n");
-}
-
 }  // namespace
 
 std::vector<std::string> c_options() {
@@ -72,14 +64,14 @@ std::vector<std::string> c_options() {
 }
 
 std::string_view c_prelude() {
-  return R"(#include <setjmp.h>
-#include <stddef.h>
+  // It includes none of the C library's headers, so that the user's code can choose their features.
+  return R"(#include <stddef.h>
 
 /* An error in the C code comes back to the call, whose results then have no value. Messages are dropped. */
-static jmp_buf settle_way_back;
+static void settle_fail(void) __attribute__((noreturn, unused));
 #define SETTLE_UTILITY static inline __attribute__((unused))
 #define SETTLE_ERROR(name) \
-  SETTLE_UTILITY __attribute__((noreturn)) void name(const char* text, ...) { (void)text; longjmp(settle_way_back, 1); }
+  SETTLE_UTILITY __attribute__((noreturn)) void name(const char* text, ...) { (void)text; settle_fail(); }
 #define SETTLE_MESSAGE(name) SETTLE_UTILITY void name(const char* text, ...) { (void)text; }
 SETTLE_ERROR(ModelicaError)
 SETTLE_ERROR(ModelicaFormatError)
@@ -101,8 +93,9 @@ CUnit::CUnit(const std::string& code, const std::string& wrapper, const std::vec
   }
   text_ += wrapper;
   static const clang::tooling::FileContentMappings own_files{
-      {own_folder + "/prelude.h", concat("#pragma clang system_header\n", c_prelude())},
-      {own_folder + "/ModelicaUtilities.h", "\n"}};
+      {concat(own_folder, "/prelude.h"),
+       concat("#pragma clang system_header\n", c_prelude(), "static void settle_fail(void) { for (;;); }\n")},
+      {concat(own_folder, "/ModelicaUtilities.h"), "\n"}};
   std::vector<std::string> options = c_options();
   options.insert(options.end(),
                  {"-Xclang", "-detailed-preprocessing-record", "-isystem", own_folder, "-include", own_files[0].first});
@@ -154,60 +147,6 @@ std::map<std::string, std::string> CUnit::files() const {
     bytes.emplace(sources.getFileEntryRefForID(file)->getName(), sources.getBufferData(file));
   }
   return bytes;
-}
-
-std::string CUnit::spliced_text(clang::FileID file, std::string_view text, const std::set<std::string>& earlier,
-                                std::set<std::string>& spliced) const {
-  const clang::SourceManager& sources = unit_->getSourceManager();
-  const std::vector<clang::FileID> all = users_files();
-  const std::string_view name = sources.getFileEntryRefForID(file)->getName();
-  std::string result = line_mark(1, name);
-  std::size_t copied = text.starts_with("\xEF\xBB\xBF") ? 3 : 0;
-  for (const clang::PreprocessedEntity* entity : *unit_->getPreprocessor().getPreprocessingRecord()) {
-    const auto* include = llvm::dyn_cast_or_null<clang::InclusionDirective>(entity);
-    if (include == nullptr || !include->getFile()) continue;
-    const auto [includer, begin] = sources.getDecomposedExpansionLoc(include->getSourceRange().getBegin());
-    const auto is_target = [&](clang::FileID each) { return sources.getFileEntryRefForID(each) == include->getFile(); };
-    const bool is_ours = include->getFile()->getName().starts_with(own_folder);
-    if (includer != file || (!is_ours && std::ranges::none_of(all, is_target))) continue;
-
-    const clang::SourceLocation last = sources.getExpansionLoc(include->getSourceRange().getEnd());
-    const std::size_t end =
-        sources.getFileOffset(last) + clang::Lexer::MeasureTokenLength(last, sources, unit_->getLangOpts());
-    // A file behind a guard is included, but not entered.
-    const auto entered = std::ranges::find_if(all, [&](clang::FileID each) {
-      const auto [parent, offset] = sources.getDecomposedIncludedLoc(each);
-      return parent == file && offset >= begin && offset <= end;
-    });
-    result += text.substr(copied, begin - copied);
-    copied = end;
-    const std::string path = sources.getFileManager().getCanonicalName(*include->getFile()).str();
-    if (entered == all.end() || earlier.contains(path)) continue;
-    spliced.insert(path);
-    result += spliced_text(*entered, sources.getBufferData(*entered), earlier, spliced);
-    result += line_mark(static_cast<int>(sources.getLineNumber(file, begin)), name);
-  }
-  return concat(result, text.substr(copied), "\n");
-}
-
-std::string CUnit::self_contained(std::set<std::string>& spliced) const {
-  const std::set<std::string> earlier = spliced;
-  return spliced_text(unit_->getSourceManager().getMainFileID(), std::string_view(text_).substr(0, code_size_), earlier,
-                      spliced);
-}
-
-std::set<std::string> CUnit::exported_names() const {
-  std::set<std::string> names;
-  for (const clang::Decl* declaration : context().getTranslationUnitDecl()->decls()) {
-    const auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
-    const auto* variable = llvm::dyn_cast<clang::VarDecl>(declaration);
-    const bool defines = function != nullptr ? function->isThisDeclarationADefinition()
-                                             : variable != nullptr && variable->isThisDeclarationADefinition() != 0;
-    if (!defines || unit_->getSourceManager().isInSystemHeader(declaration->getLocation())) continue;
-    const auto* named = llvm::cast<clang::NamedDecl>(declaration);
-    if (named->isExternallyVisible()) names.insert(named->getNameAsString());
-  }
-  return names;
 }
 
 }  // namespace settle::foreign

@@ -8,6 +8,9 @@
 
 namespace settle::foreign {
 
+/// Where Settle's own headers seem to be.
+inline constexpr const char* own_folder = "/settle-include";
+
 /// How all C code is read. What compilers used to let pass still does.
 [[nodiscard]] std::vector<std::string> c_options();
 
@@ -30,18 +33,11 @@ class CUnit {
   /// The user's files that were read, with their bytes.
   [[nodiscard]] std::map<std::string, std::string> files() const;
 
-  /// `code`, with the user's files in place of the lines that include them. Those in `spliced` are left out, and the
-  /// others are added to it.
-  [[nodiscard]] std::string self_contained(std::set<std::string>& spliced) const;
-
-  /// Of the functions and variables that it defines for the linker.
-  [[nodiscard]] std::set<std::string> exported_names() const;
+  [[nodiscard]] std::vector<clang::FileID> users_files() const;
+  [[nodiscard]] clang::ASTUnit& parsed() const { return *unit_; }
+  [[nodiscard]] std::string_view code() const { return std::string_view(text_).substr(0, code_size_); }
 
  private:
-  [[nodiscard]] std::vector<clang::FileID> users_files() const;
-  [[nodiscard]] std::string spliced_text(clang::FileID file, std::string_view text,
-                                         const std::set<std::string>& earlier, std::set<std::string>& spliced) const;
-
   // The unit keeps views of these.
   std::string text_;
   std::size_t code_size_;

@@ -1,9 +1,11 @@
 #include "compiler/foreign/foreign_code.h"
 
+#include "compiler/foreign/c_bundle.h"
 #include "compiler/foreign/c_program.h"
 #include "compiler/foreign/c_survey.h"
 #include "compiler/foreign/lifter.h"
 #include "runtime/expression/graph.h"
+#include "runtime/expression/walk.h"
 #include "runtime/support/text.h"
 
 namespace settle::foreign {
@@ -11,33 +13,15 @@ namespace {
 
 constexpr const char* wrapper_name = "settle_wrapper";
 
-std::string entry_for(const CCall& call, int number) {
-  const std::string wrapper = concat(wrapper_name, "_", number);
-  return concat("\n", wrapper_of(call, wrapper), "\nvoid SETTLE_OWN(call_", number,
-                ")(const double* settle_inputs, double* settle_results) {\n  if (setjmp(settle_way_back) == 0) {\n    ",
-                wrapper, "(settle_inputs, settle_results);\n  } else {\n    for (int settle_k = 0; settle_k < ",
-                call.result_count(), "; ++settle_k) settle_results[settle_k] = __builtin_nan(\"\");\n  }\n}\n");
-}
-
 }  // namespace
 
 struct ForeignCode::Compiled {
-  std::set<std::string> exported_names;
-  std::set<std::string> includes;
-  std::string users_code;
-  std::string entries;
+  CBundle bundle;
   std::unique_ptr<CProgram> program;  ///< made at the first call
   std::map<int, CProgram::Entry> addresses;
 
-  [[nodiscard]] std::string source() const {
-    if (entries.empty()) return "";
-    std::string renamings;
-    for (const std::string& name : exported_names) renamings += concat("#define ", name, " SETTLE_OWN(", name, ")\n");
-    return concat(c_prelude(), "\n", renamings, users_code, "\n#line 1 \"the calls of the model\"", entries);
-  }
-
   CProgram::Entry address_of(int entry) {
-    if (!program) program = std::make_unique<CProgram>("#define SETTLE_OWN(name) own_##name\n" + source());
+    if (!program) program = std::make_unique<CProgram>("#define SETTLE_OWN(name) own_##name\n" + bundle.source());
     if (!addresses.contains(entry)) addresses[entry] = program->entry(concat("own_call_", entry));
     return addresses[entry];
   }
@@ -47,7 +31,8 @@ ForeignCode::ForeignCode(FileNote note_file)
     : note_file_(std::move(note_file)), compiled_(std::make_shared<Compiled>()) {}
 ForeignCode::~ForeignCode() = default;
 
-std::string ForeignCode::source() const { return compiled_->source(); }
+std::string ForeignCode::source() const { return compiled_->bundle.source(); }
+int ForeignCode::entry_count() const { return compiled_->bundle.entry_count(); }
 
 const CUnit& ForeignCode::unit_for(const CCall& call) {
   const std::string wrapper = wrapper_of(call, wrapper_name);
@@ -77,15 +62,10 @@ CallResult ForeignCode::lift(const CCall& call) {
   }
 }
 
-std::vector<Expr> ForeignCode::compile(const CCall& call) {
+std::vector<Expr> ForeignCode::compile(const CCall& call, Expr guard) {
   const CUnit& unit = unit_for(call);
   if (!functions_.contains(&unit)) {
-    if (compiled_->includes.insert(concat(join(call.folders, "\n"), '\0', call.include)).second) {
-      compiled_->users_code += unit.self_contained(spliced_);
-      compiled_->exported_names.merge(unit.exported_names());
-    }
-    const int entry = static_cast<int>(functions_.size()) + 1;
-    compiled_->entries += entry_for(call, entry);
+    const int entry = compiled_->bundle.add(unit, call);
     compiled_->addresses.clear();
     compiled_->program = nullptr;
     const auto run = [compiled = compiled_, entry](const double* inputs, double* results) {
@@ -93,7 +73,11 @@ std::vector<Expr> ForeignCode::compile(const CCall& call) {
     };
     functions_[&unit] = Graph::current().add_function({call.function, entry, call.result_count(), run});
   }
-  const Expr node = foreign_call(functions_.at(&unit), call.inputs());
+  std::vector<Expr> inputs = call.inputs();
+  if (inputs.empty()) inputs.emplace_back(0.0);
+  // Both branches of an `if` are evaluated, and C may hang or crash where it was never meant to be called.
+  inputs[0] = select(guard, inputs[0], no_value());
+  const Expr node = foreign_call(functions_.at(&unit), inputs);
   std::vector<Expr> results(call.result_count());
   for (int k = 0; k < call.result_count(); ++k) results[k] = result_of(node, k);
   return results;

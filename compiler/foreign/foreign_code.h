@@ -4,7 +4,6 @@
 #include <map>
 #include <memory>
 #include <optional>
-#include <set>
 
 #include "compiler/foreign/c_call.h"
 
@@ -35,11 +34,13 @@ class ForeignCode {
 
   [[nodiscard]] CallResult lift(const CCall& call);
 
-  /// The results of a call that is compiled. They can be evaluated for as long as the graph lives.
-  [[nodiscard]] std::vector<Expr> compile(const CCall& call);
+  /// The results of a call that is compiled, and made only where `guard` holds. They can be evaluated for as long as
+  /// the graph lives.
+  [[nodiscard]] std::vector<Expr> compile(const CCall& call, Expr guard = 1.0);
 
   /// What `FlatModel::c_code` holds: all that was compiled, in one file. Empty if nothing was.
   [[nodiscard]] std::string source() const;
+  [[nodiscard]] int entry_count() const;
 
  private:
   struct Compiled;
@@ -48,7 +49,6 @@ class ForeignCode {
   FileNote note_file_;
   std::map<std::string, std::unique_ptr<CUnit>> units_;
   std::map<const CUnit*, int> functions_;
-  std::set<std::string> spliced_;
   std::shared_ptr<Compiled> compiled_;
 };
 

@@ -3,6 +3,7 @@
 
 #include "compiler/foreign/c_math.h"
 #include "compiler/foreign/lifter.h"
+#include "runtime/expression/walk.h"
 #include "runtime/support/text.h"
 
 namespace settle::foreign {
@@ -46,7 +47,7 @@ Scalar Lifter::converted(const Scalar& number, clang::QualType from, clang::Qual
   const Scalar whole = truncated_to(number, whole_type(to));
   const bool surely_fits = !number.whole.is_empty() && whole.whole.contains(number.whole);
   if (whole_type(to).bits > 32 && !whole.is_known() && !surely_fits) {
-    fail_where(whole.value < whole.whole.low() || whole.value > whole.whole.high(), "a whole number exceeds 32 bits");
+    fail_where(whole.value < whole.whole.low() || whole.value > whole.whole.high(), "a whole number exceeds 48 bits");
   }
   return whole;
 }
@@ -100,8 +101,14 @@ Cells Lifter::evaluate_unary(const clang::UnaryOperator& unary) {
   const clang::QualType type = unary.getType();
   if (unary.isIncrementDecrementOp()) {
     const Pointer place = address_of(operand);
-    const Cells before = load(place, type);
+    Cells before = load(place, type);
     const clang::QualType wide = context_.isPromotableIntegerType(type) ? context_.IntTy : type;
+    // `for (size_t k = n; k-- > 0;)` ends by wrapping around, to a value that is never read.
+    if (unary.getOpcode() == clang::UO_PostDec && type->isUnsignedIntegerType() && whole_type(type).bits > 32 &&
+        before[0].number.value.is(0)) {
+      store(place, {Cell()});
+      return before;
+    }
     Cell after = arithmetic(unary.isIncrementOp() ? "+" : "-", before[0], {whole_number(1)}, wide);
     if (wide != type) after.number = converted(after.number, wide, type);
     const Cells stored = store(place, {after});
@@ -187,13 +194,18 @@ Cells Lifter::evaluate_choice(const clang::ConditionalOperator& choice) {
 }
 
 Cells Lifter::call_library(const std::string& name, const clang::CallExpr& call) {
-  if (name.starts_with("Modelica") && (name.ends_with("Message") || name.ends_with("Warning"))) {
+  if (name == "__builtin_expect") return evaluate(call.getArg(0));
+  if (is_among(name, {"memset", "memcpy", "memmove"})) return copy_bytes(name, call);
+  const bool is_unused_printing =
+      is_among(name, {"printf", "fprintf", "puts", "fputs", "fflush"}) && &call == statement_;
+  if (is_unused_printing ||
+      (name.starts_with("Modelica") && (name.ends_with("Message") || name.ends_with("Warning")))) {
     for (const clang::Expr* argument : call.arguments()) {
       if (argument->HasSideEffects(context_)) evaluate(argument);
     }
     return {};
   }
-  if ((name.starts_with("Modelica") && name.ends_with("Error")) || is_among(name, {"__assert_fail", "abort"})) {
+  if ((name.starts_with("Modelica") && name.ends_with("Error")) || is_among(name, {"__assert_fail", "abort", "exit"})) {
     const auto* text =
         call.getNumArgs() == 0 ? nullptr : llvm::dyn_cast<clang::StringLiteral>(call.getArg(0)->IgnoreParenCasts());
     fail_where(1.0,
@@ -201,7 +213,7 @@ Cells Lifter::call_library(const std::string& name, const clang::CallExpr& call)
     path_.reached = 0.0;
     return {};
   }
-  if (is_among(name, {"__builtin_nan", "__builtin_nanf", "nan"})) return just({sqrt(Expr(-1))});
+  if (is_among(name, {"__builtin_nan", "__builtin_nanf", "nan"})) return just({no_value()});
   std::vector<Expr> arguments;
   for (const clang::Expr* argument : call.arguments()) {
     if (argument->getType()->isRealType()) arguments.push_back(evaluate(argument)[0].number.value);

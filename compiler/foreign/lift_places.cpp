@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "compiler/foreign/c_survey.h"
 #include "compiler/foreign/lifter.h"
@@ -144,18 +145,57 @@ Cells Lifter::load(const Pointer& pointer, clang::QualType type) {
   Cells cells = zeros(type);
   const Expr is_outside = path_.memory.is_outside(pointer, std::ssize(cells));
   fail_where(is_outside, "the C code reads outside an array");
+  if (is_outside.is(1)) path_.reached = 0.0;
   for (long k = 0; k < std::ssize(cells); ++k) {
     Cell cell = path_.memory.load(pointer, k);
     if (cell.is_set() && cell.pointer.empty() == cells[k].pointer.empty()) {
       cells[k] = std::move(cell);
-    } else if (!type->isRecordType() && !is_outside.is(1) && !path_.is_dead()) {
+    } else if (!type->isRecordType() && !path_.is_dead()) {
       throw NotLiftable{"this reads a variable that has no value yet"};
     }
   }
   return cells;
 }
 
+/// Of whole elements of one type. `memset` may only clear them.
+Cells Lifter::copy_bytes(const std::string& name, const clang::CallExpr& call) {
+  const auto element_of = [&](unsigned argument) {
+    const clang::QualType type = call.getArg(argument)->IgnoreParenCasts()->getType();
+    return context_.getBaseElementType(type->isPointerType() ? type->getPointeeType() : type);
+  };
+  const auto pointer_at = [&](unsigned argument) {
+    const clang::Expr* operand = call.getArg(argument)->IgnoreParenCasts();
+    if (!operand->getType()->isPointerType() && !operand->getType()->isArrayType())
+      throw NotLiftable{"this pointer is a number"};
+    return operand->getType()->isArrayType() ? address_of(operand)
+           : operand->isGLValue()            ? load(address_of(operand), operand->getType())[0].pointer
+                                             : pointer_from(operand);
+  };
+  const clang::QualType type = element_of(0);
+  const Scalar bytes = evaluate(call.getArg(2))[0].number;
+  const bool is_plain = name == "memset" ? evaluate(call.getArg(1))[0].number.value.is(0)
+                                         : context_.hasSameUnqualifiedType(type, element_of(1));
+  const long cells = cells_in(type);
+  const double count =
+      cells == 0 || !bytes.is_known() ? -1 : bytes.value.value() * 8 / static_cast<double>(context_.getTypeSize(type));
+  if (!is_plain || &call != statement_ || !(count >= 0 && count <= 1e5) || count != std::floor(count)) {
+    throw NotLiftable{concat("this '", name, "' works on bytes"), true};
+  }
+  const Pointer source = name == "memset" ? Pointer() : pointer_at(1);
+  Cells all;
+  for (long k = 0; k < static_cast<long>(count); ++k) {
+    const Pointer element = advanced(source, whole_number(static_cast<double>(k)), cells);
+    std::ranges::move(source.empty() ? zeros(type) : load(element, type), std::back_inserter(all));
+  }
+  store(pointer_at(0), std::move(all));
+  return {};
+}
+
 Cells Lifter::store(const Pointer& pointer, Cells value) {
+  for (const auto& [variable, content] : statics_) {
+    if (std::ranges::count(pointer, content.first, &Address::object) > 0)
+      throw NotLiftable{"this changes a static variable"};
+  }
   fail_where(path_.memory.is_outside(pointer, std::ssize(value)), "the C code writes outside an array");
   for (long k = 0; k < std::ssize(value); ++k) path_.memory.store(pointer, k, value[k]);
   return value;

@@ -165,6 +165,7 @@ void Lifter::run(const clang::Stmt* statement) {
   if (path_.is_dead()) return;
   visit(statement->getBeginLoc());
   if (const auto* expression = llvm::dyn_cast<clang::Expr>(statement)) {
+    statement_ = expression;
     evaluate(expression);
     return;
   }

@@ -64,6 +64,7 @@ class Lifter {
   Pointer address_of(const clang::Expr* expression);
   Pointer pointer_from(const clang::Expr* expression);
   Cells load(const Pointer& pointer, clang::QualType type);
+  Cells copy_bytes(const std::string& name, const clang::CallExpr& call);
   Cells store(const Pointer& pointer, Cells value);
 
   // lift_expressions.cpp
@@ -86,6 +87,7 @@ class Lifter {
   std::map<const clang::Decl*, std::pair<int, Cells>> statics_;
   std::vector<CFailure> failures_;
   clang::SourceLocation here_;
+  const clang::Stmt* statement_ = nullptr;  ///< the last expression whose value is not used
   int object_count_ = 0;
   int depth_ = 0;
   long steps_ = 0;

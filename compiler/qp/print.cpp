@@ -247,9 +247,14 @@ std::string as_modelica(const System& system, bool in_logarithms) {
   for (int k = 0; k < std::ssize(system.rows); ++k) {
     const Row& row = system.rows[k];
     const Expr start = in_logarithms ? log(row.definition) : row.definition;
+    const bool has_start = std::isfinite(system.value_of(guess(start)));
+    if (!has_start && row.is_differential && system.initial_equations.empty()) {
+      throw InputError(system.model->place,
+                       concat("the form cannot be written, as '", print.name(k), "' has no finite first value"),
+                       "its variables must be positive: give each state a start above zero");
+    }
     text += concat("  Real ", print.name(k));
-    text +=
-        std::isfinite(system.value_of(guess(start))) ? concat("(start = ", print.formula(guess(start)), ");\n") : ";\n";
+    text += has_start ? concat("(start = ", print.formula(guess(start)), ");\n") : ";\n";
     if (row.is_differential) initial += concat("  ", print.name(k), " = ", print.formula(start), ";\n");
     equations += concat("  ", print.equation(k), ";\n");
   }

@@ -106,7 +106,9 @@ std::string as_text(const Findings& findings) {
     text += table_of(findings.graph, findings.graph.disturbances[k], findings.outcomes[k]);
   }
   if (findings.faults) text += list_of(*findings.faults);
-  return text + "This holds for small steps from a stable, isolated steady state within the declared ranges.\n";
+  return text +
+         "+ rises, 0 stays, - falls; where several stand, each is possible. Narrower min and max decide more.\n" +
+         "This holds for small steps from a stable, isolated steady state within the declared ranges.\n";
 }
 
 std::string as_dot(const SignedGraph& graph) {

@@ -4,6 +4,7 @@
 
 #include "runtime/expression/arithmetic.h"
 #include "runtime/expression/differentiate.h"
+#include "runtime/expression/formulas.h"
 #include "runtime/number/decimal.h"
 
 namespace settle::signs {
@@ -101,15 +102,10 @@ Interval SlopeProver::symbol_range(Expr symbol) {
 Interval SlopeProver::range_of(Expr node) {
   if (node.op() == Op::symbol) return symbol_range(node);
   if (node.op() == Op::der) return 0;
-  if (node.op() == Op::constant) return decimals(node.value(), node.value());
-  if (is_opaque(node) || node.arguments().empty()) return Interval::whole();
-  const auto part = [&](std::size_t k) { return facts_.at(node[std::min(k, node.arguments().size() - 1)]).range; };
-  if (node.op() == Op::event || node.op() == Op::homotopy) return part(0);
-  if (is_mark(node.op())) return hull(part(1), part(2));
-  if (node.op() != Op::sum) return calculate(node.op(), part(0), part(1), part(2));
-  Interval total = 0;
-  for (const Expr term : node.arguments()) total += facts_.at(term).range;
-  return total;
+  if (node.op() != Op::constant && (is_opaque(node) || node.arguments().empty())) return Interval::whole();
+  // Signs are those of the actual equations.
+  if (node.op() == Op::homotopy) return facts_.at(node[0]).range;
+  return range_from_arguments(node, [&](Expr argument) { return facts_.at(argument).range; });
 }
 
 bool SlopeProver::surely_varies(Expr function) {

@@ -262,8 +262,6 @@ enum class Restriction : std::uint8_t {
   operator_class,  ///< `operator` alone; `operator record` and `operator function` set Class::is_operator
 };
 
-enum class Purity : std::uint8_t { unstated, pure, impure };
-
 struct Class {
   enum class Form : std::uint8_t {
     composition,       ///< `model A ... end A`
@@ -271,7 +269,7 @@ struct Class {
     alias,             ///< `model A = causality base[sizes](modification)`
     enumeration,       ///< `type A = enumeration(literals)`
     open_enumeration,  ///< `type A = enumeration(:)`
-    derivative,        ///< `function A = der(base, derivative_inputs)`
+    derivative,        ///< `function A = der(base, inputs)`
   };
 
   Span span;
@@ -284,7 +282,6 @@ struct Class {
   bool partial = false;
   bool expandable = false;
   bool is_operator = false;
-  Purity purity = Purity::unstated;
   Description description;  ///< with the arguments of the class's own annotation
 
   Name base;
@@ -292,7 +289,6 @@ struct Class {
   std::vector<Expression> sizes;
   Modification modification;
   std::vector<EnumerationLiteral> literals;
-  std::vector<std::string> derivative_inputs;
 
   std::vector<Import> imports;
   std::vector<Extends> extends;

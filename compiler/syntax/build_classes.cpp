@@ -23,11 +23,6 @@ ast::Restriction restriction_of(const antlr4::Token* word) {
   }
 }
 
-ast::Purity purity_of(const antlr4::Token* word) {
-  if (word == nullptr) return ast::Purity::unstated;
-  return type_of(word) == Grammar::PURE ? ast::Purity::pure : ast::Purity::impure;
-}
-
 ast::Causality causality_of(const antlr4::Token* word) {
   if (word == nullptr) return ast::Causality::none;
   return type_of(word) == Grammar::INPUT ? ast::Causality::input : ast::Causality::output;
@@ -73,7 +68,6 @@ ast::Class TreeBuilder::class_definition(const Grammar::ClassDefinitionContext& 
   definition.partial = context.partial != nullptr;
   definition.expandable = kind.expandable != nullptr;
   definition.is_operator = kind.is_operator != nullptr && kind.word != nullptr;
-  definition.purity = purity_of(kind.purity);
   if (context.short_form) {
     add_short_form(*context.short_form, definition);
     return definition;
@@ -102,7 +96,6 @@ void TreeBuilder::add_short_form(const Grammar::ShortClassContext& context, ast:
     definition.literals.push_back(
         {tokens_.span(literal->identifier), text(literal->identifier), caption(*literal->about->caption)});
   }
-  for (const auto* input : context.inputs) definition.derivative_inputs.push_back(text(input));
   definition.description = description(context.about);
 }
 

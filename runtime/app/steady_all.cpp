@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/app/proved_ranges.h"
 #include "runtime/app/steady_analyses.h"
 #include "runtime/app/steady_verb.h"
 #include "runtime/app/variables.h"
@@ -26,10 +27,8 @@ struct JudgedState {
 };
 
 AllSteadyStates search(const Request& request) {
-  const double limit = request.line.number(all_time_limit_option.name).value_or(default_time_limit);
-  if (limit <= 0) throw UsageError(concat(all_time_limit_option.name, " needs a number above 0, not ", limit));
   ProgressBar progress("searching, until the time limit");
-  const TimeLimit time_limit(limit);
+  const TimeLimit time_limit(positive_number(request.line, all_time_limit_option, default_time_limit));
   return find_all_steady_states(request.simulator.model, request.settings, [&] {
     progress.update(time_limit.share_used());
     return !time_limit.is_up();
@@ -88,7 +87,8 @@ void list_as_text(const Request& request, std::span<const JudgedState> states, b
   const std::string_view verdict = !is_complete     ? " found; the search is incomplete"
                                    : states.empty() ? " within the variables' min and max"
                                                     : ", and no other within the variables' min and max";
-  request.output(concat(model.name, ": ", count, verdict, "\n"));
+  request.output(concat(model.name, ": ", count, verdict,
+                        warning_about_memory(model) ? ", for one past of the discrete variables\n" : "\n"));
   for (std::size_t first = 0; first < states.size(); first += states_side_by_side) {
     const std::size_t shown = std::min(states_side_by_side, states.size() - first);
     request.output(concat(first == 0 ? "" : "\n", table_of(model, states.subspan(first, shown), first)));

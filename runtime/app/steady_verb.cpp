@@ -7,6 +7,7 @@
 #include "runtime/app/variables.h"
 #include "runtime/io/json.h"
 #include "runtime/io/table.h"
+#include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -99,6 +100,7 @@ void write_text(const Request& request, const SteadyState& state, const Analyses
 }
 
 ExitStatus run_steady(const Request& request) {
+  if (const auto warning = warning_about_memory(request.simulator.model)) request.messages(to_text(*warning));
   if (request.line.has(all_option.name)) {
     for (const Option& option : {solver_option, sensitivity_option, by_option}) {
       if (request.line.has(option.name)) throw UsageError(concat(option.name, " cannot be combined with --all"));

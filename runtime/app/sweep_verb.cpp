@@ -16,6 +16,7 @@
 #include "runtime/app/variables.h"
 #include "runtime/io/progress.h"
 #include "runtime/io/result_file.h"
+#include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -189,6 +190,7 @@ ExitStatus run_sweep_verb(const Request& request) {
     supply_chunks(sweep);
     return ExitStatus::answered;
   }
+  if (const auto warning = warning_about_memory(request.simulator.model)) request.messages(to_text(*warning));
   const SweepTally tally = run_and_print(request, sweep);
   const JsonSource counts = [&](const TextSink& sink) {
     JsonWriter json(sink);

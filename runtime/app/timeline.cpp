@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/app/grid_axis.h"
 #include "runtime/app/variables.h"
 #include "runtime/support/text.h"
 
@@ -35,10 +36,9 @@ std::vector<double> output_times(const Request& request, std::int64_t usual_poin
   }
   points = request.line.whole_number(points_option.name, 2, most_points).value_or(points);
   if (stop == start) return {start};
-  std::vector<double> times(points, stop);
-  for (std::int64_t k = 0; k + 1 < points; ++k) {
-    times[k] = start + (stop - start) * static_cast<double>(k) / static_cast<double>(points - 1);
-  }
+  const EvenPoints even(start, stop, points);
+  std::vector<double> times(points);
+  for (std::int64_t k = 0; k < points; ++k) times[k] = even[k];
   return times;
 }
 

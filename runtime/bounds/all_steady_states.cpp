@@ -6,6 +6,7 @@
 #include "runtime/bounds/propagation.h"
 #include "runtime/bounds/root_prover.h"
 #include "runtime/bounds/root_search.h"
+#include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
@@ -92,11 +93,8 @@ class StateLister {
       if (!atoms_in(value).empty()) {
         throw InputError(declaration.place, "--all with a min or max that depends on an unknown is not supported");
       }
-      const Tape tape({}, std::span(&value, 1));
-      std::vector<Interval> slots = tape.make_slots<Interval>();
-      tape.run_fixed(slots);
       const End end{0, side};
-      const Interval exact = slots[tape.outputs()[0]];
+      const Interval exact = enclose(value);
       if (!exact.is_empty()) narrow(domain, end.values_for(Interval::at_least(end.least_in(exact))));
     }
     return domain;

@@ -12,11 +12,6 @@ namespace {
 
 constexpr double band_tolerance = 1e-9;
 
-bool can_jump(Op op) {
-  return op == Op::sign || op == Op::floor || op == Op::ceil || op == Op::less || op == Op::less_equal ||
-         op == Op::equal;
-}
-
 /// A function of `variable`, with the other atoms held at a point.
 class BandEdge {
  public:
@@ -24,7 +19,7 @@ class BandEdge {
     const std::vector<Partial> partials = jacobian(std::span(&value, 1), std::span(&variable, 1));
     std::vector<Expr> outputs = {value, partials.empty() ? Expr(0.0) : partials.front().slope};
     for (const Expr node : post_order(std::span(&value, 1))) {
-      if (can_jump(node.op())) outputs.push_back(node);
+      if (is_jump(node.op())) outputs.push_back(node);
     }
     tape_ = Tape(std::span(&variable, 1), outputs);
     slots_ = tape_.make_slots<Interval>();

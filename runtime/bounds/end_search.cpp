@@ -3,16 +3,6 @@
 #include "runtime/bounds/linear_enclosure.h"
 
 namespace settle {
-namespace {
-
-bool narrow_box(Box& box, const Box& limits) {
-  for (std::size_t column = 0; column < box.size(); ++column) {
-    if (!narrow(box[column], limits[column])) return false;
-  }
-  return true;
-}
-
-}  // namespace
 
 bool RangeFindings::record(std::optional<Solution> found) {
   if (found) record(std::make_shared<const Solution>(std::move(*found)));
@@ -35,7 +25,7 @@ bool RangeFindings::merge(const RangeFindings& other) {
     if (ranges[column].inner.contains(theirs.inner)) continue;
     for (const auto& witness : theirs.witnesses) record(witness);
   }
-  return narrow_box(whole, other.whole);
+  return narrow_all(whole, other.whole);
 }
 
 Range RangeFindings::range_of(int column) const {
@@ -108,7 +98,7 @@ void EndSearcher::examine(EndSearch& search, RangeFindings& findings) {
   // The first box tries for the exact end. After it, only what would break the gap matters, and that is less to refute.
   const double cutoff = ++search.boxes == 1 ? findings.reached(end) : goal;
   if (cutoff < findings.reached(end)) search.frontier.give_up_from(cutoff);
-  if (!narrow_box(box, findings.whole) || !narrow(box[end.column], end.values_for(Interval::at_most(cutoff)))) return;
+  if (!narrow_all(box, findings.whole) || !narrow(box[end.column], end.values_for(Interval::at_most(cutoff)))) return;
   if (!contractor_.contract_towards(end, goal, box)) return;
   if (end.least_in(box) >= goal) return search.frontier.push(std::move(box));
   seek_solution(end, box, findings);

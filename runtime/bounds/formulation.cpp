@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/aliases.h"
 #include "runtime/support/text.h"
@@ -12,11 +13,7 @@ namespace {
 
 /// Over the domains of the columns in it.
 Interval enclosure_of(Expr expression, std::span<const Column> columns = {}) {
-  const Tape tape({}, std::span(&expression, 1));
-  std::vector<Interval> slots = tape.make_slots<Interval>();
-  std::ranges::transform(tape.givens(), slots.begin(), [&](Expr given) { return columns[given.index()].domain; });
-  tape.run_fixed(slots);
-  return slots[tape.outputs()[0]];
+  return enclose(expression, [&](Expr column) { return columns[column.index()].domain; });
 }
 
 class Formulator {
@@ -252,11 +249,6 @@ bool Formulation::rules_out(const Box& box) const {
 
 bool Formulation::is_witness(std::span<const double> solution) const {
   return limits_leave_room && lies_on_monotone_functions(bands, solution);
-}
-
-const Setting* setting_of(const Settings& settings, Expr symbol) {
-  const auto found = std::ranges::find(settings.rbegin(), settings.rend(), symbol, &Setting::symbol);
-  return found == settings.rend() ? nullptr : &*found;
 }
 
 Formulation formulate(const FlatModel& model, const EquationSystem& system, const Settings& settings,

@@ -46,7 +46,4 @@ struct Formulation {
 [[nodiscard]] Formulation formulate(const FlatModel& model, const EquationSystem& system, const Settings& settings,
                                     std::span<const GivenLimit> given_limits = {});
 
-/// The setting that counts for `symbol`, if it has one.
-[[nodiscard]] const Setting* setting_of(const Settings& settings, Expr symbol);
-
 }  // namespace settle

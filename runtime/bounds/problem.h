@@ -3,8 +3,8 @@
 // slacks of inequalities are all columns, and there may be any number of equations.
 #include <vector>
 
+#include "runtime/bounds/box.h"
 #include "runtime/expression/expr.h"
-#include "runtime/number/interval.h"
 
 namespace settle {
 
@@ -31,9 +31,6 @@ struct BoundsProblem {
   }
 };
 
-/// A range for each column.
-using Box = std::vector<Interval>;
-
 /// One end of a column's range. Seeking it means making `sign` times the column as small as it can be.
 struct End {
   int column = 0;
@@ -44,24 +41,5 @@ struct End {
   /// The column's values for which the objective lies in `objective`.
   [[nodiscard]] Interval values_for(Interval objective) const { return sign > 0 ? objective : -objective; }
 };
-
-/// Keeps of `range` what is also in `limit`. False if nothing is left.
-inline bool narrow(Interval& range, Interval limit) {
-  range = intersection(range, limit);
-  return !range.is_empty();
-}
-
-/// Has some range of `after` become bounded on one more side, or less than `ratio` times as wide as `before`?
-inline bool has_shrunk(const Box& before, const Box& after, double ratio) {
-  for (std::size_t k = 0; k < before.size(); ++k) {
-    const Interval was = before[k];
-    if (after[k].width() < ratio * was.width() && was.width() > 1e-13 * after[k].magnitude()) return true;
-    if (was == Interval::whole() && after[k] != was) return true;
-  }
-  return false;
-}
-
-/// Unbounded, or so wide that a modeller means just that.
-inline bool is_vast(Interval range) { return !(range.width() < 1e15); }
 
 }  // namespace settle

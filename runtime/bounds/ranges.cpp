@@ -2,11 +2,11 @@
 
 #include <atomic>
 #include <deque>
-#include <future>
 #include <thread>
 
 #include "runtime/bounds/balances.h"
 #include "runtime/bounds/end_search.h"
+#include "runtime/support/parallel.h"
 #include "runtime/support/time_limit.h"
 
 namespace settle {
@@ -92,21 +92,10 @@ class RangeSearch {
 
   bool run_batch(const std::vector<EndSearch*>& batch, long turn) {
     std::vector<RangeFindings> copies(batch.size(), findings_);
-    std::atomic<std::size_t> next = 0;
-    const auto work = [&](EndSearcher& searcher) {
-      bool is_possible = true;
-      for (std::size_t k = next++; k < batch.size(); k = next++) {
-        is_possible = searcher.take_turn(*batch[k], turn, copies[k]) && is_possible;
-      }
-      return is_possible;
-    };
-    std::vector<std::future<bool>> others;
-    for (std::size_t k = 1; k < std::min(searchers_.size(), batch.size()); ++k) {
-      // It is deferred if no thread can be had.
-      others.push_back(std::async(std::launch::async | std::launch::deferred, work, std::ref(searchers_[k])));
-    }
-    bool is_possible = work(searchers_.front());
-    for (std::future<bool>& other : others) is_possible = other.get() && is_possible;
+    std::atomic<bool> is_possible = true;
+    run_in_parallel(batch.size(), searchers_.size(), [&](std::size_t k, std::size_t thread) {
+      if (!searchers_[thread].take_turn(*batch[k], turn, copies[k])) is_possible = false;
+    });
     return is_possible && std::ranges::all_of(copies, [&](const RangeFindings& copy) { return findings_.merge(copy); });
   }
 

@@ -20,12 +20,8 @@ bool overlap(const Box& a, const Box& b) {
   return std::ranges::equal(a, b, [](Interval x, Interval y) { return !intersection(x, y).is_empty(); });
 }
 
-bool covers(const Box& outer, const Box& inner) {
-  return std::ranges::equal(outer, inner, [](Interval x, Interval y) { return x.contains(y); });
-}
-
 Box hull_of(Box a, const Box& b) {
-  for (std::size_t k = 0; k < a.size(); ++k) a[k] = hull(a[k], b[k]);
+  take_in(a, b);
   return a;
 }
 
@@ -99,7 +95,7 @@ class RootSearch {
     if (!contractor_.contract(box)) return;
     // Proofs must hold for all values of what is known, as the true one is not.
     std::copy(whole_.begin() + size_, whole_.end(), box.begin() + size_);
-    if (std::ranges::any_of(clusters_, [&](const Cluster& cluster) { return covers(cluster.region, box); })) return;
+    if (std::ranges::any_of(clusters_, [&](const Cluster& cluster) { return holds_all(cluster.region, box); })) return;
     const LinearRows slopes = prover_.slopes_over(box);
     if (prover_.is_one_to_one(slopes) && settle_box(box)) return;
     if (!std::ranges::all_of(box, &Interval::is_bounded)) return cut_unbounded(std::move(piece));

@@ -83,11 +83,7 @@ std::vector<Diagnostic> warnings_about(const FlatModel& model, const Settings& s
     if (model.declaration_of(input).type != Type::real) continue;
     warn(input, concat("the input '", variable.name, "' has no min or max, so it is held at ", givens[input]));
   }
-  for (const auto& [left, right, origin] : model.equations) {
-    if (left.op() != Op::symbol || model.role_of(left) != Role::discrete) continue;
-    if (std::ranges::count(find_all({&right, 1}, Op::pre), pre(left)) == 0) continue;
-    warn(left, concat("'", name_of(model, left), "' remembers its past, which is taken to be its start value"));
-  }
+  if (std::optional<Diagnostic> warning = warning_about_memory(model)) warnings.push_back(std::move(*warning));
   return warnings;
 }
 

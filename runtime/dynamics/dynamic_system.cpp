@@ -142,8 +142,7 @@ Expr size_of_relation(const FlatModel& model, Expr left, Expr right) {
 }
 
 bool changes_in_time(const FlatModel& model) {
-  std::vector<Expr> sides;
-  for (const Equation& equation : model.equations) sides.insert(sides.end(), {equation.left, equation.right});
+  const std::vector<Expr> sides = sides_of(model.equations);
   return std::ranges::any_of(atoms_in(sides), [](Expr atom) { return atom.op() != Op::symbol; });
 }
 

@@ -8,15 +8,6 @@
 namespace settle::inequalities {
 namespace {
 
-bool has_node(std::span<const Expr> roots, const ExprTest& test) {
-  return std::ranges::any_of(post_order(roots), test);
-}
-
-bool is_relation(Op op) { return op == Op::less || op == Op::less_equal || op == Op::equal; }
-bool is_jump(Op op) {
-  return is_relation(op) || op == Op::floor || op == Op::ceil || op == Op::sign || op == Op::atan2;
-}
-
 /// The condition under which the selects at the top of `formula` lead to a branch that passes `test`.
 Expr leads_to(Expr formula, const ExprTest& test) {
   if (test(formula)) return 1.0;

@@ -31,15 +31,6 @@ Interval widened(Interval range) {
   return range + Interval::around_zero(least);
 }
 
-void take_in(Box& box, const Box& other) {
-  if (box.empty()) box = other;
-  for (std::size_t k = 0; k < other.size(); ++k) box[k] = hull(box[k], other[k]);
-}
-
-bool holds_all(const Box& box, const Box& other) {
-  return std::ranges::equal(box, other, [](Interval outer, Interval inner) { return outer.contains(inner); });
-}
-
 Box BoxFormulas::ranges(const Box& box) {
   circuit_.evaluate(box, slots_);
   Box result;

@@ -10,11 +10,6 @@ namespace settle::inequalities {
 /// With a neighbourhood of each of its points.
 [[nodiscard]] Interval widened(Interval range);
 
-/// Makes `box` hold `other` too. An empty vector is the empty box.
-void take_in(Box& box, const Box& other);
-
-[[nodiscard]] bool holds_all(const Box& box, const Box& other);
-
 class BoxFormulas {
  public:
   explicit BoxFormulas(const Circuit& circuit) : circuit_(circuit), slots_(circuit.make_slots()) {}

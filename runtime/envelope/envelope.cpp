@@ -1,7 +1,6 @@
 #include "runtime/envelope/envelope.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <future>
 
@@ -9,6 +8,7 @@
 #include "runtime/envelope/inequalities.h"
 #include "runtime/envelope/invariants.h"
 #include "runtime/expression/graph.h"
+#include "runtime/support/parallel.h"
 #include "runtime/support/time_limit.h"
 
 namespace settle {
@@ -238,14 +238,8 @@ class Refinement {
     while (count < std::min(pieces_.size(), splits_in_a_round) && is_worth_splitting(pieces_[count])) ++count;
 
     std::vector<Piece> halves(2 * count);
-    std::atomic<std::size_t> next = 0;
-    const auto work = [&] {
-      for (std::size_t k = next++; k < halves.size(); k = next++) halves[k] = half_of(pieces_[k / 2], k % 2 == 1);
-    };
-    std::vector<std::future<void>> helpers(std::min<std::size_t>(options_.threads - 1, halves.size()));
-    for (std::future<void>& helper : helpers) helper = std::async(std::launch::async, work);
-    work();
-    for (std::future<void>& helper : helpers) helper.get();
+    run_in_parallel(halves.size(), options_.threads,
+                    [&](std::size_t k, std::size_t) { halves[k] = half_of(pieces_[k / 2], k % 2 == 1); });
 
     pieces_.erase(pieces_.begin(), pieces_.begin() + static_cast<std::ptrdiff_t>(count));
     for (Piece& half : halves) {
@@ -305,7 +299,7 @@ void judge_claims(Envelope& envelope) {
   for (std::size_t k = 0; k < model.claims.size(); ++k) {
     const bool holds = always_holds(envelope.outer, model.values.size() + k);
     if (model.claims[k].assertion >= 0) {
-      is_shown[model.claims[k].assertion] = holds;
+      is_shown[model.claims[k].assertion] = holds && model.claims[k].can_be_shown;
     } else if (!holds) {
       envelope.straying_variables.push_back(model.claims[k].variable);
     }
@@ -327,9 +321,30 @@ Envelope find_envelope(const FlatModel& model, const Settings& settings, std::sp
                      "envelopes of a model with terminate are not supported",
                      "remove it, and give the end with --stop");
   }
+  const TimeLimit time_limit(options.time_limit);
   Envelope envelope{.model = make_uncertain_model(model, settings, variables, options.times.front())};
   Refinement(model, settings, options, envelope).run();
   judge_claims(envelope);
+
+  // The ranges between few times are wide, and a verdict should not depend on how many are printed.
+  constexpr std::size_t enough_times = 101;
+  const bool is_open = std::ranges::count(envelope.verdicts, AssertionVerdict::unknown) > 0;
+  if (!is_open || !envelope.is_complete || options.times.size() < 2 || options.times.size() >= enough_times ||
+      time_limit.is_up())
+    return envelope;
+  std::vector<double> times(enough_times);
+  for (std::size_t k = 0; k < enough_times; ++k)
+    times[k] = std::lerp(options.times.front(), options.times.back(), k / (enough_times - 1.0));
+  EnvelopeOptions finer = options;
+  finer.times = times;
+  finer.time_limit = time_limit.seconds_left();
+  const Envelope second = find_envelope(model, settings, {}, finer);
+  if (second.is_complete && second.straying_variables.empty()) envelope.straying_variables.clear();
+  for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
+    if (envelope.verdicts[k] != AssertionVerdict::unknown) continue;
+    envelope.verdicts[k] = second.verdicts[k];
+    envelope.inner.counterexamples[k] = second.inner.counterexamples[k];
+  }
   return envelope;
 }
 

@@ -12,23 +12,6 @@ namespace {
 
 bool mentions(Expr formula, Expr atom) { return std::ranges::count(atoms_in(formula), atom) != 0; }
 
-/// A slope that is constant does not show that: it misses jumps and bands.
-bool is_linear_in(Expr residual, Expr atom) {
-  ExprSet dependent{atom};
-  const auto depends = [&](Expr node) { return dependent.contains(node); };
-  for (const Expr node : post_order({&residual, 1}, is_atom)) {
-    const auto count = is_atom(node) ? 0 : std::ranges::count_if(node.arguments(), depends);
-    if (count == 0) continue;
-    const Op op = node.op();
-    const bool keeps_linear = op == Op::add || op == Op::subtract || op == Op::negate || op == Op::sum ||
-                              (op == Op::multiply && count == 1) || (op == Op::divide && !depends(node[1])) ||
-                              (op == Op::select && !depends(node[0]));
-    if (!keeps_linear) return false;
-    dependent.insert(node);
-  }
-  return true;
-}
-
 Expr formula_for(Expr atom, const Equation& equation) {
   if (equation.left == atom && !mentions(equation.right, atom)) return equation.right;
   if (equation.right == atom && !mentions(equation.left, atom)) return equation.left;

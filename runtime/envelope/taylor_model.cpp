@@ -5,10 +5,10 @@
 #include <cmath>
 #include <cstring>
 
+#include "runtime/number/vectors.h"
+
 namespace settle::flowpipe {
 namespace {
-
-constexpr double unit_roundoff = 0x1p-53;
 
 using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
 

@@ -4,21 +4,15 @@
 #include <cmath>
 
 #include "runtime/dynamics/initial_system.h"
+#include "runtime/envelope/domains.h"
 #include "runtime/envelope/explicit_form.h"
+#include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
 #include "runtime/steady/ladder.h"
-#include "runtime/steady/subsystem.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
-
-Interval range_of_constant(Expr constant) {
-  const Tape tape({}, {&constant, 1});
-  std::vector<Interval> slots = tape.make_slots<Interval>();
-  tape.run_fixed(slots);
-  return slots[tape.outputs()[0]];
-}
 
 class UncertainModelBuilder {
  public:
@@ -46,7 +40,7 @@ class UncertainModelBuilder {
       throw InputError(place, concat("a range of '", entry.name,
                                      "' whose ends are themselves uncertain or missing is not supported"));
     }
-    entry.range = hull(range_of_constant(low), range_of_constant(high));
+    entry.range = hull(enclose(low), enclose(high));
     entry.declared = Interval::enclosing(low.value(), high.value());
     if (entry.declared.is_empty())
       throw InputError(place, concat("the range of '", entry.name, "' must run from low to high"));
@@ -58,11 +52,11 @@ class UncertainModelBuilder {
     std::vector<Expr> free;
     std::vector<Expr> unset_inputs;
     for (const Expr symbol : symbols_where(model_, is_given)) {
-      const auto setting = std::ranges::find(settings_.rbegin(), settings_.rend(), symbol, &Setting::symbol);
+      const Setting* const setting = setting_of(settings_, symbol);
       const Declaration& declaration = model_.declaration_of(symbol);
       const Variable& variable = model_.variable_of(symbol);
       const bool is_input = declaration.role == Role::input;
-      if (setting != settings_.rend()) {
+      if (setting != nullptr) {
         if (setting->low == setting->high) continue;
         add_uncertainty(is_input ? result_.inputs : result_.numbers, entry_for(symbol), setting->low, setting->high,
                         declaration.place);
@@ -201,10 +195,38 @@ class UncertainModelBuilder {
     }
   }
 
-  void add_claims(const Rewriter::Rule& in_motion, const Rewriter::Rule& in_event) {
+  Expr asserted(std::size_t assertion) {
     const ExprMap<Expr> strict{{dynamic_.leniency, 0.0}};
+    return false_where_undefined(release_(substitution(strict)(dynamic_.assertions[assertion].condition)));
+  }
+
+  /// The claims take `initial()` and `terminal()` for false, but an assertion must hold at those instants too.
+  void judge_ends(const Rewriter::Rule& first_value) {
+    const auto has = [](std::span<const Expr> roots, Op op) { return !find_all(roots, op).empty(); };
+    const std::vector<Expr> sides = sides_of(model_.equations);
+    const bool start_matters = has(sides, Op::initial);
+    const bool end_matters = has(sides, Op::terminal);
+    for (std::size_t k = 0; k < model_.assertions.size(); ++k) {
+      const std::span<const Expr> written(&model_.assertions[k].condition, 1);
+      Claim& claim = result_.claims[k];
+      if (end_matters || has(written, Op::terminal)) claim.can_be_shown = false;
+      if (!start_matters && !has(written, Op::initial)) continue;
+      const Expr first = first_value(asserted(k));
+      if (enclose(first, [&](Expr atom) { return result_.range_of(atom); }).is(1)) continue;
+      const auto is_number = [&](Expr atom) {
+        return std::ranges::count(result_.numbers, atom, &Uncertainty::atom) > 0;
+      };
+      if (std::ranges::all_of(atoms_in(first), is_number)) {
+        claim.condition = first && claim.condition;
+      } else {
+        claim.can_be_shown = false;
+      }
+    }
+  }
+
+  void add_claims(const Rewriter::Rule& in_motion, const Rewriter::Rule& in_event) {
     for (std::size_t k = 0; k < dynamic_.assertions.size(); ++k) {
-      const Expr condition = substitution(strict)(dynamic_.assertions[k].condition);
+      const Expr condition = asserted(k);
       result_.claims.push_back({in_motion(condition), static_cast<int>(k)});
       result_.event_conditions.push_back(in_event(condition));
     }
@@ -238,6 +260,7 @@ class UncertainModelBuilder {
       result_.carried[k].first = first_value(result_.carried[k].first);
     }
     result_.first_implicit = form.implicit;
+    judge_ends(first_value);
     carry_initial_parameters(first_value);
     guess_implicit(system, known);
   }
@@ -279,6 +302,14 @@ class UncertainModelBuilder {
 };
 
 }  // namespace
+
+Interval UncertainModel::range_of(Expr atom) const {
+  for (const std::vector<Uncertainty>* list : {&numbers, &inputs}) {
+    const auto found = std::ranges::find(*list, atom, &Uncertainty::atom);
+    if (found != list->end()) return found->range;
+  }
+  return Interval::whole();
+}
 
 std::vector<Expr> UncertainModel::outputs() const {
   std::vector<Expr> all = values;

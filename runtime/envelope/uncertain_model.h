@@ -42,6 +42,8 @@ struct Claim {
   /// One of the model's assertions, by its number; or else that `variable` is within its min and max.
   int assertion = -1;
   Expr variable = {};
+  /// Not if it may fail at the instants of `initial()` or `terminal()`, in a way that the condition does not tell.
+  bool can_be_shown = true;
 };
 
 /// Formulas are in time, the numbers, the inputs, the states, the carried atoms and the implicit unknowns. Relations
@@ -66,6 +68,8 @@ struct UncertainModel {
   std::vector<Expr> next_states;       ///< each is the state itself, unless it has a `reinit`
   std::vector<Expr> event_conditions;  ///< of the claims, for assertions inside `when`
 
+  /// Of a number or an input; the whole line for any other atom.
+  [[nodiscard]] Interval range_of(Expr atom) const;
   /// The values, then the claims' conditions: what an `Enclosure` has ranges of.
   [[nodiscard]] std::vector<Expr> outputs() const;
 };

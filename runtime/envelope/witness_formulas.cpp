@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "runtime/expression/differentiate.h"
-#include "runtime/steady/subsystem.h"
+#include "runtime/expression/formulas.h"
 
 namespace settle::witnessing {
 namespace {
@@ -28,10 +28,7 @@ Exprs each_of(const std::vector<Item>& items, Expr Item::* member) {
   return all;
 }
 
-bool jumps(Expr node) {
-  constexpr std::array ops{Op::less, Op::less_equal, Op::equal, Op::sign, Op::floor, Op::ceil};
-  return std::ranges::find(ops, node.op()) != ops.end();
-}
+bool jumps(Expr node) { return is_step(node.op()); }
 
 /// Says by how much conditions hold, giving them the benefit of the doubt wherever a simulation could be in error.
 class MarginMaker {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/number/vectors.h"
+
 namespace settle::witnessing {
 namespace {
 
@@ -26,17 +28,7 @@ constexpr std::array<std::array<double, 6>, 7> stage_weights{
 constexpr std::array<double, 7> error_weights{71. / 57600,      0,         -71. / 16695, 71. / 1920,
                                               -17253. / 339200, 22. / 525, -1. / 40};
 
-bool all_finite(std::span<const double> numbers) {
-  return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
-}
-
 bool is_same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
-
-double sum_of_squares(std::span<const double> numbers) {
-  double total = 0;
-  for (const double number : numbers) total += square(number);
-  return total;
-}
 
 /// Adds a point to the graph of a function, unless it would then fall somewhere.
 bool add_rising(std::map<double, double>& graph, double x, double y) {

@@ -90,6 +90,22 @@ Expr derivative(Expr function, Expr variable) {
   return partials.empty() ? Expr(0.0) : partials[0].slope;
 }
 
+bool is_linear_in(Expr function, Expr atom) {
+  ExprSet dependent{atom};
+  const auto depends = [&](Expr node) { return dependent.contains(node); };
+  for (const Expr node : post_order({&function, 1}, is_atom)) {
+    const auto count = is_atom(node) ? 0 : std::ranges::count_if(node.arguments(), depends);
+    if (count == 0) continue;
+    const Op op = node.op();
+    const bool keeps_linear = op == Op::add || op == Op::subtract || op == Op::negate || op == Op::sum ||
+                              (op == Op::multiply && count == 1) || (op == Op::divide && !depends(node[1])) ||
+                              (op == Op::select && !depends(node[0]));
+    if (!keeps_linear) return false;
+    dependent.insert(node);
+  }
+  return true;
+}
+
 Expr directional_derivative(Expr function, const std::function<Expr(Expr)>& rate_of) {
   ExprMap<Expr> rates;
   const auto is_leaf = [&](Expr node) {

@@ -27,6 +27,9 @@ enum class SlopeForm {
 
 [[nodiscard]] Expr derivative(Expr function, Expr variable);
 
+/// A slope that is constant does not show that: it misses jumps and bands.
+[[nodiscard]] bool is_linear_in(Expr function, Expr atom);
+
 /// The rate of change of `function` when each node changes at `rate_of(node)`. It is asked from the top down; no
 /// expression means "by the chain rule", which is 0 for an atom.
 [[nodiscard]] Expr directional_derivative(Expr function, const std::function<Expr(Expr)>& rate_of);

@@ -1,5 +1,7 @@
 #include "runtime/expression/foreign.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <mutex>
 
@@ -17,10 +19,14 @@ Expr result_of(Expr call, int result) { return apply(Op::loop_result, {call, sta
 
 const ForeignFunction& function_of(Expr call) { return Graph::current().function(static_cast<int>(call[0].value())); }
 
-void run_foreign(const ForeignFunction& function, const double* arguments, double* results) {
+void run_foreign(const ForeignFunction& function, std::span<const double> arguments, double* results) {
+  if (std::ranges::any_of(arguments, [](double each) { return std::isnan(each); })) {
+    std::fill_n(results, function.result_count, std::numeric_limits<double>::quiet_NaN());
+    return;
+  }
   static std::mutex one_at_a_time;
   const std::lock_guard lock(one_at_a_time);
-  function.run(arguments, results);
+  function.run(arguments.data(), results);
 }
 
 Expr difference_quotient(Expr result, std::size_t argument) {

@@ -22,8 +22,8 @@ struct ForeignFunction {
 /// Of an `Op::foreign` in the current graph.
 [[nodiscard]] const ForeignFunction& function_of(Expr call);
 
-/// One call at a time, because C code may keep state.
-void run_foreign(const ForeignFunction& function, const double* arguments, double* results);
+/// One call at a time, because C code may keep state. If an argument has no value, there is no call and no result.
+void run_foreign(const ForeignFunction& function, std::span<const double> arguments, double* results);
 
 /// Of a result by one argument, counted from 0: a central difference, or a one-sided one at the edge of its domain.
 [[nodiscard]] Expr difference_quotient(Expr result, std::size_t argument);

@@ -63,6 +63,14 @@ Notation notation_of(Op op) {
   return {};
 }
 
+std::optional<Op> elementary_operation(std::string_view name) {
+  for (const Op op : {Op::sqrt, Op::exp, Op::log, Op::log10, Op::sin, Op::cos, Op::tan, Op::asin, Op::acos, Op::atan,
+                      Op::sinh, Op::cosh, Op::tanh, Op::floor, Op::ceil}) {
+    if (notation_of(op).name == name) return op;
+  }
+  return std::nullopt;
+}
+
 bool reads_better_reversed(Expr relation) {
   if (relation.op() != Op::less && relation.op() != Op::less_equal) return false;
   const auto rank = [](Expr side) { return side.is_constant() ? 0 : side.arguments().empty() ? 2 : 1; };

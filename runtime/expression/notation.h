@@ -1,4 +1,5 @@
 #pragma once
+#include <optional>
 #include <string_view>
 
 #include "runtime/expression/expr.h"
@@ -15,6 +16,9 @@ struct Notation {
 };
 
 [[nodiscard]] Notation notation_of(Op op);
+
+/// Of a function with one argument that has the same name in Modelica and in C.
+[[nodiscard]] std::optional<Op> elementary_operation(std::string_view name);
 
 /// A relation reads better with its subject first: `x > 0`, though it is stored as `0 < x`.
 [[nodiscard]] bool reads_better_reversed(Expr relation);

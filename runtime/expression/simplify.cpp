@@ -3,8 +3,8 @@
 #include <cmath>
 #include <vector>
 
+#include "runtime/expression/formulas.h"
 #include "runtime/expression/graph.h"
-#include "runtime/expression/tape.h"
 #include "runtime/number/decimal.h"
 #include "runtime/number/interval.h"
 
@@ -151,10 +151,7 @@ bool is_exact_whole_result(Op op, double a, double b, double result) {
 
 /// Keeps a long calculation, such as a function's loop on literals, from reaching the generated code.
 Expr folded(Expr constant) {
-  const Tape tape({}, {&constant, 1});
-  std::vector<Interval> slots = tape.make_slots<Interval>();
-  tape.run_fixed(slots);
-  const Interval range = slots[tape.outputs()[0]];
+  const Interval range = enclose(constant);
   if (!std::isfinite(constant.value())) return constant.value();
   return enclosed(constant.value(), range.low(), range.high());
 }

@@ -162,7 +162,7 @@ double Tape::run_loop(const Instruction& step, double* slots) const {
       loop.function ? std::vector<double>(loop.arguments.size()) : loop.body.make_slots<double>();
   for (std::size_t k = 0; k < loop.arguments.size(); ++k) inner[k] = slots[loop.arguments[k]];
   if (loop.function != nullptr) {
-    run_foreign(*loop.function, inner.data() + 1, results);
+    run_foreign(*loop.function, std::span(inner).subspan(1), results);
     return results[0];
   }
   loop.body.run_fixed(inner);

@@ -44,6 +44,10 @@ std::vector<Expr> atoms_in(std::span<const Expr> roots) {
 
 std::vector<Expr> atoms_in(Expr root) { return atoms_in({&root, 1}); }
 
+bool has_node(std::span<const Expr> roots, const ExprTest& test) {
+  return std::ranges::any_of(post_order(roots), test);
+}
+
 std::vector<Expr> find_all(std::span<const Expr> roots, Op op) {
   std::vector<Expr> found = post_order(roots);
   std::erase_if(found, [op](Expr node) { return node.op() != op; });

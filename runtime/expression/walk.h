@@ -22,8 +22,23 @@ using ExprTest = std::function<bool(Expr)>;
 /// Has no value of its own, so someone must give it one: a symbol, time, initial, terminal, der, pre, edge, sample.
 [[nodiscard]] bool is_atom(Expr expr);
 
+/// NaN on doubles, and the empty interval.
+[[nodiscard]] inline Expr no_value() { return sqrt(Expr(-1)); }
+
 /// Is it a mark whose ordinary value is its first argument?
 [[nodiscard]] bool is_mark(Op op);
+
+/// `<` or `<=`.
+[[nodiscard]] constexpr bool is_order(Op op) { return op == Op::less || op == Op::less_equal; }
+[[nodiscard]] constexpr bool is_comparison(Op op) { return is_order(op) || op == Op::equal; }
+/// Its value is constant between jumps.
+[[nodiscard]] constexpr bool is_step(Op op) {
+  return is_comparison(op) || op == Op::sign || op == Op::floor || op == Op::ceil;
+}
+/// Can its value jump while its arguments move steadily?
+[[nodiscard]] constexpr bool is_jump(Op op) { return is_step(op) || op == Op::atan2; }
+
+[[nodiscard]] bool has_node(std::span<const Expr> roots, const ExprTest& test);
 
 /// Every node under `roots` once, arguments first, left to right. A node that `is_leaf` is listed but not entered.
 [[nodiscard]] std::vector<Expr> post_order(std::span<const Expr> roots, const ExprTest& is_leaf = nullptr);

@@ -1,7 +1,7 @@
 #include "runtime/fmi/fmi3.h"
 
-#include "runtime/fmi/references.h"
 #include "runtime/fmi/unit.h"
+#include "runtime/model/fmi_references.h"
 
 namespace settle::fmi {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "runtime/fmi/references.h"
+#include "runtime/model/fmi_references.h"
 #include "runtime/support/text.h"
 
 namespace settle::fmi {

@@ -4,6 +4,7 @@
 #include <limits>
 #include <optional>
 
+#include "runtime/expression/formulas.h"
 #include "runtime/kernel/kernel_runner.h"
 #include "runtime/model/steady_system.h"
 #include "runtime/steady/lost_digits.h"
@@ -33,21 +34,6 @@ Expr assertions_hold(const SteadySystem& steady) {
   return holds;
 }
 
-/// One condition, evaluated at many points.
-class Test {
- public:
-  explicit Test(Expr condition) : tape_({}, {&condition, 1}), slots_(tape_.make_slots<double>()) {}
-
-  bool holds_at(const Point& point) {
-    tape_.load(point, slots_);
-    return slots_[tape_.outputs()[0]] == 1;
-  }
-
- private:
-  Tape tape_;
-  std::vector<double> slots_;
-};
-
 }  // namespace
 
 class BatchSolver::Cases {
@@ -60,8 +46,8 @@ class BatchSolver::Cases {
         definitions_(given_in_terms_of(simulator.model, settings, varied)),
         givens_(symbols_where(simulator.model, is_given)),
         unknowns_(symbols_where(simulator.model, is_unknown)),
-        valid_(parameters_are_valid(simulator.model, definitions_)),
-        assertions_(assertions_hold(steady_)),
+        valid_(std::array{parameters_are_valid(simulator.model, definitions_)}),
+        assertions_(std::array{assertions_hold(steady_)}),
         ladder_(simulator.model, steady_.system, {strategy, simulator.steady_loops, true}) {
     std::vector<Expr> formulas;
     formulas.reserve(givens_.size());
@@ -140,11 +126,7 @@ class BatchSolver::Cases {
     if (!is_kernel_trusted_) kernel_->solved()[lane] = 0;
   }
 
-  /// This takes as long as thousands of cases, so it stops once a case has passed.
-  bool keeps_its_digits() {
-    has_kept_digits_ = has_kept_digits_ || !find_lost_digits(model_, steady_.system, point_);
-    return has_kept_digits_;
-  }
+  [[nodiscard]] bool keeps_its_digits() const { return !find_lost_digits(model_, steady_.system, point_); }
 
   void set_givens(const double* row) {
     std::copy_n(row, varied_.size(), givens_slots_.begin());
@@ -154,8 +136,8 @@ class BatchSolver::Cases {
 
   CaseStatus solve_alone(const double* row) {
     set_givens(row);
-    if (!valid_.holds_at(point_) || !ladder_.solve(point_).converged || !keeps_its_digits()) return CaseStatus::failed;
-    return assertions_.holds_at(point_) ? CaseStatus::converged : CaseStatus::assertion_violated;
+    if (valid_(point_)[0] != 1 || !ladder_.solve(point_).converged || !keeps_its_digits()) return CaseStatus::failed;
+    return assertions_(point_)[0] == 1 ? CaseStatus::converged : CaseStatus::assertion_violated;
   }
 
   const FlatModel& model_;
@@ -164,15 +146,14 @@ class BatchSolver::Cases {
   ExprMap<Expr> definitions_;
   std::vector<Expr> givens_;
   std::vector<Expr> unknowns_;  // the first of the system's
-  Test valid_;
-  Test assertions_;
+  Formulas valid_;
+  Formulas assertions_;
   Ladder ladder_;
   Tape givens_tape_;
   std::vector<double> givens_slots_;
   Point point_;
   std::optional<KernelRunner> kernel_;
   bool is_kernel_trusted_ = false;
-  bool has_kept_digits_ = false;
 };
 
 BatchSolver::BatchSolver(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,

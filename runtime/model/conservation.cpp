@@ -11,8 +11,7 @@ namespace {
 constexpr const char* text_of_totals = "a conserved total keeps its start value";
 
 std::vector<Expr> rates_in(const FlatModel& model) {
-  std::vector<Expr> sides;
-  for (const Equation& equation : model.equations) sides.insert(sides.end(), {equation.left, equation.right});
+  const std::vector<Expr> sides = sides_of(model.equations);
   return find_all(sides, Op::der);
 }
 

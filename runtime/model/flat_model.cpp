@@ -52,6 +52,17 @@ Unknown unknown_for(const FlatModel& model, Expr atom) {
           .discrete = declaration.role == Role::discrete || declaration.type != Type::real};
 }
 
+Expr spare_symbol(const FlatModel& model, std::size_t number) {
+  return symbol(static_cast<int>(model.variables.size() + number));
+}
+
+std::vector<Expr> sides_of(std::span<const Equation> equations) {
+  std::vector<Expr> sides;
+  sides.reserve(2 * equations.size());
+  for (const Equation& equation : equations) sides.insert(sides.end(), {equation.left, equation.right});
+  return sides;
+}
+
 InputError cannot_prove(Expr loop_or_call, const Place& place) {
   if (loop_or_call.op() == Op::loop) {
     return {place, "proofs about a while loop that runs a varying number of times are not supported",

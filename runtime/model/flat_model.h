@@ -100,6 +100,7 @@ struct FlatModel {
   /// The source of what `Op::foreign` calls, without the macro SETTLE_OWN that makes its names unique. A simulator
   /// has it compiled instead.
   std::string c_code;
+  int c_entry_count = 0;  ///< it defines SETTLE_OWN(call_1) and so on
 
   [[nodiscard]] const Variable& variable_of(Expr symbol) const { return variables[symbol.index()]; }
   [[nodiscard]] const Declaration& declaration_of(const Variable& variable) const {
@@ -114,6 +115,12 @@ struct FlatModel {
 
 /// The declared start, or else the language's: the first literal of an enumeration, or 0 moved within min and max.
 [[nodiscard]] Expr default_start(const FlatModel& model, Expr symbol);
+
+/// A symbol that stands for none of the model's variables, for a solver's own quantities.
+[[nodiscard]] Expr spare_symbol(const FlatModel& model, std::size_t number);
+
+/// The left and the right one of each.
+[[nodiscard]] std::vector<Expr> sides_of(std::span<const Equation> equations);
 
 /// The symbol under any der and pre.
 [[nodiscard]] Expr symbol_under(Expr atom);

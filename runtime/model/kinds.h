@@ -26,4 +26,7 @@ enum class Tearing { automatic, always, never };
 /// `annotation(__Settle(method = "..."))`
 enum class LoopMethod { automatic, newton, trust_region, bracketing };
 
+/// As C++ spells them.
+inline constexpr const char* loop_method_names[] = {"automatic", "newton", "trust_region", "bracketing"};
+
 }  // namespace settle

@@ -77,8 +77,8 @@ Expr declared_value(const FlatModel& model, Expr symbol) {
 
 void check_value(const FlatModel& model, const Settings& settings, Expr symbol, const Point& point) {
   const Variable& variable = model.variable_of(symbol);
-  const auto setting = std::find_if(settings.rbegin(), settings.rend(), [&](auto& s) { return s.symbol == symbol; });
-  const bool is_set = setting != settings.rend();
+  const Setting* const setting = setting_of(settings, symbol);
+  const bool is_set = setting != nullptr;
   const double low = is_set ? setting->low : point[symbol];
   const double high = is_set ? setting->high : point[symbol];
   std::string fault;
@@ -98,6 +98,11 @@ void check_value(const FlatModel& model, const Settings& settings, Expr symbol, 
 
 }  // namespace
 
+const Setting* setting_of(const Settings& settings, Expr symbol) {
+  const auto found = std::ranges::find(settings.rbegin(), settings.rend(), symbol, &Setting::symbol);
+  return found == settings.rend() ? nullptr : &*found;
+}
+
 std::pair<std::string, std::string> split_assignment(std::string_view assignment) {
   const std::size_t sign = find_unquoted(assignment, '=');
   if (sign == std::string_view::npos) throw UsageError(concat("expected NAME=VALUE, not '", assignment, "'"));
@@ -112,8 +117,9 @@ Expr settable_symbol(const FlatModel& model, std::string_view name) {
     throw UsageError(concat("'", name, "' shapes the model, so this simulator holds it at ",
                             model.variable_of(found).value.value(), "; give it to settle with --set to compile anew"));
   }
-  throw UsageError(concat("'", name, "' cannot be set: ",
-                          role == Role::constant ? "it is constant or final" : "the equations determine it"));
+  if (role == Role::constant) throw UsageError(concat("'", name, "' cannot be set: it is constant or final"));
+  throw UsageError(concat("'", name, "' cannot be set: the equations determine it. An input must be declared with ",
+                          "(start = ...) and not = ...; simulate takes a state's first value as ", name, ".start"));
 }
 
 std::optional<double> parse_value(const FlatModel& model, Expr symbol, std::string_view text) {

@@ -21,6 +21,9 @@ struct Setting {
 /// A later setting of the same symbol wins.
 using Settings = std::vector<Setting>;
 
+/// The one that wins, or null.
+[[nodiscard]] const Setting* setting_of(const Settings& settings, Expr symbol);
+
 /// The two sides of `NAME=TEXT`, where the name may be quoted. Throws UsageError.
 [[nodiscard]] std::pair<std::string, std::string> split_assignment(std::string_view assignment);
 

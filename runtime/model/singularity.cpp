@@ -125,8 +125,7 @@ class SingularityReport {
   }
 
   static bool mentions(const std::vector<Equation>& equations, Expr atom) {
-    std::vector<Expr> sides;
-    for (const Equation& equation : equations) sides.insert(sides.end(), {equation.left, equation.right});
+    const std::vector<Expr> sides = sides_of(equations);
     return std::ranges::count(atoms_in(sides), atom) > 0;
   }
 

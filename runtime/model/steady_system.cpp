@@ -27,8 +27,7 @@ Rewriter rest_rewriter(const FlatModel& model, Derivatives derivatives, Expr own
 }
 
 std::vector<Expr> states_of(const FlatModel& model) {
-  std::vector<Expr> sides;
-  for (const Equation& equation : model.equations) sides.insert(sides.end(), {equation.left, equation.right});
+  const std::vector<Expr> sides = sides_of(model.equations);
   std::vector<Expr> states;
   for (const Expr rate : find_all(sides, Op::der)) {
     if (rate[0].op() == Op::symbol) states.push_back(rate[0]);
@@ -63,6 +62,27 @@ void add_initial_parameters(const FlatModel& model, EquationSystem& system) {
 }
 
 }  // namespace
+
+std::optional<Diagnostic> warning_about_memory(const FlatModel& model) {
+  std::vector<std::string> names;
+  Place first;
+  for (const auto& [left, right, origin] : model.equations) {
+    if (left.op() != Op::symbol || model.role_of(left) != Role::discrete) continue;
+    if (std::ranges::count(find_all({&right, 1}, Op::pre), pre(left)) == 0) continue;
+    if (names.empty()) first = model.declaration_of(left).place;
+    names.push_back(concat("'", name_of(model, left), "'"));
+  }
+  if (names.empty()) return std::nullopt;
+  return Diagnostic{
+      .place = first,
+      .message = concat(list_in_words(names), names.size() == 1
+                                                  ? " remembers its past, which is taken to be its start value"
+                                                  : " remember their past, which is taken to be their start values"),
+      .help =
+          "no `when` fires in a steady state, so the plant may never come to this one; `simulate` and `verify` follow "
+          "events",
+      .severity = Severity::warning};
+}
 
 SteadySystem at_rest(const FlatModel& model, Derivatives derivatives) {
   SteadySystem steady{.states = states_of(model)};

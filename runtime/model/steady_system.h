@@ -18,4 +18,7 @@ struct SteadySystem {
 /// unknowns. A variable that only a `when` assigns keeps its start value.
 [[nodiscard]] SteadySystem at_rest(const FlatModel& model, Derivatives derivatives = Derivatives::zero);
 
+/// Of the variables that `at_rest` gives their start values for a past.
+[[nodiscard]] std::optional<Diagnostic> warning_about_memory(const FlatModel& model);
+
 }  // namespace settle

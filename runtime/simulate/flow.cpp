@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "runtime/steady/subsystem.h"
+#include "runtime/expression/formulas.h"
 
 namespace settle {
 namespace {

@@ -13,10 +13,8 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
-bool is_relation(Expr formula) { return formula.op() == Op::less || formula.op() == Op::less_equal; }
-
 Expr distance_of(const Switch& each) {
-  if (is_relation(each.now)) return each.now[0] - each.now[1];
+  if (is_order(each.now.op())) return each.now[0] - each.now[1];
   if (each.now.op() != Op::floor && each.now.op() != Op::ceil) return not_a_number;
   const Expr middle = each.held + (each.now.op() == Op::floor ? 0.5 : -0.5);
   return abs(each.now[0] - middle) - 0.5;
@@ -24,7 +22,7 @@ Expr distance_of(const Switch& each) {
 
 /// A comparison with NaN is false, which would be a change.
 Expr value_of(const Switch& each) {
-  if (!is_relation(each.now)) return each.now;
+  if (!is_order(each.now.op())) return each.now;
   return select(abs(distance_of(each)) <= infinity, each.now, not_a_number);
 }
 
@@ -44,12 +42,12 @@ Switches::Switches(const FlatModel& model, const std::vector<Switch>& switches)
   std::vector<Expr> sizes;
   sizes.reserve(switches.size());
   for (const Switch& each : switches)
-    sizes.push_back(is_relation(each.now) ? size_of_relation(model, each.now[0], each.now[1]) : 1.0);
+    sizes.push_back(is_order(each.now.op()) ? size_of_relation(model, each.now[0], each.now[1]) : 1.0);
   sizes_ = Formulas(sizes);
 
   std::vector<Expr> times;
   for (const Switch& each : switches) {
-    if (!is_relation(each.now) || std::ranges::count(each.now.arguments(), model_time()) != 1) continue;
+    if (!is_order(each.now.op()) || std::ranges::count(each.now.arguments(), model_time()) != 1) continue;
     const bool is_time_first = each.now[0] == model_time();
     const Expr when = each.now[is_time_first ? 1 : 0];
     if (is_continuous(model, when)) continue;
@@ -130,7 +128,7 @@ bool Switches::try_neighbours(std::span<const double> before, Point& point, cons
   std::vector<std::size_t> neighbours;
   for (std::size_t k = 0; k < switches_.size() && neighbours.size() < most_neighbours; ++k) {
     const std::vector<Expr> own = atoms_in(switches_[k].now);
-    if (is_relation(switches_[k].now) && std::ranges::find_first_of(own, atoms) != own.end()) neighbours.push_back(k);
+    if (is_order(switches_[k].now.op()) && std::ranges::find_first_of(own, atoms) != own.end()) neighbours.push_back(k);
   }
   for (unsigned flips = 1; flips < 1U << neighbours.size(); ++flips) {
     hold(before, point);

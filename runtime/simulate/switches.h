@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "runtime/dynamics/dynamic_system.h"
-#include "runtime/steady/subsystem.h"
+#include "runtime/expression/formulas.h"
 
 namespace settle {
 

@@ -37,6 +37,15 @@ BlockSequence sequence_for(SolveContext& context, const EquationSystem& system, 
   return {context, std::move(blocks), uses_loops ? options.loops : std::span<const TornLoop>(), is_automatic};
 }
 
+/// The limits of a Real have passed to the unknown that it stands for.
+Expr value_within_limits(const Alias& alias) {
+  const Unknown& unknown = alias.unknown;
+  Expr is_within = 1.0;
+  if (unknown.discrete && unknown.min.exists()) is_within = unknown.min <= alias.value;
+  if (unknown.discrete && unknown.max.exists()) is_within = is_within && alias.value <= unknown.max;
+  return select(is_within, alias.value, no_value());
+}
+
 }  // namespace
 
 class Ladder::Rungs {
@@ -49,7 +58,7 @@ class Ladder::Rungs {
         aliases_(std::move(reduced.aliases)) {
     std::vector<Expr> values;
     values.reserve(aliases_.size());
-    for (const Alias& alias : aliases_) values.push_back(alias.value);
+    for (const Alias& alias : aliases_) values.push_back(value_within_limits(alias));
     alias_values_ = Formulas(values);
   }
 
@@ -68,7 +77,8 @@ class Ladder::Rungs {
     const FlatModel& model = context_.model;
     if (undefined_alias_ == nullptr) return {.place = model.place, .message = "no solve has failed"};
     return {.place = model.origins[undefined_alias_->origin].place,
-            .message = concat("this equation gives '", name_of(model, undefined_alias_->unknown.atom), "' no value")};
+            .message = concat("this equation gives '", name_of(model, undefined_alias_->unknown.atom), "' no value",
+                              undefined_alias_->unknown.discrete ? " within its min and max" : "")};
   }
 
  private:

@@ -98,10 +98,6 @@ Problem::Scratch& Problem::scratch() {
   return *scratch_;
 }
 
-bool all_finite(std::span<const double> values) {
-  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-}
-
 void negate_above_noise(std::span<const double> residuals, std::span<const double> noise, double margin,
                         std::span<double> step) {
   for (std::size_t k = 0; k < step.size(); ++k) {

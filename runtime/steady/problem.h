@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "runtime/linear/lu.h"
+#include "runtime/number/vectors.h"
 #include "runtime/steady/domain.h"
 
 namespace settle {
@@ -78,8 +79,6 @@ class Problem {
   std::unique_ptr<Lu> lu_;
   std::unique_ptr<Scratch> scratch_;
 };
-
-[[nodiscard]] bool all_finite(std::span<const double> values);
 
 /// Sets `step` to minus the residuals, but to zero where they are within `margin` times their `noise`. So equations
 /// that already hold do not drown out those of a much smaller scale.

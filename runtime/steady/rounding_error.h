@@ -2,11 +2,9 @@
 #include <span>
 
 #include "runtime/expression/tape.h"
+#include "runtime/number/vectors.h"
 
 namespace settle {
-
-/// The largest relative error of one rounding.
-inline constexpr double unit_roundoff = 0x1p-53;
 
 /// A running error bound: from the errors of their arguments, how far rounding may have moved the results of
 /// `instructions`, whose values are in `slots`.

@@ -130,25 +130,4 @@ bool Subsystem::is_on_a_pole() const {
   return std::ranges::any_of(tape_.outputs().first(size()), [&](int slot) { return spoilt[slot]; });
 }
 
-Expr spare_symbol(const FlatModel& model, std::size_t number) {
-  return symbol(static_cast<int>(model.variables.size() + number));
-}
-
-void read_values(const Point& point, std::span<const Expr> atoms, std::span<double> values) {
-  for (std::size_t k = 0; k < atoms.size(); ++k) values[k] = point[atoms[k]];
-}
-
-void write_values(std::span<const Expr> atoms, std::span<const double> values, Point& point) {
-  for (std::size_t k = 0; k < atoms.size(); ++k) point.set(atoms[k], values[k]);
-}
-
-Formulas::Formulas(std::span<const Expr> expressions)
-    : tape_({}, expressions), slots_(tape_.make_slots<double>()), values_(expressions.size()) {}
-
-std::span<const double> Formulas::operator()(const Point& point) {
-  tape_.load(point, slots_);
-  gather(slots_, tape_.outputs(), values_);
-  return values_;
-}
-
 }  // namespace settle

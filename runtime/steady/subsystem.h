@@ -1,4 +1,5 @@
 #pragma once
+#include "runtime/expression/formulas.h"
 #include "runtime/steady/problem.h"
 
 namespace settle {
@@ -43,27 +44,6 @@ class Subsystem final : public Problem {
   std::vector<double> slots_;
   std::vector<double> errors_;
   long& evaluations_;
-};
-
-/// A symbol that stands for none of the model's variables, for a solver's own quantities.
-[[nodiscard]] Expr spare_symbol(const FlatModel& model, std::size_t number);
-
-void read_values(const Point& point, std::span<const Expr> atoms, std::span<double> values);
-void write_values(std::span<const Expr> atoms, std::span<const double> values, Point& point);
-
-/// Expressions in what a point holds, laid out for repeated evaluation.
-class Formulas {
- public:
-  Formulas() = default;
-  explicit Formulas(std::span<const Expr> expressions);
-
-  /// The values last until the next call.
-  std::span<const double> operator()(const Point& point);
-
- private:
-  Tape tape_;
-  std::vector<double> slots_;
-  std::vector<double> values_;
 };
 
 }  // namespace settle

@@ -9,12 +9,6 @@ namespace {
 constexpr double most_damping = 1e6;
 constexpr int most_slow_steps = 12;
 
-double sum_of_squares(std::span<const double> values) {
-  double total = 0;
-  for (const double value : values) total += value * value;
-  return total;
-}
-
 class TrustRegion {
  public:
   TrustRegion(Problem& problem, std::span<double> x, const TrustRegionOptions& options)

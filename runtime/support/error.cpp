@@ -20,6 +20,8 @@ std::string text_of_all(const std::vector<Diagnostic>& diagnostics) {
 
 }  // namespace
 
+std::string file_name_of(const Place& place) { return place.file.substr(place.file.rfind('/') + 1); }
+
 std::string to_text(const Diagnostic& diagnostic) {
   const std::string_view label = diagnostic.severity == Severity::error ? "error" : "warning";
   std::string text = line_for(diagnostic.place, label, diagnostic.message);

@@ -15,6 +15,9 @@ struct Place {
   friend bool operator==(const Place&, const Place&) = default;
 };
 
+/// A place's file without its folders, which differ from one machine to the next.
+[[nodiscard]] std::string file_name_of(const Place& place);
+
 enum class Severity { error, warning };
 
 struct Note {

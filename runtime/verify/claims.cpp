@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "runtime/expression/walk.h"
+
 namespace settle::verifying {
 namespace {
-
-bool is_order(Expr node) { return node.op() == Op::less || node.op() == Op::less_equal; }
 
 /// Adds the comparisons that hold if `condition` has this truth.
 void add_facts(Expr condition, bool is_true, std::vector<Expr>& facts) {
@@ -13,7 +13,7 @@ void add_facts(Expr condition, bool is_true, std::vector<Expr>& facts) {
   if (condition.op() == (is_true ? Op::logical_and : Op::logical_or)) {
     for (const Expr part : condition.arguments()) add_facts(part, is_true, facts);
   }
-  if (!is_order(condition)) return;
+  if (!is_order(condition.op())) return;
   const Expr lesser = condition[is_true ? 0 : 1];
   const Expr greater = condition[is_true ? 1 : 0];
   facts.push_back(lesser <= greater);
@@ -21,7 +21,7 @@ void add_facts(Expr condition, bool is_true, std::vector<Expr>& facts) {
 }
 
 Expr by_branches(Expr relation, const std::vector<Expr>& facts, int depth) {
-  if (!is_order(relation)) return relation;
+  if (!is_order(relation.op())) return relation;
   if (std::ranges::count(facts, relation) > 0) return 1.0;
   const std::size_t side = relation[0].op() == Op::select ? 0 : 1;
   const Expr choice = relation[side];
@@ -51,7 +51,7 @@ Expr up_to_rounding(Expr within) {
 UncertainModel with_provable_claims(UncertainModel model) {
   constexpr int deepest = 6;
   Rewriter sharpen([](Expr node) {
-    return is_atom(node) ? node : is_order(node) ? by_branches(node, {}, deepest) : Expr();
+    return is_atom(node) ? node : is_order(node.op()) ? by_branches(node, {}, deepest) : Expr();
   });
   for (std::size_t k = 0; k < model.claims.size(); ++k) {
     for (Expr* condition : {&model.claims[k].condition, &model.event_conditions[k]}) {

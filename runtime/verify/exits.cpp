@@ -45,7 +45,7 @@ void ExitFinder::note_conditions(const Box& ranges, Exits& exits) const {
   if (ranges.size() < model_.claims.size()) return;
   Box conditions(ranges.end() - std::ssize(model_.claims), ranges.end());
   std::ranges::replace_if(conditions, &Interval::is_empty, truth(true, true));
-  inequalities::take_in(exits.conditions, conditions);
+  take_in(exits.conditions, conditions);
 }
 
 void ExitFinder::run_event(Passage passage, Exits& exits) {

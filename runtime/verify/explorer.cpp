@@ -11,9 +11,7 @@
 namespace settle::verifying {
 namespace {
 
-using inequalities::holds_all;
 using inequalities::Obstacle;
-using inequalities::take_in;
 
 /// The ends that a column has in the states' boxes, as far as they are numbers.
 Interval core_of(const StateGraph& graph, int column, Interval expected) {
@@ -258,9 +256,12 @@ StateGraph Explorer::explore(const Exploration& exploration) {
                    .doubtful_state = std::vector<int>(model_.claims.size(), -1),
                    .parts = exploration.coarse == nullptr ? 0 : exploration.parts};
   try {
-    if (!model_.implicit.unknowns.empty() || !model_.first_implicit.unknowns.empty()) {
-      throw Obstacle{"the model has equations that cannot be solved for their unknowns by a formula"};
+    std::vector<Expr> first = model_.first_states;
+    std::ranges::transform(model_.carried, std::back_inserter(first), &Carried::first);
+    if (has_node(first, [&](Expr node) { return std::ranges::count(model_.first_implicit.unknowns, node) > 0; })) {
+      throw Obstacle{"no formula gives the first values of the states"};
     }
+    for (std::size_t k = 0; k < model_.claims.size(); ++k) graph.is_shown[k] = model_.claims[k].can_be_shown;
     Search(*this, exploration, graph).run();
   } catch (const Obstacle& obstacle) {
     graph.obstacle = obstacle.reason;
@@ -271,6 +272,8 @@ StateGraph Explorer::explore(const Exploration& exploration) {
 
 void Explorer::refine(Exploration& exploration, const std::function<bool(StateGraph&)>& is_enough) {
   constexpr int most_parts = 256;
+  // Integration cannot narrow the unknowns of a loop.
+  if (!model_.implicit.unknowns.empty()) return;
   work_left_ = 4e5;
   for (exploration.parts = 1; exploration.parts <= most_parts; exploration.parts *= 2) {
     StateGraph graph = explore(exploration);

@@ -1,7 +1,7 @@
 #pragma once
 #include <functional>
 
-#include "runtime/bounds/problem.h"
+#include "runtime/bounds/box.h"
 
 namespace settle::verifying {
 

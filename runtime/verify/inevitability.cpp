@@ -86,7 +86,7 @@ std::optional<Escape> find_escape(const UncertainModel& model, const SearchLimit
         ++value;
       }
     }
-    if (Explorer(held, limits).explore({}).is_shown[0]) return escape;
+    if (Explorer(held, limits).explore({}).shows_all()) return escape;
   }
   return std::nullopt;
 }

@@ -4,8 +4,7 @@
 #include <map>
 
 #include "runtime/expression/differentiate.h"
-#include "runtime/expression/tape.h"
-#include "runtime/number/decimal.h"
+#include "runtime/expression/formulas.h"
 
 namespace settle::verifying {
 namespace {
@@ -14,11 +13,6 @@ constexpr std::size_t most_terms = 256;
 
 /// From the sorted numbers of a term's factors to its coefficient.
 using Polynomial = std::map<std::vector<int>, Interval>;
-
-Interval enclosure_of(double literal) {
-  const auto [low, high] = enclose_decimal(literal);
-  return Interval::enclosing(low, high);
-}
 
 Polynomial plus_multiple(Polynomial a, const Polynomial& b, double factor) {
   for (const auto& [factors, coefficient] : b) a[factors] += factor * coefficient;
@@ -42,7 +36,7 @@ Polynomial product(const Polynomial& a, const Polynomial& b) {
 Polynomial combined(Expr node, const ExprMap<Polynomial>& parts) {
   const auto part = [&](std::size_t k) -> const Polynomial& { return parts.at(node[k]); };
   switch (node.op()) {
-    case Op::constant: return {{std::vector<int>(), enclosure_of(node.value())}};
+    case Op::constant: return {{std::vector<int>(), enclose(node)}};
     case Op::add: return plus_multiple(part(0), part(1), 1);
     case Op::subtract: return plus_multiple(part(0), part(1), -1);
     case Op::negate: return plus_multiple({}, part(0), -1);
@@ -51,7 +45,7 @@ Polynomial combined(Expr node, const ExprMap<Polynomial>& parts) {
     case Op::divide: {
       const double divisor = node[1].op() == Op::constant ? node[1].value() : 0;
       if (divisor == 0) return {};
-      return product(part(0), {{std::vector<int>(), Interval(1.0) / enclosure_of(divisor)}});
+      return product(part(0), {{std::vector<int>(), Interval(1.0) / enclose(node[1])}});
     }
     default: return {};
   }
@@ -64,8 +58,8 @@ bool is_never_positive(Expr formula, const UncertainModel& model) {
     Polynomial part = combined(node, parts);
     if (part.empty()) {
       part[{static_cast<int>(ranges.size())}] = 1.0;
-      const auto number = std::ranges::find(model.numbers, node, &Uncertainty::atom);
-      ranges.push_back(number == model.numbers.end() ? Interval::whole() : number->range);
+      const bool is_number = std::ranges::count(model.numbers, node, &Uncertainty::atom) > 0;
+      ranges.push_back(is_number ? model.range_of(node) : Interval::whole());
     }
     parts.emplace(node, std::move(part));
   }
@@ -96,42 +90,19 @@ bool is_candidate(Expr value, const UncertainModel& model) {
 
 /// Is the formula a straight line in `state`, with a slope that depends on the numbers alone?
 bool is_line_in(Expr state, Expr formula, const UncertainModel& model) {
-  ExprSet varying{state};
-  for (const Expr node : post_order({&formula, 1}, is_atom)) {
-    if (is_atom(node)) continue;
-    const auto count = std::ranges::count_if(node.arguments(), [&](Expr part) { return varying.contains(part); });
-    if (count == 0) continue;
-    const Op op = node.op();
-    const bool is_sum = op == Op::add || op == Op::subtract || op == Op::negate || op == Op::sum;
-    const bool is_multiple = count == 1 && (op == Op::multiply || (op == Op::divide && varying.contains(node[0])));
-    if (!is_sum && !is_multiple) return false;
-    varying.insert(node);
-  }
-  const Expr slope = slope_by(state, formula);
+  if (!is_linear_in(formula, state)) return false;
+  const Expr slope = derivative(formula, state);
   return !slope.is(0) && std::ranges::all_of(atoms_in(slope), [&](Expr atom) {
     return std::ranges::count(model.numbers, atom, &Uncertainty::atom) > 0;
   });
 }
 
 bool is_never_zero(Expr formula, const UncertainModel& model) {
-  const std::vector<Expr> atoms = atoms_in(formula);
-  const Tape tape(atoms, {&formula, 1});
-  std::vector<Interval> slots = tape.make_slots<Interval>();
-  for (std::size_t k = 0; k < atoms.size(); ++k) {
-    slots[k] = std::ranges::find(model.numbers, atoms[k], &Uncertainty::atom)->range;
-  }
-  tape.run_fixed(slots);
-  tape.run(slots);
-  const Interval range = slots[tape.outputs()[0]];
+  const Interval range = enclose(formula, [&](Expr atom) { return model.range_of(atom); });
   return range.is_bounded() && !range.contains(0.0);
 }
 
 }  // namespace
-
-Expr slope_by(Expr atom, Expr formula) {
-  return directional_derivative(formula,
-                                [&](Expr node) { return is_atom(node) ? Expr(node == atom ? 1.0 : 0.0) : Expr(); });
-}
 
 std::vector<Quantity> sums_with_lags(const UncertainModel& model) {
   constexpr std::size_t most = 8;
@@ -141,12 +112,12 @@ std::vector<Quantity> sums_with_lags(const UncertainModel& model) {
   std::vector<Quantity> found;
   for (std::size_t lag = 0; lag < model.states.size(); ++lag) {
     if (!follows(lag, lag)) continue;
-    const Expr decay = slope_by(model.states[lag], model.rates[lag]);
+    const Expr decay = derivative(model.rates[lag], model.states[lag]);
     if (!is_never_zero(decay, model)) continue;
     const ExprMap<Expr> without_lag{{model.states[lag], 0.0}};
     for (std::size_t sum = 0; sum < model.states.size() && found.size() < most; ++sum) {
       if (sum == lag || !follows(sum, lag)) continue;
-      const Expr weight = -slope_by(model.states[lag], model.rates[sum]) / decay;
+      const Expr weight = -derivative(model.rates[sum], model.states[lag]) / decay;
       found.push_back({model.states[sum] + weight * model.states[lag],
                        substitution(without_lag)(model.rates[sum] + weight * model.rates[lag])});
     }
@@ -155,8 +126,15 @@ std::vector<Quantity> sums_with_lags(const UncertainModel& model) {
 }
 
 std::vector<Expr> never_rising(const UncertainModel& model) {
+  constexpr std::size_t most_states_to_pair = 6;
+  std::vector<Expr> candidates = model.values;
+  for (std::size_t k = 0; k < model.states.size() && model.states.size() <= most_states_to_pair; ++k) {
+    for (const Expr other : std::span(model.states).first(k)) {
+      candidates.insert(candidates.end(), {other + model.states[k], other - model.states[k]});
+    }
+  }
   std::vector<Expr> found;
-  for (const Expr value : model.values) {
+  for (const Expr value : candidates) {
     if (!is_candidate(value, model)) continue;
     const Expr rate = directional_derivative(value, [&](Expr node) {
       const auto state = std::ranges::find(model.states, node);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/expression/differentiate.h"
 #include "runtime/verify/claims.h"
 
 namespace settle::verifying {
@@ -21,30 +22,31 @@ bool holds_column(const Circuit& circuit, int column) {
                              [&](const Circuit::Row& row) { return std::ranges::count(row.columns, column) > 0; });
 }
 
-bool depends_on(Expr formula, std::span<const Expr> atoms) {
-  return std::ranges::any_of(post_order(std::span<const Expr>(&formula, 1)),
-                             [&](Expr node) { return std::ranges::count(atoms, node) > 0; });
-}
-
 bool rates_are_continuous(const UncertainModel& model) {
   std::vector<Expr> moving = model.states;
   moving.push_back(model_time());
-  return std::ranges::none_of(post_order(model.rates), [&](Expr node) {
-    switch (node.op()) {
-      case Op::increasing:
-      case Op::decreasing: return true;
-      case Op::less:
-      case Op::less_equal:
-      case Op::equal:
-      case Op::floor:
-      case Op::ceil:
-      case Op::sign:
-      case Op::atan2: return depends_on(node, moving);
-      default:
-        return std::ranges::any_of(model.inputs,
-                                   [&](const Uncertainty& input) { return input.atom == node && !input.is_discrete; });
-    }
-  });
+  const auto moves = [&](Expr node) { return std::ranges::count(moving, node) > 0; };
+  return model.implicit.unknowns.empty() && !has_node(model.rates, [&](Expr node) {
+           const auto input = std::ranges::find(model.inputs, node, &Uncertainty::atom);
+           return node.op() == Op::increasing || node.op() == Op::decreasing ||
+                  (is_jump(node.op()) && has_node({&node, 1}, moves)) ||
+                  (input != model.inputs.end() && !input->is_discrete);
+         });
+}
+
+/// Somewhat beyond its min and max, so that it can be shown to stay within them.
+Interval room_for(Expr unknown, const UncertainModel& model) {
+  Interval room = Interval::whole();
+  const auto claim = std::ranges::find(model.claims, unknown, &Claim::variable);
+  if (claim == model.claims.end()) return room;
+  for (const Expr limit : find_all({&claim->condition, 1}, Op::less_equal)) {
+    const bool is_min = limit[1] == unknown;
+    if (!limit[is_min ? 0 : 1].is_constant() || limit[is_min ? 1 : 0] != unknown) continue;
+    const double end = limit[is_min ? 0 : 1].value();
+    const double margin = 0.01 * std::abs(end) + 1e-6;
+    narrow(room, is_min ? Interval::at_least(end - margin) : Interval::at_most(end + margin));
+  }
+  return room;
 }
 
 /// The rates are followed by the quantities that never rise, and by the sums. Each of these gets a slack, so that a
@@ -66,9 +68,14 @@ UncertainModel extended(const UncertainModel& original, std::span<const Quantity
     model.numbers.push_back({.atom = slack, .range = k < first_sum ? 0.0 : Interval::whole()});
     model.rates[k] = model.rates[k] - slack;
   }
+  // The unknowns of algebraic loops are free, as inputs are, and their equations narrow them.
+  for (const Expr unknown : original.implicit.unknowns)
+    model.inputs.push_back({.atom = unknown, .range = room_for(unknown, original)});
+  std::ranges::copy(original.implicit.residuals, std::back_inserter(model.rates));
+  model.implicit = model.first_implicit = {};
   if (!rates_are_continuous(original)) return model;
   for (const Expr rate : original.rates) {
-    for (const Expr state : original.states) model.claims.push_back({slope_by(state, rate)});
+    for (const Expr state : original.states) model.claims.push_back({derivative(rate, state)});
   }
   return model;
 }
@@ -79,13 +86,6 @@ Box closed_signs(const Directions& directions) {
   Box signs(directions.size());
   std::ranges::transform(directions, signs.begin(), closed_sign);
   return signs;
-}
-
-bool narrow_all(Box& box, const Box& limits) {
-  for (std::size_t k = 0; k < limits.size(); ++k) {
-    if (!narrow(box[k], limits[k])) return false;
-  }
-  return true;
 }
 
 double longest_stay_in(Interval range, Interval rate) {
@@ -121,13 +121,26 @@ Motion::Motion(const UncertainModel& model, Care care)
   std::ranges::copy(inequalities::BoxFormulas(automaton_.first).ranges(first), first.begin());
   ceilings_ = rates_.ranges(first);
   ceilings_.erase(ceilings_.begin(), ceilings_.begin() + automaton_.columns.state_count);
-  ceilings_.resize(ceilings_.size() - sums_.size());
+  ceilings_.resize(ceilings_.size() - sums_.size() - model.implicit.residuals.size());
   first_sum_ = first_slack_ + model.states.size() + ceilings_.size();
   for (Interval& ceiling : ceilings_) ceiling += Interval::at_most(0);
 }
 
+Box Motion::solved(Box box) {
+  if (model_.implicit.unknowns.empty()) return box;
+  Box narrowed = box;
+  const bool is_possible =
+      transitions_.keep_to_mode(narrowed) && propagate(narrowed, Box(model_.states.size(), Interval::whole()));
+  for (const int column : automaton_.columns.free) box[column] = is_possible ? narrowed[column] : box[column];
+  return box;
+}
+
+Box Motion::rates(const Box& box) {
+  return model_.implicit.unknowns.empty() ? rates_.ranges(box) : rates_.ranges(solved(box));
+}
+
 Box Motion::outputs(const Box& box) {
-  Box ranges = outputs_.ranges(box);
+  Box ranges = outputs_.ranges(solved(box));
   ranges.resize(model_.values.size() + model_.claims.size());
   return ranges;
 }
@@ -140,11 +153,18 @@ bool Motion::is_at_rest(const Directions& directions) const {
          std::ranges::all_of(directions, [](int direction) { return direction == 0; });
 }
 
-bool Motion::contract(Box& box, const Box& rates) {
-  if (rates.empty()) return true;
+bool Motion::propagate(Box& box, const Box& rates) {
   std::ranges::copy(ceilings_, std::ranges::copy(rates, box.begin() + first_slack_).out);
   const bool is_possible = propagator_.contract(box);
   std::fill_n(box.begin() + first_slack_, rates.size() + ceilings_.size(), Interval(0.0));
+  return is_possible;
+}
+
+bool Motion::contract(Box& box, const Box& rates) {
+  if (rates.empty()) return true;
+  // What the mode says of a loop's unknowns reaches the states only while those have their ranges.
+  const bool is_possible =
+      (model_.implicit.unknowns.empty() || transitions_.keep_to_mode(box)) && propagate(box, rates);
   for (const int column : automaton_.columns.free) box[column] = automaton_.columns.domain[column];
   return is_possible;
 }
@@ -175,7 +195,7 @@ bool Motion::has_rates_in(const Box& box, const Box& rates) {
 }
 
 double Motion::longest_stay(const Box& box) {
-  const Box rates = rates_.ranges(box);
+  const Box rates = this->rates(box);
   double stay = longest_stay_in(box[automaton_.columns.time], 1.0);
   for (std::size_t k = 0; k < model_.states.size(); ++k) stay = std::min(stay, longest_stay_in(box[k], rates[k]));
   return stay;
@@ -190,13 +210,15 @@ Box Motion::just_around(Box box) const {
 
 bool Motion::goes_on_from(const Box& box) {
   const Box rates = rates_.ranges(just_around(box));
-  return rates_.was_defined() && std::all_of(rates.begin(), rates.begin() + automaton_.columns.state_count,
-                                             [](Interval rate) { return rate.is_bounded(); });
+  std::ignore = outputs_.ranges(just_around(box));
+  return model_.implicit.unknowns.empty() && rates_.was_defined() && outputs_.was_defined() &&
+         std::all_of(rates.begin(), rates.begin() + automaton_.columns.state_count,
+                     [](Interval rate) { return rate.is_bounded(); });
 }
 
 bool Motion::can_move(const Box& box, const Directions& directions) {
   if (directions.empty()) return true;
-  const Box rates = rates_.ranges(box);
+  const Box rates = this->rates(box);
   for (std::size_t state = 0; state < directions.size(); ++state) {
     const int direction = directions[state];
     if ((direction > 0 && rates[state].high() <= 0) || (direction < 0 && rates[state].low() >= 0)) return false;
@@ -258,7 +280,7 @@ std::vector<Motion::Start> Motion::starts(const Box& box) {
 }
 
 bool Motion::may_turn(const Box& box, const Directions& directions) {
-  const Box rates = rates_.ranges(just_around(box));
+  const Box rates = this->rates(just_around(box));
   for (std::size_t k = 0; k < directions.size(); ++k) {
     if (directions[k] == 0 ? !rates[k].is(0) : !((directions[k] * rates[k]).low() > 0)) return true;
   }

@@ -10,9 +10,6 @@ using Directions = std::vector<int>;
 /// The rates that go with these directions, and zero.
 [[nodiscard]] Box closed_signs(const Directions& directions);
 
-/// Cuts the first columns of `box` down to `limits`. False if nothing is left.
-[[nodiscard]] bool narrow_all(Box& box, const Box& limits);
-
 /// In its automaton the discrete inputs are carried atoms, so that their values belong to the mode.
 class Motion {
  public:
@@ -36,8 +33,9 @@ class Motion {
   /// Does any formula hold the time?
   [[nodiscard]] bool uses_time() const { return uses_time_; }
   /// Those of the states come first.
-  [[nodiscard]] Box rates(const Box& box) { return rates_.ranges(box); }
-  /// Have the rates values all over the box and just around it? Then no behaviour comes to an end there.
+  [[nodiscard]] Box rates(const Box& box);
+  /// Have the rates and the outputs values all over the box and just around it? Then no behaviour comes to an end
+  /// there.
   [[nodiscard]] bool goes_on_from(const Box& box);
   /// The model's values, then its claims' conditions.
   [[nodiscard]] Box outputs(const Box& box);
@@ -79,6 +77,9 @@ class Motion {
   [[nodiscard]] Box just_around(Box box) const;
   [[nodiscard]] Box ahead_of(const Start& start) const;
   bool limit_sums(const Start& start, Box& box);
+  /// With the ranges that algebraic loops leave to their unknowns.
+  [[nodiscard]] Box solved(Box box);
+  bool propagate(Box& box, const Box& rates);
   bool may_turn(const Box& box, const Directions& directions);
   bool has_causes(const Directions& before, const Start& after);
 

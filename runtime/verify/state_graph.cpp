@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/verify/explorer.h"
-
 namespace settle::verifying {
 
 std::vector<int> StateGraph::path_to(int state) const {
@@ -19,11 +17,6 @@ std::vector<int> StateGraph::dead_ends() const {
     if (states[k].successors.empty()) found.push_back(static_cast<int>(k));
   }
   return found;
-}
-
-StateGraph make_state_graph(const UncertainModel& model, double start_time,
-                            const std::function<bool()>& is_out_of_time) {
-  return Explorer(model, {.start_time = start_time, .is_out_of_time = is_out_of_time}).explore({});
 }
 
 }  // namespace settle::verifying

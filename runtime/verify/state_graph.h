@@ -1,5 +1,5 @@
 #pragma once
-#include <functional>
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -37,14 +37,11 @@ struct StateGraph {
   /// Into how many parts ranges were cut for integration; 0 if the signs of the rates were all that it took.
   int parts = 0;
 
+  [[nodiscard]] bool shows_all() const { return obstacle.empty() && std::ranges::count(is_shown, false) == 0; }
   /// From a first state.
   [[nodiscard]] std::vector<int> path_to(int state) const;
   /// The states without a way out. None are known if the graph is not complete.
   [[nodiscard]] std::vector<int> dead_ends() const;
 };
-
-/// From the signs of the rates alone. It builds expressions, so it needs a `Graph::Scope`.
-[[nodiscard]] StateGraph make_state_graph(const UncertainModel& model, double start_time,
-                                          const std::function<bool()>& is_out_of_time);
 
 }  // namespace settle::verifying

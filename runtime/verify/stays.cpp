@@ -8,7 +8,7 @@ namespace settle::verifying {
 double longest_stay_among(std::span<const int> members, const StateGraph& graph, const UncertainModel& model,
                           Motion& motion, bool spans_events) {
   Box ranges;
-  for (const int member : members) inequalities::take_in(ranges, graph.states[member].box);
+  for (const int member : members) take_in(ranges, graph.states[member].box);
   const double by_time = longest_stay_in(ranges[motion.automaton().columns.time], 1.0);
   std::vector<std::size_t> one_way;
   for (std::size_t k = 0; k < model.states.size(); ++k) {

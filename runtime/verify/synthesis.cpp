@@ -1,6 +1,7 @@
 #include "runtime/verify/synthesis.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "runtime/expression/tape.h"
@@ -20,7 +21,7 @@ std::vector<Expr> thresholds_of(Expr state, const FlatModel& model, const Point&
   std::map<double, Expr> by_value;
   for (const Assertion& assertion : model.assertions) {
     for (const Expr node : post_order({&assertion.condition, 1})) {
-      if (node.op() != Op::less && node.op() != Op::less_equal) continue;
+      if (!is_order(node.op())) continue;
       if (node[0] != state && node[1] != state) continue;
       const Expr other = node[0] == state ? node[1] : node[0];
       if (is_threshold(model, other)) by_value.emplace(evaluate(other, nominal), other);
@@ -33,6 +34,20 @@ std::vector<Expr> thresholds_of(Expr state, const FlatModel& model, const Point&
   thresholds.reserve(by_value.size());
   for (const auto& entry : by_value) thresholds.push_back(entry.second);
   return thresholds;
+}
+
+/// With numbers between them, for a plant that overshoots or cannot be shown to turn at once.
+std::vector<Expr> with_margins(std::span<const Expr> thresholds, const Point& nominal) {
+  std::vector<Expr> all;
+  for (std::size_t k = 0; k < thresholds.size(); ++k) {
+    all.push_back(thresholds[k]);
+    if (k + 1 == thresholds.size()) break;
+    const double low = evaluate(thresholds[k], nominal);
+    const double high = evaluate(thresholds[k + 1], nominal);
+    for (const double share : {0.1, 0.3, 0.7, 0.9})
+      all.emplace_back(parse_number(rounded_digits(std::lerp(low, high, share))).value_or(low));
+  }
+  return all;
 }
 
 /// Wide bands come first, as they switch least often.
@@ -71,8 +86,7 @@ FlatModel with_rule(FlatModel model, const SwitchingRule& rule) {
 bool proves_all(const FlatModel& model, const Settings& settings, double start_time,
                 const std::function<bool()>& is_out_of_time) {
   const UncertainModel uncertain = make_uncertain_model(model, settings, symbols_where(model, is_unknown), start_time);
-  const StateGraph graph = make_state_graph(uncertain, start_time, is_out_of_time);
-  return graph.obstacle.empty() && std::ranges::count(graph.is_shown, false) == 0;
+  return Explorer(uncertain, {start_time, is_out_of_time}).explore({}).shows_all();
 }
 
 }  // namespace
@@ -97,12 +111,18 @@ std::optional<SwitchingRule> synthesize(const FlatModel& model, const Settings& 
   const Point nominal = given_values(model, settings);
   const UncertainModel open = make_uncertain_model(model, settings, {}, start_time);
   // Only states are watched: another variable may jump with the input, and switch it back at once.
-  for (const Expr state : open.states) {
-    for (const SwitchingRule& rule : rules_between(thresholds_of(state, model, nominal, landmarks), input, state)) {
-      if (limit.is_up()) return std::nullopt;
-      const TimeLimit for_rule(limit.seconds_left() / 2);
-      if (proves_all(with_rule(model, rule), settings, start_time, [&] { return for_rule.is_up(); })) return rule;
+  std::vector<SwitchingRule> rules;
+  for (const bool has_margins : {false, true}) {
+    for (const Expr state : open.states) {
+      const std::vector<Expr> thresholds = thresholds_of(state, model, nominal, landmarks);
+      std::ranges::move(rules_between(has_margins ? with_margins(thresholds, nominal) : thresholds, input, state),
+                        std::back_inserter(rules));
     }
+  }
+  for (const SwitchingRule& rule : rules) {
+    if (limit.is_up()) break;
+    const TimeLimit for_rule(limit.seconds_left() / 2);
+    if (proves_all(with_rule(model, rule), settings, start_time, [&] { return for_rule.is_up(); })) return rule;
   }
   return std::nullopt;
 }

@@ -82,5 +82,24 @@ TEST_CASE_METHOD(Workplace, "without a C++ compiler there is a message, and --in
   CHECK(settle({"steady", "Chain.mo", "--interpret", "--json"}).number("last") == Approx(4));
 }
 
+TEST_CASE_METHOD(Workplace, "no case is converged because an earlier one was, nor with an Integer beyond its max") {
+  save("M.mo",
+       "model M parameter Real p = 1; Real x = 1 + p; Real y = (x - 1)/p; Integer n(max = 3) = integer(x); end M;");
+  save("cases.csv", "p\n1\n1e-14\n7\n");
+  const std::string rows = settle({"sweep", "M.mo", "--interpret", "--cases", "cases.csv", "--threads", "1"}).output;
+  CHECK_THAT(rows, Catch::Contains("1,converged") && Catch::Contains("1e-14,failed") && Catch::Contains("7,failed"));
+}
+
+TEST_CASE_METHOD(Workplace, "a steady state says which past it assumes, and no answer overwrites a model") {
+  save("M.mo",
+       "model M Real x; Boolean on(start = true); equation der(x) = (if on then 2 else 0) - x; when x > 1 then on = "
+       "false; end when; end M;");
+  CHECK_THAT(settle({"steady", "M.mo", "--interpret"}).errors, Catch::Contains("'on' remembers its past"));
+  CHECK(settle({"simulate", "M.mo", "--interpret", "-o", "M.mo"}).status == 2);
+  CHECK(settle({"check", "M.mo", "--report", "M.mo"}).status == 2);
+  CHECK_THAT(settle({"simulate", "M.mo", "--interpret", "--stop", "0.7", "--points", "8", "--format", "csv"}).output,
+             Catch::Contains("\n0.3,"));
+}
+
 }  // namespace
 }  // namespace settle::testing

@@ -5,9 +5,10 @@ target_compile_definitions(test_end_to_end PRIVATE
 target_link_libraries(test_end_to_end PRIVATE ${CMAKE_DL_LIBS})
 add_dependencies(test_end_to_end settle)
 
-# The slow ones are hidden from the first test, and run beside it.
-add_test(NAME standalone_project COMMAND test_end_to_end "[standalone]")
-set_tests_properties(standalone_project PROPERTIES COST 100)
-add_test(NAME installed_package COMMAND test_end_to_end "[installed]")
-add_test(NAME fetched_sources COMMAND test_end_to_end "[fetched]")
-set_tests_properties(installed_package fetched_sources PROPERTIES COST 200)
+# The slow ones are hidden from the first test, and run beside it. The slowest starts first.
+set(cost 100)
+foreach(tag differential manual pages standalone installed fetched)
+  add_test(NAME end_to_end_${tag} COMMAND test_end_to_end "[${tag}]")
+  math(EXPR cost "${cost} + 100")
+  set_tests_properties(end_to_end_${tag} PROPERTIES COST ${cost})
+endforeach()

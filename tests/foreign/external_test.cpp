@@ -40,6 +40,14 @@ TEST_CASE("a parameter that counts a loop shapes the model, so that the loop can
   CHECK(text.warnings().empty());
 }
 
+TEST_CASE("a parameter stays free if fixing it would not help, and C may choose its library's features") {
+  const FlatText text(with_function(
+      "input Real x; input Integer n; output Real y;", "",
+      "#define _GNU_SOURCE\n#include <math.h>\ndouble f(double x, int n) { while (x > 1) x /= 2; return exp10(x)*n; }",
+      "parameter Integer n = 3; parameter Real x = 4; Real y = f(x, n);"));
+  CHECK(text.value("y", {"n=2"}) == Approx(20));
+}
+
 TEST_CASE("what cannot be lifted is called, with a warning that says why") {
   const FlatText text(with_function("input Real x; output Real y; protected Real work[2] = {1, 2};", "y = g(x, work)",
                                     "#include <math.h>\ndouble g(double x, double* work) { return work[1]*erf(x); }",

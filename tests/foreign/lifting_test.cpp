@@ -29,7 +29,15 @@ ForeignCode new_code() {
   return ForeignCode([](const std::string&, const std::string&) {});
 }
 
-constexpr std::array<Function, 22> liftable{{
+constexpr std::array<Function, 25> liftable{{
+    {"",
+     "return 1e12*(log1p(1e-12*x) + asinh(1e-12*y) + atanh(1e-12*x)) + (int)cbrt(64.) + (long long)(x*1e12 + "
+     "0.5)/1e12;"},
+    {"#include <stdio.h>\n#include <string.h>",
+     "double a[3], b[3] = {x, y, 2}, s = 0; memset(a, 0, sizeof a); memcpy(a, b + 1, 2*sizeof(double));"
+     "if (__builtin_expect(x > 3, 0)) { fflush(stderr); exit(1); } for (size_t k = 3; k-- > 0;) s = s*x + a[k]; return "
+     "s;"},
+    {"static const double t[] = {-5, -1, 1, 5};", "int i; for (i = 1; x > t[i]; i++); assert(y < 3); return t[i - 1];"},
     {"", "return x*y - x/y + 1/2 + 7/2*x + n/3 + n%3 - -n/2;"},
     {"",
      "return sqrt(fabs(x)) + exp(y) + atan2(x, y) + fmod(x, y) + round(x) + trunc(y) + cbrt(x) + expm1(y) + asinh(x) + "
@@ -117,6 +125,7 @@ TEST_CASE("what has no exact formula is not lifted") {
       {{"", "while (x > 1) x /= 2; return x;"}, "no fixed count"},
       {{"", "static int calls; return x + ++calls;"}, "may change"},
       {{"static double t[2]; void fill(void) { double* p = t; *p = 1; }", "return t[0];"}, "may change"},
+      {{"static double c; void bump(const double* p) { *(double*)p += 1; }", "bump(&c); return c;"}, "static variable"},
       {{"", "float z = x; return z;"}, "float"},
       {{"", "long double z = x; return z;"}, "not a double"},
       {{"", "return erf(x);"}, "no formula for 'erf'"},
@@ -149,6 +158,23 @@ TEST_CASE("leaving an array and a failed assert are failures, but not where rang
     CHECK(evaluate(failures[0].when, point) == (n == 1 ? 1 : 0));
     CHECK(evaluate(failures[1].when, point) == (n < 0 || n > 2 ? 1 : 0));
   }
+}
+
+TEST_CASE("the code of each Include keeps to itself, and runs only where it is called for") {
+  const ScopedGraph graph;
+  ForeignCode code = new_code();
+  const auto compiled = [&](const std::string& number, const char* body, Expr guard = 1.0) {
+    const std::string helpers =
+        "#ifndef R\n#define R " + number + "\n#endif\ntypedef struct Gas { double r; } Gas; enum { one = 1 };" +
+        "static Gas gas; __attribute__((constructor)) static void fill(void) { gas.r = R*one; }";
+    return code.compile(call_of({helpers.c_str(), body}), guard)[0];
+  };
+  const std::array formulas{compiled("287", "return gas.r;"), compiled("461", "return gas.r;"),
+                            compiled("1", "while (x < 1) x *= 2; return x;", symbol(0) > 0)};
+  Point point;
+  for (const int k : {0, 1, 2}) point.set(symbol(k), -1);
+  const std::vector<double> values = evaluate(formulas, point);
+  CHECK((values[0] == 287 && values[1] == 461 && std::isnan(values[2])));
 }
 
 TEST_CASE("a compiled function has slopes, also at the edge of its domain") {

@@ -140,6 +140,57 @@ TEST_CASE("no assertion holds while a variable may leave its min and max") {
   CHECK(straying.straying_variables == std::vector{text.symbol_of("h")});
 }
 
+TEST_CASE("an assertion does not hold if it fails at the first instant, or has no value") {
+  const std::string equations =
+      GENERATE("y = 0; when initial() then assert(x > 5, \"\"); end when;",
+               "y = if initial() then 10 else 0; assert(y < 5, \"\");", "y = 0; assert(sqrt(x) < 5, \"\");",
+               "y = 0; when terminal() then assert(x > 5, \"\"); end when;");
+  const FlatText text("model M Real x(start = 1, fixed = true); Real y; equation der(x) = -1;" + equations + "end M;");
+  INFO(equations);
+  CHECK(answer(text.model()).findings[0].verdict != AssertionVerdict::holds);
+  const std::array times{0.0, 2.0};
+  CHECK(find_envelope(text.model(), {}, {}, {.times = times}).verdicts[0] != AssertionVerdict::holds);
+}
+
+TEST_CASE("what is sure at the first instant, or guarded by an if, still holds") {
+  const FlatText text(R"(model M
+    Real x(start = 1, fixed = true);
+  equation
+    der(x) = -1;
+    when initial() then assert(x < 5, "first"); end when;
+    assert((if x > 0 then sqrt(x) else 0) < 5, "root");
+  end M;)");
+  CHECK(std::ranges::count(answer(text.model()).findings, AssertionVerdict::holds, &Finding::verdict) == 2);
+}
+
+TEST_CASE("a behaviour that leaves its limits, or loses a value, proves nothing about a goal") {
+  const FlatText text(R"(model M
+    parameter Real p = -1;
+    Real x(start = 1, fixed = true, min = 0);
+    Real z(start = 1, fixed = true);
+    Real y = sqrt(z);
+  equation
+    der(x) = p;
+    der(z) = -1;
+  end M;)");
+  CHECK(!about_goal(text, {text.symbol_of("x"), 1, 5}).escape);
+  CHECK(!about_goal(text, {text.symbol_of("z"), -1, -1}, {"p=0"}).latest_arrival);
+}
+
+TEST_CASE("a real gas needs no formula for its pressure") {
+  const FlatText text(R"(model Vessel
+    parameter Real outlet = Settle.between(1e-4, 1.5e-4), most = 8.5e5;
+    Real m(start = 5, fixed = true);
+    Real p(min = 1e5, max = 3e6, start = 2e5);
+  equation
+    2*p = exp(-1e-8*p)*m*89100;
+    der(m) = 0.15 - outlet*sqrt(p - 1e5) - (if p > 8e5 then 2e-6*(p - 8e5) else 0);
+    assert(p < most, "overpressure");
+  end Vessel;)");
+  CHECK(answer(text.model()).findings[0].verdict == AssertionVerdict::holds);
+  CHECK(answer(text.model(), {"most=8.3e5"}).findings[0].verdict == AssertionVerdict::violated);
+}
+
 TEST_CASE("the limit on states leaves the graph incomplete") {
   const FlatText text(dosing);
   const Verification result = answer(text.model(), {}, {.most_states = 1});

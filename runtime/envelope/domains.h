@@ -1,0 +1,10 @@
+#pragma once
+#include "runtime/expression/expr.h"
+
+namespace settle {
+
+/// The same condition, but each comparison in it is plainly false where a root or a logarithm in it has no value.
+/// That is so in a simulation, whereas intervals would pass over those places.
+[[nodiscard]] Expr false_where_undefined(Expr condition);
+
+}  // namespace settle
