@@ -180,7 +180,7 @@ bool Transitions::run_pass(Passage& passage) {
   return may_be_over;
 }
 
-std::vector<Passage> Transitions::settle(Passage start, Box& conditions) {
+std::vector<Passage> Transitions::settle(Passage start, Box& conditions, const std::function<Box(Box)>& narrowed) {
   Passages settled;
   Passages pending;
   const auto go_on = [&](Passage passage, const Box* covered) {
@@ -199,7 +199,7 @@ std::vector<Passage> Transitions::settle(Passage start, Box& conditions) {
     Passage passage = std::move(pending.back());
     pending.pop_back();
     if (!equations_.is_continuous && !loop_.follow(passage.box)) throw Obstacle{lost_loop};
-    take_in(conditions, conditions_.ranges(passage.box));
+    take_in(conditions, conditions_.ranges(narrowed ? narrowed(passage.box) : passage.box));
     const Passage before = passage;
     const bool may_be_over = run_pass(passage);
     if (may_be_over) settled.push_back(before);

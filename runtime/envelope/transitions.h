@@ -1,4 +1,6 @@
 #pragma once
+#include <functional>
+
 #include "runtime/envelope/tube.h"
 
 namespace settle::inequalities {
@@ -25,8 +27,10 @@ class Transitions {
   /// Where a trigger of the box's mode can change, with the new values.
   [[nodiscard]] std::vector<Passage> departures(const Box& swept);
 
-  /// Runs the passes of an event. `conditions` takes in the ranges of the claims during them.
-  [[nodiscard]] std::vector<Passage> settle(Passage start, Box& conditions);
+  /// Runs the passes of an event. `conditions` takes in the ranges of the claims during them, over as much of each
+  /// pass's box as `narrowed` leaves.
+  [[nodiscard]] std::vector<Passage> settle(Passage start, Box& conditions,
+                                            const std::function<Box(Box)>& narrowed = {});
 
   [[nodiscard]] Passage passage_from(Box box) const;
 

@@ -35,6 +35,8 @@ std::string coloured_line(std::string_view line) {
 }  // namespace
 
 bool takes_colour(int descriptor) {
+  // mpirun gives a terminal to each rank, also when its own output goes to a file.
+  if (std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) return false;
   const char* const refusal = std::getenv("NO_COLOR");
   const char* const terminal = std::getenv("TERM");
   return ::isatty(descriptor) == 1 && (refusal == nullptr || *refusal == '\0') && terminal != nullptr &&

@@ -20,7 +20,8 @@ std::vector<RungMaker> rungs_for(const Ladder::Options& options) {
       if (options.homotopy_first) return {formula_rung, homotopy_rung, untorn_rung, restart_rung};
       return {formula_rung, closed_form_rung, torn_rung,        logarithmic_rung, brief_nested_rung,
               untorn_rung,  homotopy_rung,    pseudo_time_rung, restart_rung};
-    case Strategy::hierarchical: return {formula_rung, nested_rung, untorn_rung_without_loop};
+    // The tree follows the structure, so a child may have no root of its own although the block has one.
+    case Strategy::hierarchical: return {formula_rung, nested_rung, torn_rung, untorn_rung_without_loop};
     default: return {formula_rung, untorn_rung};
   }
 }

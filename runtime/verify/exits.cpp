@@ -50,7 +50,7 @@ void ExitFinder::note_conditions(const Box& ranges, Exits& exits) const {
 
 void ExitFinder::run_event(Passage passage, Exits& exits) {
   Box conditions;
-  for (const Passage& settled : motion_.transitions().settle(std::move(passage), conditions)) {
+  for (const Passage& settled : motion_.settle(std::move(passage), conditions)) {
     std::ranges::move(motion_.starts(settled.box), std::back_inserter(exits.starts));
     note_conditions(motion_.outputs(settled.box), exits);
   }

@@ -145,6 +145,15 @@ Box Motion::outputs(const Box& box) {
   return ranges;
 }
 
+std::vector<inequalities::Passage> Motion::settle(inequalities::Passage start, Box& conditions) {
+  // A pass has the discrete values from before it, so a loop that uses them would be solved for the wrong ones.
+  const bool is_unsure = has_node(model_.implicit.residuals, [&](Expr node) {
+    return std::ranges::count(model_.carried, node, &Carried::atom) > 0;
+  });
+  if (is_unsure || model_.implicit.unknowns.empty()) return transitions_.settle(std::move(start), conditions);
+  return transitions_.settle(std::move(start), conditions, [this](Box box) { return solved(std::move(box)); });
+}
+
 bool Motion::is_at_rest(const Directions& directions) const {
   const auto moves_alone = [&](const inequalities::Trigger& trigger) {
     return trigger.may_jump || holds_column(trigger.gap, automaton_.columns.time);

@@ -40,6 +40,9 @@ class Motion {
   /// The model's values, then its claims' conditions.
   [[nodiscard]] Box outputs(const Box& box);
 
+  /// As `Transitions::settle`, with what the algebraic loops add.
+  [[nodiscard]] std::vector<inequalities::Passage> settle(inequalities::Passage start, Box& conditions);
+
   /// Where behaviours can take up these directions.
   struct Start {
     Directions directions;

@@ -33,6 +33,8 @@ TEST_CASE_METHOD(Workplace, "on a full disk the old file stays whole") {
       {{"build", "-o", "out/old"}, "out/old"},
   }));
   save(file, "the old one");
+  // So that the simulator is in the cache, and only the copy fails.
+  REQUIRE(settle({"build", "Chain.mo", "-o", "chain"}).status == 0);
   const Finished finished = run(Command{"prlimit", "--fsize=2000", SETTLE_PROGRAM} + words + Command{"Chain.mo"});
   CHECK(finished.status == 3);
   CHECK_THAT(finished.errors, Contains("error: cannot write"));

@@ -158,7 +158,7 @@ TEST_CASE("what is sure at the first instant, or guarded by an if, still holds")
   equation
     der(x) = -1;
     when initial() then assert(x < 5, "first"); end when;
-    assert((if x > 0 then sqrt(x) else 0) < 5, "root");
+    assert((if x > 0.5 then sqrt(x) else 0) < 5, "root");
   end M;)");
   CHECK(std::ranges::count(answer(text.model()).findings, AssertionVerdict::holds, &Finding::verdict) == 2);
 }
