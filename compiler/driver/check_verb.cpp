@@ -24,8 +24,8 @@ ExitStatus check(const Invocation& invocation) {
         .member("equations", equations)
         .end_object();
   };
-  const std::string text = concat(model.name, " is well formed: ", counted(equations, "equation"), " for ",
-                                  counted(unknowns, "unknown"), ".\n");
+  std::string text = concat(model.name, " is well formed: ", counted(equations, "equation"), " for ",
+                            counted(unknowns, "unknown"), ".\n");
   invocation.answer({"check", model, as_json, text_source(loaded.warnings + text)}, [&] { return text; });
   return ExitStatus::answered;
 }

@@ -57,7 +57,7 @@ std::vector<std::string> c_options() {
   return {"-xc",
           "-std=gnu17",
           "-fno-crash-diagnostics",
-          "-resource-dir=" SETTLE_CLANG_RESOURCES,
+          concat("-resource-dir=", SETTLE_CLANG_RESOURCES),
           "-Wno-error=implicit-function-declaration",
           "-Wno-error=implicit-int",
           "-Wno-error=int-conversion"};

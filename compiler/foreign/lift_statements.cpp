@@ -20,7 +20,8 @@ void Lifter::visit(clang::SourceLocation location) {
   constexpr long most_steps = 3'000'000;
   constexpr std::size_t most_nodes = 200'000;
   if (!unit_.is_in_wrapper(location)) here_ = location;
-  if (++steps_ > most_steps || (steps_ % 64 == 0 && Graph::current().size() - first_node_ > most_nodes)) {
+  ++steps_;
+  if (steps_ > most_steps || (steps_ % 64 == 0 && Graph::current().size() - first_node_ > most_nodes)) {
     throw NotLiftable{"the function does too much to be written out as a formula", true};
   }
 }

@@ -128,7 +128,7 @@ std::string VerdictReport::always_in_words() const {
 std::string VerdictReport::history_in_words() const {
   const verifying::StateGraph& history = result_.history;
   if (!history.obstacle.empty()) return "";
-  const std::string text = "\nhistory\n" + states_.as_table(result_.path, history);
+  std::string text = "\nhistory\n" + states_.as_table(result_.path, history);
   if (history.states.size() == result_.path.size()) return text;
   return concat(text, "  No behaviour on this path gets to state ", result_.path[history.states.size()], "\n");
 }

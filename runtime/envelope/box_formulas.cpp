@@ -79,7 +79,7 @@ bool LoopEncloser::trap(Box& box, bool is_thorough) {
           Interval::around_zero((0.1 + attempt * attempt) * range.width() + 1e-5 * range.magnitude() + 1e-8);
     }
     Box tight = wide;
-    if (!(is_thorough ? contract_thoroughly(tight) : contract(tight))) return false;
+    if (!(is_thorough ? contract_thoroughly(tight) : propagator_.contract(tight))) return false;
     const bool is_inside = std::ranges::all_of(loop_.unknowns, [&](int unknown) {
       return wide[unknown].low() < tight[unknown].low() && tight[unknown].high() < wide[unknown].high();
     });
@@ -89,12 +89,29 @@ bool LoopEncloser::trap(Box& box, bool is_thorough) {
   return false;
 }
 
+/// It is, for one, by an unknown that weighs alike on both sides of its equation. The first box decides.
+bool LoopEncloser::is_propagation_defeated(const Box& box) {
+  if (!is_defeated_) {
+    Box quick = box;
+    Box thorough = box;
+    const auto is_much_wider = [&](int k) { return quick[k].width() > 3 * thorough[k].width(); };
+    is_defeated_ = loop_.is_continuous && trap(thorough, true) &&
+                   (!trap(quick, false) || std::ranges::any_of(loop_.unknowns, is_much_wider));
+  }
+  return *is_defeated_;
+}
+
+bool LoopEncloser::contract(Box& box) {
+  return !has_unknowns() || (is_propagation_defeated(box) ? contract_thoroughly(box) : propagator_.contract(box));
+}
+
 bool LoopEncloser::follow(Box& box) {
-  if (!has_unknowns() || (loop_.is_continuous && (trap(box, false) || trap(box, true)))) return true;
+  if (!has_unknowns()) return true;
+  if (loop_.is_continuous && ((!is_propagation_defeated(box) && trap(box, false)) || trap(box, true))) return true;
   Box all = box;
   for (const int unknown : loop_.unknowns) all[unknown] = Interval::whole();
   const auto is_bounded = [&] { return std::ranges::none_of(loop_.unknowns, [&](int k) { return is_vast(all[k]); }); };
-  if (!contract(all) || (!is_bounded() && !contract_thoroughly(all))) return false;
+  if (!propagator_.contract(all) || (!is_bounded() && !contract_thoroughly(all))) return false;
   for (const int unknown : loop_.unknowns) box[unknown] = all[unknown];
   return is_bounded();
 }

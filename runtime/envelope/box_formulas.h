@@ -37,15 +37,17 @@ class LoopEncloser {
   bool follow(Box& box);
 
   /// Loses no solution. False if the box has none.
-  bool contract(Box& box) { return !has_unknowns() || propagator_.contract(box); }
+  bool contract(Box& box);
 
  private:
   bool trap(Box& box, bool is_thorough);
   bool contract_thoroughly(Box& box);
+  bool is_propagation_defeated(const Box& box);
 
   const Loop& loop_;
   Propagator propagator_;
   std::optional<Contractor> contractor_;
+  std::optional<bool> is_defeated_;
 };
 
 }  // namespace settle::inequalities

@@ -10,7 +10,7 @@ namespace {
 constexpr int brief_trials = 2'000;
 constexpr int thorough_trials = 200'000;
 
-constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 Pattern full_pattern(int size) {
   Pattern pattern{.size = size};
@@ -82,7 +82,7 @@ class Level final : public Problem {
     const bool solved = trials_left_-- > 0 && std::ranges::all_of(children_, &Level::solve_as_child);
     read_values(point, whole_tree().unknowns(), all_tears_);
     if (!solved) {
-      std::ranges::fill(residuals, no_value);
+      std::ranges::fill(residuals, not_a_number);
       return;
     }
     whole_tree().load(point);
@@ -103,7 +103,7 @@ class Level final : public Problem {
 
   void compute_slopes(std::span<double> slopes) override {
     const bool has_slopes = factor_inner();
-    std::ranges::fill(slopes, has_slopes ? 0 : no_value);
+    std::ranges::fill(slopes, has_slopes ? 0 : not_a_number);
     for (std::size_t tear = 0; has_slopes && tear < size(); ++tear) {
       std::ranges::fill(inner_, 0.0);
       for_each_slope([&](std::size_t row, std::size_t column, double slope) {

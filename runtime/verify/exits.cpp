@@ -106,8 +106,9 @@ Exits ExitFinder::by_itself(const Leg& leg, const Directions& directions) {
   if (motion_.is_at_rest(directions)) return exits;
   for (Passage& departure : motion_.transitions().departures(leg.box)) {
     if (!is_reached(departure.box)) continue;
+    // First without a switch, so that a trace has none that it does not need.
+    run_event(departure, exits);
     switch_inputs(departure.box, exits);
-    run_event(std::move(departure), exits);
   }
   return exits;
 }

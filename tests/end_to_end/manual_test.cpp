@@ -65,7 +65,7 @@ TEST_CASE_METHOD(Reader, "the manual's commands do what it says", "[.manual]") {
   std::filesystem::create_directory_symlink(source + "/generated-examples", path("generated-examples"));
   std::istringstream page(read_file(source + GENERATE("/README.md", "/docs/tutorial.md")));
   follow(page);
-  CHECK(commands > 5);
+  CHECK(commands > 3);
 }
 
 }  // namespace

@@ -79,8 +79,8 @@ TEST_CASE_METHOD(Browser, "each verb's page shows its answer, and a model's word
 TEST_CASE_METHOD(Browser, "so do the pages of the compiler's own verbs", "[.pages]") {
   CHECK_THAT(report({"signs", "Tank.mo"}), Contains("c rises") && Contains("▼"));
   CHECK_THAT(report({"check", "Tank.mo"}), Contains("is well formed"));
-  CHECK_THAT(report({"fit", SETTLE_SOURCE_DIR "/generated-examples/measured_tank/outflow.csv", "--x", "level", "--y",
-                     "flow", "--increasing"}),
+  const std::string data = SETTLE_SOURCE_DIR "/generated-examples/measured_tank/outflow.csv";
+  CHECK_THAT(report({"fit", data, "--x", "level", "--y", "flow", "--increasing"}),
              Contains("class=\"outer\"") && Contains("class=\"dots\""));
 }
 

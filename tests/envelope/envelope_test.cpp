@@ -54,6 +54,14 @@ TEST_CASE("an input may switch at any moment") {
       .expect(-3.9999999, 3.9999999, 0.03);
 }
 
+TEST_CASE("a loop that propagation cannot narrow is still enclosed closely") {
+  const Enveloped run(R"(input Real draw(min = 0.01, max = 0.03); Real T(start = 320), wall(start = 310); equation
+    4e5*der(T) = 3000 - 4180*draw*(T - 285) - 10*(T - wall);
+    10*(T - wall) = 5*(wall - 290) + 5e-8*(wall^4 - 290^4);)",
+                      {0, 7200});
+  run.expect(309.33, 336.82, 0.03);
+}
+
 TEST_CASE("an algebraic loop is enclosed on its branch") {
   const Enveloped run("parameter Real k = 1; Real y(start = -1), x; equation y^2 = 1 + x; der(x) = k;", {0, 3},
                       {"k=1:5"});

@@ -75,7 +75,8 @@ constexpr std::array<Function, 25> liftable{{
      "uint16_t h = 65535; h += n; short s = x*100; s++; return h + s + (n >> 1) + (abs(n) << 3) + (n & 7) + (_Bool)y + "
      "~n + !n;"},
     {"",
-     "int k = 7; k *= x; k /= 2; k %= 5; long big = 3000000L*n; return k + big + (long)(size_t)fabs(y) + 'a' + 0.1f + "
+     "int k = 7; k *= x; k /= 2; k %= 5; long big = 3000000L*n; return k + big + (double)(size_t)fabs(y) + 'a' + 0.1f "
+     "+ "
      "1.0f/3;"},
     {"", "int k = 0; if (x > 0 && k++ == 0 && (y > 0 || ++k)) k += 10; return k + ((x > y) ^ (n > 0)) + (y, x);"},
     {"static double power(double x, int n) { return n == 0 ? 1 : x*power(x, n - 1); }", "return power(x, 5);"},

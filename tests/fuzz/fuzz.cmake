@@ -1,6 +1,6 @@
 # `./dev fuzz` links these with libFuzzer. Other builds only compile them, so that they stay current.
 foreach(name check csv)
-  add_library(${name}_fuzzer_code OBJECT fuzz/${name}_fuzzer.cpp)
+  add_library(${name}_fuzzer_code OBJECT fuzz/${name}/${name}_fuzzer.cpp)
   target_link_libraries(${name}_fuzzer_code PUBLIC settle_flatten settle_analysis)
   if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(${name}_fuzzer)

@@ -3,7 +3,7 @@ function rangeBar(name, mode) {
   const [low, high] = extent(answer.modes.flatMap((each) => [...each.outer[name] ?? [], ...each.inner[name] ?? []]), [0]);
   const span = ([from, to], colour) => [((from ?? low) - low) / (high - low), ((to ?? high) - low) / (high - low), colour];
   const zero = -low / (high - low);
-  return bar([zero, zero, 'var(--line)'], span(mode.outer[name], 'var(--outer)'), mode.inner[name] && span(mode.inner[name], 'var(--inner)'));
+  return bar(span(mode.outer[name], 'var(--outer)'), mode.inner[name] && span(mode.inner[name], 'var(--inner)'), [zero, zero, 'var(--faint)']);
 }
 
 const settingsOf = (mode) => Object.entries(mode.discrete).map(([name, value]) => `${name} = ${value}`).join(', ');

@@ -53,7 +53,9 @@ const legend = (...entries) => html('p', {class: 'legend'}, entries.filter(Boole
 
 const numberCell = (text) => html('td', {class: 'number'}, text);
 const row = (...cells) => html('tr', {}, cells.flat().map((cell) => cell?.tagName === 'TD' ? cell : html('td', {}, cell)));
-const table = (titles, rows) => html('table', {}, html('tr', {}, titles.map((title) => html('th', {}, title))), rows);
+// A title stands as the first cell below it does.
+const table = (titles, rows) => html('table', {},
+  html('tr', {}, titles.map((title, k) => html('th', {class: rows[0]?.children?.[k]?.className}, title))), rows);
 
 // Draws a page of items at a time, so that a large model stays quick. A long list gets a search field.
 function listing(items, pageSize, draw, textOf = (name) => `${name} ${descriptionOf(name)}`) {
@@ -71,7 +73,7 @@ function listing(items, pageSize, draw, textOf = (name) => `${name} ${descriptio
   return html('div', {}, items.length > pageSize && html('input', {type: 'search', placeholder: 'Find', input: search}), content);
 }
 
-const cards = (names, draw) => listing(names, 12, (shown) => html('div', {class: names.length > 4 ? 'cards many' : 'cards'},
+const cards = (names, draw) => listing(names, 12, (shown) => html('div', {class: 'cards'},
   shown.map((name) => html('div', {}, html('h3', {}, withUnit(name), ' ', html('small', {}, descriptionOf(name))), draw(name)))));
 
 // Calls `change` with the number of the option.

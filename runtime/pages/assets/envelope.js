@@ -18,7 +18,8 @@ function plot(name) {
       (inner[k] ? `, reached ${inner[k].map((end) => digits(end)).join(' to ')}` : ''));
 }
 
-show(answer.complete ? paragraph(`At the ${time.length} times, the proved ranges are at most ${digits(100 * answer.gap, 2)} % wider than those reached.`)
+show(answer.complete ? paragraph(`At the ${time.length} times, the proved ranges are at most ${digits(100 * answer.gap, 2)} % wider than those reached. ` +
+  'The outer band also holds between them, and is wider for that.')
   : html('p', {class: 'bad'}, `The proof ends at time ${digits(answer.reached)}: ${answer.obstacle}.`));
 showAssertions(answer.assertions);
 show(legend(['var(--outer)', 'outer: proved to hold every behaviour'], ['var(--inner)', 'inner: reached by real ones'], ['var(--ink)', 'nominal']),

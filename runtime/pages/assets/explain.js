@@ -2,7 +2,7 @@
 // A loop covers the rows from `first`, and ends with its residuals.
 const {rows, origins, loops} = answer;
 const whole = {title: 'the whole model', first: 0, count: rows.length, children: loops, code: answer.code};
-const size = 520;
+const size = 380;
 const canvas = html('canvas', {width: 2 * size, height: 2 * size, style: `width: 100%; max-width: ${size}px; cursor: crosshair`});
 const readout = html('p', {class: 'faint'}, '\u00a0');
 const paneTitles = ['Equations', 'Source', 'Generated C++'];

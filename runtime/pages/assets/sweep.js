@@ -6,6 +6,10 @@ const isBad = (each) => each[varied] !== 'converged';
 const badColour = (status) => status === 'failed' ? 'var(--bad)' : 'var(--doubt)';
 const choice = {x: varied - 1, y: varied - 2, fixed: levels.map(() => 0), asMap: varied > 1 && levels[varied - 2].length > 8};
 const content = html('div');
+const firstSolved = rows.find((each) => each[varied] !== 'failed') ?? [];
+const moves = (column) => rows.some((each) => each[column] !== null && each[column] !== firstSolved[column]);
+// What never changes comes last.
+const plotted = [true, false].flatMap((wanted) => columns.filter((_, column) => column > varied && moves(column) === wanted));
 
 function mapColour(share) {
   const stops = [[38, 35, 108], [42, 111, 151], [58, 175, 134], [243, 229, 92]];
@@ -65,12 +69,11 @@ function redraw() {
     choice[own] = k;
     redraw();
   };
-  const plotted = columns.slice(varied + 1);
   replace(content,
     varied > 1 && paragraph(picker('Show', ['curves', 'a map'], +choice.asMap, (k) => { choice.asMap = k === 1; redraw(); }),
       picker('over', names, choice.x, setAxis('x', 'y')), picker('and', names, choice.y, setAxis('y', 'x')),
       others.map((k) => picker(`at ${names[k]} =`, levels[k].map((level) => digits(level)), choice.fixed[k], (level) => { choice.fixed[k] = level; redraw(); }))),
-    cards(plotted, (name) => (choice.asMap ? map : curves)(cases, varied + 1 + plotted.indexOf(name))));
+    cards(plotted, (name) => (choice.asMap ? map : curves)(cases, columns.lastIndexOf(name))));
 }
 
 show(paragraph(`${counted(answer.cases, 'case')}: ${answer.converged.toLocaleString('en')} converged`,

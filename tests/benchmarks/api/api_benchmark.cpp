@@ -27,8 +27,8 @@ void solve_grid(const models::evaporator_model::Model& model) {
 ExitStatus run() {
   const ScratchFolder folder;
   const std::string binary = folder.path() + "/evaporator";
-  run_or_throw(
-      {SETTLE_PROGRAM, "build", SETTLE_SOURCE_DIR "/generated-examples/evaporator/Evaporator.mo", "-o", binary});
+  const std::string source = SETTLE_SOURCE_DIR "/generated-examples/evaporator/Evaporator.mo";
+  run_or_throw({SETTLE_PROGRAM, "build", source, "-o", binary});
   ::setenv("SETTLE_INSTRUCTIONS", "scalar", 1);
   const models::evaporator_model::Model model;
   const std::vector<std::string> sweep{binary,
