@@ -46,7 +46,12 @@ function drawGraph() {
     const shift = height / 2 + (x2 > x1 || (x2 === x1 && y2 > y1) ? -7 : 7);
     const [start, end] = [x1 + (leave > 0 ? width : 0), x2 + (enter > 0 ? width : 0)];
     const kind = isOnPath(from, to) ? 'bad' : from === picked ? 'main' : 'faint';
-    return svg('path', {d: `M${start} ${y1 + shift}C${start + 34 * leave} ${y1 + shift} ${end + 34 * enter} ${y2 + shift} ${end} ${y2 + shift}`,
+    const bend = (xa, ya, xb, yb, reach) => `C${xa + reach * leave} ${ya} ${xb + reach * enter} ${yb} ${xb} ${yb}`;
+    // A long arrow runs between the rows. Behind the boxes it would seem to join them.
+    const lane = y2 + height + 7 + 2 * (to % 5);
+    const way = Math.abs(end - start) < width ? bend(start, y1 + shift, end, y2 + shift, 34)
+      : `${bend(start, y1 + shift, start + 40 * leave, lane, 24)}H${end + 40 * enter}${bend(end + 40 * enter, lane, end, y2 + shift, 24)}`;
+    return svg('path', {d: `M${start} ${y1 + shift}${way}`,
       class: kind === 'bad' ? 'path' : undefined, fill: 'none', stroke: `var(--${kind})`, 'stroke-width': kind === 'bad' ? 2.5 : 1,
       opacity: kind === 'faint' ? 0.45 : 1, 'marker-end': `url(#${kind})`});
   }
@@ -58,7 +63,9 @@ function drawGraph() {
   }
   const tips = ['bad', 'main', 'faint'].map((id) => svg('marker', {id, viewBox: '0 0 8 8', refX: 8, refY: 4, markerWidth: 9, markerHeight: 9,
     markerUnits: 'userSpaceOnUse', orient: 'auto'}, svg('path', {d: 'M0 0L8 4L0 8Z', fill: `var(--${id})`})));
-  replace(graph, svg('svg', {width: columns.length * (width + 46), height: 20 + Math.max(...columns.map((ids) => ids.length)) * (height + 22)}, tips,
+  const [across, down] = [columns.length * (width + 46), 20 + Math.max(...columns.map((ids) => ids.length)) * (height + 22)];
+  // It shrinks a little before it scrolls.
+  replace(graph, svg('svg', {viewBox: `0 0 ${across} ${down}`, style: `min-width: ${0.75 * across}px; max-width: ${across}px`}, tips,
     [...place.keys()].map((from) => successors[from].filter((to) => place.has(to)).map((to) => arrow(from, to))), [...place].map(box)));
 }
 
