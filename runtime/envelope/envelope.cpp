@@ -70,9 +70,8 @@ struct Piece {
 
 class Refinement {
  public:
-  Refinement(const FlatModel& model, const Settings& settings, const EnvelopeOptions& options, Envelope& envelope)
+  Refinement(const FlatModel& model, const EnvelopeOptions& options, Envelope& envelope)
       : flat_(model),
-        settings_(settings),
         options_(options),
         envelope_(envelope),
         model_(envelope.model),
@@ -87,8 +86,7 @@ class Refinement {
     Graph& graph = Graph::current();
     auto witnessing = std::async(options_.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
       const Graph::Scope scope(graph);
-      return find_witnesses(flat_, settings_, model_, options_.times,
-                            [this] { return time_limit_.share_used() > 0.5; });
+      return find_witnesses(flat_, model_, options_.times, [this] { return time_limit_.share_used() > 0.5; });
     });
     follow_flowpipe(whole);
     envelope_.inner = witnessing.get();
@@ -279,7 +277,6 @@ class Refinement {
   }
 
   const FlatModel& flat_;
-  const Settings& settings_;
   const EnvelopeOptions& options_;
   Envelope& envelope_;
   const UncertainModel& model_;
@@ -323,7 +320,7 @@ Envelope find_envelope(const FlatModel& model, const Settings& settings, std::sp
   }
   const TimeLimit time_limit(options.time_limit);
   Envelope envelope{.model = make_uncertain_model(model, settings, variables, options.times.front())};
-  Refinement(model, settings, options, envelope).run();
+  Refinement(model, options, envelope).run();
   judge_claims(envelope);
 
   // The ranges between few times are wide, and a verdict should not depend on how many are printed.

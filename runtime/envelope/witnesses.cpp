@@ -417,8 +417,8 @@ class Search {
 }  // namespace
 }  // namespace witnessing
 
-Witnessed find_witnesses(const FlatModel& model, const Settings& /*settings*/, const UncertainModel& uncertain,
-                         std::span<const double> times, const std::function<bool()>& is_out_of_time) {
+Witnessed find_witnesses(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times,
+                         const std::function<bool()>& is_out_of_time) {
   if (times.empty()) return {{}, std::vector<std::optional<Counterexample>>(model.assertions.size())};
   return witnessing::Search(model, uncertain, times, is_out_of_time).run();
 }

@@ -32,8 +32,7 @@ struct Witnessed {
 
 /// Simulates behaviours that are steered to the extremes. The same input gives the same result, unless time runs out.
 /// It builds expressions, so it needs a `Graph::Scope`; it may run beside the engines that prove.
-[[nodiscard]] Witnessed find_witnesses(const FlatModel& model, const Settings& settings,
-                                       const UncertainModel& uncertain, std::span<const double> times,
-                                       const std::function<bool()>& is_out_of_time);
+[[nodiscard]] Witnessed find_witnesses(const FlatModel& model, const UncertainModel& uncertain,
+                                       std::span<const double> times, const std::function<bool()>& is_out_of_time);
 
 }  // namespace settle

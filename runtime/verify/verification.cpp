@@ -141,7 +141,7 @@ class Verifier {
     for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
       const std::vector<int> open = open_claims();
       if (open.empty() || open[0] >= std::ssize(result_.findings) || is_out_of_time()) return;
-      const Witnessed witnessed = find_witnesses(model_, settings_, result_.model, times_within(start_time_, horizon),
+      const Witnessed witnessed = find_witnesses(model_, result_.model, times_within(start_time_, horizon),
                                                  [this] { return is_out_of_time(); });
       for (std::size_t k = 0; k < result_.findings.size(); ++k) {
         if (is_open(k)) result_.findings[k].witness = witnessed.counterexamples[first_copy + k];

@@ -16,7 +16,7 @@ Witnessed witness(const std::string& body, const Texts& names, int stop, const T
   for (const std::string& name : names) variables.push_back(text.symbol_of(name));
   std::vector<double> times;
   for (int time = 0; time <= stop; ++time) times.push_back(time);
-  return find_witnesses(text.model(), settings, make_uncertain_model(text.model(), settings, variables, 0), times,
+  return find_witnesses(text.model(), make_uncertain_model(text.model(), settings, variables, 0), times,
                         [] { return false; });
 }
 
