@@ -118,17 +118,18 @@ TEST_CASE_METHOD(Consumer, "Settle builds from a git URL, and serves a cross bui
   save_plant(concat(
       "project(Plant LANGUAGES CXX)\ninclude(FetchContent)\nFetchContent_Declare(Settle GIT_REPOSITORY \"file://",
       path("repository"), "\" GIT_TAG main)\nFetchContent_MakeAvailable(Settle)"));
-  // Without optimization, which would take most of the time.
-  const Command configure{SETTLE_CMAKE, "-G", "Ninja", "-S", "plant", "-DCMAKE_BUILD_TYPE=None"};
-  succeed(configure + Command{"-B", "build"});
+  // Clang without optimization is the quickest.
+  const Command configure{SETTLE_CMAKE, "-S", "plant", "-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_COMPILER=clang++-19"};
+  succeed(configure + Command{"-B", "build", "-G", "Ninja"});
   build("build");
   CHECK(answer("build") == Approx(240));
 
   // Naming a system makes CMake take the build for a cross build.
-  const Command cross = configure + Command{"-B", "cross", "-DCMAKE_SYSTEM_NAME=Linux"};
+  const Command cross = configure + Command{"-B", "cross", "-G", "Unix Makefiles", "-DCMAKE_SYSTEM_NAME=Linux"};
   CHECK_THAT(run(cross).errors, Contains("SETTLE_EXECUTABLE"));
   succeed(cross + Command{"-DSETTLE_EXECUTABLE=" + path("build/_deps/settle-build/settle")});
-  succeed({SETTLE_CMAKE, "--build", "cross", "--target", "settle-models/my-plant/my_plant.stamp"});
+  // Just the model's step: the runtime would be compiled as it was above.
+  succeed({"make", "-C", "cross", "-f", "CMakeFiles/my-plant.dir/build.make", "settle-models/my-plant/my_plant.stamp"});
   CHECK(read_file(path("cross/settle-models/my-plant/my_plant.cpp")) ==
         read_file(path("build/settle-models/my-plant/my_plant.cpp")));
   CHECK_FALSE(fs::exists(path("cross/_deps/settle-build/compiler")));

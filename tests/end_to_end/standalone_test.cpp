@@ -70,8 +70,9 @@ TEST_CASE_METHOD(Workplace, "emit changes only what it wrote, and only if that i
 TEST_CASE_METHOD(Workplace, "an emitted project builds by itself", "[.standalone]") {
   REQUIRE(settle({"emit", "Chain.mo", "-o", "emitted"}).status == 0);
   fs::rename(path("emitted"), path("moved project"));
-  // Without optimization, which would take most of the time.
-  const Finished configured = run({SETTLE_CMAKE, "-S", "moved project", "-B", "build", "-DCMAKE_BUILD_TYPE=None"});
+  // Clang without optimization is the quickest.
+  const Finished configured = run({SETTLE_CMAKE, "-S", "moved project", "-B", "build", "-DCMAKE_BUILD_TYPE=None",
+                                   "-DCMAKE_CXX_COMPILER=clang++-19"});
   const Finished built = run({SETTLE_CMAKE, "--build", "build", "--parallel", "2"});
   INFO(configured.errors << built.errors);
   REQUIRE(built.status == 0);
