@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/flatten/world.h"
+#include "runtime/support/quoted_names.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -13,22 +14,6 @@ using NameParts = std::vector<std::string>;
 bool is_model(ast::Restriction restriction) {
   return restriction == ast::Restriction::model || restriction == ast::Restriction::block ||
          restriction == ast::Restriction::general_class;
-}
-
-/// Splits at the dots that are not within a quoted name.
-NameParts parts_of(const std::string& name) {
-  NameParts parts(1);
-  bool is_quoted = false;
-  for (std::size_t k = 0; k < name.size(); ++k) {
-    if (name[k] == '.' && !is_quoted) {
-      parts.emplace_back();
-      continue;
-    }
-    is_quoted = is_quoted != (name[k] == '\'');
-    if (name[k] == '\\' && k + 1 < name.size()) parts.back() += name[k++];
-    parts.back() += name[k];
-  }
-  return parts;
 }
 
 /// Extends `name` to the last model that `definition` is, or has within its packages.
@@ -63,7 +48,7 @@ NameParts last_model(Library& library) {
 
 ClassEntry& find_model(World& world, const std::string& name) {
   ClassEntry* entry = world.root().entry;
-  for (const std::string& part : name.empty() ? last_model(world.library) : parts_of(name)) {
+  for (const std::string& part : name.empty() ? last_model(world.library) : split_unquoted(name, '.')) {
     Scope& scope = entry->enclosing == nullptr ? world.root() : package_of(*entry).scope;
     entry = find_member(scope, part).entry;
     if (entry == nullptr) {

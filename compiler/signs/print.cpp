@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/io/dot.h"
+#include "runtime/io/table.h"
 #include "runtime/support/text.h"
 
 namespace settle::signs {
@@ -37,17 +38,15 @@ std::string reason_for(const SignedGraph& graph, const Disturbance& disturbance,
 }
 
 std::string table_of(const SignedGraph& graph, const Disturbance& disturbance, const Outcome& outcome) {
-  std::size_t width = 8;
-  for (const std::string& name : graph.names) width = std::max(width, name.size());
-  const auto cell = [](const std::string& text, std::size_t size) {
-    return text + std::string(size + 2 - text.size(), ' ');
-  };
-  std::string text = concat("If ", disturbance.name, " rises:\n  ", cell("variable", width), "initial  final    why\n");
+  TextTable table(std::vector(4, Align::left));
+  // Both columns of signs have one width, whatever they hold.
+  table.add_row({"variable", "initial", "final  ", "why"});
   for (int variable = 0; variable < graph.size(); ++variable) {
     const Response& response = outcome.responses[variable];
-    text += concat("  ", cell(graph.names[variable], width), cell(in_words(response.initial), 7),
-                   cell(in_words(response.final), 7), reason_for(graph, disturbance, response), '\n');
+    table.add_row({graph.names[variable], in_words(response.initial), in_words(response.final),
+                   reason_for(graph, disturbance, response)});
   }
+  std::string text = concat("If ", disturbance.name, " rises:\n", table.to_text("  "));
   if (!outcome.patterns.is_merged) {
     text += concat("  The balances allow ", counted(outcome.patterns.found.size(), "final pattern"), ".\n");
   }

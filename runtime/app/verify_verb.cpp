@@ -5,6 +5,7 @@
 #include "runtime/app/variables.h"
 #include "runtime/app/verdict_report.h"
 #include "runtime/io/progress.h"
+#include "runtime/support/quoted_names.h"
 #include "runtime/support/text.h"
 #include "runtime/verify/synthesis.h"
 
@@ -32,9 +33,8 @@ verifying::Landmark landmark_from(const FlatModel& model, const std::string& ass
 
 std::vector<int> path_from(const std::string& list) {
   std::vector<int> path;
-  for (std::size_t begin = 0, end = 0; end != std::string::npos; begin = end + 1) {
-    end = list.find(',', begin);
-    const std::optional<std::int64_t> state = parse_whole_number(list.substr(begin, end - begin));
+  for (const std::string& number : split_unquoted(list, ',')) {
+    const std::optional<std::int64_t> state = parse_whole_number(number);
     if (!state || *state < 0 || *state > INT32_MAX) {
       throw UsageError(concat("--history needs the numbers of states with commas between them, not '", list, "'"));
     }

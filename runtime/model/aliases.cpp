@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "runtime/model/blocks.h"
+#include "runtime/support/quoted_names.h"
 
 namespace settle {
 namespace {
@@ -64,21 +65,8 @@ std::vector<std::vector<Link>> links_of(const EquationSystem& system) {
   return links;
 }
 
-/// How many components lie above the variable: the dots outside quotes.
-int depth_of(std::string_view name) {
-  int depth = 0;
-  bool quoted = false;
-  for (std::size_t k = 0; k < name.size(); ++k) {
-    if (name[k] == '\\') {
-      ++k;
-    } else if (name[k] == '\'') {
-      quoted = !quoted;
-    } else if (name[k] == '.' && !quoted) {
-      ++depth;
-    }
-  }
-  return depth;
-}
+/// How many components lie above the variable.
+int depth_of(std::string_view name) { return static_cast<int>(split_unquoted(name, '.').size()) - 1; }
 
 /// The lowest of a class remains.
 using Rank = std::tuple<bool, bool, int, int>;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/expression/tape.h"
+#include "runtime/support/quoted_names.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -32,21 +33,6 @@ std::string expected_value(const Declaration& declaration) {
     case Type::enumeration: return concat("one of ", join(declaration.literals, ", "));
     default: return "a number";
   }
-}
-
-/// The first `separator` outside a quoted name.
-std::size_t find_unquoted(std::string_view text, char separator) {
-  bool quoted = false;
-  for (std::size_t k = 0; k < text.size(); ++k) {
-    if (quoted && text[k] == '\\') {
-      ++k;
-    } else if (text[k] == '\'') {
-      quoted = !quoted;
-    } else if (!quoted && text[k] == separator) {
-      return k;
-    }
-  }
-  return std::string_view::npos;
 }
 
 std::string_view trimmed(std::string_view text) {
