@@ -40,16 +40,25 @@ void check_discrete_unknowns(const FlatModel& model, const EquationSystem& block
   }
 }
 
+ReducedSystem unknowns_and_aliases_of(const SortedSystem& sorted) {
+  ReducedSystem reduced{.aliases = sorted.aliases};
+  for (const EquationSystem& block : sorted.blocks) {
+    reduced.system.unknowns.insert(reduced.system.unknowns.end(), block.unknowns.begin(), block.unknowns.end());
+  }
+  return reduced;
+}
+
 class Planner {
  public:
-  Planner(const FlatModel& model, const ReducedSystem& reduced, ClosedForms closed_forms)
+  Planner(const FlatModel& model, const SortedSystem& sorted, ClosedForms closed_forms)
       : model_(model),
         closed_forms_(closed_forms),
-        blocks_(sort_into_blocks(model, reduced.system)),
+        blocks_(sorted.blocks),
+        reduced_(unknowns_and_aliases_of(sorted)),
         effort_per_unknown_(effort_per_unknown(blocks_)),
-        annotations_(model, reduced),
-        ranges_(model, reduced.system.unknowns),
-        surveyor_(model, reduced.system, annotations_, ranges_) {}
+        annotations_(model, reduced_),
+        ranges_(model, reduced_.system.unknowns),
+        surveyor_(model, reduced_.system, annotations_, ranges_) {}
 
   std::vector<Step> steps() {
     std::vector<Step> steps;
@@ -107,7 +116,8 @@ class Planner {
 
   const FlatModel& model_;
   ClosedForms closed_forms_;
-  std::vector<EquationSystem> blocks_;
+  const std::vector<EquationSystem>& blocks_;
+  ReducedSystem reduced_;
   long effort_per_unknown_;
   Annotations annotations_;
   DeclaredRanges ranges_;
@@ -146,11 +156,11 @@ class LoopFolder {
 }  // namespace
 
 SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system, ClosedForms closed_forms) {
-  // Before aliases go, so that a singular model is described in all of the modeller's names and equations.
-  match_equations(model, system, incidence_of(system));
-  ReducedSystem reduced = eliminate_aliases(model, system);
-  std::vector<Step> steps = Planner(model, reduced, closed_forms).steps();
-  return {std::move(steps), std::move(reduced.aliases)};
+  return plan_solution(model, sort_system(model, system), closed_forms);
+}
+
+SolvePlan plan_solution(const FlatModel& model, const SortedSystem& sorted, ClosedForms closed_forms) {
+  return {Planner(model, sorted, closed_forms).steps(), sorted.aliases};
 }
 
 std::vector<Expr> tear_atoms(const Loop& loop) {

@@ -2,7 +2,7 @@
 #include <variant>
 #include <vector>
 
-#include "runtime/model/aliases.h"
+#include "runtime/model/blocks.h"
 #include "runtime/model/torn_loop.h"
 
 namespace settle {
@@ -46,6 +46,9 @@ enum class ClosedForms { all, of_only_roots };
 /// Removes aliases, orders the equations, and decomposes each loop into its feedback tree. The same model gives the
 /// same plan. Throws InputError if the system is structurally singular, or the modeller's tearing cannot be followed.
 [[nodiscard]] SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system,
+                                      ClosedForms closed_forms = ClosedForms::all);
+/// The same for a system that is sorted already. A block becomes one step, or a step for each unknown in closed form.
+[[nodiscard]] SolvePlan plan_solution(const FlatModel& model, const SortedSystem& sorted,
                                       ClosedForms closed_forms = ClosedForms::all);
 
 /// What `loop` searches for on its own level.

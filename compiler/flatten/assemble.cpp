@@ -141,6 +141,8 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
   check_discrete_equations(world);
   gather_effects(world);
   check_units(world);
+  // Generated code keeps the parameters in one struct and the variables in the next, and numbers them alike.
+  std::ranges::stable_partition(order, [&](int index) { return is_given(world.model.role_of(symbol(index))); });
 
   FlatModel model = std::move(world.model);
   std::vector<Variable> sorted;

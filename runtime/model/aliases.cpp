@@ -146,8 +146,8 @@ class Elimination {
       }
     }
     for (std::size_t k = 0; k < whole.equations.size(); ++k) {
-      const auto& [left, right, origin] = whole.equations[k];
-      if (!spent[k]) reduced_.system.equations.push_back({substitute_(left), substitute_(right), origin});
+      const auto& [left, right, origin, source] = whole.equations[k];
+      if (!spent[k]) reduced_.system.equations.push_back({substitute_(left), substitute_(right), origin, source});
     }
   }
 
@@ -228,6 +228,7 @@ void substitute_discrete_formulas(ReducedSystem& reduced) {
 
 ReducedSystem eliminate_aliases(const FlatModel& model, const EquationSystem& system) {
   ReducedSystem reduced{system, {}};
+  for (int k = 0; k < std::ssize(system.equations); ++k) reduced.system.equations[k].source = k;
   merge_equal_unknowns(model, reduced);
   substitute_discrete_formulas(reduced);
   return reduced;

@@ -49,4 +49,14 @@ std::vector<EquationSystem> sort_into_blocks(const FlatModel& model, const Equat
   return blocks;
 }
 
+SortedSystem sort_system(const FlatModel& model, const EquationSystem& system) {
+  ReducedSystem reduced = eliminate_aliases(model, system);
+  try {
+    return {sort_into_blocks(model, reduced.system), std::move(reduced.aliases)};
+  } catch (const InputError&) {
+    match_equations(model, system, incidence_of(system));
+    throw;
+  }
+}
+
 }  // namespace settle

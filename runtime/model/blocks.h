@@ -1,6 +1,6 @@
 #pragma once
 #include "runtime/expression/walk.h"
-#include "runtime/model/equation_system.h"
+#include "runtime/model/aliases.h"
 #include "runtime/support/bipartite.h"
 
 namespace settle {
@@ -19,5 +19,14 @@ Matching match_equations(const FlatModel& model, const EquationSystem& system, c
 /// their order, and equation k is matched to unknown k. Throws InputError if the equations cannot be matched one to one
 /// with the unknowns, naming the over- and under-determined parts and nothing healthy.
 [[nodiscard]] std::vector<EquationSystem> sort_into_blocks(const FlatModel& model, const EquationSystem& system);
+
+/// A system without its aliases, in blocks.
+struct SortedSystem {
+  std::vector<EquationSystem> blocks;
+  std::vector<Alias> aliases;
+};
+
+/// Removes the aliases and sorts the rest. Fails as `sort_into_blocks` does, in all of the modeller's names.
+[[nodiscard]] SortedSystem sort_system(const FlatModel& model, const EquationSystem& system);
 
 }  // namespace settle

@@ -39,7 +39,7 @@ ExprMap<Expr> plain_first_values(const FlatModel& model) {
 
   ExprMap<Expr> first;
   bool starts_decide = are_independent(model, rates, states);
-  for (const auto& [left, right, origin] : model.initial_equations) {
+  for (const auto& [left, right, origin, source] : model.initial_equations) {
     if (states.contains(left) && is_known(right)) {
       first.emplace(left, right);
     } else if (states.contains(right) && is_known(left)) {

@@ -48,6 +48,7 @@ struct Equation {
   Expr left;
   Expr right;
   int origin = 0;
+  int source = 0;  ///< after `eliminate_aliases`: its number in the system that was given
 
   [[nodiscard]] Expr residual() const { return left - right; }
 };
@@ -87,7 +88,7 @@ struct FlatModel {
   std::string description;
   Place place;
   std::vector<Declaration> declarations;
-  /// In the order of declaration, array elements by rows. `symbol(i)` stands for `variables[i]`.
+  /// The given ones first; else in the order of declaration, array elements by rows. `symbol(i)` is `variables[i]`.
   /// Parameters' values have no cycle, but may refer to later parameters.
   std::vector<Variable> variables;
   std::vector<Origin> origins;

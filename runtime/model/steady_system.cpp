@@ -66,7 +66,7 @@ void add_initial_parameters(const FlatModel& model, EquationSystem& system) {
 std::optional<Diagnostic> warning_about_memory(const FlatModel& model) {
   std::vector<std::string> names;
   Place first;
-  for (const auto& [left, right, origin] : model.equations) {
+  for (const auto& [left, right, origin, source] : model.equations) {
     if (left.op() != Op::symbol || model.role_of(left) != Role::discrete) continue;
     if (std::ranges::count(find_all({&right, 1}, Op::pre), pre(left)) == 0) continue;
     if (names.empty()) first = model.declaration_of(left).place;
