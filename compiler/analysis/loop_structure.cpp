@@ -9,6 +9,7 @@
 #include "runtime/expression/tape.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/settings.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

@@ -6,7 +6,7 @@
 #include "compiler/analysis/isolate.h"
 #include "compiler/analysis/tearing.h"
 #include "runtime/model/blocks.h"
-#include "runtime/steady/closed_form.h"
+#include "runtime/lower/closed_form.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -124,35 +124,6 @@ class Planner {
   LoopSurveyor surveyor_;
 };
 
-/// Substitutes the assignments of one tree into what comes after them.
-class LoopFolder {
- public:
-  TornLoop outermost(const Loop& loop) && {
-    TornLoop folded = fold(loop);
-    folded.followers = std::move(followers_);
-    return folded;
-  }
-
- private:
-  TornLoop fold(const Loop& loop) {
-    TornLoop folded{.tears = tear_atoms(loop), .method = loop.method};
-    for (const Step& step : loop.steps) {
-      if (const auto* assignment = std::get_if<Assignment>(&step)) {
-        followers_.push_back({assignment->unknown.atom, substitute_(assignment->value)});
-        values_.emplace(assignment->unknown.atom, followers_.back().value);
-      } else {
-        folded.children.push_back(fold(std::get<Loop>(step)));
-      }
-    }
-    for (const Equation& equation : loop.residuals) folded.residuals.push_back(substitute_(equation.residual()));
-    return folded;
-  }
-
-  ExprMap<Expr> values_;
-  Rewriter substitute_ = substitution(values_);
-  std::vector<TornLoop::Follower> followers_;
-};
-
 }  // namespace
 
 SolvePlan plan_solution(const FlatModel& model, const EquationSystem& system, ClosedForms closed_forms) {
@@ -178,14 +149,6 @@ std::vector<Expr> iterated_atoms(std::span<const Step> steps) {
     }
   }
   return atoms;
-}
-
-std::vector<TornLoop> torn_loops(const SolvePlan& plan) {
-  std::vector<TornLoop> loops;
-  for (const Step& step : plan.steps) {
-    if (const auto* loop = std::get_if<Loop>(&step)) loops.push_back(LoopFolder().outermost(*loop));
-  }
-  return loops;
 }
 
 }  // namespace settle

@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "runtime/model/blocks.h"
-#include "runtime/model/torn_loop.h"
 
 namespace settle {
 
@@ -56,8 +55,5 @@ enum class ClosedForms { all, of_only_roots };
 
 /// What the loops among `steps` search for, on all levels.
 [[nodiscard]] std::vector<Expr> iterated_atoms(std::span<const Step> steps);
-
-/// The plan's outermost loops, for the engines.
-[[nodiscard]] std::vector<TornLoop> torn_loops(const SolvePlan& plan);
 
 }  // namespace settle

@@ -3,6 +3,7 @@
 #include "runtime/dynamics/dynamic_system.h"
 #include "runtime/io/json.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

@@ -3,6 +3,7 @@
 #include "compiler/driver/verbs.h"
 #include "compiler/signs/print.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

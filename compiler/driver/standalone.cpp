@@ -6,6 +6,7 @@
 #include "compiler/driver/project.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

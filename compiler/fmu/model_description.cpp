@@ -8,6 +8,7 @@
 #include "runtime/model/fmi_references.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

@@ -6,6 +6,7 @@
 #include "runtime/expression/differentiate.h"
 #include "runtime/model/blocks.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle::qp {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 // How `steady` shows values, sensitivities and stability.
 #include "runtime/io/json.h"
-#include "runtime/steady/sensitivity.h"
-#include "runtime/steady/stability.h"
+#include "runtime/sensitivity/sensitivity.h"
+#include "runtime/sensitivity/stability.h"
 
 namespace settle {
 

@@ -11,7 +11,8 @@
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/steady_system.h"
-#include "runtime/steady/ladder.h"
+#include "runtime/lower/expression_ladder.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {
@@ -50,7 +51,7 @@ class StateLister {
     if (std::ranges::none_of(box, &Interval::is_empty) && Propagator(circuit).contract(box)) {
       pending_.push_back({std::move(box), 0, true});
     }
-    if (!pending_.empty()) Ladder(model_, system, {.is_steady_state = true}).solve(operating_point_);
+    if (!pending_.empty()) ExpressionLadder(model_, system, ExpressionLadder::Purpose::steady_state).solve(operating_point_);
     while (!pending_.empty() && !is_full()) {
       Partial partial = std::move(pending_.back());
       pending_.pop_back();

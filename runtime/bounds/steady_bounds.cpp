@@ -5,9 +5,10 @@
 #include "runtime/bounds/modes.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/blocks.h"
-#include "runtime/steady/ladder.h"
+#include "runtime/lower/expression_ladder.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {
@@ -190,7 +191,7 @@ class ModeSurvey {
     // Balances that are still redundant hide a conserved quantity, so the start values choose among the solutions.
     redundancy_is_harmless_ = steady_.states.empty() || question_.derivatives == Derivatives::free;
     if (system.equations.size() != system.unknowns.size() || !has_room_for_equations(system)) return;
-    Ladder ladder(model_, system, {.is_steady_state = true});
+    ExpressionLadder ladder(model_, system, ExpressionLadder::Purpose::steady_state);
     const bool is_isolated = ladder.solve(guess_).converged;
     if (switches_.empty() || redundancy_is_harmless_) return;
     // What some mode does not conserve may have any value when another mode begins.

@@ -8,8 +8,9 @@
 #include "runtime/envelope/explicit_form.h"
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
-#include "runtime/steady/ladder.h"
+#include "runtime/lower/expression_ladder.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {
@@ -281,7 +282,7 @@ class UncertainModelBuilder {
     for (Equation& equation : system.equations) {
       equation = {put_known(release_(equation.left)), put_known(release_(equation.right)), equation.origin};
     }
-    Ladder ladder(model_, system, {.homotopy_first = true});
+    ExpressionLadder ladder(model_, system, ExpressionLadder::Purpose::first_instant);
     if (!ladder.solve(nominal_).converged) throw InputError(std::vector{ladder.explain_failure()});
     for (ImplicitPart* part : {&result_.implicit, &result_.first_implicit}) {
       for (const Expr unknown : part->unknowns) part->guesses.push_back(nominal_[unknown]);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "runtime/model/fmi_references.h"
+#include "runtime/program/givens.h"
 #include "runtime/support/text.h"
 
 namespace settle::fmi {
@@ -68,7 +69,11 @@ Expr Unit::symbol_at(unsigned reference, Type type) const {
 double Unit::get(unsigned reference, Type type) {
   if (reference == time_reference && type == Type::real) return time();
   const Expr variable = symbol_at(reference, type);
-  if (!simulation_ && is_given(model().role_of(variable))) return given_values(model(), settings_)[variable];
+  if (!simulation_ && is_given(model().role_of(variable))) {
+    const Frame givens = frame_with(instance_.simulator.dynamics().program, settings_);
+    check_givens(model(), settings_, givens);
+    return givens[variable];
+  }
   if (phase_ == Phase::instantiated)
     throw UsageError(concat("'", name_of(model(), variable), "' has no value before initialization"));
   return simulation().values()[variable];
@@ -77,7 +82,10 @@ double Unit::get(unsigned reference, Type type) {
 void Unit::set(unsigned reference, Type type, double value) {
   const Expr target = symbol_at(reference, type);
   const bool has_begun = phase_ > Phase::initializing;
-  if (!can_be_set(model(), model().variable_of(target)) || (has_begun && model().role_of(target) != Role::input)) {
+  const Role role = model().role_of(target);
+  const bool is_free_parameter =
+      role == Role::parameter && !std::ranges::binary_search(instance_.simulator.dynamics().calculated, target.index());
+  if (role != Role::input && (has_begun || !is_free_parameter)) {
     throw UsageError(concat("'", name_of(model(), target), "' cannot be set", has_begun ? " now" : ""));
   }
   const Setting setting = instance_.setting(target.index(), value, value);

@@ -2,36 +2,46 @@
 
 #include <algorithm>
 #include <memory>
+#include <numeric>
 
 namespace settle {
 
-double* aligned_doubles(std::vector<double>& storage, std::size_t count) {
+Numbers::Numbers(std::size_t count, int width) {
   constexpr std::size_t alignment = 64;
-  storage.assign(count + alignment / sizeof(double), 0.0);
-  void* first = storage.data();
-  std::size_t room = storage.size() * sizeof(double);
-  return static_cast<double*>(std::align(alignment, count * sizeof(double), first, room));
+  storage_.resize(count * width + (width == 1 ? 0 : alignment / sizeof(double)));
+  void* first = storage_.data();
+  std::size_t room = storage_.size() * sizeof(double);
+  first_ = static_cast<double*>(width == 1 ? first : std::align(alignment, 0, first, room));
 }
 
-void LoopRun::make_room_for(int entry_count) {
-  std::vector<double> larger;
-  double* const moved = aligned_doubles(larger, static_cast<std::size_t>(entry_count) * width);
-  if (entries != nullptr) std::copy_n(entries, loop->pattern.size() * width, moved);
-  entries = moved;
-  entry_storage = std::move(larger);
+LoopRun::LoopRun(const Program& program, const PlanLoop& own, int lanes)
+    : loop(&own),
+      width(lanes),
+      tear_slots(slots_of(own.tears)),
+      tear_memory(own.tears.size() * static_cast<std::size_t>(TearSlot::count), lanes) {
+  std::vector<Slot> residuals(own.tears.size());
+  std::iota(residuals.begin(), residuals.end(), own.residuals);
+  chain = chain_through(program, program.routines[own.routine], tear_slots, residuals);
+  chain_work = Numbers(chain.work_size, width);
+  for (std::size_t k = 0; k < chain.constants.size(); ++k) {
+    std::fill_n(chain_work.as() + static_cast<std::size_t>(chain.constant_places[k]) * width, width,
+                chain.constants[k]);
+  }
+  entries = Numbers(chain.pattern.entries.size(), width);
 }
 
 void LoopRun::choose_pivots() {
-  const std::size_t size = loop->tear_slots.size();
-  const double* const weight = tear_memory + static_cast<std::size_t>(TearSlot::weight) * size * width;
-  std::vector<double> scaled;
-  scaled.reserve(loop->pattern.size());
-  for (const Pattern::Entry& place : loop->pattern) {
-    scaled.push_back(entries[scaled.size() * width] / weight[place.column * width]);
+  const std::vector<Pattern::Entry>& pattern = chain.pattern.entries;
+  const double* const weight = tear_memory.as() + static_cast<std::size_t>(TearSlot::weight) * tear_slots.size() * width;
+  std::vector<double> scaled(pattern.size());
+  for (std::size_t k = 0; k < pattern.size(); ++k) {
+    scaled[k] = entries.as()[k * width] / weight[static_cast<std::size_t>(pattern[k].column) * width];
   }
-  lu = plan_fixed_lu(static_cast<int>(size), loop->pattern, scaled, width);
+  lu = plan_fixed_lu(chain.pattern.size, pattern, scaled, width);
   has_pivots = true;
-  make_room_for(lu.entry_count);
+  Numbers larger(lu.entry_count, width);
+  std::copy_n(entries.as(), pattern.size() * width, larger.as());
+  entries = std::move(larger);
 }
 
 }  // namespace settle

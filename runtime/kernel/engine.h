@@ -1,58 +1,75 @@
 #pragma once
-// The seam between `KernelRunner`, which owns the memory, and the code that is compiled for each number type.
-// A slot is one number of that type: `width` doubles.
+// The seam between `PlanRunner`, which owns the memory, and the code that is compiled for each number type.
+// A number of that type is `width` doubles.
 #include <span>
 #include <vector>
 
-#include "runtime/expression/tape.h"
-#include "runtime/kernel/compiled_plan.h"
+#include "runtime/linear/fixed_lu.h"
+#include "runtime/program/chain_program.h"
+#include "runtime/program/system.h"
 
 namespace settle {
 
-/// Newton's method keeps these for each tear variable. The first four are inputs.
-enum class TearSlot { start, min, max, nominal, before, weight, residual, size, step, correction, count };
+/// Zeroed numbers, aligned for any lanes.
+class Numbers {
+ public:
+  Numbers() = default;
+  Numbers(std::size_t count, int width);
+  Numbers(Numbers&&) noexcept = default;
+  Numbers& operator=(Numbers&&) noexcept = default;
+
+  template <class Real = double>
+  [[nodiscard]] [[gnu::always_inline]] Real* as() const {
+    return reinterpret_cast<Real*>(first_);
+  }
+
+ private:
+  std::vector<double> storage_;
+  double* first_ = nullptr;
+};
+
+/// Newton's method keeps these for each tear variable.
+enum class TearSlot { nominal, before, weight, step, correction, count };
 
 struct LoopRun {
-  const CompiledLoop* loop = nullptr;
-  double* tear_memory = nullptr;  ///< one array for each TearSlot
-  /// Chosen at the first Jacobian.
-  FixedLu lu = {};
-  bool has_pivots = false;
-  double* entries = nullptr;
-  std::vector<double> entry_storage = {};
-  int width = 1;
-  long evaluations = 0;
+  LoopRun(const Program& program, const PlanLoop& own, int lanes);
 
   /// From the Jacobian in the first lane of `entries`, which may move.
   void choose_pivots();
-  void make_room_for(int entry_count);
+
+  const PlanLoop* loop;
+  int width;
+  std::vector<Slot> tear_slots;
+  ChainProgram chain;
+  Numbers chain_work;
+  Numbers tear_memory;  ///< one array for each TearSlot
+  Numbers entries;
+  FixedLu lu = {};  ///< chosen at the first Jacobian
+  bool has_pivots = false;
+  long evaluations = 0;
 };
 
-struct SlotCopy {
-  int from;
-  int to;
+/// A program, and a frame of it in one number type.
+struct Machine {
+  const Program* program;
+  const FamilyCode* code;
+  double* frame;
+  double* registers;
 };
 
-/// A result must be finite and lie between two other slots.
-struct SlotLimits {
-  int slot;
-  int min;
-  int max;
-};
-
+/// `solved` and `count` are one number each: 1 or 0 in each lane.
 struct Engine {
   int width;
-  void (*run_tape)(std::span<const Tape::Instruction> instructions, double* slots);
-  void (*copy)(std::span<const SlotCopy> copies, const double* from, double* to);
-  /// Runs the plan. `solved` is 1 in the lanes where every loop converged and every result is within its limits.
-  void (*solve)(const Kernel& kernel, double* frame, LoopRun* loops, std::span<const SlotLimits> limits,
-                const double* limit_slots, double* solved);
-  /// Widens low[k] and high[k] to hold the result limits[k].slot, in the lanes that `count`.
-  void (*widen)(std::span<const SlotLimits> limits, const double* frame, const double* count, double* low,
-                double* high);
+  void (*prepare)(const Machine& machine, const Routine& routine);
+  void (*run)(const Machine& machine, const Routine& routine);
+  /// Keeps the lanes in which every loop converges and every requirement holds.
+  void (*solve)(const Machine& machine, const Plan& plan, LoopRun* loops, bool from_guess, double* solved);
+  /// Keeps the lanes in which every value is within its limits.
+  void (*check)(std::span<const SlotLimits> limits, const double* frame, double* solved);
+  /// Widens low[k] and high[k] to hold the value of slots[k], in the lanes that `count`.
+  void (*widen)(std::span<const Slot> slots, const double* frame, const double* count, double* low, double* high);
 };
 
-/// Zeroed doubles in `storage`, aligned for any lanes.
-[[nodiscard]] double* aligned_doubles(std::vector<double>& storage, std::size_t count);
+extern const Engine scalar_engine, baseline_engine, avx2_engine, avx512_engine;
 
 }  // namespace settle

@@ -6,56 +6,56 @@
 namespace settle {
 
 template <class Real>
-void Solver<Real>::search(Residual residual, Slopes slopes) {
-  solved_ = Newton<Real>(frame_, *next_loop_++, residual, slopes).solve(solved_ > 0.0);
-}
-
-template <class Real>
 struct EngineCode {
-  static Real* slots(double* memory) { return reinterpret_cast<Real*>(memory); }
-  static const Real* slots(const double* memory) { return reinterpret_cast<const Real*>(memory); }
+  static Real* numbers(double* memory) { return reinterpret_cast<Real*>(memory); }
+  static const Real* numbers(const double* memory) { return reinterpret_cast<const Real*>(memory); }
 
-  static void run_tape(std::span<const Tape::Instruction> instructions, double* memory) {
-    Real* const slot = slots(memory);
-    for (const Tape::Instruction& step : instructions) {
-      slot[step.result] = calculate(step.op, slot[step.a], slot[step.b], slot[step.c]);
+  static Runner<Real> runner_of(const Machine& machine) {
+    return {*machine.program, machine.code, numbers(machine.frame), numbers(machine.registers)};
+  }
+
+  template <BodyKind kind>
+  static void run(const Machine& machine, const Routine& routine) {
+    runner_of(machine).template run<kind>(routine);
+  }
+
+  static void solve(const Machine& machine, const Plan& plan, LoopRun* loops, bool from_guess, double* solved) {
+    const Runner<Real> runner = runner_of(machine);
+    const Routine* const routines = machine.program->routines.data();
+    Real* const frame = numbers(machine.frame);
+    auto lanes = *numbers(solved) > 0.0;
+    for (std::size_t k = 0; k < plan.loops.size(); ++k) {
+      runner.template run<BodyKind::values>(routines[plan.routines[k]]);
+      lanes = Newton<Real>(runner, routines[plan.loops[k].routine], frame, loops[k]).solve(lanes, from_guess);
     }
+    runner.template run<BodyKind::values>(routines[plan.routines.back()]);
+    for (const Slot requirement : plan.requirements) lanes = lanes && frame[requirement] > 0.0;
+    *numbers(solved) = lanes;
   }
 
-  static void copy(std::span<const SlotCopy> copies, const double* from, double* to) {
-    for (const SlotCopy& each : copies) slots(to)[each.to] = slots(from)[each.from];
-  }
-
-  static void solve(const Kernel& kernel, double* frame, LoopRun* loops, std::span<const SlotLimits> limits,
-                    const double* limit_slots, double* solved) {
-    Solver<Real> solver(slots(frame), loops);
-    kernel.solve(frame, &solver);
-    auto lanes = solver.solved() > 0.0;
+  static void check(std::span<const SlotLimits> limits, const double* frame, double* solved) {
+    auto lanes = *numbers(solved) > 0.0;
     for (const SlotLimits& each : limits) {
-      const Real& value = slots(frame)[each.slot];
-      lanes = lanes && slots(limit_slots)[each.min] <= value && value <= slots(limit_slots)[each.max];
+      const Real& value = numbers(frame)[each.slot];
+      lanes = lanes && numbers(frame)[each.min] <= value && value <= numbers(frame)[each.max];
     }
-    *slots(solved) = lanes;
+    *numbers(solved) = lanes;
   }
 
-  static void widen(std::span<const SlotLimits> limits, const double* frame, const double* count, double* low,
-                    double* high) {
-    const auto counts = *slots(count) > 0.0;
+  static void widen(std::span<const Slot> slots, const double* frame, const double* count, double* low, double* high) {
+    const auto counts = *numbers(count) > 0.0;
     const bool all_count = !any(!counts);
-    for (std::size_t k = 0; k < limits.size(); ++k) {
-      const Real& result = slots(frame)[limits[k].slot];
+    for (std::size_t k = 0; k < slots.size(); ++k) {
+      const Real& result = numbers(frame)[slots[k]];
       const Real value = all_count ? result : select(counts, result, __builtin_nan(""));
-      slots(low)[k] = select(value < slots(low)[k], value, slots(low)[k]);
-      slots(high)[k] = select(value > slots(high)[k], value, slots(high)[k]);
+      numbers(low)[k] = select(value < numbers(low)[k], value, numbers(low)[k]);
+      numbers(high)[k] = select(value > numbers(high)[k], value, numbers(high)[k]);
     }
+  }
+
+  static constexpr Engine engine() {
+    return {slots_in<Real, double>, run<BodyKind::prepare>, run<BodyKind::values>, solve, check, widen};
   }
 };
-
-template <class Real>
-const Engine& engine_for() {
-  using Code = EngineCode<Real>;
-  static constexpr Engine engine{slots_in<Real, double>, Code::run_tape, Code::copy, Code::solve, Code::widen};
-  return engine;
-}
 
 }  // namespace settle

@@ -1,9 +1,9 @@
 #pragma once
 #include "runtime/kernel/engine.h"
+#include "runtime/program/runner.h"
 
 namespace settle {
 
-SETTLE_INLINE bool any(bool condition) { return condition; }
 SETTLE_INLINE double clamp(double x, double low, double high) { return x < low ? low : x > high ? high : x; }
 
 /// Damped Newton on all tear variables of a loop at once, for each lane by itself. It is the quick first rung: a lane
@@ -13,19 +13,25 @@ class Newton {
  public:
   using Mask = decltype(Real(0.0) < Real(0.0));
 
-  Newton(Real* frame, LoopRun& run, typename Solver<Real>::Residual residual, typename Solver<Real>::Slopes slopes)
-      : frame_(frame),
+  Newton(const Runner<Real>& runner, const Routine& routine, Real* frame, LoopRun& run)
+      : runner_(runner),
+        routine_(routine),
+        frame_(frame),
         run_(run),
-        tear_slots_(run.loop->tear_slots.data()),
-        size_(static_cast<int>(run.loop->tear_slots.size())),
-        residual_(residual),
-        slopes_(slopes) {}
+        tears_(run.loop->tears.data()),
+        size_(run.chain.pattern.size),
+        residuals_(frame + run.loop->residuals) {}
 
   /// The lanes among `wanted` that converged.
-  Mask solve(const Mask& wanted) {
+  Mask solve(const Mask& wanted, bool from_guess) {
     active_ = wanted;
     converged_ = wanted && !wanted;
-    for (int k = 0; k < size_; ++k) tear(k) = array(TearSlot::start)[k];
+    for (int k = 0; k < size_; ++k) {
+      const Real start = clamp(frame_[tears_[k].start], frame_[tears_[k].min], frame_[tears_[k].max]);
+      const Real& nominal = frame_[tears_[k].nominal];
+      array(TearSlot::nominal)[k] = abs(select(equal(nominal, 0.0), select(equal(start, 0.0), 1.0, start), nominal));
+      if (!from_guess) tear(k) = start;
+    }
     for (int iteration = 0; iteration < most_iterations && any(active_); ++iteration) {
       evaluate();
       Real stride = 0.0;
@@ -58,14 +64,17 @@ class Newton {
   static constexpr double residual_tolerance = 1e-9;
   static constexpr double noise_residual = 1e-13;
 
+  /// A larger loop's stride is scaled down, so that the tolerances mean as much for each of its variables.
+  static constexpr double most_summed_tears = 64;
+
   [[nodiscard]] Real* array(TearSlot which) const {
-    return reinterpret_cast<Real*>(run_.tear_memory) + static_cast<int>(which) * size_;
+    return run_.tear_memory.template as<Real>() + static_cast<std::size_t>(which) * size_;
   }
-  [[nodiscard]] Real* entries() const { return reinterpret_cast<Real*>(run_.entries); }
-  [[nodiscard]] Real& tear(int k) const { return frame_[tear_slots_[k]]; }
+  [[nodiscard]] Real* entries() const { return run_.entries.template as<Real>(); }
+  [[nodiscard]] Real& tear(int k) const { return frame_[tears_[k].slot]; }
 
   void evaluate() {
-    residual_(frame_, Trial<Real>(array(TearSlot::residual), array(TearSlot::size)));
+    runner_.template run<BodyKind::values>(routine_);
     ++run_.evaluations;
   }
 
@@ -78,7 +87,9 @@ class Newton {
       for (int k = 0; k < size_; ++k) weight[k] = 1.0 / (abs(tear(k)) + nominal[k]);
       drift_ = 0.0;
     }
-    slopes_(frame_, Jacobian<Real>(entries()));
+    Real* const work = run_.chain_work.template as<Real>();
+    runner_.template run<BodyKind::slopes>(routine_, work);
+    run_chain(run_.chain, work, entries());
     if (!run_.has_pivots) run_.choose_pivots();
     factor_in_place(run_.lu, entries());
   }
@@ -88,18 +99,17 @@ class Newton {
   Real correct() {
     Real* const correction = array(TearSlot::correction);
     const Real* const weight = array(TearSlot::weight);
-    solve_factored(run_.lu, entries(), array(TearSlot::residual), correction);
+    solve_factored(run_.lu, entries(), residuals_, correction);
     Real squares = 0.0;
     for (int k = 0; k < size_; ++k) squares = squares + square(correction[k] * weight[k]);
-    const Real stride = sqrt(squares);
+    const Real stride = sqrt(size_ <= most_summed_tears ? squares : squares * (most_summed_tears / size_));
     accept(stride);
     return stride;
   }
 
   [[nodiscard]] Mask residuals_within(Mask lanes, double tolerance) const {
-    const Real* const residual = array(TearSlot::residual);
-    const Real* const size = array(TearSlot::size);
-    for (int k = 0; k < size_; ++k) lanes = lanes && abs(residual[k]) <= tolerance * size[k];
+    const Real* const sizes = residuals_ + size_;
+    for (int k = 0; k < size_; ++k) lanes = lanes && abs(residuals_[k]) <= tolerance * sizes[k];
     return lanes;
   }
 
@@ -130,8 +140,6 @@ class Newton {
     Real* const before = array(TearSlot::before);
     Real* const step = array(TearSlot::step);
     const Real* const correction = array(TearSlot::correction);
-    const Real* const low = array(TearSlot::min);
-    const Real* const high = array(TearSlot::max);
     const bool all_advance = !any(!(active_ && advances));
     const Mask goes_back = active_ && !advances;
     const Mask is_active = active_;
@@ -143,16 +151,18 @@ class Newton {
           all_advance ? correction[k] : select(is_active, select(goes_back, step[k], correction[k]), 0.0);
       before[k] = from;
       step[k] = length;
-      variable = clamp(from - share * length, low[k], high[k]);
+      variable = clamp(from - share * length, frame_[tears_[k].min], frame_[tears_[k].max]);
     }
   }
 
+  const Runner<Real>& runner_;
+  const Routine& routine_;
   Real* frame_;
   LoopRun& run_;
-  const int* tear_slots_;
+  const UnknownSlots* tears_;
   int size_;
-  typename Solver<Real>::Residual residual_;
-  typename Solver<Real>::Slopes slopes_;
+  const Real* residuals_;
+
   Mask active_ = {};
   Mask converged_ = {};
   Real last_stride_ = __builtin_inf();

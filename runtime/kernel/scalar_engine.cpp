@@ -2,7 +2,6 @@
 
 namespace settle {
 
-template class Solver<double>;
-template const Engine& engine_for<double>();
+constinit const Engine scalar_engine = EngineCode<double>::engine();
 
 }  // namespace settle

@@ -1,20 +1,21 @@
 #pragma once
 #include <optional>
+#include <vector>
 
-#include "runtime/kernel/simulator.h"
 #include "runtime/model/settings.h"
+#include "runtime/program/simulator.h"
 #include "runtime/steady/ladder.h"
 
 namespace settle {
 
 struct SteadyState {
   SolveSummary summary;
-  Point values;                       ///< of every symbol; after a failure, the best found, which may be NaN
+  std::vector<double> values;         ///< of every symbol; after a failure, the best found, which may be NaN
   std::optional<Diagnostic> failure;  ///< why it did not converge
-  std::vector<Assertion> violated;    ///< the assertions that a converged state breaks
+  std::vector<Notice> violated;       ///< the assertions that a converged state breaks
 };
 
-/// One operating point: by the compiled plan where there is one, then checked and polished on the ladder.
+/// One operating point: by the plan, then checked and polished on the ladder, which takes over where the plan fails.
 [[nodiscard]] SteadyState solve_steady_state(const Simulator& simulator, const Settings& settings, Strategy strategy);
 
 }  // namespace settle

@@ -1,6 +1,6 @@
 #pragma once
-// What an FMU's description and its binary must agree on. The compiler and a simulator order their variables
-// differently, so these go by the names.
+// What an FMU's description and its binary must agree on. References go by the names, so that
+// they stay the same when declarations move.
 #include <algorithm>
 #include <numeric>
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/expression/tape.h"
 #include "runtime/support/quoted_names.h"
 #include "runtime/support/text.h"
 
@@ -54,32 +53,6 @@ Setting parse_range(const FlatModel& model, Expr symbol, std::string_view text) 
     throw UsageError(concat("only a Real can have a range, and '", name, "' is none"));
   }
   return {symbol, *low, *high};
-}
-
-Expr declared_value(const FlatModel& model, Expr symbol) {
-  const Expr value = model.variable_of(symbol).value;
-  return value.exists() ? value : default_start(model, symbol);
-}
-
-void check_value(const FlatModel& model, const Settings& settings, Expr symbol, const Point& point) {
-  const Variable& variable = model.variable_of(symbol);
-  const Setting* const setting = setting_of(settings, symbol);
-  const bool is_set = setting != nullptr;
-  const double low = is_set ? setting->low : point[symbol];
-  const double high = is_set ? setting->high : point[symbol];
-  std::string fault;
-  if (!std::isfinite(low)) {
-    fault = "has no finite value";
-  } else if (variable.min.exists() && low < evaluate(variable.min, point)) {
-    fault = concat("is ", low, ", below its min of ", evaluate(variable.min, point));
-  } else if (variable.max.exists() && high > evaluate(variable.max, point)) {
-    fault = concat("is ", high, ", above its max of ", evaluate(variable.max, point));
-  } else {
-    return;
-  }
-  const std::string message = concat("'", variable.name, "' ", fault);
-  if (is_set) throw UsageError(message);
-  throw InputError(model.declaration_of(symbol).place, message);
 }
 
 }  // namespace
@@ -141,38 +114,26 @@ Settings parse_settings(const FlatModel& model, std::span<const std::string> ass
   return settings;
 }
 
-ExprMap<Expr> given_in_terms_of(const FlatModel& model, const Settings& settings, std::span<const Expr> free) {
-  ExprMap<Expr> resolved;
-  for (const Setting& setting : settings) resolved[setting.symbol] = setting.nominal();
-  for (const Expr symbol : free) resolved[symbol] = symbol;
-
-  // A symbol rests on its declared value, so this order has each parameter after those that it needs.
-  ExprMap<Expr> declared;
-  const std::vector<Expr> order = post_order_by(symbols_where(model, is_given), [&](Expr node) {
-    if (node.op() != Op::symbol || resolved.contains(node) || !is_given(model.role_of(node))) return node.arguments();
-    return std::span<const Expr>(&declared.emplace(node, declared_value(model, node)).first->second, 1);
-  });
-  Rewriter resolve = substitution(resolved);
-  for (const Expr node : order) {
-    const auto value = declared.find(node);
-    if (value != declared.end()) resolved.emplace(node, resolve(value->second));
+void check_given(const FlatModel& model, const Settings& settings, int index, double value, double min, double max) {
+  const auto is_own = [&](const Setting& each) { return each.symbol.index() == index; };
+  const auto setting = std::find_if(settings.rbegin(), settings.rend(), is_own);
+  const bool is_set = setting != settings.rend();
+  const double low = is_set ? setting->low : value;
+  const double high = is_set ? setting->high : value;
+  std::string fault;
+  if (!std::isfinite(low)) {
+    fault = "has no finite value";
+  } else if (low < min) {
+    fault = concat("is ", low, ", below its min of ", min);
+  } else if (high > max) {
+    fault = concat("is ", high, ", above its max of ", max);
+  } else {
+    return;
   }
-  return resolved;
-}
-
-Point given_values(const FlatModel& model, const Settings& settings) {
-  const std::vector<Expr> symbols = symbols_where(model, is_given);
-  const ExprMap<Expr> resolved = given_in_terms_of(model, settings, {});
-  std::vector<Expr> expressions;
-  expressions.reserve(symbols.size());
-  for (const Expr symbol : symbols) expressions.push_back(resolved.at(symbol));
-  const std::vector<double> values = evaluate(expressions, Point());
-
-  Point point;
-  for (std::size_t k = 0; k < symbols.size(); ++k) point.set(symbols[k], values[k]);
-  for (const Setting& setting : settings) check_value(model, settings, setting.symbol, point);
-  for (const Expr symbol : symbols) check_value(model, settings, symbol, point);
-  return point;
+  const Variable& variable = model.variables[index];
+  const std::string message = concat("'", variable.name, "' ", fault);
+  if (is_set) throw UsageError(message);
+  throw InputError(model.declaration_of(variable).place, message);
 }
 
 }  // namespace settle

@@ -37,13 +37,8 @@ using Settings = std::vector<Setting>;
 /// yields no setting. Throws UsageError.
 [[nodiscard]] Settings parse_settings(const FlatModel& model, std::span<const std::string> assignments);
 
-/// Each given symbol as an expression in the `free` ones alone, which stand for themselves. A setting replaces a
-/// value by the literal of its nominal; those that depend on it follow. An input has its start. Marks stay.
-[[nodiscard]] ExprMap<Expr> given_in_terms_of(const FlatModel& model, const Settings& settings,
-                                              std::span<const Expr> free);
-
-/// The nominal value of every given symbol. Throws InputError if one is not a finite number or lies outside its own
-/// min and max, or UsageError if it was a setting that does.
-[[nodiscard]] Point given_values(const FlatModel& model, const Settings& settings);
+/// Throws InputError if the value of variable `index` is not a finite number between its `min` and `max`, or UsageError
+/// if it was a setting that is not.
+void check_given(const FlatModel& model, const Settings& settings, int index, double value, double min, double max);
 
 }  // namespace settle

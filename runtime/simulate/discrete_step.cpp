@@ -8,26 +8,18 @@
 
 namespace settle {
 
-DiscreteStep::DiscreteStep(const FlatModel& model, const DynamicSystem& dynamic, const Point& point)
-    : model_(model), dynamic_(dynamic) {
-  for (const Expr sample : dynamic.samples) {
-    const double start = evaluate(sample[0], point);
-    const double interval = evaluate(sample[1], point);
+DiscreteStep::DiscreteStep(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame)
+    : model_(model), dynamics_(dynamics), events_(dynamics.events), frame_(frame) {
+  const double* numbers = frame.evaluate(events_.clocks).data();
+  for (const SampleSlots& sample : events_.samples) {
+    const double start = *numbers++;
+    const double interval = *numbers++;
     if (!(interval > 0) || !std::isfinite(start)) {
-      throw InputError(model.place, concat("the interval of ", to_modelica(model, sample), " must be above zero"));
+      throw InputError(model.place, concat("the interval of ", sample.text, " must be above zero"));
     }
     clocks_.push_back(
-        {sample, start, interval, std::max(0.0, std::ceil((point[model_time()] - start) / interval - 1e-12))});
+        {sample.slot, start, interval, std::max(0.0, std::ceil((frame[dynamics.time] - start) / interval - 1e-12))});
   }
-  std::vector<Expr> formulas;
-  for (const Memory& memory : dynamic.memories) {
-    formulas.push_back(memory.source);
-    is_discrete_.push_back(!is_continuous(model, memory.source));
-  }
-  sources_ = Formulas(formulas);
-  formulas.clear();
-  for (const Reinit& reinit : dynamic.reinits) formulas.insert(formulas.end(), {reinit.condition, reinit.value});
-  reinits_ = Formulas(formulas);
 }
 
 double DiscreteStep::next_sample_time() const {
@@ -36,40 +28,40 @@ double DiscreteStep::next_sample_time() const {
   return next;
 }
 
-bool DiscreteStep::tick(Point& point) {
+bool DiscreteStep::tick() {
   bool is_any_due = false;
   for (Clock& clock : clocks_) {
-    const bool is_due = is_reached(clock.next(), point[model_time()]);
-    point.set(clock.atom, is_due ? 1 : 0);
+    const bool is_due = is_reached(clock.next(), frame_[dynamics_.time]);
+    frame_[clock.slot] = is_due ? 1 : 0;
     if (is_due) ++clock.ticks;
     is_any_due = is_any_due || is_due;
   }
   return is_any_due;
 }
 
-bool DiscreteStep::remember(Point& point) {
-  const std::span<const double> values = sources_(point);
-  bool has_changed = false;
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const Expr atom = dynamic_.memories[k].atom;
-    has_changed = has_changed || (is_discrete_[k] && point[atom] != values[k]);
-    point.set(atom, values[k]);
-  }
+bool DiscreteStep::remember() {
+  const std::span<const double> values = frame_.evaluate(events_.sources);
+  const bool has_changed =
+      std::ranges::any_of(events_.discrete_memories, [&](int k) { return frame_[events_.memories[k]] != values[k]; });
+  frame_.write(events_.memories, values);
   return has_changed;
 }
 
-bool DiscreteStep::reinitialize(const Point& before, std::span<const Expr> states, Point& point) {
-  const std::span<const double> values = reinits_(before);
+void DiscreteStep::evaluate_reinits() {
+  const std::span<const double> values = frame_.evaluate(events_.reinit_values);
+  reinit_values_.assign(values.begin(), values.end());
+}
+
+bool DiscreteStep::reinitialize(std::span<const Slot> states) {
   bool has_moved = false;
-  for (std::size_t k = 0; k < dynamic_.reinits.size(); ++k) {
-    if (values[2 * k] != 1) continue;
-    const Reinit& reinit = dynamic_.reinits[k];
-    if (std::ranges::find(states, reinit.state) == states.end()) {
-      throw InputError(
-          model_.origins[reinit.origin].place,
-          concat("reinit needs a state, but the equations determine '", name_of(model_, reinit.state), "'"));
+  for (std::size_t k = 0; k < events_.reinits.size(); ++k) {
+    if (reinit_values_[2 * k] != 1) continue;
+    const auto [state, origin] = events_.reinits[k];
+    if (std::ranges::find(states, state) == states.end()) {
+      throw InputError(dynamics_.program.origins[origin].place,
+                       concat("reinit needs a state, but the equations determine '", model_.variables[state].name, "'"));
     }
-    point.set(reinit.state, values[2 * k + 1]);
+    frame_[state] = reinit_values_[2 * k + 1];
     has_moved = true;
   }
   return has_moved;

@@ -1,5 +1,9 @@
 #pragma once
-#include "runtime/simulate/switches.h"
+#include <span>
+#include <vector>
+
+#include "runtime/program/dynamic_program.h"
+#include "runtime/program/frame.h"
 
 namespace settle {
 
@@ -9,21 +13,24 @@ namespace settle {
 /// What happens at an event, besides switching: samples tick, `pre` catches up, and `reinit` moves states.
 class DiscreteStep {
  public:
-  /// `dynamic` must outlive it. `point` has the parameters and the start time.
-  DiscreteStep(const FlatModel& model, const DynamicSystem& dynamic, const Point& point);
+  /// All must outlive it. `frame` has the parameters and the start time.
+  DiscreteStep(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame);
 
   [[nodiscard]] double next_sample_time() const;
-  /// Raises the samples that are due at the point's time, and lowers the others. True if any is due.
-  bool tick(Point& point);
+  /// Raises the samples that are due at the frame's time, and lowers the others. True if any is due.
+  bool tick();
+
   /// Gives each memory the value of its source. True if that of a discrete one changed.
-  bool remember(Point& point);
-  /// Carries out the `reinit`s whose condition holds `before`. True if there were any.
-  /// Throws InputError for one whose variable is not among `states`.
-  bool reinitialize(const Point& before, std::span<const Expr> states, Point& point);
+  bool remember();
+
+  /// Notes which `reinit`s are due now, and their values.
+  void evaluate_reinits();
+  /// Carries those out. True if there were any. Throws InputError for one whose variable is not among `states`.
+  bool reinitialize(std::span<const Slot> states);
 
  private:
   struct Clock {
-    Expr atom;
+    Slot slot;
     double start;
     double interval;
     double ticks;
@@ -32,11 +39,11 @@ class DiscreteStep {
   };
 
   const FlatModel& model_;
-  const DynamicSystem& dynamic_;
+  const DynamicProgram& dynamics_;
+  const EventSet& events_;
+  Frame& frame_;
   std::vector<Clock> clocks_;
-  Formulas sources_;
-  std::vector<bool> is_discrete_;
-  Formulas reinits_;
+  std::vector<double> reinit_values_;
 };
 
 }  // namespace settle

@@ -2,48 +2,45 @@
 
 #include <cmath>
 
-#include "runtime/expression/formulas.h"
 
 namespace settle {
 namespace {
 
 /// The nominal value, or else 1, unless the state begins much smaller.
-std::vector<double> magnitudes_of(const FlatModel& model, std::span<const Expr> states, const Point& point) {
+std::vector<double> magnitudes_of(const DynamicProgram& dynamics, std::span<const int> counts, const Frame& frame) {
   std::vector<double> magnitudes;
-  for (const Expr state : states) {
-    const Variable& variable = model.variable_of(symbol_under(state));
-    const auto size_of = [&](Expr attribute) { return attribute.exists() ? std::abs(evaluate(attribute, point)) : 0; };
-    const double nominal = size_of(variable.nominal);
-    const double start = size_of(variable.start);
-    magnitudes.push_back(nominal > 0 ? nominal : start > 0 && start < 1 ? start : 1);
+  for (std::size_t k = 0; k < counts.size(); ++k) {
+    const MovingUnknown& each = dynamics.unknowns[k];
+    const double nominal = std::abs(frame[each.unknown.nominal]);
+    const double start = each.has_start ? std::abs(frame[each.unknown.start]) : 0;
+    magnitudes.insert(magnitudes.end(), counts[k], nominal > 0 ? nominal : start > 0 && start < 1 ? start : 1);
   }
   return magnitudes;
 }
 
 }  // namespace
 
-Flow::Flow(const FlatModel& model, const DynamicSystem& dynamic, std::span<const int> state_counts,
-           const CompiledPlan* code, Switches& switches, Point& point, Options options)
+Flow::Flow(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts,
+           Switches& switches, Frame& frame, Options options)
     : switches_(switches),
-      point_(point),
-      instant_(model, dynamic, state_counts, code, point),
+      frame_(frame),
+      time_(dynamics.time),
+      instant_(model, dynamics, state_counts, frame),
       states_(instant_.states().size()),
-      matrix_(model, instant_.system(), instant_.states()),
-      integrator_(*this, {options.tolerance, magnitudes_of(model, instant_.states(), point), options.longest_step}) {
-  for (const Expr state : instant_.states()) rates_.push_back(der(state));
-}
+      matrix_(instant_.system(), instant_.states(), instant_.rates(), frame),
+      integrator_(*this, {options.tolerance, magnitudes_of(dynamics, state_counts, frame), options.longest_step}) {}
 
 void Flow::restart() {
-  instant_.anchor_at(point_);
-  read_values(point_, instant_.states(), states_);
-  integrator_.restart(point_[time_], states_);
+  instant_.anchor();
+  frame_.read(instant_.states(), states_);
+  integrator_.restart(frame_[time_], states_);
 }
 
 bool Flow::step(double limit, std::string& reason) {
   has_met_failure_ = false;
   if (!integrator_.step(limit, reason)) return false;
   // The last trial was that of the step that the integrator accepted.
-  if (!has_met_failure_) instant_.anchor_at(point_);
+  if (!has_met_failure_) instant_.anchor();
   return true;
 }
 
@@ -53,21 +50,21 @@ bool Flow::visit(double time) {
 }
 
 bool Flow::solve_at(double time, std::span<const double> states) {
-  point_.set(time_, time);
-  write_values(instant_.states(), states, point_);
-  const auto solve_instant = [this] { return instant_.solve(point_); };
-  has_met_failure_ = !solve_instant() && !switches_.solve_released(point_, solve_instant);
+  frame_[time_] = time;
+  frame_.write(instant_.states(), states);
+  const auto solve_instant = [this] { return instant_.solve(); };
+  has_met_failure_ = !solve_instant() && !switches_.solve_released(solve_instant);
   return !has_met_failure_;
 }
 
 bool Flow::compute(double time, std::span<const double> states, std::span<double> rates) {
   if (!solve_at(time, states)) return false;
-  read_values(point_, rates_, rates);
+  frame_.read(instant_.rates(), rates);
   return true;
 }
 
 bool Flow::factor(double gamma, bool renew) {
-  if (renew) matrix_.linearize(point_);
+  if (renew) matrix_.linearize();
   return matrix_.factor(gamma);
 }
 

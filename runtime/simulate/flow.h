@@ -6,7 +6,7 @@
 
 namespace settle {
 
-/// The motion between events, for one choice of states. It works on the simulation's one point.
+/// The motion between events, for one choice of states. It works on the simulation's one frame.
 class Flow final : private Rates {
  public:
   struct Options {
@@ -15,17 +15,16 @@ class Flow final : private Rates {
   };
 
   /// All that it refers to must outlive it.
-  Flow(const FlatModel& model, const DynamicSystem& dynamic, std::span<const int> state_counts,
-       const CompiledPlan* code, Switches& switches, Point& point, Options options);
+  Flow(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts, Switches& switches, Frame& frame, Options options);
 
   [[nodiscard]] Instant& instant() { return instant_; }
 
-  /// From the point's time and states.
+  /// From the frame's time and states.
   void restart();
   [[nodiscard]] bool step(double limit, std::string& reason);
   /// Where the last step ended.
   [[nodiscard]] double time() const { return integrator_.time(); }
-  /// Moves the point to a time within the last step. False if the equations have no solution there.
+  /// Moves the frame to a time within the last step. False if the equations have no solution there.
   [[nodiscard]] bool visit(double time);
   /// Did the equations fail somewhere in the last step? Then `instant()` can say why.
   [[nodiscard]] bool has_met_failure() const { return has_met_failure_; }
@@ -37,10 +36,9 @@ class Flow final : private Rates {
   void solve(std::span<const double> right_side, std::span<double> solution) override;
 
   Switches& switches_;
-  Point& point_;
-  Expr time_ = model_time();
+  Frame& frame_;
+  Slot time_;
   Instant instant_;
-  std::vector<Expr> rates_;
   std::vector<double> states_;
   NewtonMatrix matrix_;
   Integrator integrator_;

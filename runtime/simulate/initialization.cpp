@@ -2,8 +2,7 @@
 
 #include <cmath>
 
-#include "runtime/dynamics/initial_system.h"
-#include "runtime/simulate/instant.h"
+#include "runtime/steady/ladder.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -11,26 +10,21 @@ namespace {
 
 /// With its relations free, a loop finds the root that its start values or its homotopy lead to. Held, it would find
 /// that of whichever branch is tried first.
-bool guess_without_holding(const FlatModel& model, const DynamicSystem& dynamic, EquationSystem system, Point& point) {
-  if (dynamic.switches.empty()) return false;
-  ExprMap<Expr> released;
-  Rewriter release = substitution(released);
-  Rewriter at_start = initial_rewriter(model, dynamic);
-  for (const Switch& each : dynamic.switches) released.emplace(each.held, release(at_start(each.now)));
-  for (Equation& equation : system.equations)
-    equation = {release(equation.left), release(equation.right), equation.origin};
-  Point guess = point;
-  if (!Ladder(model, system, {.homotopy_first = true}).solve(guess).converged) return false;
-  point = std::move(guess);
+bool guess_without_holding(const FlatModel& model, const InitialSet& first, Ladder::Options options, Frame& frame) {
+  if (!first.released) return false;
+  Frame guess = frame;
+  if (!Ladder(model, *first.released, guess, options).solve().converged) return false;
+  frame = std::move(guess);
   return true;
 }
 
-void check_surplus(const FlatModel& model, const InitialSystem& initial, const Point& point) {
-  for (const Equation& equation : initial.surplus) {
-    const double left = evaluate(equation.left, point);
-    const double right = evaluate(equation.right, point);
+void check_surplus(const InitialSet& first, Frame& frame) {
+  const double* sides = frame.evaluate(first.surplus).data();
+  for (const int number : first.surplus_origins) {
+    const double left = *sides++;
+    const double right = *sides++;
     if (std::abs(left - right) <= 1e-9 * (std::abs(left) + std::abs(right)) + 1e-12) continue;
-    const Origin& origin = model.origins[equation.origin];
+    const Origin& origin = frame.program().origins[number];
     throw InputError(origin.place,
                      concat("the initial condition '", origin.text, "' contradicts the other equations, which make it ",
                             rounded_digits(left), " = ", rounded_digits(right)),
@@ -40,46 +34,42 @@ void check_surplus(const FlatModel& model, const InitialSystem& initial, const P
 
 }  // namespace
 
-std::optional<Diagnostic> explain_restless(const FlatModel& model, const Switches& switches) {
-  const Switch* const restless = switches.restless();
+std::optional<Diagnostic> explain_restless(const DynamicProgram& dynamics, const Switches& switches) {
+  const SwitchSlots* const restless = switches.restless();
   if (restless == nullptr) return std::nullopt;
-  return Diagnostic{
-      .place = model.origins[restless->origin].place,
-      .message = concat("'", to_modelica(model, restless->held[0]), "' changes whichever value it is given"),
-      .help = "the equations may have no solution here"};
+  return Diagnostic{.place = dynamics.program.origins[restless->origin].place,
+                    .message = concat("'", restless->text, "' changes whichever value it is given"),
+                    .help = "the equations may have no solution here"};
 }
 
-std::optional<Diagnostic> initialize(FlatModel& model, const DynamicSystem& dynamic, Switches& switches, Point& point) {
-  const InitialSystem initial = initial_system(model, dynamic);
-  point.set(settle::initial(), 1);
-  point.set(terminal(), 0);
-  point.set(dynamic.leniency, 0);
-  for (const Expr sample : dynamic.samples) point.set(sample, 0);
-  const auto remember = [&] {
-    Rewriter at_start = initial_rewriter(model, dynamic);
-    for (const Memory& memory : dynamic.memories) point.set(memory.atom, evaluate(at_start(memory.atom), point));
-  };
+std::optional<Diagnostic> initialize(const FlatModel& model, const DynamicProgram& dynamics, Switches& switches,
+                                     Frame& frame) {
+  const InitialSet& first = dynamics.first_instant;
+  frame[dynamics.initial] = 1;
+  frame[dynamics.terminal] = 0;
+  frame[dynamics.leniency] = 0;
+  for (const SampleSlots& sample : dynamics.events.samples) frame[sample.slot] = 0;
+  const auto remember = [&] { frame.write(dynamics.events.memories, frame.evaluate(first.memories)); };
 
   std::optional<Diagnostic> failure;
   // `min` and `max` choose the root. Only if there is none within them may a value lie outside.
-  for (const EquationSystem& system : {initial.system, without_limits(initial.system)}) {
-    for (const Unknown& unknown : system.unknowns) {
-      point.set(unknown.atom, unknown.start.exists() ? evaluate(unknown.start, point) : 0);
-    }
-    const bool has_guess = guess_without_holding(model, dynamic, system, point);
+  for (const bool has_limits : {true, false}) {
+    for (std::size_t k = 0; k < first.slots.size(); ++k) frame[first.slots[k]] = frame[first.starts[k]];
+    const Ladder::Options options{.homotopy_first = true, .has_limits = has_limits};
+    const bool has_guess = guess_without_holding(model, first, options, frame);
     remember();
-    switches.set_all(point);
-    Ladder ladder(model, system, {.homotopy_first = true});
+    switches.set_all();
+    Ladder ladder(model, first.system, frame, options);
     const auto solve = [&] {
-      const bool is_solved = (has_guess ? ladder.solve_from_guess(point) : ladder.solve(point)).converged;
+      const bool is_solved = (has_guess ? ladder.solve_from_guess() : ladder.solve()).converged;
       remember();
       return is_solved;
     };
-    if (switches.settle(point, solve)) {
-      check_surplus(model, initial, point);
+    if (switches.settle(solve)) {
+      check_surplus(first, frame);
       return std::nullopt;
     }
-    if (!failure) failure = explain_restless(model, switches).value_or(ladder.explain_failure());
+    if (!failure) failure = explain_restless(dynamics, switches).value_or(ladder.explain_failure());
   }
   return failure;
 }

@@ -3,64 +3,58 @@
 #include <algorithm>
 
 namespace settle {
+namespace {
 
-EquationSystem without_limits(EquationSystem system) {
-  for (Unknown& unknown : system.unknowns) unknown.min = unknown.max = Expr();
+std::optional<System> system_for_other_states(const FlatModel& model, const DynamicProgram& dynamics,
+                                              std::span<const int> counts) {
+  if (std::ranges::equal(counts, dynamics.state_counts)) return std::nullopt;
+  std::vector<UnknownSlots> unknowns;
+  for (std::size_t k = 0; k < counts.size(); ++k) {
+    const MovingUnknown& each = dynamics.unknowns[k];
+    for (int order = counts[k]; order <= each.highest_order; ++order) unknowns.push_back(dynamics.derivative(each, order));
+  }
+  std::optional<System> system = sorted_system(dynamics.program, unknowns, dynamics.equations);
+  if (!system) throw InputError(model.place, "no choice of states was found that determines the other variables");
   return system;
 }
 
-Instant::Instant(const FlatModel& model, const DynamicSystem& dynamic, std::span<const int> state_counts,
-                 const CompiledPlan* code, const Point& point)
-    : states_(state_atoms(dynamic, state_counts)),
-      system_(without_limits(system_for_states(dynamic, state_counts))),
-      ladder_(model, system_, {.strategy = Strategy::blocks}) {
-  anchor_.resize(system_.unknowns.size());
-  anchor_at(point);
-  if (code != nullptr && code->scalar_kernel() != nullptr) start_kernel(model, dynamic, *code, point);
-}
+}  // namespace
 
-void Instant::start_kernel(const FlatModel& model, const DynamicSystem& dynamic, const CompiledPlan& code,
-                           const Point& point) {
-  ExprSet changing(states_.begin(), states_.end());
-  changing.insert({model_time(), initial(), terminal()});
-  changing.insert(dynamic.samples.begin(), dynamic.samples.end());
-  for (const Switch& each : dynamic.switches) changing.insert(each.held);
-  for (const Memory& each : dynamic.memories) changing.insert(each.atom);
-  ExprSet unknowns;
-  for (const Unknown& unknown : system_.unknowns) unknowns.insert(unknown.atom);
-
-  for (const Expr atom : atoms_in(code.meanings)) {
-    if (changing.contains(atom)) {
-      inputs_.push_back(atom);
-    } else if (!unknowns.contains(atom) && (atom.op() != Op::symbol || is_unknown(model.role_of(atom)))) {
-      // The plan spells a held value in another way than the model does, so it cannot be fed.
-      return;
+Instant::Instant(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts,
+                 Frame& frame)
+    : frame_(frame),
+      other_system_(system_for_other_states(model, dynamics, state_counts)),
+      system_(other_system_ ? *other_system_ : dynamics.instant),
+      ladder_(model, system_, frame, {.strategy = Strategy::blocks, .has_limits = false}) {
+  for (std::size_t k = 0; k < state_counts.size(); ++k) {
+    for (int order = 0; order < state_counts[k]; ++order) {
+      states_.push_back(dynamics.derivative(dynamics.unknowns[k], order).slot);
+      rates_.push_back(dynamics.derivative(dynamics.unknowns[k], order + 1).slot);
     }
   }
-  kernel_.emplace(code, *code.scalar_kernel(), KernelRunner::Problem{system_.unknowns, inputs_, {}, point});
+  if (has_quick_plan(system_)) plan_.emplace(system_, frame, NumberType::scalar, false);
+  for (const PlanLoop& loop : system_.plan.loops) std::ranges::copy(slots_of(loop.tears), std::back_inserter(anchored_));
+  tear_count_ = anchored_.size();
+  std::ranges::copy(slots_of(system_.unknowns), std::back_inserter(anchored_));
+  anchor_.resize(anchored_.size());
+  anchor();
 }
 
-bool Instant::solve_by_kernel(Point& point) {
-  for (std::size_t k = 0; k < inputs_.size(); ++k) *kernel_->input(static_cast<int>(k)) = point[inputs_[k]];
-  kernel_->run_from(point);
-  if (*kernel_->solved() == 0) {
+void Instant::anchor() { frame_.read(anchored_, anchor_); }
+
+bool Instant::solve() {
+  if (plan_) {
+    frame_.write(std::span(anchored_).first(tear_count_), anchor_);
+    plan_->solve_from_guess();
+    if (*plan_->solved() != 0) {
+      frame_.run(system_.alias_copies);
+      return true;
+    }
     // A switch can change a slope by many orders of magnitude.
-    kernel_->forget_pivots();
-    return false;
+    plan_->forget_pivots();
   }
-  for (std::size_t k = 0; k < system_.unknowns.size(); ++k) {
-    point.set(system_.unknowns[k].atom, *kernel_->result(static_cast<int>(k)) + 0);  // never -0
-  }
-  return true;
-}
-
-void Instant::anchor_at(const Point& point) {
-  for (std::size_t k = 0; k < anchor_.size(); ++k) anchor_[k] = point[system_.unknowns[k].atom];
-}
-
-bool Instant::solve(Point& point) {
-  for (std::size_t k = 0; k < anchor_.size(); ++k) point.set(system_.unknowns[k].atom, anchor_[k]);
-  return (kernel_ && solve_by_kernel(point)) || ladder_.solve_from_guess(point).converged;
+  frame_.write(anchored_, anchor_);
+  return ladder_.solve_from_guess().converged;
 }
 
 }  // namespace settle

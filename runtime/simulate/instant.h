@@ -1,43 +1,46 @@
 #pragma once
 #include <optional>
+#include <span>
+#include <vector>
 
-#include "runtime/dynamics/dynamic_system.h"
-#include "runtime/kernel/kernel_runner.h"
+#include "runtime/kernel/plan_runner.h"
+#include "runtime/program/dynamic_program.h"
 #include "runtime/steady/ladder.h"
 
 namespace settle {
 
-/// From time, states and held values to all else, for one choice of states: by the compiled plan where there is one,
-/// else on the ladder. Each solve begins at the anchor, so a loop stays on its branch, also beyond `min` and `max`.
+/// From time, states and held values to all else, for one choice of states: by the plan, and on the ladder where that
+/// fails or is for another choice. Each solve begins at the anchor, so a loop stays on its branch, also beyond `min`
+/// and `max`.
 class Instant {
  public:
-  /// `model` and `code`, which may be null, must outlive it. `point` has the parameters.
-  Instant(const FlatModel& model, const DynamicSystem& dynamic, std::span<const int> state_counts,
-          const CompiledPlan* code, const Point& point);
+  /// All but the counts must outlive it. Throws InputError if the equations do not suit these states.
+  Instant(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts, Frame& frame);
 
-  [[nodiscard]] const std::vector<Expr>& states() const { return states_; }
-  [[nodiscard]] const EquationSystem& system() const { return system_; }
+  [[nodiscard]] std::span<const Slot> states() const { return states_; }
+  [[nodiscard]] std::span<const Slot> rates() const { return rates_; }
+  [[nodiscard]] const System& system() const { return system_; }
 
-  /// The trajectory passes through `point`. A mere trial may lie on another branch, and must not steer later solves.
-  void anchor_at(const Point& point);
+  /// The trajectory passes through the frame's values. A mere trial may lie on another branch, and must not steer later
+  /// solves.
+  void anchor();
 
   /// After a failure, what could not be solved may be NaN.
-  bool solve(Point& point);
+  bool solve();
   [[nodiscard]] Diagnostic explain_failure() const { return ladder_.explain_failure(); }
 
  private:
-  void start_kernel(const FlatModel& model, const DynamicSystem& dynamic, const CompiledPlan& code, const Point& point);
-  bool solve_by_kernel(Point& point);
-
-  std::vector<Expr> states_;
-  EquationSystem system_;
+  Frame& frame_;
+  std::vector<Slot> states_;
+  std::vector<Slot> rates_;
+  std::optional<System> other_system_;
+  const System& system_;
   Ladder ladder_;
-  std::optional<KernelRunner> kernel_;
-  std::vector<Expr> inputs_;
+  std::optional<PlanRunner> plan_;
+  /// The unknowns that a search may begin from: the plan's tears first, then all.
+  std::vector<Slot> anchored_;
+  std::size_t tear_count_ = 0;
   std::vector<double> anchor_;
 };
-
-/// The same system, free to leave its `min` and `max`.
-[[nodiscard]] EquationSystem without_limits(EquationSystem system);
 
 }  // namespace settle

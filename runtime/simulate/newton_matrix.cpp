@@ -3,74 +3,79 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/expression/differentiate.h"
-#include "runtime/model/aliases.h"
-#include "runtime/model/blocks.h"
+#include "runtime/steady/block.h"
 
 namespace settle {
 namespace {
 
-/// The blocks that the rates depend on, without their discrete unknowns, which have no slope.
-EquationSystem needed_for(const FlatModel& model, const EquationSystem& system, std::span<const Expr> rates) {
-  const std::vector<Expr> atoms = atoms_in(rates);
-  ExprSet wanted(atoms.begin(), atoms.end());
-  EquationSystem needed;
-  const std::vector<EquationSystem> blocks = sort_into_blocks(model, system);
-  for (auto block = blocks.rbegin(); block != blocks.rend(); ++block) {
-    if (std::ranges::none_of(block->unknowns, [&](const Unknown& x) { return wanted.contains(x.atom); })) continue;
-    for (std::size_t k = 0; k < block->unknowns.size(); ++k) {
-      if (block->unknowns[k].discrete) continue;
-      needed.unknowns.push_back(block->unknowns[k]);
-      needed.equations.push_back(block->equations[k]);
-      for (const Expr atom : atoms_in(block->equations[k].residual())) wanted.insert(atom);
+/// The rates, then the residuals of the blocks that they depend on; by the states, then by those blocks' unknowns.
+/// Discrete unknowns have no slope, and are left out.
+std::unique_ptr<Residuals> rates_and_residuals(const System& system, std::span<const Slot> states,
+                                               std::span<const Slot> rates, Frame& frame) {
+  const Program& program = frame.program();
+  std::vector<bool> is_wanted(program.slot_count);
+  for (const Slot rate : rates) is_wanted[rate] = true;
+  Routine copies;
+  for_each_row(program, program.routines[system.alias_copies], [&](int family, const Slot* row) {
+    if (is_wanted[row[0]]) copies.add(family, {row, 2});
+  });
+  for (const Slot original : inputs_of(program, copies)) is_wanted[original] = true;
+
+  std::vector<Slot> columns(states.begin(), states.end());
+  std::vector<Slot> rows(rates.begin(), rates.end());
+  std::vector<int> equations;
+  for (auto block = system.blocks.rbegin(); block != system.blocks.rend(); ++block) {
+    const BlockParts parts = BlockParts::of(program, system, {&*block, 1});
+    if (std::ranges::none_of(parts.unknowns, [&](const UnknownSlots& x) { return is_wanted[x.slot]; })) continue;
+    const std::span<const int> own = std::span(parts.equations).first(parts.continuous_count);
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      columns.push_back(parts.unknowns[k].slot);
+      rows.push_back(program.equations[own[k]].residual);
+      equations.push_back(own[k]);
     }
+    for (const Slot input : inputs_of(program, routine_for(program, own))) is_wanted[input] = true;
   }
-  return needed;
+  Routine routine = routine_for(program, equations);
+  for_each_row(program, copies, [&](int family, const Slot* row) { routine.add(family, {row, 2}); });
+  return std::make_unique<Residuals>(frame, std::move(routine), std::move(columns), std::move(rows));
 }
 
 }  // namespace
 
-NewtonMatrix::NewtonMatrix(const FlatModel& model, const EquationSystem& system, std::span<const Expr> states)
-    : state_count_(static_cast<int>(states.size())) {
-  const ReducedSystem reduced = eliminate_aliases(model, system);
-  ExprMap<Expr> aliases;
-  for (const Alias& alias : reduced.aliases) aliases.emplace(alias.unknown.atom, alias.value);
-  std::vector<Expr> rows;
-  for (const Expr state : states) rows.push_back(aliases.contains(der(state)) ? aliases.at(der(state)) : der(state));
-  const EquationSystem needed = needed_for(model, reduced.system, rows);
-  for (const Equation& equation : needed.equations) rows.push_back(equation.residual());
-  std::vector<Expr> columns(states.begin(), states.end());
-  for (const Unknown& unknown : needed.unknowns) columns.push_back(unknown.atom);
-
-  // The first entries are the diagonal of the states' rows.
-  pattern_.size = static_cast<int>(rows.size());
-  std::vector<Expr> slopes(states.size(), 0.0);
-  for (int k = 0; k < state_count_; ++k) pattern_.entries.push_back({k, k});
-  for (const auto& [row, column, slope] : jacobian(rows, columns)) {
-    if (row == column && row < state_count_) {
-      slopes[row] = slope;
-    } else {
-      pattern_.entries.push_back({row, column});
-      slopes.push_back(slope);
-    }
+NewtonMatrix::NewtonMatrix(const System& system, std::span<const Slot> states, std::span<const Slot> rates,
+                           Frame& frame)
+    : state_count_(static_cast<int>(states.size())),
+      rows_(rates_and_residuals(system, states, rates, frame)),
+      pattern_(rows_->pattern()),
+      diagonal_(states.size(), -1),
+      whole_solution_(pattern_.size) {
+  for (int k = 0; k < std::ssize(pattern_.entries); ++k) {
+    const auto [row, column] = pattern_.entries[k];
+    if (row == column && row < state_count_) diagonal_[row] = k;
+  }
+  for (int state = 0; state < state_count_; ++state) {
+    if (diagonal_[state] >= 0) continue;
+    diagonal_[state] = static_cast<int>(pattern_.entries.size());
+    pattern_.entries.push_back({state, state});
   }
   lu_ = std::make_unique<Lu>(pattern_);
-  slopes_ = Tape({}, slopes);
-  slots_ = slopes_.make_slots<double>();
-  values_.resize(slopes.size());
-  whole_solution_.resize(rows.size());
+  slopes_.resize(pattern_.entries.size());
+  values_.resize(slopes_.size());
 }
 
-void NewtonMatrix::linearize(const Point& point) { slopes_.load(point, slots_); }
+void NewtonMatrix::linearize() {
+  rows_->frame().read(rows_->unknowns(), whole_solution_);
+  rows_->evaluate(whole_solution_, whole_solution_);
+  rows_->slopes(slopes_);
+  // An infinite slope, as of sqrt at 0, is better left out: the matrix only steers the iteration.
+  std::ranges::replace_if(slopes_, [](double slope) { return !std::isfinite(slope); }, 0.0);
+}
 
 bool NewtonMatrix::factor(double gamma) {
   for (std::size_t k = 0; k < values_.size(); ++k) {
-    // An infinite slope, as of sqrt at 0, is better left out: the matrix only steers the iteration.
-    const double exact = slots_[slopes_.outputs()[k]];
-    const double slope = std::isfinite(exact) ? exact : 0;
-    const double identity = k < static_cast<std::size_t>(state_count_) ? 1 : 0;
-    values_[k] = pattern_.entries[k].row < state_count_ ? identity - gamma * slope : slope;
+    values_[k] = pattern_.entries[k].row < state_count_ ? -gamma * slopes_[k] : slopes_[k];
   }
+  for (const int entry : diagonal_) values_[entry] += 1;
   return lu_->factor(values_);
 }
 

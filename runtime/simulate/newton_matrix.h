@@ -1,7 +1,11 @@
 #pragma once
-#include "runtime/expression/tape.h"
+#include <memory>
+#include <span>
+#include <vector>
+
 #include "runtime/linear/lu.h"
-#include "runtime/model/equation_system.h"
+#include "runtime/program/residuals.h"
+#include "runtime/program/system.h"
 
 namespace settle {
 
@@ -9,23 +13,24 @@ namespace settle {
 /// formed: their equations stay in the matrix, which is then as sparse as the model.
 class NewtonMatrix {
  public:
-  /// `system` gives the der of each of `states` that is no state itself.
-  NewtonMatrix(const FlatModel& model, const EquationSystem& system, std::span<const Expr> states);
+  /// `system` gives those of `rates` that are no states themselves. `frame` must outlive it.
+  NewtonMatrix(const System& system, std::span<const Slot> states, std::span<const Slot> rates, Frame& frame);
   NewtonMatrix(const NewtonMatrix&) = delete;
   NewtonMatrix& operator=(const NewtonMatrix&) = delete;
 
-  /// At a point where `system` holds.
-  void linearize(const Point& point);
+  /// At the frame's values, where `system` holds.
+  void linearize();
   /// False if it is singular.
   [[nodiscard]] bool factor(double gamma);
   void solve(std::span<const double> right_side, std::span<double> solution);
 
  private:
   int state_count_;
-  Pattern pattern_;
+  std::unique_ptr<Residuals> rows_;
+  Pattern pattern_;            // the entries of `rows_`, then those of the diagonal that they lack
+  std::vector<int> diagonal_;  // the entry of each state's
   std::unique_ptr<Lu> lu_;
-  Tape slopes_;
-  std::vector<double> slots_;
+  std::vector<double> slopes_;
   std::vector<double> values_;
   std::vector<double> whole_solution_;
 };

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "runtime/expression/tape.h"
+#include "runtime/program/givens.h"
 
 namespace settle {
 namespace {
@@ -35,17 +35,19 @@ Shot narrow(Shot near, Shot far, double enough, const std::function<Shot(double)
 
 std::optional<double> find_parameter(const Simulator& simulator, Settings settings, const SimulationOptions& options,
                                      const FinalValue& target) {
-  const Point nominal = given_values(simulator.model, settings);
-  const Variable& declared = simulator.model.variable_of(target.parameter);
-  const double low = declared.min.exists() ? evaluate(declared.min, nominal) : -HUGE_VAL;
-  const double high = declared.max.exists() ? evaluate(declared.max, nominal) : HUGE_VAL;
+  const Frame nominal = frame_with(simulator.dynamics().program, settings);
+  check_givens(simulator.model, settings, nominal);
+  const SlotLimits limits =
+      *std::ranges::find(nominal.program().given_limits, target.parameter.index(), &SlotLimits::slot);
+  const double low = nominal[limits.min];
+  const double high = nominal[limits.max];
   settings.push_back({target.parameter});
   const auto shoot = [&](double value) -> Shot {
     settings.back().low = settings.back().high = value;
     double last = std::numeric_limits<double>::quiet_NaN();
     try {
       const auto end =
-          simulate(simulator, settings, options, [&](double, const Point& at) { last = at[target.variable]; }).end;
+          simulate(simulator, settings, options, [&](double, const Frame& at) { last = at[target.variable]; }).end;
       return {value, end == SimulationSummary::End::reached_stop ? last - target.value
                                                                  : std::numeric_limits<double>::quiet_NaN()};
     } catch (const InputError&) {

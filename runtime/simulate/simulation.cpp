@@ -5,7 +5,8 @@
 #include <map>
 #include <utility>
 
-#include "runtime/dynamics/state_selection.h"
+#include "runtime/program/givens.h"
+#include "runtime/program/state_selection.h"
 #include "runtime/simulate/discrete_step.h"
 #include "runtime/simulate/flow.h"
 #include "runtime/simulate/initialization.h"
@@ -30,29 +31,46 @@ constexpr double sliver = 1e-7;
 /// Unwinds to `simulate` when the run cannot go on.
 struct Ended {};
 
+Frame first_frame(const Simulator& simulator, const Settings& settings, std::span<const Setting> starts) {
+  const DynamicProgram& dynamics = simulator.dynamics();
+  std::vector<Slot> slots;
+  std::vector<double> values;
+  for (const Setting& setting : settings) {
+    slots.push_back(setting.symbol.index());
+    values.push_back(setting.nominal());
+  }
+  for (const Setting& start : starts) {
+    const auto is_meant = [&](const MovingUnknown& each) { return each.unknown.symbol == start.symbol.index(); };
+    slots.push_back(std::ranges::find_if(dynamics.unknowns, is_meant)->unknown.start);
+    values.push_back(start.nominal());
+  }
+  Frame frame = frame_with(dynamics.program, slots, values);
+  check_givens(simulator.model, settings, frame);
+  return frame;
+}
+
 class Simulation {
  public:
   Simulation(const Simulator& simulator, const Settings& settings, const SimulationOptions& options,
-             const Observer& observe, SimulationSummary& summary, bool inputs_change)
+             const Observer& observe, SimulationSummary& summary)
       : model_(simulator.model),
-        // The compiled plan takes inputs for constants.
-        code_(inputs_change ? nullptr : simulator.dynamic_code.get()),
+        dynamics_(simulator.dynamics()),
+        settings_(settings),
         options_(options),
         stop_(options.times.back()),
         span_(stop_ - options.times.front()),
         observe_(observe),
         summary_(summary),
-        dynamic_(in_time(model_)),
-        point_(given_values(model_, settings)),
-        switches_(model_, dynamic_.switches),
-        monitor_(model_, dynamic_, options.tolerance),
-        selection_(model_, dynamic_) {}
+        frame_(first_frame(simulator, settings, options.starts)),
+        switches_(dynamics_, frame_),
+        monitor_(model_, dynamics_, frame_, options.tolerance),
+        selection_(dynamics_) {}
 
   void run() {
     begin();
     while (summary_.time < stop_) advance();
-    handle_event(terminal(), 1);
-    observe_(stop_, point_);
+    handle_event(dynamics_.terminal, 1);
+    observe_(stop_, frame_);
   }
 
   /// In place of the options' times and changes.
@@ -71,17 +89,19 @@ class Simulation {
     while (summary_.time < stop_) advance();
   }
 
-  [[nodiscard]] const Point& point() const { return point_; }
+  [[nodiscard]] const Frame& frame() const { return frame_; }
 
   void begin() {
     summary_.time = options_.times.front();
-    point_.set(time_, summary_.time);
-    if (std::optional<Diagnostic> failure = initialize(model_, dynamic_, switches_, point_)) fail(std::move(*failure));
+    frame_[dynamics_.time] = summary_.time;
+    if (std::optional<Diagnostic> failure = initialize(model_, dynamics_, switches_, frame_)) fail(std::move(*failure));
+    // A limit or a nominal value may follow from a parameter that has only now been found.
+    frame_.run(dependents_of(dynamics_.program, settings_, dynamics_.first_instant.slots).bindings);
     judge();
-    discrete_.emplace(model_, dynamic_, point_);
-    selection_.update(point_);
+    discrete_.emplace(model_, dynamics_, frame_);
+    select_states();
     choose_flow();
-    handle_event(initial(), 0);
+    handle_event(dynamics_.initial, 0);
   }
 
  private:
@@ -89,69 +109,72 @@ class Simulation {
     cause.message = concat("at time ", rounded_digits(summary_.time), ", ", cause.message);
     summary_.end = how;
     summary_.cause = std::move(cause);
-    if (how != End::failed) observe_(summary_.time, point_);
+    if (how != End::failed) observe_(summary_.time, frame_);
     throw Ended{};
   }
 
   [[noreturn]] void fail(Diagnostic cause) { end(End::failed, std::move(cause)); }
 
   void judge() {
-    monitor_.collect_warnings(point_, summary_.warnings);
-    if (const Assertion* assertion = monitor_.violated(point_)) {
+    monitor_.collect_warnings(summary_.warnings);
+    if (const Notice* assertion = monitor_.violated()) {
       end(End::assertion_violated,
-          {model_.origins[assertion->origin].place, concat("an assertion is violated: ", assertion->message)});
+          {dynamics_.program.origins[assertion->origin].place, concat("an assertion is violated: ", assertion->message)});
     }
-    if (const Termination* termination = monitor_.termination(point_)) {
-      end(End::terminated, {.place = model_.origins[termination->origin].place,
+    if (const Notice* termination = monitor_.termination()) {
+      end(End::terminated, {.place = dynamics_.program.origins[termination->origin].place,
                             .message = concat("the model ends the simulation: ", termination->message),
                             .severity = Severity::warning});
     }
   }
 
+  /// True if they changed.
+  bool select_states() { return selection_.update(frame_.evaluate(dynamics_.constraints.values)); }
+
   void choose_flow() {
     std::unique_ptr<Flow>& flow = flows_[selection_.counts()];
     // A signal that depends on time could come and go within one long step.
     const Flow::Options options{options_.tolerance, span_ / 100};
-    if (!flow) flow = std::make_unique<Flow>(model_, dynamic_, selection_.counts(), code_, switches_, point_, options);
+    if (!flow) flow = std::make_unique<Flow>(model_, dynamics_, selection_.counts(), switches_, frame_, options);
     flow_ = flow.get();
   }
 
   void settle_switches() {
     Instant& instant = flow_->instant();
-    if (switches_.settle(point_, [&] { return instant.solve(point_); })) return;
-    fail(explain_restless(model_, switches_).value_or(instant.explain_failure()));
+    if (switches_.settle([&] { return instant.solve(); })) return;
+    fail(explain_restless(dynamics_, switches_).value_or(instant.explain_failure()));
   }
 
-  /// The point is just before the event, and ends up just after it. A `phase` takes its new `value` only once
+  /// The frame is just before the event, and ends up just after it. A `phase` takes its new `value` only once
   /// the old conditions are remembered, so that a when-clause sees the change.
-  void handle_event(Expr phase = {}, double value = 0) {
-    flow_->instant().anchor_at(point_);
-    discrete_->remember(point_);
-    if (phase.exists()) point_.set(phase, value);
+  void handle_event(Slot phase = no_slot, double value = 0) {
+    flow_->instant().anchor();
+    discrete_->remember();
+    if (phase != no_slot) frame_[phase] = value;
     for (; !changes_.empty() && is_reached(changes_.front().time, summary_.time); changes_ = changes_.subspan(1)) {
-      point_.set(changes_.front().input, changes_.front().value);
+      frame_[changes_.front().input.index()] = changes_.front().value;
     }
     for (int pass = 0;; ++pass) {
-      const bool has_ticked = discrete_->tick(point_);
+      const bool has_ticked = discrete_->tick();
       settle_switches();
       judge();
       // `reinit` reads the memories from before the event, and the next pass those from after it.
-      const Point before = dynamic_.reinits.empty() ? Point() : point_;
-      const bool has_changed = discrete_->remember(point_);
-      const bool has_moved = discrete_->reinitialize(before, flow_->instant().states(), point_);
+      discrete_->evaluate_reinits();
+      const bool has_changed = discrete_->remember();
+      const bool has_moved = discrete_->reinitialize(flow_->instant().states());
       if (!has_ticked && !has_changed && !has_moved) break;
       if (pass == most_passes_in_an_event) fail({model_.place, "the discrete variables never come to rest"});
     }
-    if (selection_.update(point_)) choose_flow();
+    if (select_states()) choose_flow();
     flow_->restart();
-    next_time_event_ = std::min(switches_.next_time_event(point_), discrete_->next_sample_time());
+    next_time_event_ = std::min(switches_.next_time_event(), discrete_->next_sample_time());
     if (!changes_.empty()) next_time_event_ = std::min(next_time_event_, changes_.front().time);
     if (summary_.time < stop_ && !is_reached(next_time_event_, summary_.time)) write_outputs_due();
   }
 
   void write_outputs_due() {
     while (next_output_ + 1 < times_.size() && is_reached(times_[next_output_], summary_.time)) {
-      observe_(times_[next_output_++], point_);
+      observe_(times_[next_output_++], frame_);
     }
   }
 
@@ -161,15 +184,15 @@ class Simulation {
     fail(flow_->instant().explain_failure());
   }
 
-  bool has_something_happened() { return switches_.first_changed(point_) || monitor_.violated(point_) != nullptr; }
+  bool has_something_happened() { return switches_.first_changed() || monitor_.violated() != nullptr; }
 
-  /// The first time after `quiet` at which something happens, to the last digit. The point is at `changed`.
+  /// The first time after `quiet` at which something happens, to the last digit. The frame is at `changed`.
   double locate(double quiet, double changed) {
     std::optional<std::size_t> followed;
     double distance_quiet = 0;
     double distance_changed = 0;
-    std::optional<std::size_t> culprit = switches_.first_changed(point_);
-    const auto distance = [&] { return followed ? switches_.distance(*followed, point_) : 0; };
+    std::optional<std::size_t> culprit = switches_.first_changed();
+    const auto distance = [&] { return followed ? switches_.distance(*followed) : 0; };
     for (int pass = 0; changed - quiet > span_ * 1e-20; ++pass) {
       if (culprit != followed) {
         followed = culprit;
@@ -186,7 +209,7 @@ class Simulation {
       visit(time);
       if (has_something_happened()) {
         changed = time;
-        culprit = switches_.first_changed(point_);
+        culprit = switches_.first_changed();
         distance_changed = distance();
         distance_quiet /= 2;
       } else {
@@ -200,7 +223,7 @@ class Simulation {
 
   /// Looks at the last step from where the simulation stands. True if it met an event, and handled it.
   bool follow_step() {
-    const bool is_watchful = !dynamic_.switches.empty() || !dynamic_.assertions.empty();
+    const bool is_watchful = !dynamics_.switches.each.empty() || !dynamics_.assertions.empty();
     while (summary_.time < flow_->time()) {
       double time = flow_->time();
       if (is_watchful)
@@ -211,10 +234,10 @@ class Simulation {
       if (has_something_happened() && !(is_scheduled && is_quiet_just_before(time))) {
         time = locate(summary_.time, time);
         visit(time);
-        if (switches_.first_changed(point_)) point_.set(dynamic_.leniency, event_tolerance);
+        if (switches_.first_changed()) frame_[dynamics_.leniency] = event_tolerance;
       } else if (!is_scheduled) {
         summary_.time = time;
-        monitor_.collect_warnings(point_, summary_.warnings);
+        monitor_.collect_warnings(summary_.warnings);
         if (!is_reached(next_time_event_, time)) write_outputs_due();
         continue;
       }
@@ -239,12 +262,12 @@ class Simulation {
   }
 
   void count_event() {
-    const std::optional<std::size_t> culprit = switches_.first_changed(point_);
+    const std::optional<std::size_t> culprit = switches_.first_changed();
     if (!has_stalled(++summary_.events, events_that_must_advance, time_of_counted_event_) || !culprit) return;
-    const Switch& chattering = dynamic_.switches[*culprit];
-    fail({.place = model_.origins[chattering.origin].place,
+    const SwitchSlots& chattering = dynamics_.switches.each[*culprit];
+    fail({.place = dynamics_.program.origins[chattering.origin].place,
           .message =
-              concat("'", to_modelica(model_, chattering.held[0]), "' switches again and again without time passing"),
+              concat("'", chattering.text, "' switches again and again without time passing"),
           .help = "give the switch some hysteresis, or make it smooth"});
   }
 
@@ -255,21 +278,20 @@ class Simulation {
     if (!has_stepped || has_stalled(++summary_.steps, steps_that_must_advance, time_of_counted_step_)) {
       fail({model_.place, concat("the simulation cannot go on: ", reason)});
     }
-    if (follow_step() || !selection_.update(point_)) return;
+    if (follow_step() || !select_states()) return;
     choose_flow();
     flow_->restart();
   }
 
-  FlatModel model_;
-  const CompiledPlan* code_;
+  const FlatModel& model_;
+  const DynamicProgram& dynamics_;
+  Settings settings_;
   const SimulationOptions& options_;
   double stop_;
   double span_;
   const Observer& observe_;
   SimulationSummary& summary_;
-  Expr time_ = model_time();
-  DynamicSystem dynamic_;
-  Point point_;
+  Frame frame_;
   Switches switches_;
   Monitor monitor_;
   StateSelection selection_;
@@ -290,7 +312,7 @@ SimulationSummary simulate(const Simulator& simulator, const Settings& settings,
                            const Observer& observe) {
   SimulationSummary summary;
   try {
-    Simulation(simulator, settings, options, observe, summary, !options.changes.empty()).run();
+    Simulation(simulator, settings, options, observe, summary).run();
   } catch (const Ended&) {
     return summary;
   }
@@ -301,8 +323,7 @@ struct SteppedSimulation::State {
   State(const Simulator& simulator, const Settings& settings, double start, double span, double tolerance)
       : times{start, start + span},
         options{times, tolerance},
-        simulation(simulator, settings, options, observe, summary,
-                   !symbols_where(simulator.model, [](Role role) { return role == Role::input; }).empty()) {}
+        simulation(simulator, settings, options, observe, summary) {}
 
   void attempt(const std::function<void()>& work) {
     try {
@@ -314,7 +335,7 @@ struct SteppedSimulation::State {
 
   std::array<double, 2> times;
   SimulationOptions options;
-  Observer observe = [](double, const Point&) {};
+  Observer observe = [](double, const Frame&) {};
   SimulationSummary summary;
   Simulation simulation;
   std::vector<InputChange> changes;
@@ -337,7 +358,7 @@ void SteppedSimulation::advance_to(double time) {
   state_->attempt([&] { state_->simulation.go_on(std::exchange(state_->changes, {}), time); });
 }
 
-const Point& SteppedSimulation::values() const { return state_->simulation.point(); }
+const Frame& SteppedSimulation::values() const { return state_->simulation.frame(); }
 const SimulationSummary& SteppedSimulation::summary() const { return state_->summary; }
 
 }  // namespace settle

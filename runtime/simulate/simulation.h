@@ -3,7 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "runtime/kernel/simulator.h"
+#include "runtime/program/frame.h"
+#include "runtime/program/simulator.h"
 #include "runtime/model/settings.h"
 
 namespace settle {
@@ -20,6 +21,8 @@ struct SimulationOptions {
   double tolerance = 1e-6;
   /// In the order of time. Each is an event; one at the start comes just after initialization.
   std::span<const InputChange> changes = {};
+  /// In place of these unknowns' start values.
+  std::span<const Setting> starts = {};
 };
 
 struct SimulationSummary {
@@ -34,7 +37,7 @@ struct SimulationSummary {
 };
 
 /// Takes every symbol's value at one of the times. At an event, those after it.
-using Observer = std::function<void(double time, const Point& values)>;
+using Observer = std::function<void(double time, const Frame& values)>;
 
 /// The nominal trajectory. If it ends early by `terminate` or an assertion, `observe` also gets that last instant.
 /// Throws InputError if the model is structurally singular, or its initial conditions contradict each other.
@@ -53,7 +56,7 @@ class SteppedSimulation {
   /// The time may be the present one.
   void advance_to(double time);
 
-  [[nodiscard]] const Point& values() const;
+  [[nodiscard]] const Frame& values() const;
   [[nodiscard]] const SimulationSummary& summary() const;
 
  private:

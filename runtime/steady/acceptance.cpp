@@ -55,7 +55,7 @@ std::vector<int> imprecise_values(std::span<const Domain> domains, std::span<con
   return imprecise;
 }
 
-Verdict Judge::judge(Subsystem& system, std::span<double> x, const Point& errors) {
+Verdict Judge::judge(Subsystem& system, std::span<double> x, std::span<const double> errors) {
   for (auto* vector : {&noise_, &correction_, &response_, &uncertainties_, &probe_, &sizes_, &candidate_}) {
     vector->resize(x.size());
   }
@@ -103,7 +103,7 @@ Verdict Judge::examine(Subsystem& system, std::span<double> x) {
 }
 
 /// A root that belongs on a bound can come out just beyond it.
-Verdict Judge::examine_beyond_bounds(Subsystem& system, std::span<double> x, const Point& errors) {
+Verdict Judge::examine_beyond_bounds(Subsystem& system, std::span<double> x, std::span<const double> errors) {
   if (!system.evaluate(x) || !system.factor()) return {};
   system.noise_with_givens(errors, noise_);
   estimate_uncertainties(system);

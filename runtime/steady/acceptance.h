@@ -26,21 +26,21 @@ struct Verdict {
 class Judge {
  public:
   /// `x` is a root if all of this is so:
-  /// - it is within the bounds, or was outside by no more than rounding here and the `errors` of the givens explain;
+  /// - it is within the bounds, or was outside by no more than rounding here and the givens' `errors`, by slot, explain;
   /// - no residual exceeds its rounding error, which a jump and a pole do not add to;
   /// - that error, passed through the Jacobian, moves no value by more than 1e-5 of itself (the bound is pessimistic),
   ///   apart from values so near zero that cancellation limits their digits;
   /// - the root is isolated: the Jacobian is regular and holds over that distance, or else `test_isolation` says so.
   ///
   /// A root is also polished, and values that cannot be told from zero become zero. Otherwise `x` stays as it was.
-  [[nodiscard]] Verdict judge(Subsystem& system, std::span<double> x, const Point& errors);
+  [[nodiscard]] Verdict judge(Subsystem& system, std::span<double> x, std::span<const double> errors);
 
   /// How far rounding may have moved each value of the last root.
   [[nodiscard]] std::span<const double> uncertainties() const { return uncertainties_; }
 
  private:
   Verdict examine(Subsystem& system, std::span<double> x);
-  Verdict examine_beyond_bounds(Subsystem& system, std::span<double> x, const Point& errors);
+  Verdict examine_beyond_bounds(Subsystem& system, std::span<double> x, std::span<const double> errors);
   Verdict examine_with_zeros(Subsystem& system, std::span<double> x, bool holds);
   void estimate_uncertainties(const Subsystem& system);
   bool is_nearly_singular(const Subsystem& system);

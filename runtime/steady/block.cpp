@@ -1,102 +1,126 @@
 #include "runtime/steady/block.h"
 
+#include <map>
 #include <set>
 #include <utility>
 
-#include "runtime/expression/walk.h"
 #include "runtime/steady/newton.h"
 #include "runtime/steady/search.h"
-#include "runtime/steady/torn_system.h"
 
 namespace settle {
 namespace {
 
 constexpr std::size_t most_discrete_passes = 50;
 
-std::vector<Expr> atoms_of(const EquationSystem& system, bool discrete) {
-  std::vector<Expr> atoms;
-  for (const Unknown& unknown : system.unknowns) {
-    if (unknown.discrete == discrete) atoms.push_back(unknown.atom);
-  }
-  return atoms;
+/// The plan's loop for a block, if it differs from searching for all of the block's unknowns at once.
+const PlanLoop* useful_loop(const System& system, const SystemBlock* forms, const BlockParts& parts) {
+  if (forms == nullptr || forms->loop == SystemBlock::absent) return nullptr;
+  const PlanLoop& loop = system.plan.loops[forms->loop];
+  const bool is_useful = static_cast<std::size_t>(loop.tree.own_count) < parts.continuous_count &&
+                         std::ranges::none_of(loop.tears, &UnknownSlots::discrete);
+  return is_useful ? &loop : nullptr;
 }
 
-LoopMethod chosen_method(const FlatModel& model, std::span<const Expr> unknowns, const TornLoop* loop) {
-  if (loop != nullptr && loop->method != LoopMethod::automatic) return loop->method;
-  for (const Expr atom : unknowns) {
-    const LoopMethod method = model.declaration_of(symbol_under(atom)).method;
+LoopMethod chosen_method(const SolveContext& context, std::span<const UnknownSlots> unknowns,
+                         const SystemBlock* forms) {
+  if (forms != nullptr && forms->loop != SystemBlock::absent) {
+    const LoopMethod method = context.system.plan.loops[forms->loop].tree.method;
+    if (method != LoopMethod::automatic) return method;
+  }
+  for (const UnknownSlots& unknown : unknowns) {
+    const LoopMethod method = context.model.declaration_of(context.model.variables[unknown.symbol]).method;
     if (method != LoopMethod::automatic) return method;
   }
   return LoopMethod::automatic;
 }
 
-}  // namespace
-
-Block::Block(SolveContext& context, EquationSystem system, std::span<const Domain> domains, const TornLoop* loop)
-    : context_(context),
-      system_(std::move(system)),
-      domains_(domains),
-      discrete_(atoms_of(system_, true)),
-      equations_(atoms_of(system_, false), residuals(), domains.first(domains.size() - discrete_.size()),
-                 context.evaluations),
-      loop_(loop != nullptr && tears_usefully(*loop, equations_.unknowns()) ? loop : nullptr),
-      method_(chosen_method(context.model, equations_.unknowns(), loop)),
-      trial_(equations_.size()),
-      best_(equations_.size()) {
-  if (discrete_.empty()) return;
-  std::vector<Expr> formulas;
-  for (const Equation& equation : std::span(system_.equations).last(discrete_.size())) {
-    formulas.push_back(equation.right);
+void put_discrete_last(const Program& program, BlockParts& parts) {
+  std::map<Slot, std::size_t> equation_with_left;
+  for (std::size_t k = 0; k < parts.equations.size(); ++k) {
+    equation_with_left.emplace(program.equations[parts.equations[k]].left, k);
   }
-  discrete_formulas_ = std::make_unique<Formulas>(formulas);
-}
-
-void Block::put_discrete_last(EquationSystem& system) {
-  if (std::ranges::none_of(system.unknowns, &Unknown::discrete)) return;
-  ExprMap<std::size_t> equation_with_left;
-  for (std::size_t k = 0; k < system.equations.size(); ++k) equation_with_left.emplace(system.equations[k].left, k);
-  std::vector<Equation> discrete_equations;
-  for (Unknown& unknown : system.unknowns) {
-    const auto found = equation_with_left.find(unknown.atom);
+  constexpr int taken = -1;
+  std::vector<int> discrete_equations;
+  for (UnknownSlots& unknown : parts.unknowns) {
+    const auto found = equation_with_left.find(unknown.slot);
     // One that no equation gives directly has to be searched for.
     unknown.discrete = unknown.discrete && found != equation_with_left.end();
-    if (unknown.discrete) discrete_equations.push_back(std::exchange(system.equations[found->second], {}));
+    if (unknown.discrete) discrete_equations.push_back(std::exchange(parts.equations[found->second], taken));
   }
-  std::erase_if(system.equations, [](const Equation& equation) { return !equation.left.exists(); });
-  system.equations.insert(system.equations.end(), discrete_equations.begin(), discrete_equations.end());
-  std::ranges::stable_partition(system.unknowns, [](const Unknown& unknown) { return !unknown.discrete; });
+  std::erase(parts.equations, taken);
+  parts.continuous_count = parts.equations.size();
+  parts.equations.insert(parts.equations.end(), discrete_equations.begin(), discrete_equations.end());
+  std::ranges::stable_partition(parts.unknowns, [](const UnknownSlots& unknown) { return !unknown.discrete; });
 }
 
-std::vector<Expr> Block::residuals() const {
-  std::vector<Expr> residuals(system_.equations.size() - discrete_.size());
-  for (std::size_t k = 0; k < residuals.size(); ++k) residuals[k] = system_.equations[k].residual();
-  return residuals;
+}  // namespace
+
+BlockParts BlockParts::of(const Program& program, const System& system, std::span<const SystemBlock> blocks) {
+  BlockParts parts;
+  for (const SystemBlock& block : blocks) {
+    std::copy_n(system.unknowns.begin() + block.first, block.count, std::back_inserter(parts.unknowns));
+    std::copy_n(system.equations.begin() + block.first, block.count, std::back_inserter(parts.equations));
+  }
+  parts.continuous_count = parts.unknowns.size();
+  if (std::ranges::any_of(parts.unknowns, &UnknownSlots::discrete)) put_discrete_last(program, parts);
+  return parts;
 }
 
-bool Block::solve(Point& point, bool from_guess) {
-  point_ = &point;
-  return discrete_.empty() ? solve_continuous(from_guess) : solve_with_discrete(from_guess);
+Block::Block(SolveContext& context, BlockParts parts, const SystemBlock* forms)
+    : context_(context),
+      parts_(std::move(parts)),
+      forms_(forms),
+      domains_(parts_.unknowns.size()),
+      equations_(std::span(domains_).first(parts_.continuous_count), context.evaluations, context.frame,
+                 equation_numbers().first(parts_.continuous_count),
+                 slots_of(unknowns().first(parts_.continuous_count))),
+      loop_(useful_loop(context.system, forms, parts_)),
+      method_(chosen_method(context, unknowns().first(parts_.continuous_count), forms)),
+      discrete_formulas_(routine_for(context.frame.program(), equation_numbers().subspan(parts_.continuous_count))),
+      trial_(equations_.size()),
+      best_(equations_.size()) {}
+
+const FormulaSet* Block::closed_form() const {
+  const bool has_one = forms_ != nullptr && forms_->closed_form != SystemBlock::absent;
+  return has_one ? &context_.system.closed_forms[forms_->closed_form] : nullptr;
+}
+
+std::vector<int> Block::other_form(int SystemBlock::* form) const {
+  if (forms_ == nullptr || forms_->*form == SystemBlock::absent) return {};
+  // Both forms were numbered in the block's order.
+  const int offset = forms_->*form - context_.system.equations[forms_->first];
+  std::vector<int> numbers;
+  for (const int number : equation_numbers().first(parts_.continuous_count)) numbers.push_back(number + offset);
+  return numbers;
+}
+
+bool Block::solve(bool from_guess) {
+  std::ranges::transform(unknowns(), domains_.begin(), [&](const auto& unknown) { return context_.domain(unknown); });
+  if (!from_guess) equations_.forget_pivots();
+  return parts_.continuous_count == parts_.unknowns.size() ? solve_continuous(from_guess)
+                                                           : solve_with_discrete(from_guess);
 }
 
 bool Block::solve_continuous(bool from_guess) {
   verdict_ = best_.empty() ? Verdict{.kind = Verdict::Kind::root, .residual = 0} : Verdict{};
   if (best_.empty()) return true;
-  equations_.load(*point_);
   set_to_start(equations_.domains(), best_);
+
   // A guess cannot help a formula.
   const bool is_formula = equations_.size() == 1 && equations_.is_affine();
   bool solved = from_guess && !is_formula && solve_from_guess();
   for (std::size_t rung = 0; !solved && rung < context_.rungs.size(); ++rung) solved = climb(rung);
-  write_values(equations_.unknowns(), best_, *point_);
+  frame().write(equations_.unknowns(), best_);
   return solved;
 }
 
 bool Block::solve_from_guess() {
+  std::vector<double> guess(trial_.size());
+  frame().read(equations_.unknowns(), guess);
+  if (std::ranges::none_of(guess, [](double value) { return std::isfinite(value); })) return false;
   for (const LoopMethod method : {LoopMethod::newton, LoopMethod::trust_region}) {
-    read_values(*point_, equations_.unknowns(), trial_);
-    if (std::ranges::none_of(trial_, [](double guess) { return std::isfinite(guess); })) return false;
     for (std::size_t k = 0; k < trial_.size(); ++k) {
-      trial_[k] = std::isfinite(trial_[k]) ? domains_[k].clamp(trial_[k]) : domains_[k].start;
+      trial_[k] = std::isfinite(guess[k]) ? domains_[k].clamp(guess[k]) : domains_[k].start;
     }
     if (search(equations_, method, trial_, [this](std::span<double> x, bool) { return offer(x); })) return true;
   }
@@ -109,23 +133,26 @@ bool Block::climb(std::size_t rung) {
 }
 
 bool Block::solve_with_discrete(bool from_guess) {
-  std::vector<double> held(discrete_.size());
-  read_values(*point_, discrete_, held);
+  const std::size_t first = parts_.continuous_count;
+  const std::vector<Slot> slots = slots_of(unknowns().subspan(first));
+  std::vector<double> held(slots.size());
+  frame().read(slots, held);
   for (std::size_t k = 0; k < held.size(); ++k) {
-    if (!from_guess || !std::isfinite(held[k])) held[k] = domains_[equations_.size() + k].start;
+    if (!from_guess || !std::isfinite(held[k])) held[k] = domains_[first + k].start;
   }
+
   std::set<std::vector<double>> tried;
   while (true) {
-    write_values(discrete_, held, *point_);
+    frame().write(slots, held);
     const bool solved = solve_continuous(from_guess);
-    const std::span<const double> next = (*discrete_formulas_)(*point_);
+    frame().run(discrete_formulas_);
+    tried.insert(held);
     restless_.clear();
     for (std::size_t k = 0; k < held.size(); ++k) {
-      if (next[k] != held[k]) restless_.push_back(discrete_[k]);
+      const double next = frame()[frame().program().equations[parts_.equations[first + k]].right];
+      if (std::exchange(held[k], next) != next) restless_.push_back(static_cast<int>(first + k));
     }
     if (restless_.empty()) return solved;
-    tried.insert(held);
-    held.assign(next.begin(), next.end());
     if (!all_finite(held) || tried.contains(held) || tried.size() >= most_discrete_passes + held.size()) return false;
   }
 }
@@ -157,7 +184,7 @@ void Block::accept_formula(double value, double uncertainty) {
 void Block::record_uncertainty(std::size_t unknown, double uncertainty) {
   // Along a chain of blocks the bound can grow far faster than the error does.
   const double limit = 1e-10 * domains_[unknown].scale(best_[unknown]);
-  context_.errors.set(equations_.unknowns()[unknown], std::min(uncertainty, limit));
+  context_.errors[equations_.unknowns()[unknown]] = std::min(uncertainty, limit);
 }
 
 }  // namespace settle

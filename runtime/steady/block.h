@@ -1,5 +1,9 @@
 #pragma once
-#include "runtime/model/torn_loop.h"
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "runtime/program/system.h"
 #include "runtime/steady/acceptance.h"
 #include "runtime/steady/rung.h"
 
@@ -10,46 +14,63 @@ class Settling;
 /// What the blocks of one system share.
 struct SolveContext {
   const FlatModel& model;
+  const System& system;
+  Frame& frame;
   std::vector<RungMaker> rungs = {};  ///< what a block tries from its start values, in order
   Settling* settling = nullptr;       ///< the model's dynamics, if the system is its steady state
+  bool has_limits = true;
   Judge judge = {};
-  Point errors = {};  ///< how far rounding may have moved the unknowns solved so far
+  /// By slot: how far rounding may have moved the unknowns solved so far.
+  std::vector<double> errors = std::vector<double>(frame.values().size());
   long evaluations = 0;
+
+  [[nodiscard]] Domain domain(const UnknownSlots& unknown) const { return domain_of(unknown, frame, has_limits); }
+};
+
+/// As many equations as unknowns, with the discrete unknowns and the equations that give them last, in the same order.
+struct BlockParts {
+  std::vector<UnknownSlots> unknowns;
+  std::vector<int> equations;
+  std::size_t continuous_count = 0;
+
+  /// Of these blocks of the system together.
+  static BlockParts of(const Program& program, const System& system, std::span<const SystemBlock> blocks);
 };
 
 /// Equations that are solved together. Rungs propose values for its continuous unknowns, and it keeps the best.
 /// Its discrete unknowns are held meanwhile, and then iterated to a fixed point.
 class Block {
  public:
-  /// `system` has the order that `put_discrete_last` gives. The other arguments must outlive it; `loop` may be null.
-  Block(SolveContext& context, EquationSystem system, std::span<const Domain> domains, const TornLoop* loop);
+  /// `forms` are those of the system's block, if it is just one and they may be used. Both must outlive it.
+  Block(SolveContext& context, BlockParts parts, const SystemBlock* forms);
 
-  /// Moves the discrete unknowns, and the equations that give them, to the end and into the same order.
-  static void put_discrete_last(EquationSystem& system);
+  /// Reads what is known from the frame, and writes the unknowns there; after a failure, the best found.
+  bool solve(bool from_guess);
 
-  /// Reads what is known from `point`, and writes the unknowns there; after a failure, the best found.
-  bool solve(Point& point, bool from_guess);
-
-  [[nodiscard]] const EquationSystem& system() const { return system_; }
+  [[nodiscard]] std::span<const UnknownSlots> unknowns() const { return parts_.unknowns; }
+  [[nodiscard]] std::span<const int> equation_numbers() const { return parts_.equations; }
   [[nodiscard]] std::span<const Domain> domains() const { return domains_; }
-  /// The continuous part, loaded with what is known.
+  /// The continuous part.
   [[nodiscard]] Subsystem& equations() { return equations_; }
-  [[nodiscard]] std::vector<Expr> residuals() const;
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] std::span<const double> best() const { return best_; }
   /// The discrete unknowns that kept changing, if that is why it failed.
-  [[nodiscard]] std::span<const Expr> restless() const { return restless_; }
+  [[nodiscard]] std::span<const int> restless() const { return restless_; }
 
   // For the rungs.
   [[nodiscard]] SolveContext& context() const { return context_; }
-  /// What is known. A rung may use the places of the block's continuous unknowns, and of spare symbols.
-  [[nodiscard]] Point& point() const { return *point_; }
+  /// What is known. A rung may change the block's continuous unknowns, and what is no unknown at all.
+  [[nodiscard]] Frame& frame() const { return context_.frame; }
   /// The compiler's tearing of this block, if it searches for fewer unknowns or in levels.
-  [[nodiscard]] const TornLoop* loop() const { return loop_; }
+  [[nodiscard]] const PlanLoop* loop() const { return loop_; }
+  [[nodiscard]] const FormulaSet* closed_form() const;
+  /// The continuous equations in that form. None if the block does not have it.
+  [[nodiscard]] std::vector<int> other_form(int SystemBlock::* form) const;
   /// The modeller's choice.
   [[nodiscard]] LoopMethod method() const { return method_; }
   /// Room for a value of each continuous unknown.
   [[nodiscard]] std::span<double> trial() { return trial_; }
+
   /// Has `x` judged. True if it is a root, which is then the block's answer.
   bool offer(std::span<double> x);
   /// The same, after Newton's method on the equations as written has refined it.
@@ -65,19 +86,19 @@ class Block {
   void record_uncertainty(std::size_t unknown, double uncertainty);
 
   SolveContext& context_;
-  EquationSystem system_;
-  std::span<const Domain> domains_;
-  std::vector<Expr> discrete_;
+  BlockParts parts_;
+  const SystemBlock* forms_;
+  std::vector<Domain> domains_;
   Subsystem equations_;
-  const TornLoop* loop_;
+  const PlanLoop* loop_;
   LoopMethod method_;
-  std::unique_ptr<Formulas> discrete_formulas_;
+  Routine discrete_formulas_;
   std::vector<std::unique_ptr<Rung>> rungs_;  ///< as far as they were needed; null where one does not apply
-  Point* point_ = nullptr;
+
   std::vector<double> trial_;
   std::vector<double> best_;
   Verdict verdict_;
-  std::vector<Expr> restless_;
+  std::vector<int> restless_;
 };
 
 }  // namespace settle

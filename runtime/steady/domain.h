@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "runtime/expression/tape.h"
-#include "runtime/model/equation_system.h"
+#include "runtime/program/frame.h"
+#include "runtime/program/system.h"
 
 namespace settle {
 
@@ -27,22 +27,8 @@ struct Domain {
   }
 };
 
-/// The domains of some unknowns, as they follow from what is known.
-class Domains {
- public:
-  Domains() = default;
-  explicit Domains(std::span<const Unknown> unknowns);
-
-  /// Spans from `all()` stay valid, and see the new values.
-  void load(const Point& point);
-  [[nodiscard]] std::span<const Domain> all() const { return domains_; }
-
- private:
-  Tape tape_;
-  std::vector<double> slots_;
-  std::vector<Domain> domains_;
-  bool loaded_ = false;
-};
+/// As it follows from what is known.
+[[nodiscard]] Domain domain_of(const UnknownSlots& unknown, const Frame& frame, bool has_limits = true);
 
 void set_to_start(std::span<const Domain> domains, std::span<double> x);
 

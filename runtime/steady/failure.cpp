@@ -31,41 +31,50 @@ class Explainer {
   }
 
  private:
-  [[nodiscard]] std::string quoted(std::span<const Expr> atoms, std::size_t most = 8) const {
-    std::vector<std::string> names = names_of(model_, atoms);
-    for (std::string& name : names) name = concat('\'', name, '\'');
+  [[nodiscard]] std::string quoted(std::span<const int> columns, std::size_t most = 8) const {
+    std::vector<std::string> names;
+    for (const int column : columns) names.push_back(concat('\'', name_of(model_, block_.unknowns()[column]), '\''));
     return list_in_words(names, most);
   }
 
-  [[nodiscard]] Place place_of(Expr atom) const { return model_.declaration_of(symbol_under(atom)).place; }
+  [[nodiscard]] Place place_of(int column) const {
+    return model_.declaration_of(model_.variables[block_.unknowns()[column].symbol]).place;
+  }
 
   [[nodiscard]] Note note_on_equation(std::size_t row, std::string_view remark) const {
-    const int number = block_.system().equations[row].origin;
-    const Origin& origin = model_.origins[number];
+    const Program& program = block_.frame().program();
+    const int number = program.equations[block_.equation_numbers()[row]].origin;
+    const Origin& origin = program.origins[number];
     Note note{origin.place, concat(origin.text, ' ', remark)};
+
     // In a loop or a component, the text alone does not say which one it is.
-    std::vector<Expr> atoms;
+    std::vector<int> columns;
     for (const Pattern::Entry& entry : equations_.pattern().entries) {
-      if (entry.row == static_cast<int>(row)) atoms.push_back(equations_.unknowns()[entry.column]);
+      if (entry.row == static_cast<int>(row)) columns.push_back(entry.column);
     }
-    if (!atoms.empty() && std::ranges::count(model_.equations, number, &Equation::origin) > 1) {
-      note.message += concat(", for ", quoted(atoms, 3));
+    const auto has_origin = [&](int equation) { return program.equations[equation].origin == number; };
+    if (!columns.empty() && std::ranges::count_if(block_.context().system.equations, has_origin) > 1) {
+      note.message += concat(", for ", quoted(columns, 3));
     }
     return note;
   }
 
-  [[nodiscard]] Note note_on_unknown(std::size_t column, std::string_view remark) const {
-    const Expr atom = equations_.unknowns()[column];
-    return {place_of(atom), concat(quoted({&atom, 1}), ' ', remark)};
+  [[nodiscard]] Note note_on_unknown(std::size_t unknown, std::string_view remark) const {
+    const auto column = static_cast<int>(unknown);
+    return {place_of(column), concat(quoted({&column, 1}), ' ', remark)};
   }
 
   /// The block by its unknowns, with the outermost tear variables first, as `explain` names a loop.
   [[nodiscard]] std::string subject() const {
-    std::vector<Expr> atoms(equations_.unknowns().begin(), equations_.unknowns().end());
-    if (const TornLoop* const loop = block_.loop()) {
-      std::ranges::stable_partition(atoms, [&](Expr atom) { return std::ranges::count(loop->tears, atom) > 0; });
+    std::vector<int> columns(equations_.size());
+    std::iota(columns.begin(), columns.end(), 0);
+    if (const PlanLoop* const loop = block_.loop()) {
+      std::vector<Slot> tears = slots_of(std::span(loop->tears).first(loop->tree.own_count));
+      std::ranges::sort(tears);
+      std::ranges::stable_partition(
+          columns, [&](int column) { return std::ranges::binary_search(tears, block_.unknowns()[column].slot); });
     }
-    return concat(atoms.size() == 1 ? "" : "the loop of ", quoted(atoms));
+    return concat(columns.size() == 1 ? "" : "the loop of ", quoted(columns));
   }
 
   [[nodiscard]] Diagnostic explain_restless() const {
@@ -75,14 +84,11 @@ class Explainer {
   }
 
   [[nodiscard]] Diagnostic explain_culprits(std::string_view before, std::string_view after, std::string help) const {
-    std::vector<Expr> atoms;
+    const std::vector<int>& culprits = block_.verdict().culprits;
     std::vector<bool> is_culprit(equations_.size());
-    for (const int column : block_.verdict().culprits) {
-      atoms.push_back(equations_.unknowns()[column]);
-      is_culprit[column] = true;
-    }
+    for (const int column : culprits) is_culprit[column] = true;
     Diagnostic diagnostic{
-        .place = place_of(atoms.front()), .message = concat(before, quoted(atoms), after), .help = std::move(help)};
+        .place = place_of(culprits.front()), .message = concat(before, quoted(culprits), after), .help = std::move(help)};
     int last_row = -1;
     for (const auto [row, column] : equations_.pattern().entries) {
       if (!is_culprit[column] || row == last_row || diagnostic.notes.size() == most_equations) continue;

@@ -1,9 +1,8 @@
 #include "runtime/steady/ladder.h"
 
-#include "runtime/model/aliases.h"
-#include "runtime/model/blocks.h"
 #include "runtime/steady/block_sequence.h"
 #include "runtime/steady/failure.h"
+#include "runtime/steady/lost_digits.h"
 #include "runtime/steady/settling.h"
 #include "runtime/support/text.h"
 
@@ -26,92 +25,76 @@ std::vector<RungMaker> rungs_for(const Ladder::Options& options) {
   }
 }
 
-BlockSequence sequence_for(SolveContext& context, const EquationSystem& system, const Ladder::Options& options) {
-  std::vector<EquationSystem> blocks = sort_into_blocks(context.model, system);
-  if (options.strategy == Strategy::flat) {
-    EquationSystem whole;
-    for (const EquationSystem& block : blocks) append(whole, block);
-    blocks = {std::move(whole)};
-  }
-  const bool is_automatic = options.strategy == Strategy::automatic;
-  const bool uses_loops = is_automatic || options.strategy == Strategy::hierarchical;
-  return {context, std::move(blocks), uses_loops ? options.loops : std::span<const TornLoop>(), is_automatic};
-}
-
-/// The limits of a Real have passed to the unknown that it stands for.
-Expr value_within_limits(const Alias& alias) {
-  const Unknown& unknown = alias.unknown;
-  Expr is_within = 1.0;
-  if (unknown.discrete && unknown.min.exists()) is_within = unknown.min <= alias.value;
-  if (unknown.discrete && unknown.max.exists()) is_within = is_within && alias.value <= unknown.max;
-  return select(is_within, alias.value, no_value());
-}
-
 }  // namespace
 
 class Ladder::Rungs {
  public:
-  Rungs(const FlatModel& model, ReducedSystem reduced, const Options& options)
-      : settling_(model),
-        context_{
-            .model = model, .rungs = rungs_for(options), .settling = options.is_steady_state ? &settling_ : nullptr},
-        blocks_(sequence_for(context_, reduced.system, options)),
-        aliases_(std::move(reduced.aliases)) {
-    std::vector<Expr> values;
-    values.reserve(aliases_.size());
-    for (const Alias& alias : aliases_) values.push_back(value_within_limits(alias));
-    alias_values_ = Formulas(values);
-  }
+  Rungs(const FlatModel& model, const System& system, Frame& frame, const Options& options)
+      : settling_(options.dynamics != nullptr ? std::make_unique<Settling>(model, *options.dynamics) : nullptr),
+        context_{model, system, frame, rungs_for(options), settling_.get(), options.has_limits},
+        blocks_(context_, options.strategy) {}
 
-  SolveSummary solve(Point& point, bool from_guess) {
+  SolveSummary solve(bool from_guess) {
     context_.evaluations = 0;
-    settling_.forget();
-    failed_block_ = blocks_.solve(point, from_guess);
-    fill_in_aliases(point);
+    if (settling_) settling_->forget();
+    failed_block_ = blocks_.solve(from_guess);
+    fill_in_aliases();
     return {.converged = failed_block_ == nullptr && undefined_alias_ == nullptr,
             .residual = blocks_.residual(),
             .evaluations = context_.evaluations};
   }
 
   [[nodiscard]] Diagnostic explain_failure() const {
-    if (failed_block_ != nullptr) return explain_failure_of(*failed_block_);
+    Frame& frame = context_.frame;
     const FlatModel& model = context_.model;
+    if (failed_block_ != nullptr) return explain_failure_of(*failed_block_);
     if (undefined_alias_ == nullptr) return {.place = model.place, .message = "no solve has failed"};
-    return {.place = model.origins[undefined_alias_->origin].place,
-            .message = concat("this equation gives '", name_of(model, undefined_alias_->unknown.atom), "' no value",
-                              undefined_alias_->unknown.discrete ? " within its min and max" : "")};
+    return {.place = frame.program().origins[undefined_alias_->origin].place,
+            .message = concat("this equation gives '", name_of(model, undefined_alias_->unknown),
+                              "' no value within its min and max")};
+  }
+
+  [[nodiscard]] std::optional<Diagnostic> find_lost_digits() {
+    std::optional<Diagnostic> fault = follow_rounding_errors(context_, blocks_);
+    fill_in_aliases();
+    return fault;
   }
 
  private:
-  void fill_in_aliases(Point& point) {
-    const std::span<const double> values = alias_values_(point);
+  /// The limits of a Real have passed to the unknown that it stands for.
+  void fill_in_aliases() {
+    Frame& frame = context_.frame;
+    frame.run(context_.system.alias_formulas);
     undefined_alias_ = nullptr;
-    for (std::size_t k = 0; k < aliases_.size(); ++k) {
-      point.set(aliases_[k].unknown.atom, values[k] + 0);  // never -0
-      if (undefined_alias_ == nullptr && !std::isfinite(values[k])) undefined_alias_ = &aliases_[k];
+    for (const FormulaAlias& alias : context_.system.formula_aliases) {
+      double& value = frame[alias.unknown.slot];
+      if (std::isfinite(value) && context_.domain(alias.unknown).contains(value)) continue;
+      value = std::numeric_limits<double>::quiet_NaN();
+      if (undefined_alias_ == nullptr) undefined_alias_ = &alias;
     }
+    frame.run(context_.system.alias_copies);
   }
 
-  Settling settling_;
+  std::unique_ptr<Settling> settling_;
   SolveContext context_;
   BlockSequence blocks_;
-  std::vector<Alias> aliases_;
-  Formulas alias_values_;
   Block* failed_block_ = nullptr;
-  const Alias* undefined_alias_ = nullptr;
+  const FormulaAlias* undefined_alias_ = nullptr;
 };
 
-Ladder::Ladder(const FlatModel& model, const EquationSystem& system, Options options)
-    : rungs_(std::make_unique<Rungs>(model, eliminate_aliases(model, system), options)) {}
+Ladder::Ladder(const FlatModel& model, const System& system, Frame& frame, Options options)
+    : rungs_(std::make_unique<Rungs>(model, system, frame, options)) {}
+
+Ladder::Ladder(const FlatModel& model, const SteadyProgram& steady, Frame& frame, Strategy strategy)
+    : Ladder(model, steady.system, frame, {strategy, steady.euler_step ? &*steady.euler_step : nullptr}) {}
 
 Ladder::Ladder(Ladder&&) noexcept = default;
 Ladder& Ladder::operator=(Ladder&&) noexcept = default;
 Ladder::~Ladder() = default;
 
-SolveSummary Ladder::solve(Point& point) { return rungs_->solve(point, false); }
-
-SolveSummary Ladder::solve_from_guess(Point& point) { return rungs_->solve(point, true); }
-
+SolveSummary Ladder::solve() { return rungs_->solve(false); }
+SolveSummary Ladder::solve_from_guess() { return rungs_->solve(true); }
 Diagnostic Ladder::explain_failure() const { return rungs_->explain_failure(); }
+std::optional<Diagnostic> Ladder::find_lost_digits() { return rungs_->find_lost_digits(); }
 
 }  // namespace settle

@@ -1,10 +1,9 @@
 #pragma once
 #include <memory>
-#include <vector>
+#include <optional>
 
-#include "runtime/expression/point.h"
-#include "runtime/model/equation_system.h"
-#include "runtime/model/torn_loop.h"
+#include "runtime/program/frame.h"
+#include "runtime/program/steady_program.h"
 
 namespace settle {
 
@@ -22,36 +21,41 @@ struct SolveSummary {
   long evaluations = 0;  ///< of a system's residuals
 };
 
-/// The careful solver of an equation system, one case at a time. Each thread needs its own, and a `Graph::Scope`:
-/// it prepares a method only when a case first needs it.
+/// The careful solver of a system, one case at a time, on one frame. It prepares a method when a case first needs it.
 class Ladder {
  public:
   struct Options {
     Strategy strategy = Strategy::automatic;
-    /// The outermost loops of the compiler's plan for the same system, if there is one.
-    std::span<const TornLoop> loops = {};
-    /// `system` is `model` at rest, so following the model's dynamics leads towards a solution.
-    bool is_steady_state = false;
+    /// If the system is a model at rest, following its dynamics leads towards a solution.
+    const EulerStep* dynamics = nullptr;
     /// Where the model has a `homotopy`, the root that it leads to goes before the one nearest the start.
     bool homotopy_first = false;
+    /// Without them, a continuous unknown may leave its `min` and `max`.
+    bool has_limits = true;
   };
 
-  /// `model` and the loops must outlive it. Throws InputError if the system is structurally singular.
-  Ladder(const FlatModel& model, const EquationSystem& system, Options options);
+  /// All that it refers to must outlive it.
+  Ladder(const FlatModel& model, const System& system, Frame& frame, Options options);
+  /// For a model at rest.
+  Ladder(const FlatModel& model, const SteadyProgram& steady, Frame& frame, Strategy strategy);
   Ladder(Ladder&&) noexcept;
   Ladder& operator=(Ladder&&) noexcept;
   ~Ladder();
 
-  /// From the start values. `point` holds what is known, and receives every unknown; after a failure, the best found.
+  /// From the start values. The frame holds what is known, and receives every unknown; after a failure, the best found.
   /// Converged means: an isolated root of the equations as written, within min and max, each value right to about
   /// 1e-6 of its own size or as well as doubles can tell it from zero.
-  SolveSummary solve(Point& point);
+  SolveSummary solve();
 
-  /// The same, but first from the values that `point` already has for the unknowns.
-  SolveSummary solve_from_guess(Point& point);
+  /// The same, but first from the values that the frame already has for the unknowns.
+  SolveSummary solve_from_guess();
 
   /// Why the last solve failed: the loop, its worst equations, and the unknowns stuck at a bound or left open.
   [[nodiscard]] Diagnostic explain_failure() const;
+
+  /// A solve judges each block with the earlier ones taken as exact. This follows rounding errors through all of them,
+  /// after one that converged, and names the unknowns that are left with too few digits, if any.
+  [[nodiscard]] std::optional<Diagnostic> find_lost_digits();
 
  private:
   class Rungs;

@@ -1,14 +1,11 @@
 #pragma once
 #include <optional>
 
-#include "runtime/expression/point.h"
-#include "runtime/model/equation_system.h"
+#include "runtime/steady/block_sequence.h"
 
 namespace settle {
 
-/// The ladder judges each block with the earlier ones taken as exact. This follows rounding errors through all of them,
-/// and names the unknowns that are left with too few digits, if any. `point` is a solution of `system`.
-[[nodiscard]] std::optional<Diagnostic> find_lost_digits(const FlatModel& model, const EquationSystem& system,
-                                                         const Point& point);
+/// See `Ladder::find_lost_digits`. The context's frame holds the solution that `blocks` found, and keeps it.
+[[nodiscard]] std::optional<Diagnostic> follow_rounding_errors(SolveContext& context, const BlockSequence& blocks);
 
 }  // namespace settle

@@ -3,7 +3,6 @@
 #include <limits>
 #include <map>
 
-#include "runtime/steady/rounding_error.h"
 
 namespace settle {
 namespace {
@@ -82,7 +81,8 @@ bool Problem::factor() {
   if (!lu_) lu_ = std::make_unique<Lu>(pattern_);
   scales_.resize(size());
   for (std::size_t k = 0; k < size(); ++k) scales_[k] = domains_[k].scale(x_[k]);
-  return linearize() && lu_->factor(slopes_, scales_);
+  has_factors_ = linearize() && lu_->factor(slopes_, scales_);
+  return has_factors_;
 }
 
 int Problem::patience(int least, int most, double iterations) const {

@@ -48,6 +48,12 @@ class Problem {
   bool factor();
   /// The unknowns' `Domain::scale`, at the point last factored.
   [[nodiscard]] std::span<const double> scales() const { return scales_; }
+  /// Did the last `factor` succeed?
+  [[nodiscard]] bool has_factors() const { return has_factors_; }
+  /// Makes what follows independent of what went before, to the last bit.
+  void forget_pivots() {
+    if (lu_) lu_->forget_pivots();
+  }
   /// Applies the inverse of the Jacobian last factored.
   void solve(std::span<double> b) const { lu_->solve(b); }
 
@@ -75,6 +81,7 @@ class Problem {
   double evaluation_cost_ = 0;
   std::vector<double> x_, residuals_, noise_, slopes_, scales_;
   bool has_noise_ = false;
+  bool has_factors_ = false;
   bool slopes_are_exact_ = true;
   std::unique_ptr<Lu> lu_;
   std::unique_ptr<Scratch> scratch_;

@@ -27,8 +27,8 @@ Pattern full_pattern(int size) {
 class Level final : public Problem {
  public:
   /// `trials_left` is shared by the tree, since the work multiplies from level to level.
-  Level(Block& block, const TornLoop& loop, std::unique_ptr<TornSystem> tree, long& trials_left)
-      : Problem(tree->equations().domains().first(loop.tears.size())),
+  Level(Block& block, const LoopLevel& loop, std::unique_ptr<TornSystem> tree, long& trials_left)
+      : Problem(tree->equations().domains().first(loop.own_count)),
         block_(block),
         loop_(loop),
         tree_(std::move(tree)),
@@ -37,7 +37,7 @@ class Level final : public Problem {
         solution_(size()),
         trial_(size()),
         inner_(all_tears_.size() - size()) {
-    for (const TornLoop& child : loop.children) children_.push_back(make(block, child, trials_left));
+    for (const LoopLevel& child : loop.children) children_.push_back(make(block, child, trials_left));
     const int own = static_cast<int>(size());
     inner_pattern_.size = static_cast<int>(inner_.size());
     for (const auto [row, column] : tree_->equations().pattern().entries) {
@@ -47,13 +47,15 @@ class Level final : public Problem {
     set_structure(full_pattern(own), static_cast<double>(tree_->equations().slopes().size()));
   }
 
-  static std::unique_ptr<Level> make(Block& block, const TornLoop& loop, long& trials_left) {
+  static std::unique_ptr<Level> make(Block& block, const LoopLevel& loop, long& trials_left) {
     return std::make_unique<Level>(block, loop, std::make_unique<TornSystem>(block, loop), trials_left);
   }
 
   /// Forgets the last case, so that none depends on another.
   void reset() {
     tree_->load(block_);
+    inner_lu_->forget_pivots();
+    forget_pivots();
     set_to_start(domains(), solution_);
     for (const auto& child : children_) child->reset();
   }
@@ -76,16 +78,15 @@ class Level final : public Problem {
   }
 
   void compute_residuals(std::span<const double> x, std::span<double> residuals) override {
-    Point& point = block_.point();
-    write_values(loop_.tears, x, point);
+    Frame& frame = block_.frame();
+    frame.write(whole_tree().unknowns().first(size()), x);
     has_inner_factors_ = false;
     const bool solved = trials_left_-- > 0 && std::ranges::all_of(children_, &Level::solve_as_child);
-    read_values(point, whole_tree().unknowns(), all_tears_);
+    frame.read(whole_tree().unknowns(), all_tears_);
     if (!solved) {
       std::ranges::fill(residuals, not_a_number);
       return;
     }
-    whole_tree().load(point);
     whole_tree().evaluate(all_tears_);
     std::ranges::copy(whole_tree().residuals().first(size()), residuals.begin());
   }
@@ -137,7 +138,7 @@ class Level final : public Problem {
   }
 
   Block& block_;
-  const TornLoop& loop_;
+  const LoopLevel& loop_;
   std::unique_ptr<TornSystem> tree_;
   long& trials_left_;
   std::vector<std::unique_ptr<Level>> children_;
@@ -151,16 +152,15 @@ class NestedRung final : public Rung {
  public:
   NestedRung(Block& block, int most_trials)
       : most_trials_(most_trials),
-        top_(Level::make(block, *block.loop(), trials_left_)),
-        followers_(block),
+        top_(Level::make(block, block.loop()->tree, trials_left_)),
         tears_(top_->size()) {}
 
   bool climb(Block& block) override {
     trials_left_ = top_->whole_tree().patience(brief_trials, most_trials_, 0.1);
     top_->reset();
-    return search_from_start(*top_, block.loop()->method, tears_, [&](std::span<double> tears, bool arrived) {
+    return search_from_start(*top_, block.loop()->tree.method, tears_, [&](std::span<double> tears, bool arrived) {
       const bool has_values = top_->evaluate(tears);
-      return followers_.offer(block, top_->whole_tree().unknowns(), top_->all_tears(), arrived && has_values);
+      return offer_tears(block, top_->all_tears(), arrived && has_values);
     });
   }
 
@@ -168,7 +168,6 @@ class NestedRung final : public Rung {
   int most_trials_;
   long trials_left_ = 0;
   std::unique_ptr<Level> top_;
-  Followers followers_;
   std::vector<double> tears_;
 };
 

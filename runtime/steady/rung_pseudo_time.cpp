@@ -9,9 +9,9 @@ class PseudoTimeRung final : public Rung {
  public:
   bool climb(Block& block) override {
     SolveContext& context = block.context();
-    const Point* const settled = context.settling->run(block.point(), context.evaluations);
+    const Frame* const settled = context.settling->run(block.frame(), context.evaluations);
     if (settled == nullptr) return false;
-    read_values(*settled, block.equations().unknowns(), block.trial());
+    settled->read(block.equations().unknowns(), block.trial());
     return all_finite(block.trial()) && block.refine_and_offer(block.trial());
   }
 };

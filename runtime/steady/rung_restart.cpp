@@ -33,8 +33,7 @@ class RestartRung final : public Rung {
  public:
   explicit RestartRung(Block& block) {
     if (block.loop() == nullptr) return;
-    torn_ = std::make_unique<TornSystem>(block, *block.loop());
-    followers_ = std::make_unique<Followers>(block);
+    torn_ = std::make_unique<TornSystem>(block, block.loop()->tree);
     tears_.resize(torn_->equations().size());
   }
 
@@ -61,11 +60,10 @@ class RestartRung final : public Rung {
   bool restart_torn(Block& block, int attempt, Scatter& scatter) {
     Subsystem& equations = torn_->equations();
     scatter_start(equations.domains(), attempt, scatter, tears_);
-    return newton(equations, tears_) && followers_->offer(block, equations.unknowns(), tears_, true);
+    return newton(equations, tears_) && offer_tears(block, tears_, true);
   }
 
   std::unique_ptr<TornSystem> torn_;
-  std::unique_ptr<Followers> followers_;
   std::vector<double> tears_;
 };
 

@@ -6,19 +6,18 @@ namespace {
 
 class TornRung final : public Rung {
  public:
-  explicit TornRung(Block& block) : torn_(block, *block.loop()), followers_(block), tears_(torn_.equations().size()) {}
+  explicit TornRung(Block& block) : torn_(block, block.loop()->tree), tears_(torn_.equations().size()) {}
 
   bool climb(Block& block) override {
     torn_.load(block);
     set_to_start(torn_.equations().domains(), tears_);
     return search(torn_.equations(), block.method(), tears_, [&](std::span<double> tears, bool arrived) {
-      return arrived && followers_.offer(block, torn_.equations().unknowns(), tears, arrived);
+      return arrived && offer_tears(block, tears, arrived);
     });
   }
 
  private:
   TornSystem torn_;
-  Followers followers_;
   std::vector<double> tears_;
 };
 

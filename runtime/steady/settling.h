@@ -1,7 +1,8 @@
 #pragma once
 #include <optional>
+#include <vector>
 
-#include "runtime/steady/domain.h"
+#include "runtime/program/steady_program.h"
 #include "runtime/steady/ladder.h"
 
 namespace settle {
@@ -10,29 +11,25 @@ namespace settle {
 /// Only where it ends matters, so the steps are chosen to keep changes modest and not for accuracy.
 class Settling {
  public:
-  /// `model` must outlive it. The work of setting up waits for the first `run`.
-  explicit Settling(const FlatModel& model) : model_(model) {}
+  /// Both must outlive it.
+  Settling(const FlatModel& model, const EulerStep& step) : model_(model), step_(step) {}
 
   /// Makes the next `run` compute afresh, for other given values.
   void forget() { has_run_ = false; }
 
-  /// Where the model got to, which may be short of rest. Null if it has no states or could not take a step.
-  const Point* run(const Point& known, long& evaluations);
+  /// Where the model got to, which may be short of rest. Null if it could not take a step.
+  const Frame* run(const Frame& known, long& evaluations);
 
  private:
-  void prepare();
   bool follow(long& evaluations);
-  [[nodiscard]] double largest_change(const Point& next) const;
+  [[nodiscard]] double largest_change() const;
 
   const FlatModel& model_;
-  bool is_prepared_ = false;
-  std::vector<Expr> states_;
-  std::vector<Expr> unknowns_;
-  Domains state_domains_;
-  std::optional<Ladder> euler_step_;
+  const EulerStep& step_;
+  std::optional<Frame> frame_;
+  std::optional<Ladder> ladder_;
   bool has_run_ = false;
   bool has_moved_ = false;
-  Point point_;
 };
 
 }  // namespace settle

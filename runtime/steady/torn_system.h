@@ -1,38 +1,29 @@
 #pragma once
+#include <span>
+#include <vector>
+
 #include "runtime/steady/block.h"
 
 namespace settle {
 
-/// Are all tears of the tree among `unknowns`, and does it differ from searching for all of those at once?
-[[nodiscard]] bool tears_usefully(const TornLoop& loop, std::span<const Expr> unknowns);
-
-/// The tear variables and residuals of a loop and of all loops inside it, its own first, as one system.
+/// The tear variables and residuals of one level of a block's loop and of all levels inside it, as one system.
 class TornSystem {
  public:
-  /// `loop` is the block's, or lies inside it.
-  TornSystem(Block& block, const TornLoop& loop);
+  TornSystem(Block& block, const LoopLevel& level);
 
-  /// Takes the domains from the block, and what is known from its point.
+  /// Takes the domains from the block's frame.
   void load(const Block& block);
-  [[nodiscard]] Subsystem& equations() { return *equations_; }
+
+  [[nodiscard]] Subsystem& equations() { return equations_; }
 
  private:
-  std::vector<std::size_t> places_;  ///< of the tears among the block's unknowns
+  std::span<const UnknownSlots> tears_;
   std::vector<Domain> domains_;
-  std::unique_ptr<Subsystem> equations_;
+  Subsystem equations_;
 };
 
-/// Turns values of a tree's tear variables into a proposal for its block.
-class Followers {
- public:
-  explicit Followers(Block& block);
-
-  /// If the search `arrived`, the proposal is refined on the untorn equations, since tearing can lose digits.
-  bool offer(Block& block, std::span<const Expr> tears, std::span<const double> values, bool arrived);
-
- private:
-  std::vector<Expr> atoms_;
-  Formulas formulas_;
-};
+/// Turns values of all tear variables of a block's loop into a proposal for the block. If the search `arrived`, it is
+/// refined on the untorn equations, since tearing can lose digits.
+bool offer_tears(Block& block, std::span<const double> tears, bool arrived);
 
 }  // namespace settle

@@ -7,6 +7,7 @@
 #include "runtime/expression/tape.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
+#include "runtime/model/given_values.h"
 
 namespace settle::verifying {
 namespace {

@@ -7,6 +7,7 @@
 #include "runtime/model/aliases.h"
 #include "runtime/model/settings.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/model/given_values.h"
 
 namespace settle::benchmark {
 namespace {

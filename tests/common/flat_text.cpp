@@ -5,6 +5,7 @@
 #include "runtime/expression/tape.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 

@@ -4,6 +4,7 @@
 
 #include "runtime/model/steady_system.h"
 #include "tests/common/flat_text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "runtime/steady/sensitivity.h"
-#include "runtime/steady/stability.h"
+#include "runtime/sensitivity/sensitivity.h"
+#include "runtime/sensitivity/stability.h"
 #include "tests/steady/workbench.h"
 
 namespace settle {

@@ -3,8 +3,8 @@
 
 #include "runtime/model/steady_system.h"
 #include "runtime/steady/lost_digits.h"
-#include "runtime/steady/sensitivity.h"
-#include "runtime/steady/stability.h"
+#include "runtime/sensitivity/sensitivity.h"
+#include "runtime/sensitivity/stability.h"
 #include "tests/steady/workbench.h"
 
 using namespace settle;

@@ -2,9 +2,11 @@
 // The engine's templates need the lanes' functions to be declared.
 #include "runtime/kernel/engine_code.h"
 
+#define SETTLE_ENGINE_NAME(set) set##_engine
+#define SETTLE_ENGINE_NAME_EXPANDED(set) SETTLE_ENGINE_NAME(set)
+
 namespace settle {
 
-template class Solver<Lanes>;
-template const Engine& engine_for<Lanes>();
+constinit const Engine SETTLE_ENGINE_NAME_EXPANDED(SETTLE_LANES) = EngineCode<Lanes>::engine();
 
 }  // namespace settle

@@ -5,6 +5,7 @@
 #include "runtime/dynamics/dynamic_system.h"
 #include "runtime/expression/graph.h"
 #include "runtime/model/settings.h"
+#include "runtime/model/given_values.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace settle;

@@ -1,0 +1,90 @@
+#include "compiler/lower/pipeline.h"
+
+#include "compiler/lower/lower_events.h"
+#include "compiler/lower/lower_plan.h"
+#include "compiler/lower/lower_states.h"
+#include "runtime/model/fmi_references.h"
+#include "runtime/model/steady_system.h"
+
+namespace settle {
+
+SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, Trace trace) {
+  SteadyProgram lowered{.warning = warning_about_memory(model)};
+  ProgramBuilder builder(model, Role::input);
+  builder.add_givens();
+  {
+    // Before aliases go: der(x) = 0 turns many balances into plain a = b.
+    const SteadySystem steady = at_rest(model);
+    trace.record(Stage::rest, model, steady.system);
+
+    const SortedSystem sorted = sort_system(model, steady.system);
+    trace.record(Stage::blocks, model, sorted);
+
+    SystemLowering lowering(builder, steady.system, sorted);
+    {
+      const SolvePlan plan = plan_solution(model, sorted);
+      trace.record(Stage::plan, model, plan);
+      lowered.system = lowering.equations(Provider::generated);
+      lower_plan(lowering, plan, lowered.system);
+    }
+    lowering.add_forms_for_rungs(lowered.system);
+
+    // While the aliases are in force, so that a sweep need not copy them.
+    lowered.conditions = add_conditions(builder, steady.assertions, lowered.assertions);
+    for (Slot slot = 0; slot < std::ssize(model.variables); ++slot) lowered.places.push_back(builder.slots().place_of(slot));
+  }
+  lowered.euler_step = lower_euler_step(builder);
+  lowered.program = std::move(builder).finish(source);
+  trace.record(Stage::program, model, lowered.program, lowered.system, source);
+  return lowered;
+}
+
+DynamicProgram lower_dynamics(const FlatModel& flat, ProgramSource* source, Trace trace) {
+  // Holds the events' relations, and differentiates what ties the states together.
+  const DynamicSystem dynamic = in_time(flat);
+  FlatModel model = flat;  // it gains an origin for each start value that is used
+  InitialSystem initial = initial_system(model, dynamic);
+  trace.record(Stage::initial, model, initial.system);
+
+  // Inputs may change on the way.
+  ProgramBuilder builder(model, Role::parameter);
+  builder.add_givens();
+  SlotTable& slots = builder.slots();
+  DynamicProgram lowered{.time = slots.own_slot(model_time()),
+                         .initial = slots.own_slot(settle::initial()),
+                         .terminal = slots.own_slot(terminal()),
+                         .leniency = slots.own_slot(dynamic.leniency)};
+  lower_states(builder, dynamic, lowered);
+  {
+    const EquationSystem instant = system_for_states(dynamic, lowered.state_counts);
+    trace.record(Stage::instant, model, instant);
+
+    const SortedSystem sorted = sort_system(model, instant);
+    SystemLowering lowering(builder, instant, sorted);
+    lowered.instant = lowering.equations(Provider::generated);
+    try {
+      lower_plan(lowering, plan_solution(model, sorted, ClosedForms::of_only_roots), lowered.instant);
+    } catch (const InputError& error) {
+      // Tearing that the modeller chose for the steady state may not fit here.
+      lowered.instant.plan.obstacle = error.diagnostics().front().message;
+    }
+  }
+  lower_events(builder, dynamic, lowered);
+  lowered.first_instant =
+      lower_first_instant(builder, dynamic, std::move(initial), static_cast<int>(flat.origins.size()), lowered.unknowns);
+  for (const Expr given : symbols_where(model, [](Role role) { return role == Role::parameter; })) {
+    if (!fmi::can_be_set(model, model.variable_of(given))) lowered.calculated.push_back(given.index());
+  }
+  lowered.program = std::move(builder).finish(source);
+  trace.record(Stage::dynamics, model, lowered.program, lowered.instant, source);
+  return lowered;
+}
+
+Simulator interpreted_simulator(FlatModel model) {
+  return {std::move(model),
+          {.steady = [](const FlatModel& own) { return lower_steady_state(own); },
+           .dynamics = [](const FlatModel& own) { return lower_dynamics(own); },
+           .equations = [](const FlatModel& own) { return with_calls_expanded(own); }}};
+}
+
+}  // namespace settle

@@ -1,0 +1,52 @@
+#include "runtime/kernel/instructions.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "runtime/support/text.h"
+
+namespace settle {
+namespace {
+
+bool cpu_runs(NumberType type) {
+#if defined(__x86_64__)
+  if (type == NumberType::avx2) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (type == NumberType::avx512) {
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+           __builtin_cpu_supports("avx512vl");
+  }
+#endif
+  return type <= NumberType::baseline;
+}
+
+NumberType widest_allowed() {
+  constexpr std::array<std::string_view, 4> names{"scalar", "baseline", "avx2", "avx512"};
+  const char* const wanted = std::getenv("SETTLE_INSTRUCTIONS");
+  if (wanted == nullptr || *wanted == '\0') return NumberType::avx512;
+  const auto* const found = std::ranges::find(names, wanted);
+  if (found == names.end()) {
+    throw UsageError(concat("SETTLE_INSTRUCTIONS must be scalar, baseline, avx2 or avx512, not '", wanted, "'"));
+  }
+  return static_cast<NumberType>(static_cast<int>(NumberType::scalar) + (found - names.begin()));
+}
+
+}  // namespace
+
+NumberType widest_number_type(const Program& program) {
+  const NumberType allowed = widest_allowed();
+  for (const NumberType type : {NumberType::avx512, NumberType::avx2, NumberType::baseline}) {
+    if (type <= allowed && cpu_runs(type) && (program.code.empty() || program.code_for(type) != nullptr)) return type;
+  }
+  return NumberType::scalar;
+}
+
+const Engine& engine_for(NumberType type) {
+#if defined(__x86_64__)
+  if (type == NumberType::avx512) return avx512_engine;
+  if (type == NumberType::avx2) return avx2_engine;
+#endif
+  return type == NumberType::baseline ? baseline_engine : scalar_engine;
+}
+
+}  // namespace settle

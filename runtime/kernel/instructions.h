@@ -1,0 +1,12 @@
+#pragma once
+#include "runtime/kernel/engine.h"
+
+namespace settle {
+
+/// The widest that this CPU can run, and that the program has code for unless it is interpreted.
+/// The environment's SETTLE_INSTRUCTIONS can name a narrower one.
+[[nodiscard]] NumberType widest_number_type(const Program& program);
+
+[[nodiscard]] const Engine& engine_for(NumberType type);
+
+}  // namespace settle
