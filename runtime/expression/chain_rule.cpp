@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/expression/derived.h"
 #include "runtime/expression/graph.h"
 #include "runtime/expression/loop.h"
 
@@ -10,6 +11,30 @@ namespace settle {
 namespace {
 
 using SlopeOf = std::function<Expr(Expr)>;
+
+/// Can a branch within a call or a loop make this slope zero? A slope that a loop carries may also begin as zero.
+bool hides_a_zero(Expr slope, bool is_hidden = false, int depth = 0) {
+  constexpr int deepest_search = 10;
+  if (depth == deepest_search) return false;
+  const auto part = [&](std::size_t k) { return hides_a_zero(slope[k], is_hidden, depth + 1); };
+  switch (slope.op()) {
+    case Op::constant: return is_hidden && slope.is(0);
+    case Op::local: return Graph::current().kind_of_local(slope.index()) == LocalKind::slope;
+    case Op::negate:
+    case Op::divide: return part(0);
+    case Op::multiply: return part(0) || part(1);
+    case Op::add:
+    case Op::subtract: return part(0) && part(1);
+    case Op::select: return part(1) || part(2);
+    case Op::loop_result: {
+      if (slope[0].op() == Op::foreign) return false;
+      const auto k = static_cast<std::size_t>(slope[1].value());
+      const Expr source = slope[0].op() == Op::call ? definition_of(slope[0]).results[k] : parts_of(slope[0]).next[k];
+      return hides_a_zero(source, true, depth + 1);
+    }
+    default: return false;
+  }
+}
 
 /// `scaled(inner)` for a factor that may be infinite. Where a branch makes `inner` zero, the result is zero and not
 /// NaN, as for sqrt(max(x, 0)) below 0.
@@ -26,7 +51,10 @@ Expr through(Expr inner, const std::function<Expr(Expr)>& scaled) {
       return through(select(branch[0], branch[1] * inner[1 - k], branch[2] * inner[1 - k]), scaled);
     }
   }
-  return scaled(inner);
+  const Expr product = scaled(inner);
+  if (!hides_a_zero(inner)) return product;
+  // Only a NaN is replaced: where `inner` just passes through zero, the product still has a slope of its own.
+  return select(equal(inner, 0.0) && !equal(product, 0.0), 0.0, product);
 }
 
 void collect_factors(Expr node, int depth, std::vector<Expr>& factors) {
@@ -65,42 +93,32 @@ Expr slope_of_signed_power(Expr node, const SlopeOf& slope_of) {
   return {};
 }
 
-Expr slope_of_power(Expr node, const SlopeOf& slope_of, SlopeForm form) {
+/// base^(exponent - 1), to be multiplied by the exponent.
+Expr lower_power_of(Expr node, SlopeForm form) {
   const Expr base = node[0];
   const Expr exponent = node[1];
   const bool is_whole = exponent.is_constant() && exponent.value() == std::floor(exponent.value());
-  const Expr lower_power =
-      form == SlopeForm::cheap && !is_whole ? select(equal(base, 0.0), 0.0, node / base) : pow(base, exponent - 1.0);
+  if (form == SlopeForm::cheap && !is_whole) return select(equal(base, 0.0), equal(exponent, 1.0), node / base);
+  if (exponent.is_constant() || find_all({&exponent, 1}, Op::local).empty()) return pow(base, exponent - 1.0);
+  // A polynomial that is written as a loop has the term x^0, whose slope at 0 would be 0 times infinity.
+  return pow(base, select(equal(exponent, 0.0) && equal(base, 0.0), 0.0, exponent - 1.0));
+}
+
+Expr slope_of_power(Expr node, const SlopeOf& slope_of, SlopeForm form) {
+  const Expr base = node[0];
+  const Expr exponent = node[1];
+  const Expr lower_power = lower_power_of(node, form);
   const Expr by_base = through(slope_of(base), [&](Expr inner) { return exponent * lower_power * inner; });
   if (slope_of(exponent).is(0)) return by_base;
   return by_base + select(equal(base, 0.0), 0.0, node * log(base)) * slope_of(exponent);
 }
 
-/// The same loop, carrying each local's slope beside it.
-Expr slope_of_loop_result(Expr node, const SlopeOf& slope_of) {
-  const WhileLoop loop = parts_of(node[0]);
-  ExprMap<Expr> rates;
-  for (const Expr invariant : invariants_of(loop)) rates.emplace(invariant, slope_of(invariant));
-  WhileLoop extended = loop;
-  for (std::size_t k = 0; k < loop.locals.size(); ++k) {
-    // Negative numbers are free for this, and the graph's size never repeats one.
-    const Expr rate = local(-static_cast<int>(Graph::current().size()));
-    rates.emplace(loop.locals[k], rate);
-    extended.locals.push_back(rate);
-    extended.first.push_back(slope_of(loop.first[k]));
-  }
-  for (const Expr next : loop.next) {
-    extended.next.push_back(
-        directional_derivative(next, [&](Expr x) { return rates.contains(x) ? rates[x] : Expr(); }));
-  }
-  return results_of(extended)[loop.locals.size() + static_cast<std::size_t>(node[1].value())];
-}
-
-Expr slope_of_foreign_result(Expr node, const SlopeOf& slope_of) {
+/// Of a result of `Op::call` or `Op::foreign`. An argument that does not vary has no term, so its NaN spoils nothing.
+Expr slope_of_call_result(Expr node, const SlopeOf& slope_of) {
+  const auto by_argument = node[0].op() == Op::call ? slope_by_argument : difference_quotient;
   std::vector<Expr> terms;
   for (std::size_t k = 0; k + 1 < node[0].arguments().size(); ++k) {
-    terms.push_back(
-        through(slope_of(node[0][k + 1]), [&](Expr inner) { return difference_quotient(node, k) * inner; }));
+    terms.push_back(through(slope_of(node[0][k + 1]), [&](Expr inner) { return by_argument(node, k) * inner; }));
   }
   return sum(terms);
 }
@@ -148,10 +166,11 @@ Expr chain_rule(Expr node, const SlopeOf& slope_of, SlopeForm form) {
     case Op::max: return select(node[1] < node[0], slope(0), slope(1));
     case Op::select: return select(node[0], slope(1), slope(2));
     case Op::loop_result:
-      return (node[0].op() == Op::loop ? slope_of_loop_result : slope_of_foreign_result)(node, slope_of);
+      return (node[0].op() == Op::loop ? slope_of_loop_result : slope_of_call_result)(node, slope_of);
     // A placeholder that says "it depends": only its results have slopes.
     case Op::loop:
-    case Op::foreign: return 1.0;
+    case Op::foreign:
+    case Op::call: return 1.0;
     case Op::sum: {
       std::vector<Expr> slopes;
       for (const Expr term : node.arguments()) slopes.push_back(slope_of(term));

@@ -107,6 +107,10 @@ bool is_linear_in(Expr function, Expr atom) {
 }
 
 Expr directional_derivative(Expr function, const std::function<Expr(Expr)>& rate_of) {
+  return directional_derivatives({&function, 1}, rate_of)[0];
+}
+
+std::vector<Expr> directional_derivatives(std::span<const Expr> functions, const std::function<Expr(Expr)>& rate_of) {
   ExprMap<Expr> rates;
   const auto is_leaf = [&](Expr node) {
     if (node.is_constant()) return true;
@@ -118,11 +122,13 @@ Expr directional_derivative(Expr function, const std::function<Expr(Expr)>& rate
     const auto found = rates.find(node);
     return found == rates.end() ? Expr(0.0) : found->second;
   };
-  for (const Expr node : post_order({&function, 1}, is_leaf)) {
+  for (const Expr node : post_order(functions, is_leaf)) {
     const bool changes = std::ranges::any_of(node.arguments(), [&](Expr x) { return !slope_of(x).is(0); });
     if (changes && !rates.contains(node)) rates.emplace(node, chain_rule(node, slope_of, SlopeForm::tight));
   }
-  return slope_of(function);
+  std::vector<Expr> slopes(functions.size());
+  std::ranges::transform(functions, slopes.begin(), slope_of);
+  return slopes;
 }
 
 Expr time_derivative(Expr function, const ExprTest& varies) {

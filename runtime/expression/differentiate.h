@@ -33,6 +33,8 @@ enum class SlopeForm {
 /// The rate of change of `function` when each node changes at `rate_of(node)`. It is asked from the top down; no
 /// expression means "by the chain rule", which is 0 for an atom.
 [[nodiscard]] Expr directional_derivative(Expr function, const std::function<Expr(Expr)>& rate_of);
+[[nodiscard]] std::vector<Expr> directional_derivatives(std::span<const Expr> functions,
+                                                        const std::function<Expr(Expr)>& rate_of);
 
 /// The derivative in time. A symbol that `varies` becomes its der, and so does a der; other symbols are constant.
 [[nodiscard]] Expr time_derivative(Expr function, const ExprTest& varies);

@@ -11,7 +11,7 @@ namespace settle {
 enum class Op : std::uint8_t {
   constant,  ///< a decimal literal: see `enclose_decimal`
   symbol,    ///< the model's variable or parameter number `index()`
-  local,     ///< what a `loop` carries from one pass to the next
+  local,     ///< what a `loop` carries from one pass to the next, or an input of a function
   // What only a simulation in time gives a value to.
   time,
   initial,
@@ -27,10 +27,11 @@ enum class Op : std::uint8_t {
   between,     ///< (nominal, low, high, serial number): `Settle.between`
   increasing,  ///< (nominal, low, high, x, serial number): `Settle.increasing`
   decreasing,
-  // A `while` whose number of passes is known only at run time: see loop.h.
+  // Loops that are not unrolled (see loop.h), and calls.
   loop,         ///< (condition, n locals, n first values, n next values)
-  loop_result,  ///< (loop or foreign, k): the last value of local k, or result k
+  loop_result,  ///< (loop, foreign or call, k): the last value of local k, or result k
   foreign,      ///< (number, arguments): a call of C code that could not be lifted: see foreign.h
+  call,         ///< (number, arguments): a call of a function that is not inlined: see function.h
   // Arithmetic.
   add,
   subtract,

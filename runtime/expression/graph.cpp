@@ -51,6 +51,55 @@ const ForeignFunction& Graph::function(int number) const {
   return functions_.at(number);
 }
 
+int Graph::add_definition(FunctionDefinition definition) {
+  const std::lock_guard lock(mutex_);
+  definitions_.push_back(std::move(definition));
+  return static_cast<int>(definitions_.size()) - 1;
+}
+
+const FunctionDefinition& Graph::definition(int number) const {
+  const std::lock_guard lock(mutex_);
+  return definitions_.at(number);
+}
+
+int Graph::definition_count() const {
+  const std::lock_guard lock(mutex_);
+  return static_cast<int>(definitions_.size());
+}
+
+Expr Graph::new_local(std::string name, LocalKind kind) {
+  std::unique_lock lock(mutex_);
+  const int index = --lowest_local_;
+  locals_.emplace(index, NamedLocal{std::move(name), kind});
+  lock.unlock();
+  return intern(Op::local, {}, index, 0);
+}
+
+std::string Graph::name_of_local(int index) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = locals_.find(index);
+  return found == locals_.end() ? std::string() : found->second.name;
+}
+
+LocalKind Graph::kind_of_local(int index) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = locals_.find(index);
+  return found == locals_.end() ? LocalKind::variable : found->second.kind;
+}
+
+const std::vector<Expr>& Graph::memoized(std::string_view topic, std::span<const Expr> key,
+                                         const std::function<std::vector<Expr>()>& make) {
+  MemoKey whole_key{std::vector<std::uint32_t>(key.size()), topic};
+  std::ranges::transform(key, whole_key.first.begin(), &Expr::id);
+  std::unique_lock lock(mutex_);
+  if (const auto known = memos_.find(whole_key); known != memos_.end()) return known->second;
+  // `make` builds expressions, which takes the lock. If two threads get here, the first to finish wins.
+  lock.unlock();
+  std::vector<Expr> made = make();
+  lock.lock();
+  return memos_.try_emplace(std::move(whole_key), std::move(made)).first->second;
+}
+
 Expr Graph::intern(Op op, std::span<const Expr> arguments, double value, int constant_size) {
   const std::lock_guard lock(mutex_);
   if (2 * std::size_t{size_} >= table_.size()) grow_table();
@@ -63,6 +112,7 @@ Expr Graph::intern(Op op, std::span<const Expr> arguments, double value, int con
       return known;
     }
   }
+  if (op == Op::local) lowest_local_ = std::min(lowest_local_, static_cast<int>(value));
   void* memory = arena_.allocate(sizeof(Node) + arguments.size_bytes(), alignof(Node));
   auto* stored_arguments = reinterpret_cast<Expr*>(static_cast<char*>(memory) + sizeof(Node));
   std::uninitialized_copy(arguments.begin(), arguments.end(), stored_arguments);

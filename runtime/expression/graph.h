@@ -1,13 +1,24 @@
 #pragma once
 #include <cstddef>
 #include <deque>
+#include <functional>
+#include <map>
 #include <memory_resource>
 #include <mutex>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "runtime/expression/foreign.h"
+#include "runtime/expression/function.h"
 
 namespace settle {
+
+enum class LocalKind {
+  variable,
+  index,  ///< of a `for`
+  slope,  ///< of another local
+};
 
 /// Owns expression nodes, and keeps one of each. Any thread may read them; a thread builds inside a `Scope`.
 class Graph {
@@ -36,7 +47,28 @@ class Graph {
   int add_function(ForeignFunction function);
   [[nodiscard]] const ForeignFunction& function(int number) const;
 
+  /// Gives the number by which expressions call it. The numbers count from 0, and a body calls only lower ones.
+  int add_definition(FunctionDefinition definition);
+  [[nodiscard]] const FunctionDefinition& definition(int number) const;
+  [[nodiscard]] int definition_count() const;
+
+  /// A local that no expression has used yet. Its number is negative.
+  Expr new_local(std::string name, LocalKind kind = LocalKind::variable);
+  /// That of the Modelica variable, such as `x[2]`, or `dx[2]` for its slope. Empty if it is not known.
+  [[nodiscard]] std::string name_of_local(int index) const;
+  [[nodiscard]] LocalKind kind_of_local(int index) const;
+
+  /// What `make` gave when this topic and key were first asked for. It lives as long as the graph.
+  const std::vector<Expr>& memoized(std::string_view topic, std::span<const Expr> key,
+                                    const std::function<std::vector<Expr>()>& make);
+
  private:
+  struct NamedLocal {
+    std::string name;
+    LocalKind kind;
+  };
+  using MemoKey = std::pair<std::vector<std::uint32_t>, std::string>;
+
   void grow_table();
 
   mutable std::mutex mutex_;
@@ -44,6 +76,10 @@ class Graph {
   std::vector<const Node*> table_;
   std::uint32_t size_ = 0;
   std::deque<ForeignFunction> functions_;
+  std::deque<FunctionDefinition> definitions_;
+  std::map<int, NamedLocal> locals_;
+  int lowest_local_ = 0;
+  std::map<MemoKey, std::vector<Expr>> memos_;
 };
 
 /// A graph that is current for as long as it lives: the first line of a program or a test.

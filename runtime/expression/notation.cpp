@@ -36,6 +36,7 @@ Notation notation_of(Op op) {
     case Op::loop: return function("loop");
     case Op::loop_result: return function("loop_result");
     case Op::foreign: return function("foreign");
+    case Op::call: return function("call");
     case Op::sum: return function("sum");
     case Op::square: return function("square");
     case Op::sqrt: return function("sqrt");

@@ -102,6 +102,14 @@ Expr simpler_select(Expr condition, Expr then, Expr otherwise) {
   return {};
 }
 
+/// Of a call on constants.
+Expr simpler_result(Expr source, Expr position) {
+  if (source.op() != Op::call || !std::ranges::all_of(source.arguments(), &Expr::is_constant)) return {};
+  const Expr result = expansion_of(source)[static_cast<std::size_t>(position.value())];
+  // A loop that was too long to unroll is run.
+  return result.is_constant() ? result : Expr(evaluate(result, Point()));
+}
+
 Expr simpler(Op op, std::span<const Expr> x) {
   switch (op) {
     case Op::add: return simpler_add(x[0], x[1]);
@@ -122,6 +130,7 @@ Expr simpler(Op op, std::span<const Expr> x) {
     case Op::logical_or: return simpler_junction(x[0], x[1], 1);
     case Op::logical_not: return x[0].op() == Op::logical_not ? x[0][0] : Expr();
     case Op::select: return simpler_select(x[0], x[1], x[2]);
+    case Op::loop_result: return simpler_result(x[0], x[1]);
     case Op::event: return can_jump(x[0].op()) ? Expr() : x[0];
     case Op::homotopy: return x[0] == x[1] ? x[0] : Expr();
     case Op::der:

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "runtime/expression/foreign.h"
+#include "runtime/expression/graph.h"
 #include "runtime/expression/loop.h"
 #include "runtime/expression/walk.h"
 #include "runtime/number/decimal.h"
@@ -24,7 +25,13 @@ class TapeBuilder {
   TapeBuilder(Tape& tape, std::span<const Expr> inputs, std::span<const Expr> outputs) : tape_(tape) {
     tape.input_count_ = static_cast<int>(inputs.size());
     for (const Expr input : inputs) entries_.emplace(input, Entry{tape.slot_count_++, true});
-    const std::vector<Expr> order = post_order_by(outputs, [this](Expr node) { return operands_of(node); });
+    std::vector<Expr> order = order_of(outputs);
+    std::vector<Expr> expanded;
+    if (has_call(order)) {
+      expanded = without_calls(inputs, outputs);
+      outputs = expanded;
+      order = order_of(outputs);
+    }
     entries_.reserve(entries_.size() + order.size());
     place_leaves(order);
     std::vector<Expr> varying;
@@ -46,6 +53,35 @@ class TapeBuilder {
     bool varies;
   };
 
+  std::vector<Expr> order_of(std::span<const Expr> outputs) {
+    return post_order_by(outputs, [this](Expr node) { return operands_of(node); });
+  }
+
+  static bool has_call(const std::vector<Expr>& order) {
+    return std::ranges::any_of(order, [](Expr node) {
+      return node.op() == Op::call || (node.op() == Op::loop && !find_all({&node, 1}, Op::call).empty());
+    });
+  }
+
+  /// An input that is a formula gets a stand-in first, or else expansion might simplify it away.
+  std::vector<Expr> without_calls(std::span<const Expr> inputs, std::span<const Expr> outputs) {
+    Graph& graph = Graph::current();
+    ExprMap<Expr> stand_ins;
+    for (const Expr input : inputs) {
+      if (is_atom(input) || input.arguments().empty()) continue;
+      const Expr stand_in =
+          graph.memoized("stand-in", {&input, 1}, [&] { return std::vector{graph.new_local("")}; })[0];
+      stand_ins.emplace(input, stand_in);
+      entries_.emplace(stand_in, entries_.at(input));
+    }
+    Rewriter hide_inputs = substitution(stand_ins);
+    Rewriter expand = call_expander();
+    std::vector<Expr> expanded;
+    expanded.reserve(outputs.size());
+    for (const Expr output : outputs) expanded.push_back(expand(stand_ins.empty() ? output : hide_inputs(output)));
+    return expanded;
+  }
+
   std::span<const Expr> operands_of(Expr node) {
     const auto known = entries_.find(node);
     const bool is_input = known != entries_.end() && known->second.slot >= 0 && known->second.slot < tape_.input_count_;
@@ -53,11 +89,7 @@ class TapeBuilder {
     if (is_mark(node.op()) || node.op() == Op::loop_result) return node.arguments().first(1);
     if (node.op() != Op::loop) return node.arguments();
     const auto [entry, is_new] = loop_arguments_.try_emplace(node);
-    if (is_new) {
-      const WhileLoop loop = parts_of(node);
-      entry->second = loop.first;
-      for (const Expr invariant : invariants_of(loop)) entry->second.push_back(invariant);
-    }
+    if (is_new) entry->second = operands_of_loop(parts_of(node));
     return entry->second;
   }
 

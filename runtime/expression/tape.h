@@ -13,7 +13,7 @@ struct TapeLoop;
 /// Expressions laid out for repeated evaluation on any number type. It is immutable, so threads may share it.
 ///
 /// The caller owns the slots: first the inputs, then the givens, then the constants, then one for each instruction.
-/// Marks give their ordinary value, and sums become additions.
+/// Marks give their ordinary value, sums become additions, and calls are expanded.
 class Tape {
  public:
   /// slots[result] = op(slots[a], slots[b], slots[c]). Arguments that `op` does not have repeat `a`.

@@ -1,11 +1,29 @@
 #include "runtime/model/flat_model.h"
 
+#include <stdexcept>
+
 #include "runtime/expression/foreign.h"
+#include "runtime/expression/function.h"
 #include "runtime/support/text.h"
 
 #include "runtime/model/equation_system.h"
 
 namespace settle {
+
+FlatModel with_calls_expanded(FlatModel model) {
+  Rewriter expander = call_expander();
+  const auto expand = [&](auto&... expressions) { ((expressions = expander(expressions)), ...); };
+  for (Variable& variable : model.variables)
+    expand(variable.value, variable.start, variable.min, variable.max, variable.nominal);
+  for (Equation& equation : model.equations) expand(equation.left, equation.right);
+  for (Equation& equation : model.initial_equations) expand(equation.left, equation.right);
+  for (Assertion& assertion : model.assertions) expand(assertion.condition);
+  for (Reinit& reinit : model.reinits) expand(reinit.condition, reinit.value);
+  for (Termination& termination : model.terminations) expand(termination.condition);
+  std::erase_if(model.assertions, [](const Assertion& assertion) { return assertion.condition.is(1); });
+  std::erase_if(model.reinits, [](const Reinit& reinit) { return reinit.condition.is(0); });
+  return model;
+}
 
 std::vector<Expr> symbols_where(const FlatModel& model, bool (*test)(Role)) {
   std::vector<Expr> symbols;
@@ -64,6 +82,7 @@ std::vector<Expr> sides_of(std::span<const Equation> equations) {
 }
 
 InputError cannot_prove(Expr loop_or_call, const Place& place) {
+  if (loop_or_call.op() == Op::call) throw std::logic_error("a proof needs the model with its calls expanded");
   if (loop_or_call.op() == Op::loop) {
     return {place, "proofs about a while loop that runs a varying number of times are not supported",
             "write the condition that the loop iterates towards as an equation"};

@@ -111,6 +111,9 @@ struct FlatModel {
   [[nodiscard]] Role role_of(Expr symbol) const { return declaration_of(symbol).role; }
 };
 
+/// The model as it is flattened with all calls inlined, which is what the proof engines need. See `call_expander`.
+[[nodiscard]] FlatModel with_calls_expanded(FlatModel model);
+
 /// The symbols whose role passes `test`, in the order of declaration.
 [[nodiscard]] std::vector<Expr> symbols_where(const FlatModel& model, bool (*test)(Role));
 

@@ -1,4 +1,5 @@
 #include "runtime/expression/foreign.h"
+#include "runtime/expression/function.h"
 #include "runtime/expression/notation.h"
 #include "runtime/model/flat_model.h"
 #include "runtime/support/text.h"
@@ -60,6 +61,13 @@ class ModelicaPrinter {
     text_ += ')';
   }
 
+  /// `f(x)`, or `f(x).y` if there are several results.
+  void print_result_of_call(Expr result) {
+    print(result[0], Precedence::primary);
+    const std::vector<std::string>& names = definition_of(result[0]).result_names;
+    if (names.size() > 1) text_ += concat('.', names[static_cast<std::size_t>(result[1].value())]);
+  }
+
   void print_infix(Expr expr) {
     const Precedence own = precedence_of(expr);
     const auto tighter = static_cast<Precedence>(static_cast<int>(own) + 1);
@@ -79,7 +87,9 @@ class ModelicaPrinter {
       case Op::time: text_ += name; return;
       case Op::sum: return print_list(expr.arguments(), " + ", Precedence::product);
       case Op::foreign: return print_call(function_of(expr).name, expr.arguments().subspan(1));
+      case Op::call: return print_call(definition_of(expr).name, arguments_of_call(expr));
       case Op::loop_result:
+        if (expr[0].op() == Op::call) return print_result_of_call(expr);
         if (expr[0].op() == Op::foreign && function_of(expr[0]).result_count == 1)
           return print(expr[0], Precedence::primary);
         break;
