@@ -3,17 +3,19 @@
 #include <algorithm>
 
 #include "compiler/flatten/call.h"
-#include "runtime/expression/loop.h"
+#include "compiler/flatten/loop_builder.h"
+#include "runtime/expression/slice.h"
+#include "runtime/support/text.h"
 
 namespace settle::flattening {
 namespace {
 
 using Statements = std::span<const ast::Clause>;
 
-/// A `while` is unrolled as long as its condition is constant, but no further than this.
-constexpr int most_unrolled_passes = 100'000;
-/// The same, if it may already have been left by `break` or `return`.
+/// Like `most_unrolled_passes`, for a `while` that may already have been left by `break` or `return`.
 constexpr int most_doubtful_passes = 64;
+/// A shorter `for` is unrolled even in a function that is kept.
+constexpr int fewest_kept_passes = 5;
 
 /// The variables at one point of the algorithm, and when that point is reached.
 struct State {
@@ -31,49 +33,6 @@ State joined(Expr condition, State a, State b, ast::Span span) {
   a.reached = a.reached || b.reached;
   return a;
 }
-
-/// Builds a WhileLoop, whose locals are open for as long as this lives.
-class LoopBuilder {
- public:
-  explicit LoopBuilder(Symbols& symbols) : symbols_(symbols) {}
-  ~LoopBuilder() {
-    for (const Expr local : loop_.locals) symbols_.close_local(local);
-  }
-  LoopBuilder(const LoopBuilder&) = delete;
-  LoopBuilder& operator=(const LoopBuilder&) = delete;
-
-  /// A new local, which keeps its value unless it is told otherwise.
-  Expr carry(Expr first) {
-    const Expr local = symbols_.open_local();
-    positions_[local] = loop_.locals.size();
-    loop_.locals.push_back(local);
-    loop_.first.push_back(first.exists() ? first : Expr(0));
-    loop_.next.push_back(local);
-    return local;
-  }
-
-  void set_next(Expr local, Expr next) { loop_.next[positions_.at(local)] = next; }
-
-  /// A local that tells whether `happens` has held in any pass.
-  Expr carry_whether(Expr happens) {
-    const Expr local = carry(0);
-    set_next(local, local || happens);
-    return local;
-  }
-
-  void close(Expr condition) {
-    loop_.condition = condition;
-    results_ = results_of(loop_);
-  }
-
-  [[nodiscard]] Expr result(Expr local) const { return results_[positions_.at(local)]; }
-
- private:
-  Symbols& symbols_;
-  WhileLoop loop_;
-  ExprMap<std::size_t> positions_;
-  std::vector<Expr> results_;
-};
 
 /// Follows all paths at once. A path that ends in `break` or `return` is put aside, and joined in again where it leads.
 class Execution {
@@ -124,8 +83,10 @@ class Execution {
   void fork(Expr condition, ast::Span span, const std::function<void()>& then, const std::function<void()>& otherwise);
   void run_loop(ast::Span span, const std::function<void()>& passes);
   void run_for(const ast::Clause& statement, std::size_t level, const Context& context);
-  void run_counted(const ast::Clause& statement, std::size_t level, std::span<const Value> range,
+  void run_counted(const ast::Clause& statement, std::size_t level, std::span<const Value> range, LoopBuilder& loop,
                    const Context& context);
+  bool try_to_keep(const ast::Clause& statement, std::size_t level, const Value& range, const Context& context);
+  void check_first_pass(const ast::Clause& statement, std::size_t level, const Value& range, Context context) const;
   void run_while(const ast::Clause& statement, const Context& context);
   void run_open_loop(const ast::Clause& statement, LoopBuilder& loop, const Context& context,
                      const Condition& condition, const Pass& pass);
@@ -240,12 +201,16 @@ void Execution::run_for(const ast::Clause& statement, std::size_t level, const C
   const bool is_range = iterator.range && iterator.range->kind == ast::Expression::Kind::range;
   const std::vector<Value> parts = is_range ? range_parts(*iterator.range, context) : std::vector<Value>();
   if (!std::ranges::all_of(parts, [&](const Value& part) { return context.symbols().can_fix(part.scalar()); })) {
-    run_counted(statement, level, parts, context);
+    if (OpenChoices* choices = context.world().open_choices)
+      choices->ranges.push_back(abs(parts[0].scalar()) + abs(parts[1].scalar()) + abs(parts[2].scalar()));
+    LoopBuilder loop(context.world(), LoopBuilder::Passes::open);
+    run_counted(statement, level, parts, loop, context);
     return;
   }
   const Value range = is_range ? range_value(parts, context, iterator.range->span)
                                : iteration_range(iterator, {statement.body}, context);
   context.world().spend(range.elements.size(), iterator.span);
+  if (is_range && try_to_keep(statement, level, range, context)) return;
   Iteration iteration{iterator.name, {}, context.iterations};
   Context inner = context;
   inner.iterations = &iteration;
@@ -257,20 +222,84 @@ void Execution::run_for(const ast::Clause& statement, std::size_t level, const C
   });
 }
 
-/// A `for` whose range is known only at run time.
-void Execution::run_counted(const ast::Clause& statement, std::size_t level, std::span<const Value> range,
+/// Does a `for` lose something by an index that is known only at run time? `choices` and `effects` are its body's.
+bool is_better_unrolled(const LoopBuilder& loop, std::string_view index, const OpenChoices& choices,
+                        const Effects& effects) {
+  const auto changes = [&](Expr choice) {
+    return std::ranges::any_of(slice_of(choice).leaves, [&](Expr leaf) { return loop.encloses(leaf); });
+  };
+  const auto needs_parameter = [&](Expr range) { return changes(range) && !atoms_in(range).empty(); };
+  const auto prints_index = [&](const Assertion& assertion) {
+    return assertion.message.find(concat('{', index, '}')) != std::string::npos;
+  };
+  return loop.is_constant() || std::ranges::any_of(choices.subscripts, changes) ||
+         std::ranges::any_of(choices.ranges, needs_parameter) || std::ranges::any_of(effects.assertions, prints_index);
+}
+
+/// Runs a `for` over a constant range as a WhileLoop. If that does not work, everything is as it was before.
+bool Execution::try_to_keep(const ast::Clause& statement, std::size_t level, const Value& range,
                             const Context& context) {
+  World& world = context.world();
+  OpenChoices* const all_choices = world.open_choices;
+  const int passes = range.sizes[0];
+  if (all_choices == nullptr || range.type.kind != Kind::integer || passes < fewest_kept_passes ||
+      passes > most_loop_passes || state_.is_dead()) {
+    return false;
+  }
+  const double first = range.elements.front().scalar.value();
+  const std::vector parts{integer_value(first), integer_value(range.elements[1].scalar.value() - first),
+                          integer_value(range.elements.back().scalar.value())};
+  Execution trial(state_.store, guard_);
+  trial.state_.reached = state_.reached;
+  OpenChoices choices;
+  Effects effects;
+  try {
+    const Temporarily noting(world.open_choices, &choices);
+    check_first_pass(statement, level, range, context);
+    choices = {};
+    Context within = trial.here(context);
+    within.effects = &effects;
+    LoopBuilder loop(world, LoopBuilder::Passes::known);
+    trial.run_counted(statement, level, parts, loop, within);
+    if (is_better_unrolled(loop, statement.iterators[level].name, choices, effects)) return false;
+  } catch (const Fault& fault) {
+    if (fault.reach == Fault::Reach::fatal) throw;
+    return false;
+  }
+  state_ = std::move(trial.state_);
+  std::ranges::move(trial.returns_, std::back_inserter(returns_));
+  std::ranges::move(effects.assertions, std::back_inserter(context.effects->assertions));
+  std::ranges::move(choices.subscripts, std::back_inserter(all_choices->subscripts));
+  std::ranges::move(choices.ranges, std::back_inserter(all_choices->ranges));
+  all_choices->has_open_loop = all_choices->has_open_loop || choices.has_open_loop;
+  return true;
+}
+
+/// Finds the errors that locals would hide, such as reading a variable that has no value yet.
+void Execution::check_first_pass(const ast::Clause& statement, std::size_t level, const Value& range,
+                                 Context context) const {
+  Effects ignored;
+  const Iteration iteration{statement.iterators[level].name, piece_of(range, 1, 0), context.iterations};
+  context.iterations = &iteration;
+  context.effects = &ignored;
+  Execution pass(state_.store, context.guard);
+  pass.is_in_loop_ = true;
+  pass.run_for(statement, level + 1, context);
+}
+
+/// A `for` whose index is known only at run time.
+void Execution::run_counted(const ast::Clause& statement, std::size_t level, std::span<const Value> range,
+                            LoopBuilder& loop, const Context& context) {
   const ast::Iterator& iterator = statement.iterators[level];
   if (!std::ranges::all_of(range, [](const Value& part) { return part.type.kind == Kind::integer; })) {
     unsupported(iterator.span, "a range of other than Integers that is known only at run time");
   }
   const Expr step = range[1].scalar();
   const Expr last = range[2].scalar();
-  LoopBuilder loop(context.symbols());
-  const Expr index = loop.carry(range[0].scalar());
+  const Expr index = loop.carry(range[0].scalar(), iterator.name, LocalKind::index);
   loop.set_next(index, index + step);
-  const Iteration iteration{iterator.name, scalar_value({Kind::integer}, index, Variability::discrete),
-                            context.iterations};
+  const Variability variability = loop.has_known_passes() ? Variability::constant : Variability::discrete;
+  const Iteration iteration{iterator.name, scalar_value({Kind::integer}, index, variability), context.iterations};
   Context inner = context;
   inner.iterations = &iteration;
   run_open_loop(
@@ -298,7 +327,7 @@ void Execution::run_while(const ast::Clause& statement, const Context& outer) {
     const bool is_doubtful = exit_count() != exits_before;
     if (!holds.is_constant() || passes == most_unrolled_passes ||
         (is_doubtful && (is_endless || passes >= most_doubtful_passes))) {
-      LoopBuilder loop(context.symbols());
+      LoopBuilder loop(context.world(), LoopBuilder::Passes::open);
       run_open_loop(statement, loop, context, condition,
                     [&](Execution& pass, const Context& within) { pass.run(statement.body, within); });
       return;
@@ -320,7 +349,9 @@ void Execution::run_open_loop(const ast::Clause& statement, LoopBuilder& loop, c
     };
     if (std::ranges::none_of(targets, names_it)) continue;
     carried.push_back(k);
-    locals[k].value = map_scalars(std::move(locals[k].value), [&](Expr first) { return loop.carry(first); });
+    if (loop.has_known_passes() && locals[k].value.type.kind == Kind::string)
+      unsupported(statement.span, "a String that changes in a loop that is not unrolled");
+    locals[k].value = loop.carry_all(std::move(locals[k].value), locals[k].component->name());
   }
 
   Effects effects;
@@ -335,16 +366,19 @@ void Execution::run_open_loop(const ast::Clause& statement, LoopBuilder& loop, c
   if (!effects.reinits.empty() || !effects.terminations.empty())
     unsupported(statement.span, "reinit and terminate in such a loop");
 
-  const Expr entered = guard_ && state_.reached;
+  // A loop that surely ends may as well run in a branch that is not taken.
+  const Expr guard = guard_ && state_.reached;
+  const Expr entered = loop.has_known_passes() ? Expr(1) : guard;
   if (!entered.is(1) || !body.state_.reached.is(1)) {
-    const Expr is_going = loop.carry(entered);
+    const Expr is_going = loop.carry(entered, "is_going");
     loop.set_next(is_going, body.state_.reached);
     goes_on = is_going && goes_on;
   }
   Expr returns = 0;
   for (const State& exit : body.returns_) returns = returns || exit.reached;
-  const Expr has_returned = returns.is(0) ? Expr() : loop.carry_whether(returns);
-  for (Assertion& assertion : effects.assertions) assertion.condition = loop.carry_whether(!assertion.condition);
+  const Expr has_returned = returns.is(0) ? Expr() : loop.carry_whether(returns, "has_returned");
+  for (Assertion& assertion : effects.assertions)
+    assertion.condition = loop.carry_whether(!assertion.condition, "has_failed");
   body.rejoin(body.breaks_, statement.span);
   const Store after = body.finish(statement.span);
   for (const std::size_t k : carried) {
@@ -358,6 +392,7 @@ void Execution::run_open_loop(const ast::Clause& statement, LoopBuilder& loop, c
   }
   for (Assertion& assertion : effects.assertions) {
     assertion.condition = !loop.result(assertion.condition);
+    if (loop.has_known_passes()) assertion.condition = !guard || assertion.condition;
     if (context.is_initial) assertion.condition = !initial() || assertion.condition;
     context.effects->assertions.push_back(std::move(assertion));
   }

@@ -55,6 +55,7 @@ Selection select_in_dimension(int size, std::size_t dimension, const ast::Expres
       continue;
     }
     context.world().spend(size, subscript.span);
+    if (OpenChoices* choices = context.world().open_choices) choices->subscripts.push_back(position);
     for (int k = 0; k < size; ++k) selection.choices.push_back({equal(position, k + 1), static_cast<std::size_t>(k)});
     if (kind == Kind::integer) {
       add_assertion(context, position >= 1 && position <= size,

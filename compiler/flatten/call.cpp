@@ -4,7 +4,7 @@
 
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/component.h"
-#include "compiler/flatten/function.h"
+#include "compiler/flatten/kept_call.h"
 #include "compiler/flatten/lookup.h"
 #include "runtime/support/text.h"
 
@@ -122,7 +122,7 @@ Value call_for_each(ClassEntry& function, std::span<Component* const> inputs, co
       const bool is_spread = whole->value.rank() > inputs[k]->dimensions.size();
       pieces[k] = {is_spread ? piece_of(whole->value, spread.size(), index) : whole->value, whole->span};
     }
-    std::vector<Value> outputs = inline_call(function, std::move(pieces), call);
+    std::vector<Value> outputs = call_function(function, std::move(pieces), call);
     if (outputs.size() != 1)
       fail(call.span(), "only a function with one output can be applied to each element of an array");
     require_assigned(outputs[0], call);
@@ -147,7 +147,7 @@ std::vector<Value> outputs_of(const Call& call) {
   Arguments arguments = arguments_of(call, inputs, callee);
   reject_own_constructor(*entry, arguments, call);
   const Sizes spread = spread_sizes(inputs, arguments);
-  if (spread.empty()) return inline_call(*entry, std::move(arguments), call);
+  if (spread.empty()) return call_function(*entry, std::move(arguments), call);
   return {call_for_each(*entry, inputs, arguments, spread, call)};
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 // Calls. A function's body is inlined: its algorithm runs on expressions, and its outputs are what that leaves.
+// For the calls that are not inlined, see kept_call.h.
 #include "compiler/flatten/evaluate.h"
 
 namespace settle::flattening {

@@ -283,10 +283,15 @@ Expr evaluate_trigger(const ast::Expression& condition, const Context& context) 
 }
 
 void add_assertion(const Context& context, Expr condition, std::string message, ast::Span span, Severity severity) {
-  Expr required = !context.guard || condition;
+  if ((!context.guard || condition).is(1)) return;
+  add_assertion(context, {condition, std::move(message), context.world().origin_of(span), severity});
+}
+
+void add_assertion(const Context& context, Assertion assertion) {
+  Expr& required = assertion.condition;
+  required = !context.guard || required;
   if (context.is_initial && !context.symbols().can_fix(required)) required = !initial() || required;
-  if (required.is(1)) return;
-  context.effects->assertions.push_back({required, std::move(message), context.world().origin_of(span), severity});
+  if (!required.is(1)) context.effects->assertions.push_back(std::move(assertion));
 }
 
 }  // namespace settle::flattening

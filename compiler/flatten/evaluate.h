@@ -90,5 +90,6 @@ void branch_on(Expr condition, const Context& context, ast::Span span, const std
 /// Requires `condition` whenever the context is reached.
 void add_assertion(const Context& context, Expr condition, std::string message, ast::Span span,
                    Severity severity = Severity::error);
+void add_assertion(const Context& context, Assertion assertion);
 
 }  // namespace settle::flattening

@@ -238,6 +238,8 @@ class ExternalCall {
     if (lifted.might_lift_with_counts) fix_counts_if_it_helps(lifted);
     world_.spend(Graph::current().size() - nodes_before, call_.span());
     if (lifted.obstacle) {
+      // With the arguments of a call it may be lifted after all.
+      if (world_.open_choices != nullptr) unsupported(call_.span(), "C code in a function that is not inlined");
       world_.warn(external_.span,
                   concat("the C function ", in_quotes(c_.function),
                          " is called as it is: its slopes are differences, and nothing can be proved about it"),

@@ -102,9 +102,10 @@ class Flattener {
 }  // namespace
 }  // namespace flattening
 
-Flattened flatten(Library& library, const std::string& model_name, const Overrides& overrides) {
+Flattened flatten(Library& library, const std::string& model_name, const Overrides& overrides, Calls calls) {
   flattening::add_built_in_packages(library);
   flattening::World world(library, overrides);
+  world.keeps_calls = calls == Calls::kept;
   flattening::Flattener flattener(world);
   Flattened result;
   world.attempt([&] { result.model = flattener.run(model_name); });

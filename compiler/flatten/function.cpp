@@ -13,15 +13,6 @@
 namespace settle::flattening {
 namespace {
 
-std::vector<Component*> outputs_of(Instance& function) {
-  std::vector<Component*> outputs = components_of(function);
-  std::erase_if(outputs, [](Component* component) {
-    type_of(*component);
-    return component->causality != ast::Causality::output;
-  });
-  return outputs;
-}
-
 /// Is it declared empty, or a record whose members all have defaults?
 bool needs_no_value(Component& input) {
   if (type_of(input).restriction == ast::Restriction::function || has_open_size(input)) return false;
@@ -151,6 +142,15 @@ std::vector<Component*> inputs_of(Instance& callee, ast::Restriction restriction
     return component->is_protected || (is_settled && value_layer(component->modifier, component->name()) != nullptr);
   });
   return inputs;
+}
+
+std::vector<Component*> outputs_of(Instance& function) {
+  std::vector<Component*> outputs = components_of(function);
+  std::erase_if(outputs, [](Component* component) {
+    type_of(*component);
+    return component->causality != ast::Causality::output;
+  });
+  return outputs;
 }
 
 std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Call& call) {

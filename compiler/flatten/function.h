@@ -14,6 +14,7 @@ using Arguments = std::vector<std::optional<Argument>>;
 
 /// What a call can give values to, in order.
 [[nodiscard]] std::vector<Component*> inputs_of(Instance& callee, ast::Restriction restriction);
+[[nodiscard]] std::vector<Component*> outputs_of(Instance& function);
 
 /// The outputs, of which some may be unassigned. Assertions go to the call's effects.
 [[nodiscard]] std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Call& call);

@@ -74,6 +74,7 @@ struct ClassEntry {
   bool is_protected = false;
 
   bool is_resolving = false;
+  std::size_t number = 0;  ///< of a function whose calls are kept, from 1
   std::optional<ResolvedClass> resolved;
   std::unique_ptr<Instance> package;
   std::unique_ptr<Instance> header;  ///< only to look up the base of `type T extends Real; end T`

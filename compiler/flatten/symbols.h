@@ -43,6 +43,7 @@ class Symbols {
 
   /// A local for a new loop. Until that is closed, whatever depends on it is known only at run time.
   [[nodiscard]] Expr open_local();
+  [[nodiscard]] Expr open_local(Expr made) { return *open_locals_.insert(made).first; }
   void close_local(Expr closed) { open_locals_.erase(closed); }
 
  private:

@@ -9,6 +9,7 @@
 #include "compiler/flatten/fault.h"
 #include "compiler/flatten/flatten.h"
 #include "compiler/flatten/instance.h"
+#include "compiler/flatten/kept_body.h"
 #include "compiler/flatten/symbols.h"
 #include "compiler/foreign/foreign_code.h"
 
@@ -56,6 +57,12 @@ class World {
   int serial_number = 0;
   /// The functions being inlined, the outermost first.
   std::vector<const ast::Class*> calls;
+  /// See kept_call.h. A body that does not work on placeholders is remembered as nothing.
+  bool keeps_calls = false;
+  std::map<BodyKey, std::optional<KeptBody>> kept_bodies;
+  std::size_t callee_count = 0;
+  /// Of the body that is being elaborated on placeholders; null if none is.
+  OpenChoices* open_choices = nullptr;
 
   /// The scope of the top-level classes.
   [[nodiscard]] Scope& root() const { return root_entry_.package->scope; }
