@@ -229,12 +229,12 @@ class KeptCall {
  public:
   KeptCall(ClassEntry& callee, Arguments arguments, const Call& call)
       : callee_(callee), arguments_(std::move(arguments)), call_(call), world_(call.context.world()) {
-    // An Integer that is given to a Real input does not shape the body.
+    // A whole number that is given to a Real input does not shape the body.
     const std::vector<Component*> inputs = inputs_of(package_of(callee), ast::Restriction::function);
     for (std::size_t k = 0; k < inputs.size(); ++k) {
       std::optional<Argument>& argument = arguments_[k];
-      if (argument && argument->value.type.kind == Kind::integer && inputs[k]->type->type.kind == Kind::real)
-        argument->value.type.kind = Kind::real;
+      if (!argument || argument->value.type.kind != Kind::integer || inputs[k]->type->type.kind != Kind::real) continue;
+      if (std::ranges::all_of(scalars_of(argument->value), &Expr::is_constant)) argument->value.type.kind = Kind::real;
     }
   }
 

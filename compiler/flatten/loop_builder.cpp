@@ -49,6 +49,7 @@ void LoopBuilder::close(Expr condition) {
     changing.first.push_back(loop_.first[k]);
     changing.next.push_back(put_first_values(loop_.next[k]));
   }
+  if (has_known_passes()) clear_dead_first_values(changing, 1);
   changing_results_ = results_of(changing);
   for (std::size_t k = 0; k < changing.locals.size(); ++k)
     results_[positions_.at(changing.locals[k])] = changing_results_[k];

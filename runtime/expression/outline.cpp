@@ -16,41 +16,42 @@ constexpr std::size_t most_operations_in_place = 6;
 /// times the work, so beyond this factor a body is not split.
 constexpr std::size_t most_repetition = 8;
 
-/// The results that use the same inputs. Both are positions in the whole function.
-struct ResultGroup {
-  std::vector<std::size_t> inputs;
-  std::vector<std::size_t> results;
-};
+using Positions = std::vector<std::size_t>;
 
 template <class Item>
-std::vector<Item> items_at(const std::vector<Item>& items, const std::vector<std::size_t>& positions) {
+std::vector<Item> items_at(const std::vector<Item>& items, const Positions& positions) {
   std::vector<Item> picked;
   picked.reserve(positions.size());
   for (const std::size_t position : positions) picked.push_back(items[position]);
   return picked;
 }
 
-/// None if the function is better left whole.
-std::vector<ResultGroup> groups_of_large_results(const FunctionDefinition& whole) {
-  ExprMap<std::size_t> positions;
-  for (std::size_t k = 0; k < whole.inputs.size(); ++k) positions.emplace(whole.inputs[k], k);
+/// The positions of the inputs that a part of the function uses.
+Positions inputs_in(const Slice& slice, const FunctionDefinition& whole) {
+  Positions used;
+  for (std::size_t k = 0; k < whole.inputs.size(); ++k) {
+    if (slice.nodes.contains(whole.inputs[k])) used.push_back(k);
+  }
+  return used;
+}
+
+/// The large results, grouped by the inputs that they use. None if the function is better left whole.
+std::vector<Positions> groups_of_large_results(const FunctionDefinition& whole) {
   const Slice all = slice_of(whole.results);
   std::size_t split_size = 0;
-  std::vector<ResultGroup> groups;
-  std::map<std::vector<std::size_t>, std::size_t> numbers;
+  std::vector<Positions> groups;
+  std::map<Positions, std::size_t> numbers;
   for (std::size_t k = 0; k < whole.results.size(); ++k) {
-    const Slice slice = slice_of(whole.results[k]);
+    Slice slice = slice_of(whole.results[k]);
     if (!slice.has_loop && slice.operation_count <= most_operations_in_place) continue;
-    std::vector<std::size_t> inputs;
-    for (const Expr leaf : slice.leaves) inputs.push_back(positions.at(leaf));
-    std::ranges::sort(inputs);
-    const auto [entry, is_new] = numbers.try_emplace(inputs, groups.size());
+    if (slice.has_loop) slice = slice_of(without_dead_locals({&whole.results[k], 1}));
+    const auto [entry, is_new] = numbers.try_emplace(inputs_in(slice, whole), groups.size());
     if (is_new) {
-      groups.push_back({std::move(inputs), {}});
+      groups.emplace_back();
       split_size += slice.operation_count;
       if (!all.has_loop && split_size > most_repetition * all.operation_count) return {};
     }
-    groups[entry->second].results.push_back(k);
+    groups[entry->second].push_back(k);
   }
   return groups;
 }
@@ -78,18 +79,19 @@ int number_of_definition(const FunctionDefinition& definition) {
 
 std::vector<Expr> outline(const FunctionDefinition& whole) {
   std::vector<Expr> formulas = whole.results;
-  for (const ResultGroup& group : groups_of_large_results(whole)) {
+  for (const Positions& group : groups_of_large_results(whole)) {
+    const std::vector<Expr> results = without_dead_locals(items_at(whole.results, group));
+    const Positions inputs = inputs_in(slice_of(results), whole);
     const FunctionDefinition part{.name = whole.name,
                                   .description = whole.description,
                                   .file = whole.file,
                                   .line = whole.line,
-                                  .inputs = items_at(whole.inputs, group.inputs),
-                                  .input_names = items_at(whole.input_names, group.inputs),
-                                  .results = without_dead_locals(items_at(whole.results, group.results)),
-                                  .result_names = items_at(whole.result_names, group.results)};
+                                  .inputs = items_at(whole.inputs, inputs),
+                                  .input_names = items_at(whole.input_names, inputs),
+                                  .results = results,
+                                  .result_names = items_at(whole.result_names, group)};
     const Expr call = call_of(number_of_definition(part), part.inputs);
-    for (std::size_t k = 0; k < group.results.size(); ++k)
-      formulas[group.results[k]] = result_of(call, static_cast<int>(k));
+    for (std::size_t k = 0; k < group.size(); ++k) formulas[group[k]] = result_of(call, static_cast<int>(k));
   }
   return formulas;
 }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/expression/loop.h"
-
 namespace settle {
 
 Slice slice_of(std::span<const Expr> roots) {
@@ -39,25 +37,66 @@ Slice slice_of(std::span<const Expr> roots) {
   return slice;
 }
 
-std::vector<Expr> without_dead_locals(std::span<const Expr> roots) {
+void clear_dead_first_values(WhileLoop& loop, int sure_passes) {
+  // Liveness, backwards from the last pass. The set can only shrink.
+  ExprSet live(loop.locals.begin(), loop.locals.end());
+  for (int pass = 0; pass < sure_passes; ++pass) {
+    std::vector<Expr> needed{loop.condition};
+    for (std::size_t k = 0; k < loop.locals.size(); ++k) {
+      if (live.contains(loop.locals[k])) needed.push_back(loop.next[k]);
+    }
+    const Slice slice = slice_of(needed);
+    if (std::erase_if(live, [&](Expr local) { return !slice.nodes.contains(local); }) == 0) break;
+  }
+  for (std::size_t k = 0; k < loop.locals.size(); ++k) {
+    if (!live.contains(loop.locals[k])) loop.first[k] = 0;
+  }
+}
+
+namespace {
+
+WhileLoop live_part_of(const WhileLoop& loop, const Slice& slice) {
+  WhileLoop live{.condition = loop.condition};
+  for (std::size_t k = 0; k < loop.locals.size(); ++k) {
+    if (!slice.nodes.contains(loop.locals[k])) continue;
+    live.locals.push_back(loop.locals[k]);
+    live.first.push_back(loop.first[k]);
+    live.next.push_back(loop.next[k]);
+  }
+  if (const std::optional<Counter> counter = counter_of(live))
+    clear_dead_first_values(live, static_cast<int>((counter->last - counter->first) / counter->step) + 1);
+  return live;
+}
+
+std::vector<Expr> pruned_once(std::vector<Expr> roots) {
   const Slice slice = slice_of(roots);
+  if (!slice.has_loop) return roots;
+  ExprMap<ExprMap<Expr>> results;  // of each loop, by local
   Rewriter prune(nullptr, [&](Expr node) {
     if (node.op() != Op::loop_result || node[0].op() != Op::loop) return node;
-    const WhileLoop loop = parts_of(node[0]);
-    const Expr wanted = loop.locals[static_cast<std::size_t>(node[1].value())];
+    const Expr wanted = node[0][1 + static_cast<std::size_t>(node[1].value())];
     if (!slice.nodes.contains(wanted)) return node;
-    WhileLoop live{.condition = loop.condition};
-    for (std::size_t k = 0; k < loop.locals.size(); ++k) {
-      if (!slice.nodes.contains(loop.locals[k])) continue;
-      live.locals.push_back(loop.locals[k]);
-      live.first.push_back(loop.first[k]);
-      live.next.push_back(loop.next[k]);
+    const auto [entry, is_new] = results.try_emplace(node[0]);
+    if (is_new) {
+      const WhileLoop live = live_part_of(parts_of(node[0]), slice);
+      const std::vector<Expr> last = results_of(live);
+      for (std::size_t k = 0; k < last.size(); ++k) entry->second.emplace(live.locals[k], last[k]);
     }
-    return results_of(live)[std::ranges::find(live.locals, wanted) - live.locals.begin()];
+    return entry->second.at(wanted);
   });
-  std::vector<Expr> pruned(roots.begin(), roots.end());
-  for (Expr& root : pruned) root = slice.has_loop ? prune(root) : root;
-  return pruned;
+  for (Expr& root : roots) root = prune(root);
+  return roots;
+}
+
+}  // namespace
+
+std::vector<Expr> without_dead_locals(std::span<const Expr> roots) {
+  // A first value that is cleared may have been the last use of another local.
+  for (std::vector<Expr> before(roots.begin(), roots.end());;) {
+    std::vector<Expr> after = pruned_once(before);
+    if (after == before) return after;
+    before = std::move(after);
+  }
 }
 
 }  // namespace settle

@@ -146,6 +146,15 @@ TEST_CASE("kept calls take and give records and arrays") {
   CHECK(count_in(kept, Op::call) == 3);
 }
 
+TEST_CASE("a result does not depend on a first value that its loop overwrites") {
+  const ScopedGraph graph;
+  const FlatModel kept = check_like_inlined(R"(
+    function f input Real a, b; output Real y = b; protected Real t = b;
+    algorithm for k in 1:5 loop y := sin(t); t := a^k; end for; end f;)",
+                                            "Real y = f(x, z);");
+  CHECK(to_modelica(kept, kept.equations[0].right) == "f(x)");
+}
+
 TEST_CASE("calls and loops nest") {
   const ScopedGraph graph;
   const FlatModel kept = check_like_inlined(enthalpy + R"(
