@@ -4,11 +4,15 @@
 #include <bit>
 #include <memory>
 #include <stdexcept>
+#include <utility>
 
 namespace settle {
 namespace {
 
 thread_local Graph* current_graph = nullptr;
+
+/// More than any model has. It keeps a stray large number from making a long list.
+constexpr double most_listed_symbols = 1 << 22;
 
 /// Only a leaf is told apart by its value; that of any other node follows from its arguments.
 std::uint64_t key_bits(std::span<const Expr> arguments, double value) {
@@ -53,26 +57,58 @@ const ForeignFunction& Graph::function(int number) const {
 
 Expr Graph::intern(Op op, std::span<const Expr> arguments, double value, int constant_size) {
   const std::lock_guard lock(mutex_);
-  if (2 * std::size_t{size_} >= table_.size()) grow_table();
-  const std::size_t mask = table_.size() - 1;
-  std::size_t slot = hash_of(op, arguments, value) & mask;
-  for (; table_[slot] != nullptr; slot = (slot + 1) & mask) {
-    const Expr known = Expr::of(*table_[slot]);
-    if (known.op() == op && std::ranges::equal(known.arguments(), arguments) &&
-        key_bits(arguments, known.value()) == key_bits(arguments, value)) {
-      return known;
-    }
-  }
+  const Node*& slot = slot_for(op, arguments, value);
+  if (slot != nullptr) return Expr::of(*slot);
   void* memory = arena_.allocate(sizeof(Node) + arguments.size_bytes(), alignof(Node));
   auto* stored_arguments = reinterpret_cast<Expr*>(static_cast<char*>(memory) + sizeof(Node));
   std::uninitialized_copy(arguments.begin(), arguments.end(), stored_arguments);
-  table_[slot] = new (memory) Node{.op = op,
-                                   .constant_size = static_cast<std::uint8_t>(constant_size),
-                                   .id = size_++,
-                                   .arity = static_cast<std::uint32_t>(arguments.size()),
-                                   .value = value,
-                                   .arguments = stored_arguments};
-  return Expr::of(*table_[slot]);
+  slot = new (memory) Node{.op = op,
+                           .constant_size = static_cast<std::uint8_t>(constant_size),
+                           .id = size_++,
+                           .arity = static_cast<std::uint32_t>(arguments.size()),
+                           .value = value,
+                           .arguments = stored_arguments};
+  return Expr::of(*slot);
+}
+
+const Node*& Graph::slot_for(Op op, std::span<const Expr> arguments, double value) {
+  const auto fits = [&](const Node* node) {
+    return node == nullptr || (node->op == op && std::ranges::equal(Expr::of(*node).arguments(), arguments) &&
+                               key_bits(arguments, node->value) == key_bits(arguments, value));
+  };
+  const auto entry = [](std::vector<const Node*>& nodes, std::size_t index) -> const Node*& {
+    if (index >= nodes.size()) nodes.resize(index + 1);
+    return nodes[index];
+  };
+  if (op == Op::symbol && value >= 0 && value < most_listed_symbols)
+    return entry(symbols_, static_cast<std::size_t>(value));
+  if (!arguments.empty()) {
+    const Node*& first_user = entry(first_users_, std::ranges::max(arguments, {}, &Expr::id).id());
+    if (fits(first_user)) return first_user;
+  }
+  if (2 * hashed_ >= table_.size()) grow_table();
+  const std::size_t mask = table_.size() - 1;
+  std::size_t slot = hash_of(op, arguments, value) & mask;
+  while (!fits(table_[slot])) slot = (slot + 1) & mask;
+  if (table_[slot] == nullptr) ++hashed_;
+  return table_[slot];
+}
+
+bool Graph::has_symbols() const {
+  const std::lock_guard lock(mutex_);
+  return !symbols_.empty();
+}
+
+void Graph::renumber_symbols(std::span<const int> numbers) {
+  const std::lock_guard lock(mutex_);
+  const std::vector<const Node*> before = std::exchange(symbols_, std::vector<const Node*>(numbers.size()));
+  for (std::size_t k = 0; k < before.size(); ++k) {
+    if (before[k] == nullptr) continue;
+    const int number = k < numbers.size() ? numbers[k] : static_cast<int>(k);
+    symbols_.resize(std::max(symbols_.size(), k + 1));
+    symbols_[number] = before[k];
+    const_cast<Node*>(before[k])->value = number;
+  }
 }
 
 void Graph::grow_table() {

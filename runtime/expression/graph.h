@@ -32,16 +32,28 @@ class Graph {
 
   [[nodiscard]] std::size_t size() const;
 
+  [[nodiscard]] bool has_symbols() const;
+  /// Makes symbol k into symbol `numbers[k]` in every expression, without building any again. Only for the one maker of
+  /// all the symbols, before it hands them out. `numbers` is a permutation.
+  void renumber_symbols(std::span<const int> numbers);
+
   /// Gives the number by which expressions call it.
   int add_function(ForeignFunction function);
   [[nodiscard]] const ForeignFunction& function(int number) const;
 
  private:
+  /// Where the node is, or else the empty place for it.
+  const Node*& slot_for(Op op, std::span<const Expr> arguments, double value);
   void grow_table();
 
   mutable std::mutex mutex_;
   std::pmr::monotonic_buffer_resource arena_;
+  // A look-up in a large hash table misses the cache. Most nodes need none: a symbol is listed by its number, and the
+  // first node to have another as its newest argument is listed by that argument's id.
+  std::vector<const Node*> symbols_;
+  std::vector<const Node*> first_users_;
   std::vector<const Node*> table_;
+  std::size_t hashed_ = 0;
   std::uint32_t size_ = 0;
   std::deque<ForeignFunction> functions_;
 };

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "runtime/expression/expr.h"
+#include "runtime/expression/expr_table.h"
 
 template <>
 struct std::hash<settle::Expr> {
@@ -50,6 +51,8 @@ using PartsOf = std::function<std::span<const Expr>(Expr)>;
 /// The outermost atoms under `roots`, in order of first appearance: der(x), and not its x.
 [[nodiscard]] std::vector<Expr> atoms_in(std::span<const Expr> roots);
 [[nodiscard]] std::vector<Expr> atoms_in(Expr root);
+/// The same into `atoms`, whose memory a loop over many equations can use again.
+void list_atoms(std::span<const Expr> roots, std::vector<Expr>& atoms);
 
 /// The nodes under `roots` with this operation, inner ones first.
 [[nodiscard]] std::vector<Expr> find_all(std::span<const Expr> roots, Op op);
@@ -68,7 +71,8 @@ class Rewriter {
  private:
   Rule replace_;
   Rule finish_;
-  ExprMap<Expr> done_;
+  ExprMarks done_;
+  ExprTable<Expr> changed_;  // most rules leave most nodes as they are
 };
 
 /// Replaces the keys, all at once. It does not look inside der and pre. `replacements` must outlive the result.
