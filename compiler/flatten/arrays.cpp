@@ -65,7 +65,12 @@ Selection select_in_dimension(int size, std::size_t dimension, const ast::Expres
 }
 
 /// Extends a selection from the dimensions so far to the `next`, which has `size` elements.
-Selection combine(const Selection& first, const Selection& next, int size, ast::Span span) {
+Selection combine(Selection first, const Selection& next, int size, ast::Span span) {
+  if (next.sizes.empty() && next.choices.size() == 1 && next.choices[0].condition.is(1)) {
+    for (Selection::Choice& choice : first.choices) choice.offset = choice.offset * size + next.choices[0].offset;
+    first.variability = std::max(first.variability, next.variability);
+    return first;
+  }
   Selection both{
       first.sizes, std::max(first.variability, next.variability), first.choices_each * next.choices_each, {}};
   both.sizes.insert(both.sizes.end(), next.sizes.begin(), next.sizes.end());
@@ -96,7 +101,7 @@ Selection select_elements(const Sizes& sizes, std::span<const ast::Expression> s
   for (std::size_t k = 0; k < sizes.size(); ++k) {
     Selection next = k < subscripts.size() ? select_in_dimension(sizes[k], k, subscripts[k], context, array)
                                            : whole_dimension(sizes[k]);
-    selection = k == 0 ? std::move(next) : combine(selection, next, sizes[k], array.span);
+    selection = k == 0 ? std::move(next) : combine(std::move(selection), next, sizes[k], array.span);
   }
   return selection;
 }

@@ -1,15 +1,19 @@
 #include "compiler/flatten/assemble.h"
 
 #include <algorithm>
+#include <map>
 
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/discreteness.h"
 #include "compiler/flatten/unit_check.h"
 #include "compiler/flatten/world.h"
+#include "runtime/support/memory.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
 namespace {
+
+Role role_at(const FlatModel& model, int index) { return model.declaration_of(model.variables[index]).role; }
 
 /// Walks through the parameters' values, depth first and without recursion, since chains of them can be long.
 class ParameterWalk {
@@ -38,6 +42,8 @@ class ParameterWalk {
     std::size_t next;
   };
 
+  [[nodiscard]] bool is_open(int index) const { return role_at(world_.model, index) == Role::initial_parameter; }
+
   void enter(int index) {
     if (marks_[index] == Mark::open) {
       std::vector<const Symbol*> cycle;
@@ -48,6 +54,7 @@ class ParameterWalk {
     }
     const Expr value = world_.model.variables[index].value;
     if (marks_[index] == Mark::done || !value.exists()) return;
+    if (value.is_constant() && !is_open(index)) return;
     marks_[index] = Mark::open;
     Visit visit{index, {}, 0};
     for (const Expr atom : value.is_constant() ? std::vector<Expr>() : atoms_in(value)) {
@@ -65,8 +72,7 @@ class ParameterWalk {
   void leave(const Visit& visit) {
     FlatModel& model = world_.model;
     marks_[visit.index] = Mark::done;
-    const auto is_open = [&](int index) { return model.role_of(symbol(index)) == Role::initial_parameter; };
-    if (!is_open(visit.index) && std::ranges::none_of(visit.needs, is_open)) return;
+    if (!is_open(visit.index) && std::ranges::none_of(visit.needs, [&](int index) { return is_open(index); })) return;
     declarations_.change_role(visit.index, Role::initial_parameter);
     const Expr value = std::exchange(model.variables[visit.index].value, Expr());
     model.initial_equations.push_back(
@@ -85,7 +91,7 @@ void settle_roles(World& world, Declarations& declarations, std::span<const int>
     if (entry.is_structural()) {
       declarations.change_role(index, Role::structural);
       world.model.variables[index].value = entry.known;
-    } else if (entry.is_assigned_in_when && world.model.role_of(symbol(index)) == Role::continuous) {
+    } else if (entry.is_assigned_in_when && role_at(world.model, index) == Role::continuous) {
       declarations.change_role(index, Role::discrete);
     }
   }
@@ -128,6 +134,54 @@ void drop_unused_declarations(FlatModel& model) {
   model.declarations = std::move(kept);
 }
 
+/// From the symbols in the order of their first use to those of the finished model.
+class Renumbering {
+ public:
+  Renumbering(Symbols& symbols, std::span<const int> order) : replacements_(symbols.size()) {
+    constexpr int stray = -1;
+    std::vector<int> numbers(symbols.size(), stray);
+    int next = 0;
+    for (const int index : order) numbers[index] = next++;
+    for (int& number : numbers) {
+      if (number == stray) number = next++;
+    }
+    // Otherwise nearly every expression is built a second time, and the first stays in the graph.
+    const bool is_in_place = symbols.are_alone_in_graph();
+    if (is_in_place) Graph::current().renumber_symbols(numbers);
+    for (int index = 0; index < std::ssize(numbers); ++index) {
+      const Symbol& entry = symbols[index];
+      const int seen_as = is_in_place ? numbers[index] : index;
+      if (numbers[index] < std::ssize(order)) {
+        replacements_[seen_as] = entry.is_structural() ? entry.known : symbol(numbers[index]);
+      } else {
+        strays_.try_emplace(seen_as, entry.component->span(),
+                            concat(in_quotes(entry.name()), " is not a part of the model"));
+      }
+    }
+  }
+
+  [[nodiscard]] Expr replacement_for(Expr symbol) const {
+    if (!replacements_[symbol.index()].exists()) throw Fault(strays_.at(symbol.index()));
+    return replacements_[symbol.index()];
+  }
+
+ private:
+  std::vector<Expr> replacements_;
+  std::map<int, Fault> strays_;
+};
+
+/// The instance tree is the largest thing that flattening makes, so it goes as soon as it can.
+void release_instances(World& world) {
+  constexpr std::size_t worth_returning = 10'000;
+  Scope& top = world.top->scope;
+  world.instances.clear();
+  world.symbols.clear();
+  top.components.clear();
+  top.bases.clear();
+  top.shared_values.clear();
+  if (world.component_count > worth_returning) return_free_memory();
+}
+
 }  // namespace
 
 FlatModel assemble(World& world, Declarations& declarations, std::span<Component* const> variables) {
@@ -137,29 +191,28 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
       order.push_back(component->first_symbol + static_cast<int>(k));
   }
   world.model.variables.resize(world.symbols.size());
+  // Only now: names that lay among the instances would keep the pages of those from being returned.
+  for (const int index : order) world.model.variables[index].name = world.symbols[index].name();
   settle_roles(world, declarations, order);
   check_discrete_equations(world);
   gather_effects(world);
   check_units(world);
   // Generated code keeps the parameters in one struct and the variables in the next, and numbers them alike.
-  std::ranges::stable_partition(order, [&](int index) { return is_given(world.model.role_of(symbol(index))); });
+  std::ranges::stable_partition(order, [&](int index) { return is_given(role_at(world.model, index)); });
+
+  const Renumbering renumbering(world.symbols, order);
+  release_instances(world);
 
   FlatModel model = std::move(world.model);
-  std::vector<Variable> sorted;
-  sorted.reserve(order.size());
-  std::vector<Expr> replacements(world.symbols.size());
-  for (const int index : order) {
-    const Symbol& entry = world.symbols[index];
-    replacements[index] = entry.is_structural() ? entry.known : symbol(static_cast<int>(sorted.size()));
-    sorted.push_back(std::move(model.variables[index]));
+  if (order.size() != model.variables.size() || !std::ranges::is_sorted(order)) {
+    std::vector<Variable> sorted;
+    sorted.reserve(order.size());
+    for (const int index : order) sorted.push_back(std::move(model.variables[index]));
+    model.variables = std::move(sorted);
   }
-  model.variables = std::move(sorted);
   Rewriter rewriter([&](Expr node) {
-    if (node.op() != Op::symbol) return node.is_constant() ? node : Expr();
-    const Symbol& entry = world.symbols[node.index()];
-    if (!replacements[node.index()].exists())
-      fail(entry.component->span(), concat(in_quotes(entry.name()), " is not a part of the model"));
-    return replacements[node.index()];
+    if (node.op() == Op::symbol) return renumbering.replacement_for(node);
+    return node.is_constant() ? node : Expr();
   });
   rewrite_all(model, rewriter);
   std::erase_if(model.assertions, [](const Assertion& assertion) { return assertion.condition.is(1); });

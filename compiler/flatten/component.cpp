@@ -237,8 +237,10 @@ const Value* binding_of(Component& component) {
   const Value* binding = unchecked_binding(component);
   if (binding == nullptr || component.is_argument) return binding;
   const Layer& layer = *value_layer(component.modifier, component.name());
-  require_fit(*binding, type.type, sizes_of(component), layer.modification->value->span,
-              concat("the value of ", in_quotes(component.flat_name())));
+  if (!converts(binding->type, type.type) || binding->sizes != sizes_of(component) || !type.is_primitive()) {
+    require_fit(*binding, type.type, sizes_of(component), layer.modification->value->span,
+                concat("the value of ", in_quotes(component.flat_name())));
+  }
   check_variability(component, layer, *binding);
   return binding;
 }
@@ -269,13 +271,11 @@ const Value& value_of(Component& component) {
 }
 
 std::optional<Value> attribute_of(Component& component, std::string_view name, ElementType type) {
-  // The attributes of a type's modifier are picked one layer at a time, since each knows its own first dimension.
   Modifier modifier;
-  for (const Layer& layer : full_modifier(component)) {
-    if (layer.is_field) continue;
-    Modifier picked = member_modifier({layer}, name);
-    std::erase_if(picked, [](const Layer& candidate) { return candidate.is_field; });
-    append(modifier, picked, layer.first_dimension);
+  const ResolvedClass& declared = type_of(component);
+  for (const Layer& layer : component.modifier) add_attribute_layers(modifier, layer, name, 0);
+  for (const Layer& layer : declared.modifier) {
+    add_attribute_layers(modifier, layer, name, component.dimensions.size() - declared.dimensions.size());
   }
   check_final(modifier, name);
   const Layer* layer = value_layer(modifier, name);
@@ -298,6 +298,7 @@ std::optional<Value> attribute_of(Component& component, std::string_view name, E
 
   const bool is_uncertain = world.serial_number != serial_number;
   Value result{type, given.variability, sizes};
+  result.elements.reserve(element_count(component));
   for (const std::size_t count = element_count(component); result.elements.size() < count;) {
     if (is_uncertain && !result.elements.empty()) given = evaluate_layer(*layer);  // each is its own unknown
     result.elements.insert(result.elements.end(), given.elements.begin(), given.elements.end());
@@ -306,17 +307,17 @@ std::optional<Value> attribute_of(Component& component, std::string_view name, E
 }
 
 bool is_fixed(Component& component, std::size_t offset) {
-  if (component.fixed.empty()) {
-    std::vector<bool> fixed(element_count(component), component.variability <= Variability::parameter);
+  if (!component.knows_fixed) {
     if (const std::optional<Value> given = attribute_of(component, "fixed", {Kind::boolean})) {
-      for (std::size_t k = 0; k < fixed.size(); ++k) {
-        fixed[k] =
-            component.scope->world().symbols.fix(given->elements[k].scalar, component.span(), "'fixed'").value() != 0;
+      std::vector<bool> fixed;
+      for (const Element& element : given->elements) {
+        fixed.push_back(component.scope->world().symbols.fix(element.scalar, component.span(), "'fixed'").value() != 0);
       }
+      component.fixed = std::make_unique<std::vector<bool>>(std::move(fixed));
     }
-    component.fixed = std::move(fixed);
+    component.knows_fixed = true;
   }
-  return component.fixed[offset];
+  return component.fixed ? (*component.fixed)[offset] : component.variability <= Variability::parameter;
 }
 
 Value start_of(Component& component) {

@@ -1,6 +1,7 @@
 #include "compiler/flatten/declarations.h"
 
 #include <algorithm>
+#include <array>
 
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/evaluate.h"
@@ -19,15 +20,17 @@ std::vector<std::string> attribute_names(Kind kind) {
 /// The attributes that some modification gives. Fails for one that the type does not have.
 std::vector<std::string_view> modified_attributes(Component& component) {
   const ElementType type = component.type->type;
-  const std::vector<std::string> known = attribute_names(type.kind);
+  static const std::array all_known = {attribute_names(Kind::real), attribute_names(Kind::boolean),
+                                       attribute_names(Kind::integer)};
+  const std::vector<std::string>& known = all_known[type.kind == Kind::real ? 0 : type.kind == Kind::boolean ? 1 : 2];
   std::vector<std::string_view> modified;
-  for (const Layer& layer : full_modifier(component)) {
-    for_each_modified(layer, [&](const std::string& name, ast::Span span) {
-      if (std::ranges::count(known, name) == 0)
-        fail_unknown(span, concat(describe(type), " has no attribute ", in_quotes(name)), name, known);
-      modified.push_back(name);
-    });
-  }
+  const auto add = [&](const std::string& name, ast::Span span) {
+    if (std::ranges::count(known, name) == 0)
+      fail_unknown(span, concat(describe(type), " has no attribute ", in_quotes(name)), name, known);
+    modified.push_back(name);
+  };
+  for (const Layer& layer : component.modifier) for_each_modified(layer, std::ref(add));
+  for (const Layer& layer : component.type->modifier) for_each_modified(layer, std::ref(add));
   return modified;
 }
 
@@ -78,6 +81,13 @@ Role role_of(Component& component, std::size_t offset) {
   }
 }
 
+/// The scalars of `value_of`, without the copy that it keeps of a binding.
+const Value& given_value(Component& component) {
+  const Nesting nesting(component.span());
+  const Value* binding = component.value ? component.value.get() : binding_of(component);
+  return binding != nullptr ? *binding : value_of(component);
+}
+
 Expr element_at(const std::optional<Value>& attribute, std::size_t offset) {
   return attribute ? attribute->elements[offset].scalar : Expr();
 }
@@ -99,6 +109,7 @@ void Declarations::declare(Component& component) {
   Declaration declaration = typed_declaration(type);
   read_solver_choices(component, declaration);
 
+  const Value* values = nullptr;
   for (std::size_t k = 0, count = element_count(component); k < count; ++k) {
     const int index = first + static_cast<int>(k);
     declaration.role = role_of(component, k);
@@ -106,13 +117,18 @@ void Declarations::declare(Component& component) {
     if (unit) declaration.unit = text_of(element_at(unit, k), declaration_context(*component.scope), component.span());
     const bool has_value = declaration.role <= Role::parameter ||
                            (declaration.role == Role::initial_parameter && binding_of(component) != nullptr);
-    const Expr value = has_value ? value_of(component).elements[k].scalar : Expr();
+    if (has_value && values == nullptr) values = &given_value(component);
+    const Expr value = has_value ? values->elements[k].scalar : Expr();
     if (has_value && asks_to_be_evaluated(component) && world_.symbols.can_fix(symbol(index))) {
       static_cast<void>(world_.symbols.fix(symbol(index), component.span(), in_quotes(component.name())));
     }
     world_.model.variables.resize(world_.symbols.size());
-    world_.model.variables[index] = {world_.symbols[index].name(), share(component, declaration), value,
-                                     element_at(start, k),         element_at(least, k),          element_at(most, k),
+    world_.model.variables[index] = {{},
+                                     share(component, declaration),
+                                     value,
+                                     element_at(start, k),
+                                     element_at(least, k),
+                                     element_at(most, k),
                                      element_at(nominal, k)};
   }
 }

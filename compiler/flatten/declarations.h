@@ -12,7 +12,7 @@ class Declarations {
  public:
   explicit Declarations(World& world) : world_(world) {}
 
-  /// Fills in the variable of each of the component's symbols.
+  /// Fills in the variable of each of the component's symbols, but for its name.
   void declare(Component& component);
 
   /// Gives the variable of symbol `index` another role.

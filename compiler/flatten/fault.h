@@ -16,6 +16,8 @@ inline constexpr std::size_t most_scalars = 2'000'000;
 inline constexpr std::size_t most_components = 500'000;
 /// All work together. A step is one expression evaluated, one loop pass, or one term of a matrix product.
 inline constexpr std::size_t most_steps = 20'000'000;
+/// Allowed on top for each equation made, so that only work that leads nowhere meets the limit.
+inline constexpr std::size_t steps_per_equation = 64;
 inline constexpr std::size_t steps_per_call = 30;
 inline constexpr std::size_t steps_per_base_class = 20;
 inline constexpr std::size_t array_elements_per_step = 8;

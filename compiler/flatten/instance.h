@@ -91,10 +91,10 @@ struct Component {
   bool is_final = false;
 
   // Known once `type_of` has been asked; they include what the components around it impose.
-  const ResolvedClass* type = nullptr;
+  bool is_flow = false;
   Variability variability = Variability::continuous;
   ast::Causality causality = ast::Causality::none;
-  bool is_flow = false;
+  const ResolvedClass* type = nullptr;
   std::vector<Dimension> dimensions;
 
   // What component.h has worked out so far.
@@ -102,13 +102,14 @@ struct Component {
   bool is_testing_presence = false;
   bool is_binding = false;
   bool is_argument = false;
+  bool knows_fixed = false;
   int first_symbol = -1;
   Sizes sizes;
   std::vector<std::optional<Kind>> subscript_kinds;  ///< nothing for a size written as `:`
   std::vector<std::unique_ptr<Instance>> elements;
   std::unique_ptr<Value> binding;
   std::unique_ptr<Value> value;
-  std::vector<bool> fixed;
+  std::unique_ptr<std::vector<bool>> fixed;  ///< only if a modification gives it
 
   [[nodiscard]] const std::string& name() const { return original->name; }
   [[nodiscard]] ast::Span span() const { return declaration->name_span; }

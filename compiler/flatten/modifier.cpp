@@ -37,6 +37,17 @@ Layer argument_layer(const Layer& parent, const ast::Argument& argument) {
           .steps = argument.each ? std::vector<Step>() : parent.steps};
 }
 
+/// Adds the arguments of `layer` that modify the member `name`.
+void add_argument_layers(Modifier& modifier, const Layer& layer, std::string_view name) {
+  if (layer.is_on_its_way()) {
+    if (layer.argument->name.parts[layer.parts_used] == name) ++modifier.emplace_back(layer).parts_used;
+  } else if (!layer.is_field) {
+    for (const ast::Argument& argument : layer.modification->arguments) {
+      if (!is_break(argument) && argument.name.parts[0] == name) modifier.push_back(argument_layer(layer, argument));
+    }
+  }
+}
+
 void add_constraint(Modifier& modifier, const ast::Prefixes& prefixes, Scope& scope) {
   if (prefixes.constraint)
     add_layer(modifier, prefixes.constraint->modification, scope, prefixes.constraint->type.span);
@@ -57,23 +68,24 @@ void append(Modifier& modifier, const Modifier& inner, std::size_t first_dimensi
 Modifier member_modifier(const Modifier& modifier, std::string_view name) {
   Modifier result;
   for (const Layer& layer : modifier) {
-    if (layer.is_on_its_way()) {
-      if (layer.argument->name.parts[layer.parts_used] == name) ++result.emplace_back(layer).parts_used;
-      continue;
-    }
-    if (layer.modification->value) {
+    if (!layer.is_on_its_way() && layer.modification->value) {
       Layer& share = result.emplace_back(layer);
       share.is_field = true;
       share.is_final = false;
       share.steps.push_back({name});
     }
-    if (layer.is_field) continue;
-    for (const ast::Argument& argument : layer.modification->arguments) {
-      if (!is_break(argument) && argument.name.parts[0] == name) result.push_back(argument_layer(layer, argument));
-    }
+    add_argument_layers(result, layer, name);
   }
   for (Layer& layer : result) layer.first_dimension = 0;
   return result;
+}
+
+void add_attribute_layers(Modifier& modifier, const Layer& layer, std::string_view name, std::size_t first_dimension) {
+  if (layer.is_field) return;
+  const std::size_t before = modifier.size();
+  add_argument_layers(modifier, layer, name);
+  for (Layer& added : std::span(modifier).subspan(before))
+    added.first_dimension = layer.first_dimension + first_dimension;
 }
 
 Modifier element_modifier(Modifier modifier, const Sizes& sizes, std::size_t offset) {

@@ -23,8 +23,8 @@ struct Layer {
   ast::Span span = {};
   const ast::Modification* outermost = nullptr;  ///< the whole modification that it is a part of
   const ast::Argument* argument = nullptr;       ///< unless it is that whole
-  std::size_t parts_used = 0;                    ///< of the argument's dotted name
-  std::size_t first_dimension = 0;               ///< a type's modification does not see the component's own sizes
+  std::uint32_t parts_used = 0;                  ///< of the argument's dotted name
+  std::uint32_t first_dimension = 0;             ///< a type's modification does not see the component's own sizes
   bool is_final = false;
   bool each = false;
   bool is_field = false;  ///< only its share of a value given to the record around it
@@ -45,6 +45,9 @@ void append(Modifier& modifier, const Modifier& inner, std::size_t first_dimensi
 
 /// What `modifier` says of the member `name`.
 [[nodiscard]] Modifier member_modifier(const Modifier& modifier, std::string_view name);
+
+/// Adds what `layer`, which applies from `first_dimension` on, says of the attribute `name`.
+void add_attribute_layers(Modifier& modifier, const Layer& layer, std::string_view name, std::size_t first_dimension);
 
 /// What `modifier` says of the element at `offset` in an array of components.
 [[nodiscard]] Modifier element_modifier(Modifier modifier, const Sizes& sizes, std::size_t offset);

@@ -95,6 +95,10 @@ Value read_value(const Value& value, Path path, const Context& context) {
   return result;
 }
 
+Expr read_symbol(Symbols& symbols, int index) {
+  return symbols[index].is_structural() ? symbols[index].known : symbol(index);
+}
+
 Value read_component(Component& component, Path path, const Context& context, const Store* store) {
   const ast::ReferencePart& part = path[0];
   if (!is_present(component)) {
@@ -104,6 +108,14 @@ Value read_component(Component& component, Path path, const Context& context, co
   if (const Value* stored = stored_value(component, store)) return read_value(*stored, path, context);
   if (is_substituted(component)) return read_value(value_of(component), path, context);
   static_cast<void>(element_count(component));
+  const bool is_scalar = component.sizes.empty() && part.subscripts.empty();
+  if (is_scalar && component.type->is_primitive() && path.size() == 1) {
+    const Expr scalar = read_symbol(context.symbols(), context.symbols().first_of(component));
+    return scalar_value(component.type->type, scalar, component.variability);
+  }
+  if (is_scalar && !component.type->is_primitive() && path.size() > 1) {
+    return read_component(member_component(element_of(component, 0), path[1]), path.subspan(1), context, store);
+  }
   const Selection selection =
       select_elements(component.sizes, part.subscripts, context, {part.span, part.name, component.subscript_kinds});
   if (!component.type->is_primitive()) {
@@ -120,8 +132,7 @@ Value read_component(Component& component, Path path, const Context& context, co
   Symbols& symbols = context.symbols();
   const int first = symbols.first_of(component);
   const auto symbol_at = [&](std::size_t offset) {
-    const int index = first + static_cast<int>(offset);
-    return Element{symbols[index].is_structural() ? symbols[index].known : symbol(index)};
+    return Element{read_symbol(symbols, first + static_cast<int>(offset))};
   };
   return {component.type->type, std::max(component.variability, selection.variability), selection.sizes,
           selection.gather(symbol_at, part.span)};

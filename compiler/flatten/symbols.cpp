@@ -32,7 +32,10 @@ double parse_override(const Symbol& overridden, const std::string& text) {
 
 std::string subscript_text(const Sizes& sizes, std::size_t offset) {
   std::string text;
-  for (const int subscript : subscripts_at(sizes, offset)) text += concat(text.empty() ? '[' : ',', subscript + 1);
+  for (const int subscript : subscripts_at(sizes, offset)) {
+    text += text.empty() ? '[' : ',';
+    text += std::to_string(subscript + 1);
+  }
   return text.empty() ? text : text + ']';
 }
 
@@ -58,6 +61,11 @@ int Symbols::first_of(Component& component) {
   component.first_symbol = static_cast<int>(symbols_.size());
   for (std::size_t k = 0; k < count; ++k) symbols_.push_back({&component, static_cast<int>(k)});
   return component.first_symbol;
+}
+
+void Symbols::clear() {
+  symbols_ = {};
+  follows_ = {};
 }
 
 bool Symbols::is_variable(Expr expr) const {
@@ -86,6 +94,7 @@ bool Symbols::is_certain(const Symbol& symbol) {
 }
 
 bool Symbols::follows_from_parameters(Expr expr) {
+  if (const auto known = follows_.find(expr); known != follows_.end()) return known->second;
   const auto is_leaf = [&](Expr node) { return node.is_constant() || is_atom(node) || follows_.contains(node); };
   for (const Expr node : post_order({&expr, 1}, is_leaf)) {
     if (follows_.contains(node)) continue;
@@ -121,6 +130,7 @@ void Symbols::fix_symbol(Symbol& symbol) {
 }
 
 Expr Symbols::fix(Expr expr, ast::Span span, std::string_view what) {
+  if (expr.is_constant() && std::isfinite(expr.value())) return expr;
   if (!can_fix(expr)) {
     for (const Expr atom : atoms_in(expr)) {
       const bool is_parameter = atom.op() == Op::symbol && !is_variable(atom);

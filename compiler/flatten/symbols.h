@@ -4,6 +4,7 @@
 
 #include "compiler/flatten/flatten.h"
 #include "compiler/flatten/instance.h"
+#include "runtime/expression/graph.h"
 #include "runtime/expression/walk.h"
 
 namespace settle::flattening {
@@ -31,6 +32,12 @@ class Symbols {
   [[nodiscard]] Symbol& operator[](int index) { return symbols_[index]; }
   [[nodiscard]] std::size_t size() const { return symbols_.size(); }
 
+  /// Whether the graph had no symbols before these, so that no other model rests on their numbers.
+  [[nodiscard]] bool are_alone_in_graph() const { return are_alone_in_graph_; }
+
+  /// Forgets them all, for when their components are gone.
+  void clear();
+
   /// Is it the symbol of something other than a parameter or a constant?
   [[nodiscard]] bool is_variable(Expr expr) const;
 
@@ -52,6 +59,7 @@ class Symbols {
   [[nodiscard]] const std::string* override_of(const Symbol& symbol) const;
 
   const Overrides& overrides_;
+  bool are_alone_in_graph_ = !Graph::current().has_symbols();
   std::deque<Symbol> symbols_;
   ExprMap<bool> follows_;
   std::vector<const Symbol*> being_followed_;

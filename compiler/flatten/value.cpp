@@ -38,7 +38,9 @@ const Value& counterpart(const Field& field, const Record& other, ast::Span span
 }  // namespace
 
 Value scalar_value(ElementType type, Expr scalar, Variability variability) {
-  return {type, variability, {}, {Element{scalar}}};
+  Value value{type, variability, {}, std::vector<Element>(1)};
+  value.elements[0].scalar = scalar;
+  return value;
 }
 
 Value integer_value(double number) { return scalar_value({Kind::integer}, number); }

@@ -111,7 +111,8 @@ int World::origin_of(ast::Span span, std::string_view lead) {
 
 void World::spend(std::size_t steps, ast::Span span) {
   steps_ += steps;
-  if (steps_ > most_steps) exceed(span, "the work of expanding the model", most_steps, "steps");
+  if (steps_ > most_steps + steps_per_equation * model.equations.size())
+    exceed(span, "the work of expanding the model", most_steps, "steps");
 }
 
 void World::attempt(const std::function<void()>& work) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <map>
 #include <set>
 #include <tuple>
@@ -22,6 +23,7 @@ struct Conflict {
   Op op = Op::equal;
 
   explicit operator bool() const { return first.exists(); }
+  friend bool operator==(const Conflict&, const Conflict&) = default;
 };
 
 /// What is known of one expression.
@@ -30,6 +32,8 @@ struct Measure {
   const std::string* unit = nullptr;        ///< as declared, while no arithmetic has changed it
   bool rests_on_declaration = false;        ///< else only on `time`, which models without units use as a plain number
   Conflict conflict = {};                   ///< the first within it
+
+  friend bool operator==(const Measure&, const Measure&) = default;
 };
 
 bool disagree(const Measure& a, const Measure& b) {
@@ -44,7 +48,8 @@ Measure product(const Measure& a, const Measure& b, int power) {
 /// Works out the measure of each node once.
 class Measures {
  public:
-  Measures(const FlatModel& model, const ExprSet& exempt) : model_(model), exempt_(exempt) {
+  Measures(const FlatModel& model, const ExprSet& exempt) : model_(model) {
+    for (const Expr node : exempt) exempt_.insert(node);
     std::map<std::string_view, std::optional<Dimension>> parsed;
     for (const Declaration& declaration : model.declarations) {
       const auto [entry, is_new] = parsed.try_emplace(declaration.unit);
@@ -58,8 +63,7 @@ class Measures {
   }
 
   const Measure& of(Expr root) {
-    if (fits_anything(root)) return anything_;
-    const auto is_done = [&](Expr node) { return fits_anything(node) || measures_.contains(node); };
+    const auto is_done = [&](Expr node) { return fits_anything(node) || number_at_[node] != 0; };
     for (const Expr node : is_done(root) ? std::vector<Expr>() : post_order({&root, 1}, is_done)) {
       if (is_done(node)) continue;
       Measure measure = measure_of(node);
@@ -68,7 +72,7 @@ class Measures {
         measure.conflict = known(argument).conflict;
         break;
       }
-      measures_.emplace(node, measure);
+      number_at_.set(node, number_for(measure, node));
     }
     return known(root);
   }
@@ -76,7 +80,21 @@ class Measures {
   [[nodiscard]] bool fits_anything(Expr node) const { return node.is_constant() || exempt_.contains(node); }
 
  private:
-  [[nodiscard]] const Measure& known(Expr node) const { return fits_anything(node) ? anything_ : measures_.at(node); }
+  [[nodiscard]] const Measure& known(Expr node) const { return measures_[number_at_[node]]; }
+
+  std::uint32_t number_for(const Measure& measure, Expr node) {
+    for (const Expr argument : node.arguments()) {
+      if (const std::uint32_t number = number_at_[argument]; number != 0 && measures_[number] == measure) return number;
+    }
+    const auto fresh = static_cast<std::uint32_t>(measures_.size());
+    if (!measure.conflict) {
+      const auto exponents = measure.dimension ? std::optional(measure.dimension->exponents) : std::nullopt;
+      const auto [entry, is_new] = numbers_.try_emplace({exponents, measure.unit, measure.rests_on_declaration}, fresh);
+      if (!is_new) return entry->second;
+    }
+    measures_.push_back(measure);
+    return fresh;
+  }
 
   [[nodiscard]] Measure of_symbol(Expr symbol) const {
     const Variable& variable = model_.variable_of(symbol);
@@ -142,10 +160,13 @@ class Measures {
   }
 
   const FlatModel& model_;
-  const ExprSet& exempt_;
+  ExprMarks exempt_;
   std::vector<std::optional<Dimension>> declared_;
-  ExprMap<Measure> measures_;
-  Measure anything_;
+  // A model has millions of nodes, but few different measures. Number 0 fits anything, and is also
+  // that of a node that has not been measured.
+  ExprTable<std::uint32_t> number_at_;
+  std::deque<Measure> measures_ = {Measure()};
+  std::map<std::tuple<std::optional<decltype(Dimension::exponents)>, const std::string*, bool>, std::uint32_t> numbers_;
 };
 
 class ConflictFinder {
@@ -180,6 +201,7 @@ class ConflictFinder {
   /// An if-equation has become one equation between choices, whose branches may well differ in dimension. So each
   /// branch is compared only with the other side.
   Conflict between_sides(Expr left, Expr right) {
+    if (!is_choice(left) && !is_choice(right)) return between_plain_sides(left, right);
     std::set<std::pair<std::uint32_t, std::uint32_t>> seen;
     for (std::vector<Sides> open = {{left, right}}; !open.empty();) {
       const auto [a, b] = open.back();

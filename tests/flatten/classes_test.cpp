@@ -20,7 +20,7 @@ TEST_CASE("the outermost modification wins, and its names are looked up where it
   CHECK(flat.value("tuned.level", {"k=3"}) == 6);
   CHECK(flat.variable("dotted.level").start.is(3));
   CHECK(flat.variable("dotted.level").min.is(1));
-  CHECK(flat.names()[6] == "feed");
+  CHECK(flat.names()[4] == "feed");
 }
 
 TEST_CASE("a modification of an array of components is split, unless it is for each") {
