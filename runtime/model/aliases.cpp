@@ -1,7 +1,6 @@
 #include "runtime/model/aliases.h"
 
 #include <algorithm>
-#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -26,39 +25,41 @@ struct Member {
 
 Expr with_sign(Expr value, bool negated) { return negated && value.exists() ? -value : value; }
 
-/// The signed terms of left - right, or none if there are clearly more than two.
-std::vector<std::pair<Expr, bool>> few_terms_of(const Equation& equation) {
-  constexpr int most_nodes = 16;
-  std::vector<std::pair<Expr, bool>> terms;
-  std::vector<std::pair<Expr, bool>> pending = {{equation.right, true}, {equation.left, false}};
-  for (int visited = 0; !pending.empty(); ++visited) {
-    if (visited == most_nodes) return {};
-    const auto [node, negated] = pending.back();
-    pending.pop_back();
-    if (node.op() == Op::add || node.op() == Op::subtract) {
-      pending.emplace_back(node[1], negated != (node.op() == Op::subtract));
-      pending.emplace_back(node[0], negated);
-    } else if (node.op() == Op::negate) {
-      pending.emplace_back(node[0], !negated);
-    } else if (!node.is(0)) {
-      terms.emplace_back(node, negated);
-    }
+using SignedTerms = std::vector<std::pair<Expr, bool>>;
+
+/// Adds the terms of `node`, each with whether it is negated. Fails if there are clearly more than two.
+bool add_few_terms(Expr node, bool negated, int& nodes_left, SignedTerms& terms) {
+  if (--nodes_left < 0) return false;
+  if (node.op() == Op::add || node.op() == Op::subtract) {
+    return add_few_terms(node[0], negated, nodes_left, terms) &&
+           add_few_terms(node[1], negated != (node.op() == Op::subtract), nodes_left, terms);
   }
-  return terms;
+  if (node.op() == Op::negate) return add_few_terms(node[0], !negated, nodes_left, terms);
+  if (!node.is(0)) terms.emplace_back(node, negated);
+  return terms.size() <= 2;
 }
 
+/// For each unknown; or nothing, if there are no links at all.
 std::vector<std::vector<Link>> links_of(const EquationSystem& system) {
-  const ExprMap<int> number_of = numbered_unknowns(system);
-  std::vector<std::vector<Link>> links(system.unknowns.size());
+  constexpr int most_nodes = 16;
+  const ExprTable<int> number_of = table_of_unknowns(system);
+  std::vector<std::vector<Link>> links;
+  SignedTerms terms;
   for (int equation = 0; equation < std::ssize(system.equations); ++equation) {
-    const auto terms = few_terms_of(system.equations[equation]);
-    if (terms.size() != 2 || !number_of.contains(terms[0].first) || !number_of.contains(terms[1].first)) continue;
-    const int a = number_of.at(terms[0].first);
-    const int b = number_of.at(terms[1].first);
+    terms.clear();
+    int nodes_left = most_nodes;
+    if (!add_few_terms(system.equations[equation].left, false, nodes_left, terms) ||
+        !add_few_terms(system.equations[equation].right, true, nodes_left, terms) || terms.size() != 2) {
+      continue;
+    }
+    const int a = number_of[terms[0].first];
+    const int b = number_of[terms[1].first];
+    if (a == unmatched || b == unmatched) continue;
     const bool negated = terms[0].second == terms[1].second;
     // A discrete unknown must stay alone on its side of the equation that gives it.
     const bool discrete = system.unknowns[a].discrete;
     if (discrete != system.unknowns[b].discrete || (discrete && negated)) continue;
+    links.resize(system.unknowns.size());
     links[a].push_back({b, negated, equation});
     links[b].push_back({a, negated, equation});
   }
@@ -66,7 +67,10 @@ std::vector<std::vector<Link>> links_of(const EquationSystem& system) {
 }
 
 /// How many components lie above the variable.
-int depth_of(std::string_view name) { return static_cast<int>(split_unquoted(name, '.').size()) - 1; }
+int depth_of(std::string_view name) {
+  if (name.find('\'') == std::string_view::npos) return static_cast<int>(std::ranges::count(name, '.'));
+  return static_cast<int>(split_unquoted(name, '.').size()) - 1;
+}
 
 /// The lowest of a class remains.
 using Rank = std::tuple<bool, bool, int, int>;
@@ -85,9 +89,9 @@ std::vector<Rank> ranks_of(const FlatModel& model, const std::vector<Unknown>& u
 /// The tightest of `limits`, where `tighter` is max for lower limits and min for upper ones.
 Expr tightest(const std::vector<Expr>& limits, Op tighter) {
   Expr result;
-  ExprSet seen;
+  ExprMarks seen;
   for (const Expr limit : limits) {
-    if (!limit.exists() || !seen.insert(limit).second) continue;
+    if (!limit.exists() || !seen.insert(limit)) continue;
     if (!result.exists()) {
       result = limit;
     } else if (result.op() == Op::constant && limit.op() == Op::constant) {
@@ -125,15 +129,19 @@ class Elimination {
   /// `value` may hold no unknown that this elimination removes.
   void remove(int unknown, int equation, Expr value) {
     equation_of_[unknown] = equation;
-    values_.emplace(reduced_.system.unknowns[unknown].atom, value);
+    values_.set(reduced_.system.unknowns[unknown].atom, value);
+    ++removed_;
   }
 
   /// Must see no unknown before it is removed, as it remembers its answers.
   Expr substituted(Expr expr) { return substitute_(expr); }
 
   void finish() {
-    if (values_.empty()) return;
+    if (removed_ == 0) return;
     const EquationSystem whole = std::exchange(reduced_.system, {});
+    reduced_.system.unknowns.reserve(whole.unknowns.size() - removed_);
+    reduced_.system.equations.reserve(whole.equations.size() - removed_);
+    reduced_.aliases.reserve(reduced_.aliases.size() + removed_);
     for (Alias& alias : reduced_.aliases) alias.value = substitute_(alias.value);
     std::vector<bool> spent(whole.equations.size(), false);
     for (std::size_t k = 0; k < whole.unknowns.size(); ++k) {
@@ -141,7 +149,7 @@ class Elimination {
       if (equation_of_[k] == unmatched) {
         reduced_.system.unknowns.push_back(unknown);
       } else {
-        reduced_.aliases.push_back({unknown, values_.at(unknown.atom), whole.equations[equation_of_[k]].origin});
+        reduced_.aliases.push_back({unknown, values_[unknown.atom], whole.equations[equation_of_[k]].origin});
         spent[equation_of_[k]] = true;
       }
     }
@@ -154,8 +162,13 @@ class Elimination {
  private:
   ReducedSystem& reduced_;
   std::vector<int> equation_of_;
-  ExprMap<Expr> values_;
-  Rewriter substitute_ = substitution(values_);
+  std::size_t removed_ = 0;
+  ExprTable<Expr> values_;
+  Rewriter substitute_{[this](Expr node) {
+    if (!is_atom(node)) return Expr();
+    if (const Expr value = values_[node]; value.exists()) return value;
+    return node.op() == Op::der || node.op() == Op::pre ? node : Expr();
+  }};
 };
 
 /// A spanning tree of the class of `root`, which comes first.
@@ -176,15 +189,18 @@ std::vector<Member> class_of(int root, const std::vector<std::vector<Link>>& lin
 void merge_equal_unknowns(const FlatModel& model, ReducedSystem& reduced) {
   std::vector<Unknown>& unknowns = reduced.system.unknowns;
   const std::vector<std::vector<Link>> links = links_of(reduced.system);
+  if (links.empty()) return;
   const std::vector<Rank> ranks = ranks_of(model, unknowns);
-  std::vector<int> by_rank(unknowns.size());
-  std::iota(by_rank.begin(), by_rank.end(), 0);
+  std::vector<int> by_rank;
+  for (int unknown = 0; unknown < std::ssize(unknowns); ++unknown) {
+    if (!links[unknown].empty()) by_rank.push_back(unknown);
+  }
   std::ranges::sort(by_rank, {}, [&](int unknown) { return ranks[unknown]; });
 
   Elimination elimination(reduced);
   std::vector<bool> reached(unknowns.size(), false);
   for (const int root : by_rank) {
-    if (reached[root] || links[root].empty()) continue;
+    if (reached[root]) continue;
     std::vector<Member> members = class_of(root, links, reached);
     std::ranges::sort(members, {}, [&](const Member& member) { return ranks[member.unknown]; });
     unknowns[root] = merged(unknowns, members);
@@ -198,10 +214,10 @@ void merge_equal_unknowns(const FlatModel& model, ReducedSystem& reduced) {
 void substitute_discrete_formulas(ReducedSystem& reduced) {
   const EquationSystem& system = reduced.system;
   if (std::ranges::none_of(system.unknowns, &Unknown::discrete)) return;
-  const ExprMap<int> number_of = numbered_unknowns(system);
+  const ExprTable<int> number_of = table_of_unknowns(system);
   const auto discrete_number = [&](Expr atom) {
-    const auto found = number_of.find(atom);
-    return found != number_of.end() && system.unknowns[found->second].discrete ? found->second : unmatched;
+    const int number = number_of[atom];
+    return number != unmatched && system.unknowns[number].discrete ? number : unmatched;
   };
   std::vector<int> formula_of(system.unknowns.size(), unmatched);
   Incidence needs(system.unknowns.size());

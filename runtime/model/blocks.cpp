@@ -1,24 +1,41 @@
 #include "runtime/model/blocks.h"
 
 #include <algorithm>
+#include <array>
 
 #include "runtime/expression/walk.h"
 #include "runtime/model/singularity.h"
 
 namespace settle {
 
+void list_atoms(const Equation& equation, std::vector<Expr>& atoms) {
+  // Nothing cancels between the sides unless they are the same.
+  const std::array sides = {equation.left, equation.right};
+  list_atoms(std::span(sides).first(equation.left == equation.right ? 0 : 2), atoms);
+}
+
 Incidence incidence_of(const EquationSystem& system) {
-  const ExprMap<int> number_of = numbered_unknowns(system);
+  const ExprTable<int> number_of = table_of_unknowns(system);
   Incidence incidence;
   incidence.reserve(system.equations.size());
+  std::vector<Expr> atoms;
+  std::vector<int> unknowns;
   for (const Equation& equation : system.equations) {
-    std::vector<int>& unknowns = incidence.emplace_back();
-    for (const Expr atom : atoms_in(equation.residual())) {
-      if (const auto found = number_of.find(atom); found != number_of.end()) unknowns.push_back(found->second);
+    list_atoms(equation, atoms);
+    unknowns.clear();
+    for (const Expr atom : atoms) {
+      if (const int number = number_of[atom]; number != unmatched) unknowns.push_back(number);
     }
     std::ranges::sort(unknowns);
+    incidence.push_back(unknowns);
   }
   return incidence;
+}
+
+ExprTable<int> table_of_unknowns(const EquationSystem& system) {
+  ExprTable<int> number_of(unmatched);
+  for (int k = 0; k < std::ssize(system.unknowns); ++k) number_of.set(system.unknowns[k].atom, k);
+  return number_of;
 }
 
 ExprMap<int> numbered_unknowns(const EquationSystem& system) {
@@ -35,12 +52,17 @@ Matching match_equations(const FlatModel& model, const EquationSystem& system, c
 }
 
 std::vector<EquationSystem> sort_into_blocks(const FlatModel& model, const EquationSystem& system) {
-  const Incidence incidence = incidence_of(system);
+  Incidence incidence = incidence_of(system);
   const Matching matching = match_equations(model, system, incidence);
+  std::vector<std::vector<int>> groups = blocks_in_solving_order(incidence, matching);
+  incidence = Incidence();
   std::vector<EquationSystem> blocks;
-  for (std::vector<int>& rows : blocks_in_solving_order(incidence, matching)) {
+  blocks.reserve(groups.size());
+  for (std::vector<int>& rows : groups) {
     std::ranges::sort(rows, {}, [&](int row) { return matching.column_of_row[row]; });
     EquationSystem& block = blocks.emplace_back();
+    block.equations.reserve(rows.size());
+    block.unknowns.reserve(rows.size());
     for (const int row : rows) {
       block.equations.push_back(system.equations[row]);
       block.unknowns.push_back(system.unknowns[matching.column_of_row[row]]);

@@ -7,6 +7,11 @@ namespace settle {
 
 /// The position of each unknown's atom.
 [[nodiscard]] ExprMap<int> numbered_unknowns(const EquationSystem& system);
+/// The same in less time and memory, with `unmatched` for any other node.
+[[nodiscard]] ExprTable<int> table_of_unknowns(const EquationSystem& system);
+
+/// The atoms of the equation's residual, without building that.
+void list_atoms(const Equation& equation, std::vector<Expr>& atoms);
 
 /// For each equation, the numbers of the unknowns in its residual, in rising order.
 [[nodiscard]] Incidence incidence_of(const EquationSystem& system);

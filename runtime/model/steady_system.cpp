@@ -26,6 +26,12 @@ Rewriter rest_rewriter(const FlatModel& model, Derivatives derivatives, Expr own
   return Rewriter(replace, [](Expr node) { return node.op() == Op::event ? node[0] : node; });
 }
 
+/// Has `rest_rewriter` anything to do in them?
+bool involves_time(std::span<const Equation> equations) {
+  return has_node(sides_of(equations),
+                  [](Expr node) { return node.op() == Op::event || (is_atom(node) && node.op() != Op::symbol); });
+}
+
 std::vector<Expr> states_of(const FlatModel& model) {
   const std::vector<Expr> sides = sides_of(model.equations);
   std::vector<Expr> states;
@@ -85,8 +91,10 @@ std::optional<Diagnostic> warning_about_memory(const FlatModel& model) {
 }
 
 SteadySystem at_rest(const FlatModel& model, Derivatives derivatives) {
-  SteadySystem steady{.states = states_of(model)};
+  const bool is_dynamic = involves_time(model.equations);
+  SteadySystem steady{.states = is_dynamic ? states_of(model) : std::vector<Expr>()};
   EquationSystem& system = steady.system;
+  system.unknowns.reserve(model.equations.size());
   for (const Expr unknown : symbols_where(model, is_unknown)) system.unknowns.push_back(unknown_for(model, unknown));
   system.equations = model.equations;
   if (derivatives == Derivatives::zero && !steady.states.empty()) {
@@ -95,7 +103,7 @@ SteadySystem at_rest(const FlatModel& model, Derivatives derivatives) {
   add_initial_parameters(model, system);
 
   Rewriter rest = rest_rewriter(model, derivatives, {});
-  for (Equation& equation : system.equations) {
+  for (Equation& equation : std::span(system.equations).subspan(is_dynamic ? 0 : model.equations.size())) {
     const bool defines_discrete = equation.left.op() == Op::symbol && model.role_of(equation.left) == Role::discrete;
     equation.right =
         defines_discrete ? rest_rewriter(model, derivatives, equation.left)(equation.right) : rest(equation.right);

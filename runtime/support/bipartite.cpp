@@ -198,7 +198,12 @@ std::vector<int> all_but(std::size_t count, const std::vector<int>& some, const 
 }  // namespace
 
 Incidence transposed(const Incidence& incidence, int column_count) {
+  std::vector<int> counts(column_count, 0);
+  for (const std::vector<int>& columns : incidence) {
+    for (const int column : columns) ++counts[column];
+  }
   Incidence rows_of(column_count);
+  for (int column = 0; column < column_count; ++column) rows_of[column].reserve(counts[column]);
   for (int row = 0; row < std::ssize(incidence); ++row) {
     for (const int column : incidence[row]) rows_of[column].push_back(row);
   }
@@ -218,6 +223,7 @@ std::vector<std::vector<int>> strong_components(const Incidence& needs) { return
 std::vector<std::vector<int>> blocks_in_solving_order(const Incidence& incidence, const Matching& matching) {
   Incidence needs(incidence.size());
   for (std::size_t row = 0; row < incidence.size(); ++row) {
+    needs[row].reserve(incidence[row].size());
     for (const int column : incidence[row]) {
       if (matching.row_of_column[column] != unmatched) needs[row].push_back(matching.row_of_column[column]);
     }
