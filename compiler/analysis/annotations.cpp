@@ -6,9 +6,11 @@
 
 namespace settle {
 
-Annotations::Annotations(const FlatModel& model, const ReducedSystem& reduced) : model_(model) {
-  for (const Unknown& unknown : reduced.system.unknowns) add({unknown.atom, unknown.atom});
-  for (const Alias& alias : reduced.aliases) {
+Annotations::Annotations(const FlatModel& model, const SortedSystem& sorted) : model_(model) {
+  for (const EquationSystem& block : sorted.blocks) {
+    for (const Unknown& unknown : block.unknowns) add({unknown.atom, unknown.atom});
+  }
+  for (const Alias& alias : sorted.aliases) {
     const Expr remaining = alias.value.op() == Op::negate ? alias.value[0] : alias.value;
     add({alias.unknown.atom, alias.unknown.discrete ? alias.unknown.atom : remaining});
   }
@@ -47,6 +49,10 @@ Tearing Annotations::tearing_of(Expr atom) const {
   return found == tearing_chooser_.end() ? Tearing::automatic : declaration_of(found->second).tearing;
 }
 
+bool Annotations::steers_search(Expr atom) const {
+  return tearing_of(atom) == Tearing::always || method_chooser_.contains(atom);
+}
+
 Expr Annotations::method_chooser_among(const std::vector<Expr>& atoms) const {
   Expr chooser;
   for (const Expr atom : atoms) {
@@ -61,6 +67,7 @@ Expr Annotations::method_chooser_among(const std::vector<Expr>& atoms) const {
 }
 
 LoopMethod Annotations::method_of(const Loop& loop) const {
+  if (method_chooser_.empty()) return LoopMethod::automatic;
   const std::vector<Expr> tears = tear_atoms(loop);
   std::vector<Expr> assigned;
   for (const Step& step : loop.steps) {
@@ -79,7 +86,10 @@ LoopMethod Annotations::method_of(const Loop& loop) const {
   return declaration.method;
 }
 
-void Annotations::check_obeyed(const ExprSet& tears) const {
+void Annotations::check_obeyed(std::span<const Step> steps) const {
+  if (wanted_tears_.empty()) return;
+  ExprMarks tears;
+  for (const Expr tear : iterated_atoms(steps)) tears.insert(tear);
   std::set<int> obeyed;
   for (const Wish& wish : wanted_tears_) {
     if (tears.contains(wish.remaining)) obeyed.insert(model_.variable_of(wish.atom).declaration);

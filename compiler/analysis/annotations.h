@@ -10,16 +10,19 @@ namespace settle {
 class Annotations {
  public:
   /// Throws InputError if an unknown and its alias disagree about tearing.
-  Annotations(const FlatModel& model, const ReducedSystem& reduced);
+  Annotations(const FlatModel& model, const SortedSystem& sorted);
 
   [[nodiscard]] Tearing tearing_of(Expr atom) const;
+
+  /// Whether it says `tear = true` or names a method.
+  [[nodiscard]] bool steers_search(Expr atom) const;
 
   /// The method that the tears of `loop` ask for, or else the unknowns that it assigns. Throws InputError if they
   /// disagree, or if the method cannot search for so many tears.
   [[nodiscard]] LoopMethod method_of(const Loop& loop) const;
 
-  /// Throws InputError if a declaration says `tear = true` and none of its variables is among `tears`.
-  void check_obeyed(const ExprSet& tears) const;
+  /// Throws InputError if a declaration says `tear = true` and `steps` search for none of its variables.
+  void check_obeyed(std::span<const Step> steps) const;
 
   /// For an unknown that says `tear = false`, and that nothing but a search can find.
   [[nodiscard]] InputError cannot_avoid_tearing(Expr atom) const;

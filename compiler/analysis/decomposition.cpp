@@ -6,7 +6,6 @@
 #include <tuple>
 
 #include "compiler/analysis/cheapest_matching.h"
-#include "compiler/analysis/loop_structure.h"
 #include "compiler/analysis/subgraph.h"
 
 namespace settle {
@@ -95,16 +94,10 @@ class Decomposer {
 
   /// A loop without children, paired so that the product of the slopes is largest.
   [[nodiscard]] FeedbackNode paired(const Square& square) const {
-    const int size = static_cast<int>(square.tears.size());
-    Matching matching;
-    if (size > most_unknowns_to_tear) {
-      matching = maximum_matching(incidence_of(square), size);
-    } else {
-      std::vector<std::vector<double>> costs;
-      costs.reserve(size);
-      for (const int residual : square.residuals) costs.push_back(weakness_of(residual, square.tears));
-      matching = cheapest_matching(incidence_of(square), costs);
-    }
+    std::vector<std::vector<double>> costs;
+    costs.reserve(square.residuals.size());
+    for (const int residual : square.residuals) costs.push_back(weakness_of(residual, square.tears));
+    const Matching matching = cheapest_matching(incidence_of(square), costs);
     return {square.tears, picked(square.residuals, matching.row_of_column), {}};
   }
 

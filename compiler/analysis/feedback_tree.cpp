@@ -40,8 +40,7 @@ class TreeBuilder {
   }
 
   [[nodiscard]] Loop build() const {
-    const bool is_flat =
-        structure_.size() > most_unknowns_to_tear || std::ranges::any_of(block_.unknowns, &Unknown::discrete);
+    const bool is_flat = std::ranges::any_of(block_.unknowns, &Unknown::discrete);
     return loop_for(decompose(tear_graph(), is_flat ? 1 : most_levels), in_order_of_writing());
   }
 

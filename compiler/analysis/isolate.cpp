@@ -25,18 +25,11 @@ struct LinearForm {
 class Isolator {
  public:
   Isolator(const Equation& equation, Expr atom) : atom_(atom), side_(equation.left), value_(equation.right) {
-    const Expr residual = equation.residual();
-    // What cancels between the sides is no part of the equation, and may not be known yet.
-    if (atoms_in(residual).size() != atoms_in(std::array{side_, value_}).size()) {
-      side_ = residual;
-      value_ = 0;
-    }
-    for (const Expr node : post_order(std::array{side_, value_, residual}, is_atom)) {
-      if (node == atom || (!is_atom(node) && count_holders(node) > 0)) holders_.insert(node);
-    }
+    mark_holders();
     if (holds(side_) && holds(value_)) {
-      side_ = residual;
+      side_ = equation.residual();
       value_ = 0;
+      mark_holders();
     }
     if (holds(value_)) std::swap(side_, value_);
   }
@@ -51,6 +44,12 @@ class Isolator {
   }
 
  private:
+  void mark_holders() {
+    for (const Expr node : post_order(std::array{side_, value_}, is_atom)) {
+      if (node == atom_ || (!is_atom(node) && count_holders(node) > 0)) holders_.insert(node);
+    }
+  }
+
   [[nodiscard]] bool holds(Expr node) const { return holders_.contains(node); }
   [[nodiscard]] std::ptrdiff_t count_holders(Expr node) const {
     return std::ranges::count_if(node.arguments(), [&](Expr argument) { return holds(argument); });
@@ -193,7 +192,7 @@ class Isolator {
   Expr atom_;
   Expr side_;
   Expr value_;
-  ExprSet holders_;  // the nodes that have the atom in them
+  ExprMarks holders_;  // the nodes that have the atom in them
   Expr requirement_ = 1;
   Expr finite_ = 1;
   Expr smooth_ = 1;

@@ -1,16 +1,15 @@
 #pragma once
-#include <optional>
 #include <vector>
 
 #include "compiler/analysis/annotations.h"
 #include "compiler/analysis/declared_ranges.h"
-#include "runtime/expression/point.h"
+#include "compiler/analysis/start_values.h"
 #include "runtime/support/bipartite.h"
 
 namespace settle {
 
-/// A larger block is not torn: a sparse factorization does that work better.
-inline constexpr int most_unknowns_to_tear = 384;
+/// The search for the fewest tears is for blocks up to this size. Larger ones are torn as networks.
+inline constexpr int most_unknowns_to_search = 384;
 
 /// How an equation can give an unknown inside a loop, best first.
 enum class Directness { as_written, rearranged, indirect };
@@ -41,7 +40,7 @@ struct LoopStructure {
 /// safe wherever a search may go.
 class LoopSurveyor {
  public:
-  LoopSurveyor(const FlatModel& model, const EquationSystem& system, const Annotations& annotations,
+  LoopSurveyor(const FlatModel& model, std::span<const EquationSystem> blocks, const Annotations& annotations,
                DeclaredRanges& ranges);
 
   [[nodiscard]] LoopStructure survey(const EquationSystem& block);
@@ -49,14 +48,10 @@ class LoopSurveyor {
  private:
   [[nodiscard]] Occurrence occurrence_in(const Equation& equation, Expr atom, int number);
   void add_slopes(const EquationSystem& block, LoopStructure& structure);
-  [[nodiscard]] const Point& start_point();
 
-  const FlatModel& model_;
-  const EquationSystem& system_;
   const Annotations& annotations_;
   DeclaredRanges& ranges_;
-  std::optional<Point> start_point_;
-  Point scales_;
+  StartValues start_values_;
 };
 
 }  // namespace settle

@@ -25,7 +25,7 @@ TornOrder TearPropagator::propagate(const std::vector<bool>& is_tear, Preference
   is_known_ = is_tear;
   for (int unknown = 0; unknown < structure_.size(); ++unknown) {
     if (!is_tear[unknown]) continue;
-    of_unknown_[unknown] = {.tears = SmallSet().set(unknown % most_unknowns_to_tear)};
+    of_unknown_[unknown] = {.tears = SmallSet().set(unknown)};
     order.cost.tears += structure_.tear_costs[unknown];
   }
   for (int equation = 0; equation < structure_.size(); ++equation) {
@@ -64,7 +64,7 @@ void TearPropagator::offer(int equation) {
 }
 
 bool TearPropagator::trace(int equation, const Occurrence& target, Lineage& lineage) const {
-  const int origin = structure_.origins[equation] % most_unknowns_to_tear;
+  const int origin = structure_.origins[equation];
   lineage = {.paths = 0, .gain = 0};
   for (const Occurrence& source : structure_.equations[equation]) {
     if (source.unknown == target.unknown) continue;

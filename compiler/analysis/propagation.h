@@ -47,8 +47,7 @@ class TearPropagator {
   [[nodiscard]] long work() const { return work_; }
 
  private:
-  /// In a larger block members share bits, which errs on the side of caution.
-  using SmallSet = std::bitset<most_unknowns_to_tear>;
+  using SmallSet = std::bitset<most_unknowns_to_search>;
 
   /// About all the paths from the tears to a value. A bend is a slope other than 1 or -1.
   struct Lineage {

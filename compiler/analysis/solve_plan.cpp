@@ -4,6 +4,8 @@
 
 #include "compiler/analysis/feedback_tree.h"
 #include "compiler/analysis/isolate.h"
+#include "compiler/analysis/network_tearing.h"
+#include "compiler/analysis/step_cost.h"
 #include "compiler/analysis/tearing.h"
 #include "runtime/model/blocks.h"
 #include "runtime/steady/closed_form.h"
@@ -19,7 +21,7 @@ long effort_per_unknown(const std::vector<EquationSystem>& blocks) {
   long unknowns = 1;
   for (const EquationSystem& block : blocks) {
     const long size = std::ssize(block.unknowns);
-    if (size > 1 && size <= most_unknowns_to_tear) unknowns += size;
+    if (size > 1 && size <= most_unknowns_to_search) unknowns += size;
   }
   return least + shared / unknowns;
 }
@@ -40,12 +42,16 @@ void check_discrete_unknowns(const FlatModel& model, const EquationSystem& block
   }
 }
 
-ReducedSystem unknowns_and_aliases_of(const SortedSystem& sorted) {
-  ReducedSystem reduced{.aliases = sorted.aliases};
-  for (const EquationSystem& block : sorted.blocks) {
-    reduced.system.unknowns.insert(reduced.system.unknowns.end(), block.unknowns.begin(), block.unknowns.end());
+/// The unknowns that have taken over a min or a max from their aliases.
+std::vector<Unknown> with_other_limits(const FlatModel& model, const std::vector<EquationSystem>& blocks) {
+  std::vector<Unknown> found;
+  for (const EquationSystem& block : blocks) {
+    for (const Unknown& unknown : block.unknowns) {
+      const Unknown declared = unknown_for(model, unknown.atom);
+      if (unknown.min != declared.min || unknown.max != declared.max) found.push_back(unknown);
+    }
   }
-  return reduced;
+  return found;
 }
 
 class Planner {
@@ -54,11 +60,10 @@ class Planner {
       : model_(model),
         closed_forms_(closed_forms),
         blocks_(sorted.blocks),
-        reduced_(unknowns_and_aliases_of(sorted)),
         effort_per_unknown_(effort_per_unknown(blocks_)),
-        annotations_(model, reduced_),
-        ranges_(model, reduced_.system.unknowns),
-        surveyor_(model, reduced_.system, annotations_, ranges_) {}
+        annotations_(model, sorted),
+        ranges_(model, with_other_limits(model, blocks_)),
+        surveyor_(model, blocks_, annotations_, ranges_) {}
 
   std::vector<Step> steps() {
     std::vector<Step> steps;
@@ -68,8 +73,7 @@ class Planner {
         steps.push_back(block.unknowns.size() == 1 ? single(block) : torn(block));
       }
     }
-    const std::vector<Expr> tears = iterated_atoms(steps);
-    annotations_.check_obeyed({tears.begin(), tears.end()});
+    annotations_.check_obeyed(steps);
     return steps;
   }
 
@@ -108,16 +112,39 @@ class Planner {
 
   Step torn(const EquationSystem& block) {
     check_discrete_unknowns(model_, block);
+    if (std::ssize(block.unknowns) > most_unknowns_to_search) {
+      const TornOrder order = tear_network(block, find_definitions(block, annotations_, ranges_), ranges_);
+      require_complete(block, order);
+      return flat_loop(block, order, annotations_);
+    }
     const LoopStructure structure = surveyor_.survey(block);
-    const TornOrder order = choose_tears(structure, effort_per_unknown_ * structure.size());
+    const TornOrder fewest = choose_tears(structure, effort_per_unknown_ * structure.size());
+    require_complete(block, fewest);
+    if (may_be_network(block)) {
+      const TornOrder order = tear_network(block, find_definitions(block, annotations_, ranges_), ranges_);
+      if (order.is_complete() &&
+          newton_step_cost(structure.incidence, order) < newton_step_cost(structure.incidence, fewest)) {
+        return flat_loop(block, order, annotations_);
+      }
+    }
+    return build_feedback_tree(block, structure, fewest, annotations_);
+  }
+
+  /// A modeller who chooses tears or methods counts on getting no more tears than are needed.
+  [[nodiscard]] bool may_be_network(const EquationSystem& block) const {
+    // In a smaller block either step is quick, and the feedback tree helps with hard cases.
+    constexpr std::size_t fewest_unknowns = 100;
+    const auto steers_search = [&](const Unknown& unknown) { return annotations_.steers_search(unknown.atom); };
+    return block.unknowns.size() >= fewest_unknowns && std::ranges::none_of(block.unknowns, steers_search);
+  }
+
+  void require_complete(const EquationSystem& block, const TornOrder& order) const {
     if (!order.is_complete()) throw annotations_.cannot_avoid_tearing(block.unknowns[order.unreached.front()].atom);
-    return build_feedback_tree(block, structure, order, annotations_);
   }
 
   const FlatModel& model_;
   ClosedForms closed_forms_;
   const std::vector<EquationSystem>& blocks_;
-  ReducedSystem reduced_;
   long effort_per_unknown_;
   Annotations annotations_;
   DeclaredRanges ranges_;

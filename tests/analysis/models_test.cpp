@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <catch2/catch.hpp>
 
 #include "compiler/flatten/flatten.h"
@@ -56,8 +57,9 @@ TEST_CASE_METHOD(Planned, "The power grid searches for voltages and angles, and 
   }
 }
 
-TEST_CASE_METHOD(Planned, "A square mesh of pipes needs one flow for each ring") {
-  const int side = GENERATE(4, 7, 10);
+TEST_CASE_METHOD(Planned,
+                 "A small mesh of pipes needs one flow for each ring, and a larger one is solved as a sparse network") {
+  const int side = GENERATE(4, 6, 10);
   plan_text(concat("model Mesh constant Integer n = ", side, R"(;
       parameter Real k = 1e8;
       Real p[n, n](each start = 1e5), east[n, n - 1](each start = 0.01), south[n - 1, n](each start = 0.01);
@@ -75,7 +77,11 @@ TEST_CASE_METHOD(Planned, "A square mesh of pipes needs one flow for each ring")
         end if;
       end for;
     end Mesh;)"));
-  CHECK(std::ssize(tears) == (side - 1) * (side - 1));
+  if (side < 10) {
+    CHECK(std::ssize(tears) == (side - 1) * (side - 1));
+  } else {
+    CHECK(std::ranges::count_if(tears, [](const std::string& tear) { return tear.front() == 'p'; }) == side * side - 1);
+  }
 }
 
 TEST_CASE_METHOD(Planned, "A cascade is not solved by stepping from stage to stage") {

@@ -160,17 +160,18 @@ TEST_CASE("Slopes of 1 do not add up without limit") {
   CHECK(worst_gain(m) <= 1e6);
 }
 
-TEST_CASE("A large block is left whole, except for what must not be torn") {
+TEST_CASE("A large recurrence is torn at every other step, but not where it must not be") {
   Sketch m;
   const std::vector<Expr> v = m.array("v", 5000);
   m.equate(v[0], cos(v.back()));
   for (int k = 1; k < 5000; ++k) m.repeat(v[k], cos(v[k - 1]));
-  CHECK(tear_count(m) == 5000);
-  m.model.declarations[17].tearing = Tearing::never;
+  CHECK(tear_count(m) == 2500);
+  for (const int k : {17, 18, 19}) m.model.declarations[k].tearing = Tearing::never;
+  m.model.declarations[21].tearing = Tearing::always;
   const SolvePlan plan = plan_of(m);
-  const Loop& loop = std::get<Loop>(plan.steps.at(0));
-  CHECK(loop.feedback == Feedback::complex);
-  CHECK(std::get<Assignment>(loop.steps.at(0)).unknown.atom == v[17]);
+  CHECK(std::get<Loop>(plan.steps.at(0)).feedback == Feedback::complex);
+  const std::vector<Expr> tears = iterated_atoms(plan.steps);
+  for (const int k : {17, 18, 19, 21}) CHECK(std::ranges::count(tears, v[k]) == (k == 21 ? 1 : 0));
 }
 
 TEST_CASE("A discrete unknown is a tear only if it depends on itself") {
@@ -230,6 +231,27 @@ TEST_CASE("Random systems get valid plans that keep their solution") {
     }
   }
   CHECK(nested > 20);
+}
+
+TEST_CASE("Large random systems get valid plans too, with annotations or without") {
+  std::mt19937 random(5);
+  std::size_t followers = 0;
+  for (int trial = 0; trial < 12; ++trial) {
+    INFO("trial " << trial);
+    Sketch m;
+    const std::vector<Expr> x = m.array("x", 400 + 150 * trial);
+    Point solution;
+    for (const Expr atom : x) solution.set(atom, std::uniform_real_distribution(0.5, 1.5)(random));
+    add_random_equations(m, x, solution, random);
+    for (std::size_t k = 0; trial % 2 == 1 && k < x.size(); k += 20) {
+      if (m.model.equations[k].left == x[k]) m.model.declarations[k].tearing = Tearing::never;
+    }
+    for (const TornLoop& loop : torn_loops(plan_of(m))) {
+      check_solves(loop, solution);
+      followers += loop.followers.size();
+    }
+  }
+  CHECK(followers > 1000);
 }
 
 }  // namespace
