@@ -36,6 +36,7 @@ function(_settle_emit target folder stem)
   add_custom_command(
     OUTPUT "${base}.stamp"
     BYPRODUCTS "${base}.h" "${base}_api.h" "${base}.cpp" "${base}_kernel.cpp" "${base}_main.cpp" "${base}_foreign.c"
+               "${base}_tables.inc"
     COMMAND "${program}" emit ${words} ${given_CLASS} ${given_SET} "--name=${stem}" --sources-only -o "${folder}"
             "--stamp=${base}.stamp" "--depfile=${base}.d"
     DEPENDS "${program}"

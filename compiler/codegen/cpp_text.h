@@ -25,6 +25,8 @@ class Identifiers {
  public:
   /// A new identifier, as like `name` as it can be. It is no keyword, no likely macro, and not one given before.
   std::string add(std::string_view name);
+  /// Keeps `add` from giving this one.
+  void reserve(std::string identifier) { taken_.insert(std::move(identifier)); }
 
  private:
   std::set<std::string> taken_;

@@ -4,8 +4,7 @@
 #include <cmath>
 
 #include "compiler/codegen/cpp_text.h"
-#include "compiler/codegen/roll.h"
-#include "runtime/expression/foreign.h"
+#include "runtime/expression/function.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -20,7 +19,18 @@ bool is_small_whole(Expr node) {
          std::abs(node.value()) <= largest_power_by_multiplication;
 }
 
+/// The C++ compiler works these out as Settle does. Any other constant is written as its value.
+bool is_plain_arithmetic(Expr node) {
+  constexpr int most_nodes = 7;
+  const auto is_plain = [](Expr part) { return is_literal(part) || is_plain_arithmetic(part); };
+  return node.op() >= Op::add && node.op() <= Op::negate && node.constant_size() <= most_nodes &&
+         std::ranges::all_of(node.arguments(), is_plain);
+}
+
+bool is_written_as_a_number(Expr node) { return node.is_constant() && !is_plain_arithmetic(node); }
+
 Precedence precedence_of(Expr node) {
+  if (is_written_as_a_number(node) || node.op() == Op::loop_result || node.op() == Op::call) return Precedence::primary;
   if (node.op() == Op::sum) return Precedence::sum;
   // -(a * b) is written -a * b.
   return node.op() == Op::negate ? Precedence::product : notation_of(node.op()).precedence;
@@ -30,16 +40,22 @@ Precedence precedence_of(Expr node) {
 
 std::string FormulaPrinter::print(Expr node, Precedence least) const {
   if (const auto named = names_.find(node); named != names_.end()) return named->second;
-  return precedence_of(node) < least ? concat("(", definition_of(node), ")") : definition_of(node);
+  if (is_mark(node.op()) && !node.is_constant()) return print(node[0], least);
+  return precedence_of(node) < least ? concat("(", print_operation(node), ")") : print_operation(node);
+}
+
+std::string FormulaPrinter::list(std::span<const Expr> nodes) const {
+  std::vector<std::string> texts;
+  for (const Expr node : nodes) texts.push_back((*this)(node));
+  return join(texts, ", ");
 }
 
 std::vector<std::string> FormulaPrinter::print_operands(Expr node, Precedence first, Precedence others) const {
   std::vector<std::string> operands;
   for (const Expr operand : node.arguments()) operands.push_back(print(operand, operands.empty() ? first : others));
-  // Left alone, C++ would work 1 / 3 out in whole numbers, and round 0.1 * 3.
-  if (!operands.empty() && std::ranges::all_of(node.arguments(), is_literal)) {
-    operands[0] = concat(target_ == Target::expressions ? "Expr(" : "Real(", operands[0], ")");
-  }
+  // Left alone, C++ would work 1 / 3 out in whole numbers.
+  const bool is_whole = !operands.empty() && operands[0].find_first_not_of("-0123456789") == std::string::npos;
+  if (is_whole && std::ranges::all_of(node.arguments(), is_written_as_a_number)) operands[0] += ".0";
   return operands;
 }
 
@@ -62,40 +78,17 @@ std::string FormulaPrinter::print_infix(Expr node) const {
   return concat(sides[1], " >", notation.name.substr(1), " ", sides[0]);
 }
 
-std::string FormulaPrinter::print_sum(Expr node) const {
-  std::vector<std::string> terms = print_operands(node, Precedence::sum, Precedence::sum);
-  if (target_ == Target::expressions) terms = roll_terms(terms);
-  // A compiler nests a + b + c, and has its limits. A list it does not.
-  if (target_ == Target::expressions && terms.size() > 3) return concat("apply(Op::sum, {", join(terms, ", "), "})");
-  return join(terms, " + ");
-}
-
-std::string FormulaPrinter::definition_of(Expr node) const {
-  const Notation notation = notation_of(node.op());
-  const auto arguments = [&] {
-    return join(print_operands(node, Precedence::conditional, Precedence::conditional), ", ");
-  };
+std::string FormulaPrinter::print_operation(Expr node) const {
+  if (is_written_as_a_number(node)) return number_literal(node.value());
   switch (node.op()) {
-    case Op::constant: return literal_hole(node.value());
-    case Op::symbol: return paths_[node.index()];
-    case Op::local: return concat("local(", subscript_hole(node.index()), ")");
-    case Op::sum: return print_sum(node);
-    case Op::foreign: {
-      const ForeignFunction& function = function_of(node);
-      const std::vector<std::string> operands = print_operands(node, Precedence::conditional, Precedence::conditional);
-      return concat("model.call_c(", string_literal(function.name), ", call_", function.entry, ", ",
-                    function.result_count, ", {", join(std::span(operands).subspan(1), ", "), "})");
-    }
-    case Op::loop:
-    case Op::loop_result: return concat("apply(Op::", notation.name, ", {", arguments(), "})");
+    case Op::sum: return join(print_operands(node, Precedence::sum, Precedence::product), " + ");
+    case Op::loop_result: return (*this)(node[0]);
+    case Op::call: return concat((*function_names_)[node[0].index()], "<Real>(", list(arguments_of_call(node)), ")");
     // The space keeps it apart from the sign of a literal that may follow.
     case Op::negate: return concat("- ", print(node[0], Precedence::product));
     case Op::logical_not: return concat("!", print(node[0], Precedence::primary));
-    case Op::enclosed:
-      if (target_ == Target::any_number) return concat("Real(", literal_hole(node.value()), ")");
-      break;
     case Op::power:
-      if (target_ == Target::any_number && is_small_whole(node[1]) && !is_literal(node[0])) {
+      if (is_small_whole(node[1])) {
         const std::string power =
             concat("pow<", static_cast<int>(std::abs(node[1].value())), ", Real>(", (*this)(node[0]), ")");
         return node[1].value() > 0 ? power : concat("(1 / ", power, ")");
@@ -103,7 +96,9 @@ std::string FormulaPrinter::definition_of(Expr node) const {
       break;
     default: break;
   }
-  return notation.precedence == Precedence::primary ? concat(notation.name, "(", arguments(), ")") : print_infix(node);
+  const Notation notation = notation_of(node.op());
+  return notation.precedence == Precedence::primary ? concat(notation.name, "(", list(node.arguments()), ")")
+                                                    : print_infix(node);
 }
 
 }  // namespace settle

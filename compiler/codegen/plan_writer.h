@@ -2,23 +2,19 @@
 #include <string>
 #include <vector>
 
-#include "compiler/analysis/solve_plan.h"
-#include "runtime/expression/walk.h"
+#include "compiler/codegen/family_writer.h"
 
 namespace settle {
 
-struct PlanCode {
-  std::string plan;
-  ExprMap<std::string> loops;  ///< by their first tear variables
+/// A program's C++, in the order that a reader wants it.
+struct ProgramCode {
+  std::string plan;                ///< `Work`, then the families of the parameters, of the plan, and of all that is watched
+  std::vector<std::string> loops;  ///< the part of that for each of the plan's loops
+  std::string equations;           ///< the equations as they were written, and the list of all families
 };
 
-/// Is straight-line code worth it? A plan that repeats one equation hundreds of times is better served by the engines'
-/// sparse solvers, and a `while` cannot run in lanes.
-[[nodiscard]] bool suits_a_kernel(const SolvePlan& plan);
-
-/// The structs `Work` and `Plan`, and one for each loop, in the words of runtime/kernel/plan_vocabulary.h.
-/// `paths` are the symbols' members. `parts` gets the same in pieces.
-[[nodiscard]] std::string write_plan(const FlatModel& model, const SolvePlan& plan,
-                                     const std::vector<std::string>& paths, PlanCode* parts = nullptr);
+[[nodiscard]] ProgramCode write_program(const FlatModel& model, const SymbolStructs& symbols,
+                                        const FunctionCode& functions, const Program& program, const Plan& plan,
+                                        const ProgramSource& source);
 
 }  // namespace settle

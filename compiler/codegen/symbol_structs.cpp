@@ -4,7 +4,6 @@
 #include <map>
 
 #include "compiler/codegen/cpp_text.h"
-#include "compiler/codegen/roll.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -86,7 +85,7 @@ class StructWriter {
     std::string inner;
     for (const auto& [subscripts, element] : member.elements) {
       std::string element_path = concat(path, ".", name);
-      for (const int subscript : subscripts) element_path += concat("[", subscript_hole(subscript), "]");
+      for (const int subscript : subscripts) element_path += concat("[", subscript, "]");
       std::string members = members_of(element, element_path);
       if (inner.empty()) inner = std::move(members);
     }

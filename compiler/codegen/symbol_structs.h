@@ -9,7 +9,7 @@ namespace settle {
 /// The structs `Parameters` and `Variables`, whose members mirror the model's components and arrays.
 struct SymbolStructs {
   std::string definitions;
-  /// For each symbol, its member with holes for subscripts: `v.pipe[2].q`.
+  /// For each symbol, its member: `v.pipe[2].q`.
   std::vector<std::string> paths;
 };
 

@@ -32,15 +32,13 @@ const GeneratedFile& mpi_source() {
 /// The slowest to compile come first.
 std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolchain& toolchain, Product product) {
   std::vector<Unit> units;
-  if (!code.kernel.text.empty()) {
-    const bool portable = target == Target::portable;
-    if (target != Target::single_cases && product != Product::fmu_binary) {
-      for (const Flags& flags : portable ? lane_kernel_flags() : std::vector<Flags>{best_lane_kernel_flags()}) {
-        units.push_back({&code.kernel, flags, true});
-      }
+  const bool portable = target == Target::portable;
+  if (target != Target::single_cases && code.verbs.needs_steady_program()) {
+    for (const Flags& flags : portable ? lane_kernel_flags() : std::vector<Flags>{best_lane_kernel_flags()}) {
+      units.push_back({&code.kernel, flags, true});
     }
-    units.push_back({&code.kernel, scalar_kernel_flags() + (portable ? Command{} : Command{"-march=native"})});
   }
+  units.push_back({&code.kernel, scalar_kernel_flags() + (portable ? Command{} : Command{"-march=native"})});
   units.push_back({&code.declaration, {"-O0"}});
   const std::array entry_points{&code.main, &code.c_interface, &code.fmu};
   units.push_back({entry_points[static_cast<std::size_t>(product)], {"-O0"}});
@@ -54,7 +52,11 @@ std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolc
   Digest shared;
   shared.add(toolchain.identity);
   for (const GeneratedFile& header : code.headers) shared.add(header.name).add(header.text);
-  for (Unit& unit : units) unit.object = Digest(shared).add(unit.source->text).add_all(unit.flags).hex() + ".o";
+  for (Unit& unit : units) {
+    Digest digest = shared;
+    if (unit.source == &code.declaration) digest.add(code.tables.text);
+    unit.object = digest.add(unit.source->text).add_all(unit.flags).hex() + ".o";
+  }
   return units;
 }
 
@@ -84,6 +86,7 @@ class Workshop {
         folder_(cache.folder()),
         product_flags_(product_flags(product, code, folder_)) {
     for (const GeneratedFile& file : code.headers) write_file(folder_ / file.name, file.text);
+    write_file(folder_ / code.tables.name, code.tables.text);
   }
 
   void compile(const std::vector<Unit>& units) const {
@@ -137,7 +140,7 @@ class Workshop {
 
 }  // namespace
 
-Program build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain, const Cache& cache,
+Binary build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain, const Cache& cache,
                       Product product) {
   const std::vector<Unit> units = units_of(code, target, toolchain, product);
   Digest digest;
@@ -148,7 +151,7 @@ Program build_program(const GeneratedCode& code, Target target, const Toolchain&
 
   const Workshop workshop(code, toolchain, cache, product);
   workshop.compile(units);
-  Program program{workshop.link(units)};
+  Binary program{workshop.link(units)};
   if (cache.store(key, program.image)) program.key = key;
   cache.trim();
   return program;

@@ -16,14 +16,14 @@ enum class Target {
 
 enum class Product { executable, shared_library, fmu_binary };
 
-struct Program {
+struct Binary {
   std::string image;  ///< the executable's bytes
   std::string key;    ///< under which the cache has them; empty if it does not
 };
 
 /// Compiles a simulator's sources side by side and links them with the runtime, except for what the cache has already.
 /// Throws EnvironmentError, with what the compiler said, if that fails.
-[[nodiscard]] Program build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain,
+[[nodiscard]] Binary build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain,
                                     const Cache& cache, Product product = Product::executable);
 
 }  // namespace settle

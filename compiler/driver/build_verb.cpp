@@ -17,7 +17,7 @@ ExitStatus build(const Invocation& invocation) {
   require_writable(invocation, path);
   Toolchain toolchain = find_toolchain();
   if (invocation.line.has("--mpi")) toolchain.mpi = find_mpi_flags();
-  const Program program = build_program(code, target, toolchain, Cache::of_user(), product);
+  const Binary program = build_program(code, target, toolchain, Cache::of_user(), product);
   write_depfile(invocation, {path});
   write_file(path, program.image, AtomicFile::Kind::program);
   announce(invocation, "build", model,
@@ -34,7 +34,7 @@ CompilerVerb build_verb() {
                        {"--cpu", "portable|native", "pick the vector instructions at each start (the default), or now"},
                        {"--mpi", "", "link Open MPI, so that under mpirun a sweep is spread over the ranks"},
                        {"--shared", "", "a shared library with the C interface of settle.h, and not a program"},
-                       name_option,
+                       verbs_option, name_option,
                        depfile_option},
            .example = "-o plant\n--shared -o libplant.so"},
           build};

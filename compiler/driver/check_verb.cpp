@@ -1,4 +1,4 @@
-#include "compiler/analysis/simulator_plans.h"
+#include "compiler/lowering/pipeline.h"
 #include "compiler/driver/verbs.h"
 #include "runtime/dynamics/dynamic_system.h"
 #include "runtime/io/json.h"
@@ -12,7 +12,7 @@ ExitStatus check(const Invocation& invocation) {
   const LoadedModel loaded = load_model(invocation.request, invocation.library, UnitConflicts::refuse);
   const FlatModel& model = loaded.model;
   const EquationSystem system = in_time(model).written;
-  std::ignore = plan_steady_state(model);
+  check_tearing(model);
   std::ignore = given_values(model, loaded.settings);
 
   const std::size_t unknowns = system.unknowns.size();

@@ -25,7 +25,7 @@ std::vector<CompilerVerb> verb_table() {
   std::vector<CompilerVerb> verbs{check_verb(), explain_verb(), signs_verb(), qp_verb(),
                                   emit_verb(),  build_verb(),   fmu_verb()};
   for (CompilerVerb& verb : verbs) add_options(verb.usage, {set_in_model, json_option, report_option});
-  for (const Usage& usage : run_verbs()) verbs.push_back(run_verb(usage));
+  for (const Usage& usage : run_verbs(all_verbs())) verbs.push_back(run_verb(usage));
   for (CompilerVerb& verb : verbs) add_options(verb.usage, model_options());
   verbs.push_back(fit_verb());
   return verbs;

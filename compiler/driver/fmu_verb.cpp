@@ -24,10 +24,10 @@ ExitStatus export_fmu(const Invocation& invocation) {
   const FlatModel model = standalone_model(invocation);
   // A model that cannot be simulated is refused here, and not in somebody else's tool.
   std::ignore = in_time(model);
-  const GeneratedCode code = standalone_code(invocation, model, Layout::as_written);
+  const GeneratedCode code = standalone_code(invocation, model, Layout::as_written, VerbChoice("simulate"));
   const std::string description = model_description(model, code.identifier, "Settle " SETTLE_VERSION);
   require_writable(invocation, path);
-  const Program binary = build_program(code, Target::portable, find_toolchain(), Cache::of_user(), Product::fmu_binary);
+  const Binary binary = build_program(code, Target::portable, find_toolchain(), Cache::of_user(), Product::fmu_binary);
   write_depfile(invocation, {path});
   write_file(path, zip_archive({{"modelDescription.xml", description},
                                 {concat("binaries/", platform(), "/", code.identifier, ".so"), binary.image}}));

@@ -45,7 +45,7 @@ LoadedModel load_model(const ModelRequest& request, Library& library, UnitConfli
   for (const std::string& path : request.paths) library.add_path(path);
   for (const std::string& folder : request.library_folders) library.add_library_folder(folder);
   library.add_search_path(request.search_path);
-  Flattened flat = flatten(library, request.model_name, overrides);
+  Flattened flat = flatten(library, request.model_name, overrides, Calls::kept);
 
   const bool refuse = unit_conflicts == UnitConflicts::refuse;
   for (Diagnostic& conflict : flat.unit_conflicts) {

@@ -1,14 +1,18 @@
 #include <unistd.h>
 
+#include <cmath>
 #include <filesystem>
 
-#include "compiler/analysis/simulator_plans.h"
 #include "compiler/driver/build_program.h"
 #include "compiler/driver/manifest.h"
 #include "compiler/driver/verbs.h"
+#include "compiler/driver/process.h"
+#include "compiler/lowering/pipeline.h"
 #include "runtime/app/app.h"
+#include "runtime/support/memory.h"
 #include "runtime/io/colour.h"
 #include "runtime/support/digest.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {
@@ -22,10 +26,36 @@ LoadedModel load_for_a_run(const Invocation& invocation) {
 }
 
 ExitStatus interpret(const Invocation& invocation, const std::vector<std::string>& words) {
-  Simulator simulator{load_for_a_run(invocation).model};
-  if (const std::optional<SolvePlan> plan = plan_steady_state(simulator.model))
-    simulator.steady_loops = torn_loops(*plan);
-  return answer(simulator, words, write_output, write_message, {.has_colour = takes_colour(STDOUT_FILENO)});
+  const Simulator simulator = interpreted_simulator(load_for_a_run(invocation).model);
+  return_free_memory();
+  return answer(simulator, words, write_output, write_message, {.verbs = all_verbs(), .has_colour = takes_colour(STDOUT_FILENO)});
+}
+
+constexpr Option interpret_option{"--interpret", "", "answer without a C++ compiler: at once, but slower for each case"};
+constexpr Option compile_option{"--compile", "", "generate and compile the simulator, or take it from the cache"};
+
+/// The interpreter is a few times slower than generated code, and compiling takes a second or more. Only a sweep of
+/// many cases makes up for that; the proofs never run generated code.
+bool is_worth_compiling(const Invocation& invocation, std::string_view verb) {
+  constexpr double most_interpreted_cases = 2000;
+  if (verb != "sweep") return false;
+  double cases = 1;
+  if (const std::optional<std::string> table = invocation.line.value("--cases")) {
+    constexpr double bytes_per_case = 20;
+    std::error_code unknown;
+    const auto bytes = static_cast<double>(std::filesystem::file_size(*table, unknown));
+    cases = unknown ? HUGE_VAL : bytes / bytes_per_case;
+  }
+  for (const std::string& axis : invocation.line.values("--grid")) cases *= parse_number(axis.substr(axis.rfind(':') + 1)).value_or(1);
+  return cases > most_interpreted_cases;
+}
+
+bool wants_compiling(const Invocation& invocation, std::string_view verb) {
+  const bool interprets = invocation.line.has(interpret_option.name);
+  const bool compiles = invocation.line.has(compile_option.name);
+  if (interprets && compiles) throw UsageError("give either --interpret or --compile");
+  if (interprets || compiles) return compiles;
+  return environment_variable("SETTLE_COMPILE") == "1" || is_worth_compiling(invocation, verb);
 }
 
 /// Under this key the cache has the manifests of the latest compilations of the same files, the newest first.
@@ -37,7 +67,10 @@ std::string history_key(const ModelRequest& request, Target target, const Toolch
   return digest.add_all(request.library_folders).add(request.search_path).hex() + ".manifests";
 }
 
-Program find_or_build(const Invocation& invocation, Target target, const Cache& cache) {
+/// A sweep waits for no more than it needs. The other verbs share one simulator.
+VerbChoice verbs_for(Target target) { return target == Target::native ? VerbChoice("sweep") : VerbChoice(); }
+
+Binary find_or_build(const Invocation& invocation, Target target, const Cache& cache) {
   const Toolchain toolchain = find_toolchain();
   const std::string key = history_key(invocation.request, target, toolchain);
   std::vector<Manifest> history = manifests_from(cache.find(key).value_or(""));
@@ -50,7 +83,7 @@ Program find_or_build(const Invocation& invocation, Target target, const Cache& 
   }
 
   const LoadedModel loaded = load_for_a_run(invocation);
-  Program program = build_program(generate_code(loaded.model, Layout::as_written), target, toolchain, cache);
+  Binary program = build_program(generate_code(loaded.model, {.verbs = verbs_for(target)}), target, toolchain, cache);
   if (program.key.empty()) {
     report({.message = "the cache cannot be written, so the model is compiled for every run",
             .help = "set SETTLE_CACHE_DIR to a folder of your own",
@@ -73,10 +106,10 @@ ExitStatus run(const Invocation& invocation, const Usage& usage) {
       throw UsageError("'" + source + "' is a source of the model, and would be overwritten");
     }
   }
-  if (invocation.line.has("--interpret")) return interpret(invocation, words);
+  if (!wants_compiling(invocation, usage.name)) return interpret(invocation, words);
 
   const Cache cache = Cache::of_user();
-  const Program program =
+  const Binary program =
       find_or_build(invocation, usage.name == "sweep" ? Target::native : Target::single_cases, cache);
   words.insert(words.begin(), program.key.empty() ? "" : cache.path_of(program.key));
   become(program.image, words);
@@ -86,7 +119,7 @@ ExitStatus run(const Invocation& invocation, const Usage& usage) {
 
 CompilerVerb run_verb(const Usage& simulator_usage) {
   Usage usage = simulator_usage;
-  usage.options.push_back({"--interpret", "", "answer without a C++ compiler: at once, but slower for each case"});
+  usage.options.insert(usage.options.end(), {interpret_option, compile_option});
   return {usage, [simulator_usage](const Invocation& invocation) { return run(invocation, simulator_usage); }};
 }
 

@@ -64,7 +64,7 @@ void write_depfile(const Invocation& invocation, const std::vector<std::string>&
   write_file(*depfile, dependency_rule(outputs, inputs));
 }
 
-GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout) {
+GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout, const VerbChoice& verbs) {
   const std::optional<std::string> name = invocation.line.value(name_option.name);
   const auto is_plain = [](unsigned char letter) {
     return letter < 128 && (std::isalnum(letter) != 0 || letter == '_');
@@ -72,7 +72,10 @@ GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& mod
   if (name && (name->empty() || !std::ranges::all_of(*name, is_plain))) {
     throw UsageError(concat("--name needs letters, digits and underscores, not '", *name, "'"));
   }
-  return generate_code(model, layout, name.value_or(""));
+  const std::optional<std::string> chosen = invocation.line.value(verbs_option.name);
+  GeneratedCode code = generate_code(model, {layout, name.value_or(""), chosen ? VerbChoice(*chosen) : verbs});
+  std::ranges::for_each(code.warnings, report);
+  return code;
 }
 
 FlatModel standalone_model(const Invocation& invocation) {

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <mutex>
 
-#include "runtime/api/proofs.h"
+#include "runtime/api/provers.h"
+#include "runtime/program/model_recorder.h"
 #include "runtime/api/steady_worker.h"
 #include "runtime/support/text.h"
 
@@ -65,7 +66,7 @@ class PooledEngine final : public Engine {
 
   [[nodiscard]] Outcome bounds(std::span<const Given> given, const ProofOptions& options,
                                std::vector<RangeRow>& modes) const override try {
-    return prove_bounds(declare_, given, options, modes);
+    return model_provers().bounds(declare_, given, options, modes);
   } catch (...) {
     // No mode at all would say that there is no steady state.
     constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -76,7 +77,7 @@ class PooledEngine final : public Engine {
 
   [[nodiscard]] Outcome envelope(std::span<const Given> given, std::span<const double> times,
                                  const ProofOptions& options, std::vector<RangeRow>& rows) const override try {
-    return prove_envelope(declare_, given, times, options, rows);
+    return model_provers().envelope(declare_, given, times, options, rows);
   } catch (...) {
     return outcome_of_exception();
   }
@@ -86,6 +87,13 @@ class PooledEngine final : public Engine {
   static constexpr std::size_t most_idle_workers = 256;
 
   [[noreturn]] static void fail_for_sizes() { throw UsageError("the arrays do not have the model's sizes"); }
+
+  [[nodiscard]] const Provers& model_provers() const {
+    ModelRecorder model;
+    declare_(model);
+    if (model.provers == nullptr) throw UsageError("this needs a model that was built with bounds or envelope among its --verbs");
+    return *model.provers;
+  }
 
   template <class Test>
   Worker borrow(const Test& suits) const {

@@ -2,16 +2,14 @@
 
 #include <cmath>
 
-#include "runtime/kernel/model_recorder.h"
+#include "runtime/program/recorded_simulator.h"
 #include "runtime/support/text.h"
 
 namespace settle::api {
 
 Instance::Instance(Declare declare) {
   const Graph::Scope scope(graph);
-  ModelRecorder recorder;
-  declare(recorder);
-  simulator = std::move(recorder).finish();
+  simulator = recorded_simulator(declare);
   variables = symbols_where(model, [](Role role) { return !is_given(role); });
   parameter_count = model.variables.size() - variables.size();
 }

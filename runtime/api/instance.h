@@ -1,7 +1,7 @@
 #pragma once
 #include "runtime/api/engine.h"
 #include "runtime/expression/graph.h"
-#include "runtime/kernel/simulator.h"
+#include "runtime/program/simulator.h"
 #include "runtime/model/settings.h"
 
 namespace settle::api {

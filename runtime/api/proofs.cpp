@@ -1,9 +1,9 @@
-#include "runtime/api/proofs.h"
-
 #include <algorithm>
 #include <cmath>
 
 #include "runtime/api/instance.h"
+#include "runtime/api/provers.h"
+#include "runtime/program/model_recorder.h"
 #include "runtime/bounds/steady_bounds.h"
 #include "runtime/envelope/envelope.h"
 #include "runtime/support/text.h"
@@ -55,8 +55,6 @@ Outcome verdict_on(const Envelope& envelope, const FlatModel& model) {
           concat("the proof ends at time ", envelope.outer.reached, ": ", envelope.outer.obstacle)};
 }
 
-}  // namespace
-
 Outcome prove_bounds(Declare declare, std::span<const Given> given, const ProofOptions& options,
                      std::vector<RangeRow>& modes) {
   modes.clear();
@@ -64,7 +62,7 @@ Outcome prove_bounds(Declare declare, std::span<const Given> given, const ProofO
   Instance instance(declare);
   const Graph::Scope scope(instance.graph);
   const SteadyBounds bounds = bound_steady_states(
-      instance.model, instance.settings_from(given),
+      instance.simulator.equations(), instance.settings_from(given),
       {.gap = options.gap, .time_limit = options.time_limit, .threads = static_cast<unsigned>(options.threads)});
   modes.reserve(bounds.modes.size());
   for (const Mode& mode : bounds.modes) modes.push_back(row_of(mode, instance));
@@ -81,7 +79,7 @@ Outcome prove_envelope(Declare declare, std::span<const Given> given, std::span<
   Instance instance(declare);
   const Graph::Scope scope(instance.graph);
   const Envelope envelope =
-      find_envelope(instance.model, instance.settings_from(given), instance.variables,
+      find_envelope(instance.simulator.equations(), instance.settings_from(given), instance.variables,
                     {.times = times, .gap = options.gap, .time_limit = options.time_limit, .threads = options.threads});
   const std::size_t count = instance.variables.size();
   rows.reserve(envelope.outer.at_times.size());
@@ -90,7 +88,11 @@ Outcome prove_envelope(Declare declare, std::span<const Given> given, std::span<
     rows.push_back({ends_of(std::span(envelope.outer.at_times[k]).first(count)),
                     was_reached ? ends_of(envelope.inner.at_times[k]) : std::vector<Range>(count)});
   }
-  return verdict_on(envelope, instance.model);
+  return verdict_on(envelope, instance.simulator.equations());
 }
+
+}  // namespace
+
+constinit const Provers provers{prove_bounds, prove_envelope};
 
 }  // namespace settle::api

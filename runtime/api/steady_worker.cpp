@@ -8,15 +8,13 @@
 namespace settle::api {
 namespace {
 
-/// As the verb `steady` does, which says what is wrong. It takes a new graph, as one would grow with every new value.
-Outcome solve_alone(Declare declare, std::span<const Given> given, std::span<double> values) try {
+/// As the verb `steady` does, which says what is wrong.
+Outcome solve_alone(const Instance& instance, std::span<const Given> given, std::span<double> values) try {
   std::ranges::fill(values, std::numeric_limits<double>::quiet_NaN());
-  Instance instance(declare);
-  const Graph::Scope scope(instance.graph);
   const SteadyState state = solve_steady_state(instance.simulator, instance.settings_from(given), Strategy::automatic);
   if (state.failure) return {Status::no_full_answer, to_text(*state.failure)};
-  std::ranges::transform(instance.variables, values.begin(), [&](Expr variable) { return state.values[variable]; });
-  const auto violated = std::ranges::find(state.violated, Severity::error, &Assertion::severity);
+  std::ranges::transform(instance.variables, values.begin(), [&](Expr variable) { return state.values[variable.index()]; });
+  const auto violated = std::ranges::find(state.violated, Severity::error, &Notice::severity);
   return violated == state.violated.end() ? Outcome() : Outcome{Status::assertion_violated, violated->message};
 } catch (...) {
   return outcome_of_exception();
@@ -25,7 +23,7 @@ Outcome solve_alone(Declare declare, std::span<const Given> given, std::span<dou
 }  // namespace
 
 SteadyWorker::SteadyWorker(Declare declare, std::span<const std::size_t> varied, BatchSolver::Width width)
-    : declare_(declare), instance_(declare), varied_(varied.begin(), varied.end()), width_(width), row_(varied.size()) {
+    : instance_(declare), varied_(varied.begin(), varied.end()), width_(width), row_(varied.size()) {
   const Graph::Scope scope(instance_.graph);
   std::vector<Expr> symbols;
   for (const std::size_t parameter : varied) {
@@ -35,8 +33,7 @@ SteadyWorker::SteadyWorker(Declare declare, std::span<const std::size_t> varied,
     if (instance_.model.declaration_of(target).type != Type::real) discrete_columns_.push_back(symbols.size());
     symbols.push_back(target);
   }
-  solver_.emplace(instance_.simulator, Settings(), symbols, Strategy::automatic, width);
-  if (solver_->unknowns().size() != instance_.variables.size()) solver_.reset();
+  solver_ = std::make_unique<BatchSolver>(instance_.simulator, Settings(), symbols, instance_.variables, Strategy::automatic, width);
 }
 
 bool SteadyWorker::suits(std::span<const std::size_t> varied, BatchSolver::Width width) const {
@@ -61,32 +58,22 @@ Outcome SteadyWorker::solve(std::span<const Given> given, std::span<double> valu
     std::ignore = instance_.setting(varied_[column], given[varied_[column]].low, given[varied_[column]].high);
   }
   CaseStatus status = CaseStatus::failed;
-  if (solver_) solver_->solve(row_, {&status, 1}, values);
-  return status == CaseStatus::converged ? Outcome() : solve_alone(declare_, given, values);
+  solver_->solve(row_, {&status, 1}, values);
+  return has_converged(status) ? Outcome() : solve_alone(instance_, given, values);
 }
 
 void SteadyWorker::solve(std::span<const double> cases, std::span<Status> statuses, std::span<double> values) {
   const Graph::Scope scope(instance_.graph);
-  const std::size_t width = instance_.variables.size();
   for (std::size_t row = 0; row < statuses.size(); ++row) {
     for (const std::size_t column : discrete_columns_) {
       const double value = cases[row * varied_.size() + column];
       std::ignore = instance_.setting(varied_[column], value, value);
     }
   }
-  if (solver_) {
-    constexpr std::array status_of{Status::ok, Status::no_full_answer, Status::assertion_violated};
-    std::vector<CaseStatus> found(statuses.size());
-    solver_->solve(cases, found, values);
-    std::ranges::transform(found, statuses.begin(), [&](CaseStatus each) { return status_of[static_cast<int>(each)]; });
-    return;
-  }
-  std::vector<Given> given(instance_.parameter_count);
-  for (std::size_t row = 0; row < statuses.size(); ++row) {
-    for (std::size_t column = 0; column < varied_.size(); ++column)
-      given[varied_[column]] = cases[row * varied_.size() + column];
-    statuses[row] = solve_alone(declare_, given, values.subspan(row * width, width)).status;
-  }
+  constexpr std::array status_of{Status::ok, Status::no_full_answer, Status::assertion_violated, Status::ok};
+  std::vector<CaseStatus> found(statuses.size());
+  solver_->solve(cases, found, values);
+  std::ranges::transform(found, statuses.begin(), [&](CaseStatus each) { return status_of[static_cast<int>(each)]; });
 }
 
 }  // namespace settle::api

@@ -19,12 +19,10 @@ class SteadyWorker {
   void solve(std::span<const double> cases, std::span<Status> statuses, std::span<double> values);
 
  private:
-  Declare declare_;
   Instance instance_;
   std::vector<std::size_t> varied_;
   BatchSolver::Width width_;
-  /// None if the initial equations give parameters.
-  std::optional<BatchSolver> solver_;
+  std::unique_ptr<BatchSolver> solver_;
   std::vector<std::size_t> discrete_columns_;
   std::vector<double> row_;
 };

@@ -2,28 +2,12 @@
 
 #include <unistd.h>
 
-#include "runtime/app/bounds_verb.h"
-#include "runtime/app/envelope_verb.h"
 #include "runtime/app/ranks.h"
 #include "runtime/app/replay.h"
-#include "runtime/app/simulate_verb.h"
-#include "runtime/app/steady_verb.h"
-#include "runtime/app/sweep_verb.h"
-#include "runtime/app/verify_verb.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
-
-std::vector<Verb> verb_table() {
-  return {
-      steady_verb(),   sweep_verb(),
-#ifdef SETTLE_HAS_SIMULATE
-      simulate_verb(),
-#endif
-      bounds_verb(),   envelope_verb(), verify_verb(),
-  };
-}
 
 constexpr Option set_option{"--set", "NAME=VALUE", "give a parameter or an input a value, or a range LOW:HIGH", true};
 /// So that a command line of the compiler also works on the binary that it built.
@@ -44,7 +28,7 @@ void check_nothing_is_ignored(const FlatModel& model, const CommandLine& line) {
 
 void assist_first_rank(const Simulator& simulator, std::span<const std::string> words, const Launch& launch) {
   serve(*launch.ranks, [&] {
-    if (words.empty() || words.front() != sweep_verb().usage.name) return;
+    if (words.empty() || words.front() != "sweep") return;
     const TextSink silence = [](std::string_view) {};
     std::ignore = answer(simulator, words, silence, silence, launch);
   });
@@ -52,9 +36,10 @@ void assist_first_rank(const Simulator& simulator, std::span<const std::string> 
 
 }  // namespace
 
-std::vector<Usage> run_verbs() {
+std::vector<Usage> run_verbs(std::span<const VerbMaker> verbs) {
   std::vector<Usage> usages;
-  for (Verb& verb : verb_table()) {
+  for (const VerbMaker make : verbs) {
+    Verb verb = make();
     verb.usage.options.insert(verb.usage.options.end(), {set_option, json_option, report_option});
     usages.push_back(std::move(verb.usage));
   }
@@ -64,7 +49,7 @@ std::vector<Usage> run_verbs() {
 ExitStatus answer(const Simulator& simulator, std::span<const std::string> words, const TextSink& output,
                   const TextSink& messages, const Launch& launch) {
   const std::string& program = launch.program;
-  std::vector<Usage> usages = run_verbs();
+  std::vector<Usage> usages = run_verbs(launch.verbs);
   if (words.empty() || is_help_option(words.front())) {
     (words.empty() ? messages : output)(program_help(program, summary_of(simulator.model), usages));
     return words.empty() ? ExitStatus::wrong_usage : ExitStatus::answered;
@@ -84,15 +69,15 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
     return words.front() == "simulate" && start_set_by(simulator.model, each).exists();
   });
   const Settings settings = parse_settings(simulator.model, assignments);
-  return verb_table()[verb].run(
+  return launch.verbs[verb]().run(
       {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks, launch.has_colour});
 }
 
-int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program) {
+int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program, std::span<const VerbMaker> verbs) {
   std::unique_ptr<Ranks> ranks;
   const int status = run_reporting_errors([&] {
     ranks = join_ranks();
-    const Launch launch{std::move(program), ranks.get(), takes_colour(STDOUT_FILENO)};
+    const Launch launch{verbs, std::move(program), ranks.get(), takes_colour(STDOUT_FILENO)};
     if (!ranks || ranks->own() == 0) return answer(simulator, words, write_output, write_message, launch);
     assist_first_rank(simulator, words, launch);
     return ExitStatus::answered;

@@ -1,8 +1,7 @@
-#include "runtime/app/bounds_verb.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/app/verb.h"
 #include "runtime/app/given_limits.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
@@ -28,7 +27,7 @@ RangeOptions options_of(const CommandLine& line) {
 
 BoundsQuestion question_of(const Request& request) {
   const Derivatives derivatives = request.line.has(transient_option.name) ? Derivatives::free : Derivatives::zero;
-  return {parse_given_limits(request.simulator.model, request.line.values(given_option.name), derivatives),
+  return {parse_given_limits(request.simulator.equations(), request.line.values(given_option.name), derivatives),
           derivatives};
 }
 
@@ -171,7 +170,7 @@ std::string verdict_of(RangeOutcome outcome, double gap) {
 }
 
 void write_text(const Request& request, const SteadyBounds& bounds, double gap, std::span<const Expr> explained) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   std::string text = concat(model.name, ": ", verdict_of(bounds.outcome, gap), "\n");
   for (const Mode& mode : bounds.modes) {
     text += heading_of(model, mode) + table_of(model, mode);
@@ -216,7 +215,7 @@ Diagnostic describe_shortfall(const FlatModel& model, const SteadyBounds& bounds
 }
 
 ExitStatus run_bounds(const Request& request) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   RangeOptions options = options_of(request.line);
   ProgressBar bar("bounds");
   options.progress = [&](double fraction) { bar.update(fraction); };

@@ -1,7 +1,6 @@
-#include "runtime/app/envelope_verb.h"
-
 #include <algorithm>
 
+#include "runtime/app/verb.h"
 #include "runtime/app/in_order.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/timeline.h"
@@ -98,7 +97,7 @@ std::string in_words(const UncertainModel& model, const Counterexample& witness)
 }
 
 std::string as_text(const Request& request, const Envelope& envelope, std::span<const double> times) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   std::string text =
       concat(model.name, ": the proved ranges are at most ",
              rounded_digits(100 * envelope.gap, envelope.gap < 1 ? 2 : 4), " % wider than those reached\n");
@@ -127,7 +126,7 @@ std::string as_text(const Request& request, const Envelope& envelope, std::span<
 }
 
 ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   ExitStatus status = envelope.is_complete ? ExitStatus::answered : ExitStatus::no_full_answer;
   if (!envelope.is_complete) {
     request.messages(to_text({model.place, concat("the proof ends at time ", rounded_digits(envelope.outer.reached),
@@ -151,7 +150,7 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
 }
 
 ExitStatus run_envelope(const Request& request) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   const std::vector<double> times = output_times(request, 101);
   ProgressBar bar("envelope");
   const EnvelopeOptions defaults;

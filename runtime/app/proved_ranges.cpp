@@ -31,7 +31,7 @@ double positive_number(const CommandLine& line, const Option& option, double oth
 
 void warn_of_straying(const Request& request, std::span<const Expr> variables) {
   if (variables.empty()) return;
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   request.messages(to_text({.place = model.declaration_of(variables[0]).place,
                             .message = concat("it is not proved that min and max always hold for ",
                                               list_in_words(names_of(model, variables)),

@@ -15,17 +15,18 @@ Expr start_set_by(const FlatModel& model, const std::string& assignment) {
   return symbol(static_cast<int>(found - model.variables.begin()));
 }
 
-Simulator with_set_starts(const Request& request) {
-  Simulator simulator = request.simulator;
+Settings set_starts(const Request& request) {
+  const FlatModel& model = request.simulator.model;
+  Settings starts;
   for (const std::string& assignment : request.line.values("--set")) {
-    const Expr unknown = start_set_by(simulator.model, assignment);
+    const Expr unknown = start_set_by(model, assignment);
     if (!unknown.exists()) continue;
     const auto [name, text] = split_assignment(assignment);
-    const std::optional<double> value = parse_value(simulator.model, unknown, text);
+    const std::optional<double> value = parse_value(model, unknown, text);
     if (!value) throw UsageError(concat("'", text, "' is no value for '", name, "'"));
-    simulator.model.variables[unknown.index()].start = *value;
+    starts.push_back({unknown, *value, *value});
   }
-  return simulator;
+  return starts;
 }
 
 }  // namespace settle

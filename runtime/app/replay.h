@@ -7,7 +7,7 @@ namespace settle {
 /// The unknown whose start `assignment` sets, as in `h.start=4`; else no expression.
 [[nodiscard]] Expr start_set_by(const FlatModel& model, const std::string& assignment);
 
-/// The request's simulator, with the start values from `--set`.
-[[nodiscard]] Simulator with_set_starts(const Request& request);
+/// The start values from `--set`.
+[[nodiscard]] Settings set_starts(const Request& request);
 
 }  // namespace settle

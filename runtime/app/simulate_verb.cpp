@@ -1,8 +1,7 @@
-#include "runtime/app/simulate_verb.h"
-
 #include <algorithm>
 #include <utility>
 
+#include "runtime/app/verb.h"
 #include "runtime/app/replay.h"
 #include "runtime/app/timeline.h"
 #include "runtime/app/variables.h"
@@ -29,7 +28,7 @@ struct Trajectory {
   std::vector<double> times = {};
   std::vector<std::vector<double>> values = std::vector<std::vector<double>>(columns.size());
 
-  void add(double time, const Point& point) {
+  void add(double time, const Frame& point) {
     times.push_back(time);
     for (std::size_t k = 0; k < columns.size(); ++k) values[k].push_back(point[columns[k]]);
   }
@@ -41,7 +40,7 @@ std::string csv_header(const FlatModel& model, std::span<const Expr> columns) {
   return row + '\n';
 }
 
-std::string csv_row(double time, std::span<const Expr> columns, const Point& values) {
+std::string csv_row(double time, std::span<const Expr> columns, const Frame& values) {
   std::string row;
   append_csv_number(row, time);
   for (const Expr column : columns) append_csv_number(row += ',', values[column]);
@@ -55,7 +54,7 @@ class PlottedTrajectory {
       : stride_(points / most_points + 1),
         trajectory_{{columns.begin(), columns.begin() + std::min(std::ssize(columns), most_columns)}} {}
 
-  void add(double time, const Point& values, bool is_last) {
+  void add(double time, const Frame& values, bool is_last) {
     if (seen_++ % stride_ == 0 || is_last) trajectory_.add(time, values);
   }
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
@@ -149,8 +148,9 @@ std::optional<FinalValue> target_of(const Request& request) {
 ExitStatus run_simulate(const Request& request) {
   const std::vector<double> times = output_times(request, 501);
   const std::vector<InputChange> changes = changes_of(request);
-  const SimulationOptions options{times, tolerance_of(request), changes};
-  const Simulator simulator = with_set_starts(request);
+  const Settings starts = set_starts(request);
+  const SimulationOptions options{times, tolerance_of(request), changes, starts};
+  const Simulator& simulator = request.simulator;
   Settings settings = request.settings;
   std::optional<Setting> found;
   const std::optional<FinalValue> target = target_of(request);
@@ -173,7 +173,7 @@ ExitStatus run_simulate(const Request& request) {
   std::optional<PlottedTrajectory> plotted;
   if (request.wants_report()) plotted.emplace(trajectory.columns, times.size());
   ProgressBar progress("simulate");
-  const SimulationSummary summary = simulate(simulator, settings, options, [&](double time, const Point& values) {
+  const SimulationSummary summary = simulate(simulator, settings, options, [&](double time, const Frame& values) {
     if (streams) {
       const std::string text = std::exchange(unwritten, "") + csv_row(time, trajectory.columns, values);
       file ? file->write(text) : request.output(text);

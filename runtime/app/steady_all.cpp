@@ -4,7 +4,7 @@
 
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/steady_analyses.h"
-#include "runtime/app/steady_verb.h"
+#include "runtime/app/steady_answer.h"
 #include "runtime/app/variables.h"
 #include "runtime/bounds/all_steady_states.h"
 #include "runtime/expression/tape.h"
@@ -29,7 +29,7 @@ struct JudgedState {
 AllSteadyStates search(const Request& request) {
   ProgressBar progress("searching, until the time limit");
   const TimeLimit time_limit(positive_number(request.line, all_time_limit_option, default_time_limit));
-  return find_all_steady_states(request.simulator.model, request.settings, [&] {
+  return find_all_steady_states(request.simulator.equations(), request.settings, [&] {
     progress.update(time_limit.share_used());
     return !time_limit.is_up();
   });
@@ -39,10 +39,12 @@ std::vector<JudgedState> judge(const FlatModel& model, std::span<const ListedSta
   const std::vector<Assertion> assertions = at_rest(model).assertions;
   std::vector<JudgedState> result;
   for (const auto& [values, is_proved] : states) {
-    result.push_back({{.values = values}, is_proved, stability_at(model, values)});
+    SteadyState state;
+    for (int k = 0; k < std::ssize(model.variables); ++k) state.values.push_back(values[symbol(k)]);
     for (const Assertion& assertion : assertions) {
-      if (evaluate(assertion.condition, values) != 1) result.back().state.violated.push_back(assertion);
+      if (evaluate(assertion.condition, values) != 1) state.violated.push_back({assertion.message, assertion.origin, assertion.severity});
     }
+    result.push_back({std::move(state), is_proved, stability_at(model, values)});
   }
   return result;
 }
@@ -75,14 +77,14 @@ std::string table_of(const FlatModel& model, std::span<const JudgedState> states
   add_row("", [](const JudgedState& each) { return word_for(each.stability.kind); });
   for (const Expr symbol : symbols_where(model, is_variable)) {
     const Declaration& declaration = model.declaration_of(symbol);
-    const auto value = [&](const JudgedState& each) { return value_in_words(declaration, each.state.values[symbol]); };
+    const auto value = [&](const JudgedState& each) { return value_in_words(declaration, each.state.values[symbol.index()]); };
     add_row(name_of(model, symbol), value, declaration);
   }
   return table.to_text("  ");
 }
 
 void list_as_text(const Request& request, std::span<const JudgedState> states, bool is_complete) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   const std::string count = states.empty() ? "no steady state" : counted(states.size(), "steady state");
   const std::string_view verdict = !is_complete     ? " found; the search is incomplete"
                                    : states.empty() ? " within the variables' min and max"
@@ -124,7 +126,7 @@ std::string describe_doubts(const FlatModel& model, const AllSteadyStates& found
 }  // namespace
 
 ExitStatus list_steady_states(const Request& request) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   const AllSteadyStates found = search(request);
   const std::vector<JudgedState> states = judge(model, found.states);
   const JsonSource as_json = [&](const TextSink& sink) { list_in_json(sink, model, states, found.is_complete()); };
@@ -136,7 +138,7 @@ ExitStatus list_steady_states(const Request& request) {
   for (const auto& [state, is_proved, stability] : states) {
     messages += complaints_about(model, state) + (stability.obstacle ? to_text(*stability.obstacle) : "");
     is_answered = is_answered && !stability.obstacle;
-    is_violated = is_violated || std::ranges::count(state.violated, Severity::error, &Assertion::severity) > 0;
+    is_violated = is_violated || std::ranges::count(state.violated, Severity::error, &Notice::severity) > 0;
   }
   request.messages(messages);
   if (is_violated) return ExitStatus::assertion_violated;

@@ -42,20 +42,6 @@ std::string_view word_for(Stability::Kind kind) {
   return words.at(static_cast<std::size_t>(kind));
 }
 
-void write_values(JsonWriter& json, const FlatModel& model, const Point& values, bool (*test)(Role)) {
-  json.begin_object();
-  for (const Expr symbol : symbols_where(model, test)) json.member(model.variable_of(symbol).name, values[symbol]);
-  json.end_object();
-}
-
-void write_violations(JsonWriter& json, std::span<const Assertion> violated) {
-  json.key("violated").begin_array();
-  for (const Assertion& assertion : violated) {
-    if (assertion.severity == Severity::error) json.value(assertion.message);
-  }
-  json.end_array();
-}
-
 void write_sensitivity(JsonWriter& json, const FlatModel& model, const Sensitivity& sensitivity) {
   const std::vector<Expr> variables = symbols_where(model, is_variable);
   const std::vector<std::string> names = names_of(model, sensitivity.parameters);

@@ -1,5 +1,5 @@
 #pragma once
-// How `steady` shows values, sensitivities and stability.
+// How `steady` shows sensitivities and stability.
 #include "runtime/io/json.h"
 #include "runtime/sensitivity/sensitivity.h"
 #include "runtime/sensitivity/stability.h"
@@ -8,11 +8,7 @@ namespace settle {
 
 [[nodiscard]] std::string_view word_for(Stability::Kind kind);
 
-/// An object with the symbols whose role passes `test`.
-void write_values(JsonWriter& json, const FlatModel& model, const Point& values, bool (*test)(Role));
-
 /// These add members to an object that is open.
-void write_violations(JsonWriter& json, std::span<const Assertion> violated);
 void write_sensitivity(JsonWriter& json, const FlatModel& model, const Sensitivity& sensitivity);
 void write_stability(JsonWriter& json, const Stability& stability);
 

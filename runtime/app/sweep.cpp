@@ -4,24 +4,21 @@
 #include <cstring>
 #include <limits>
 #include <memory>
-#include <optional>
 
 #include "runtime/app/in_order.h"
-#include "runtime/expression/tape.h"
 #include "runtime/io/csv_cells.h"
-#include "runtime/model/steady_system.h"
+#include "runtime/kernel/plan_runner.h"
 
 namespace settle {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t waiting_chunks_per_thread = 3;
 
-/// A multiple of every kernel's width. Without a kernel, each case is solved alone.
+/// A multiple of every width of lanes. Without a plan, each case is solved alone.
 std::int64_t cases_per_batch(const Sweep& sweep) {
   constexpr std::int64_t lane_group = 16;
-  return sweep.simulator.steady_code && sweep.strategy == Strategy::automatic ? lane_group : 1;
+  return has_quick_plan(sweep.simulator.steady().system) && sweep.strategy == Strategy::automatic ? lane_group : 1;
 }
 
 /// The wanted cases, and those that share a batch with them.
@@ -39,7 +36,8 @@ std::int64_t cases_per_chunk(const Sweep& sweep) {
   constexpr std::int64_t most_numbers = 1 << 17;
   constexpr std::int64_t wanted_chunks = 64;
   const std::int64_t batch = cases_per_batch(sweep);
-  const std::int64_t row_size = std::ssize(sweep.simulator.model.variables) + 1;
+  const bool has_rows = sweep.product != SweepProduct::ranges || sweep.observe;
+  const std::int64_t row_size = has_rows ? std::ssize(sweep.columns) + 1 : 1;
   const std::int64_t size = std::min({most_cases, most_numbers / row_size, sweep.wanted.size() / wanted_chunks});
   return std::max(size / batch * batch, batch);
 }
@@ -71,46 +69,11 @@ void append_numbers(std::string& csv, std::span<const double> numbers) {
   }
 }
 
-/// The assertions of level warning, as a test of a case and its solution.
-class WarningTest {
- public:
-  WarningTest(const Sweep& sweep, std::span<const Expr> unknowns) {
-    const FlatModel& model = sweep.simulator.model;
-    Expr all_hold = 1.0;
-    for (const Assertion& assertion : at_rest(model).assertions) {
-      if (assertion.severity == Severity::warning) all_hold = all_hold && assertion.condition;
-    }
-    const ExprMap<Expr> given = given_in_terms_of(model, sweep.settings, sweep.cases.symbols());
-    all_hold = substitution(given)(all_hold);
-    std::vector<Expr> inputs = sweep.cases.symbols();
-    inputs.insert(inputs.end(), unknowns.begin(), unknowns.end());
-    tape_ = Tape(inputs, {&all_hold, 1});
-    slots_ = tape_.make_slots<double>();
-    tape_.load(Point(), slots_);
-  }
-
-  [[nodiscard]] bool passes(std::span<const double> one_case, std::span<const double> unknowns) {
-    std::ranges::copy(unknowns, std::ranges::copy(one_case, slots_.begin()).out);
-    tape_.run(slots_);
-    return slots_[tape_.outputs()[0]] == 1;
-  }
-
- private:
-  Tape tape_;
-  std::vector<double> slots_;
-};
-
 /// One thread's means to solve chunks.
 class Worker {
  public:
   explicit Worker(const Sweep& sweep)
-      : sweep_(sweep), solver_(sweep.simulator, sweep.settings, sweep.cases.symbols(), sweep.strategy) {
-    find_columns();
-    const std::vector<Assertion>& assertions = sweep.simulator.model.assertions;
-    if (std::ranges::count(assertions, Severity::warning, &Assertion::severity) > 0) {
-      warnings_.emplace(sweep, solver_.unknowns());
-    }
-  }
+      : sweep_(sweep), solver_(sweep.simulator, sweep.settings, sweep.cases.symbols(), sweep.columns, sweep.strategy) {}
 
   void solve(std::int64_t number, SweepChunk& chunk) {
     const CaseRange all = cases_to_solve(sweep_);
@@ -119,150 +82,61 @@ class Worker {
     const CaseRange kept{std::max(solved.first, sweep_.wanted.first), std::min(solved.end, sweep_.wanted.end)};
     sweep_.cases.fill(solved.first, solved.size(), chunk.cases);
     chunk.statuses.resize(solved.size());
-    if (sweep_.product == SweepProduct::ranges && kept == solved && !warnings_ && !sweep_.observe) {
-      find_ranges(chunk);
+    SweepTally& tally = chunk.tally;
+    const bool wants_ranges = sweep_.product == SweepProduct::ranges;
+    tally.low.assign(wants_ranges ? sweep_.columns.size() : 0, infinity);
+    tally.high.assign(tally.low.size(), -infinity);
+    if (wants_ranges && kept == solved && !sweep_.observe) {
+      solver_.summarize(chunk.cases, chunk.statuses, tally.low, tally.high);
     } else {
       solve_rows(chunk, solved, kept);
-      if (sweep_.product == SweepProduct::ranges) find_ranges_of_rows(chunk);
-      if (sweep_.product != SweepProduct::ranges || sweep_.observe) write_rows(chunk);
+      if (wants_ranges) widen_ranges(chunk);
+      if (sweep_.product == SweepProduct::csv) write_csv(chunk);
+      if (!sweep_.keeps_values()) chunk.values.clear();
     }
-    chunk.tally.cases = kept.size();
-    chunk.tally.failed = count_of(CaseStatus::failed, chunk.statuses, kept.first);
-    chunk.tally.violated = count_of(CaseStatus::assertion_violated, chunk.statuses, kept.first);
-    if (warnings_) chunk.tally.warned = count_warned(*warnings_, chunk, kept.first);
+    tally.cases = kept.size();
+    tally.failed = count_of(CaseStatus::failed, chunk.statuses, kept.first);
+    tally.violated = count_of(CaseStatus::assertion_violated, chunk.statuses, kept.first);
+    tally.warned = count_of(CaseStatus::warned, chunk.statuses, kept.first);
   }
 
  private:
-  struct Source {
-    std::size_t column;
-    std::size_t index;
-  };
-
-  /// The solver gives the unknowns. A column that is given follows from the case by a formula.
-  void find_columns() {
-    ExprMap<std::size_t> index_of;
-    for (const Expr unknown : solver_.unknowns()) index_of.emplace(unknown, index_of.size());
-    std::vector<Expr> formulas;
-    for (std::size_t column = 0; column < sweep_.columns.size(); ++column) {
-      const auto found = index_of.find(sweep_.columns[column]);
-      if (found != index_of.end()) {
-        solved_columns_.push_back({column, found->second});
-      } else {
-        given_columns_.push_back({column, formulas.size()});
-        formulas.push_back(sweep_.columns[column]);
-      }
-    }
-    if (formulas.empty()) return;
-    const ExprMap<Expr> given = given_in_terms_of(sweep_.simulator.model, sweep_.settings, sweep_.cases.symbols());
-    std::ranges::transform(formulas, formulas.begin(), substitution(given));
-    formulas_ = Tape(sweep_.cases.symbols(), formulas);
-    slots_ = formulas_.make_slots<double>();
-    formulas_.load(Point(), slots_);
-  }
-
-  [[nodiscard]] std::span<const double> case_in(const SweepChunk& chunk, std::size_t row) const {
-    const std::size_t width = sweep_.cases.symbols().size();
-    return std::span(chunk.cases).subspan(row * width, width);
-  }
-
-  void evaluate_formulas(std::span<const double> one_case) {
-    std::ranges::copy(one_case, slots_.begin());
-    formulas_.run(slots_);
-  }
-
-  [[nodiscard]] double formula_value(std::size_t index) const { return slots_[formulas_.outputs()[index]]; }
-
-  void find_ranges(SweepChunk& chunk) {
-    const std::size_t width = solver_.unknowns().size();
-    unknowns_.assign(width, infinity);
-    unknowns_.resize(2 * width, -infinity);
-    const std::span<double> lowest = std::span(unknowns_).first(width);
-    const std::span<double> highest = std::span(unknowns_).last(width);
-    solver_.summarize(chunk.cases, chunk.statuses, lowest, highest);
-    SweepTally& tally = chunk.tally;
-    tally.low.assign(sweep_.columns.size(), infinity);
-    tally.high.assign(sweep_.columns.size(), -infinity);
-    for (const auto [column, index] : solved_columns_) {
-      tally.low[column] = lowest[index];
-      tally.high[column] = highest[index];
-    }
-    if (given_columns_.empty()) return;
-    for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
-      if (chunk.statuses[row] != CaseStatus::converged) continue;
-      evaluate_formulas(case_in(chunk, row));
-      for (const auto [column, index] : given_columns_) {
-        tally.low[column] = std::min(tally.low[column], formula_value(index));
-        tally.high[column] = std::max(tally.high[column], formula_value(index));
-      }
-    }
+  [[nodiscard]] static std::span<const double> row_in(std::span<const double> rows, std::size_t row, std::size_t width) {
+    return rows.subspan(row * width, width);
   }
 
   void solve_rows(SweepChunk& chunk, CaseRange solved, CaseRange kept) {
-    unknowns_.resize(solved.size() * solver_.unknowns().size());
-    solver_.solve(chunk.cases, chunk.statuses, unknowns_);
+    chunk.values.resize(solved.size() * sweep_.columns.size());
+    solver_.solve(chunk.cases, chunk.statuses, chunk.values);
     keep_rows(chunk.cases, solved, kept);
     keep_rows(chunk.statuses, solved, kept);
-    keep_rows(unknowns_, solved, kept);
+    keep_rows(chunk.values, solved, kept);
   }
 
-  [[nodiscard]] CaseCount count_warned(WarningTest& test, const SweepChunk& chunk, std::int64_t first_case) const {
-    const std::size_t width = solver_.unknowns().size();
-    CaseCount warned;
-    for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
-      if (chunk.statuses[row] == CaseStatus::failed) continue;
-      if (test.passes(case_in(chunk, row), std::span(unknowns_).subspan(row * width, width))) continue;
-      add_count(warned, {1, first_case + static_cast<std::int64_t>(row)});
-    }
-    return warned;
-  }
-
-  void find_ranges_of_rows(SweepChunk& chunk) {
+  void widen_ranges(SweepChunk& chunk) const {
     SweepTally& tally = chunk.tally;
-    tally.low.assign(sweep_.columns.size(), infinity);
-    tally.high.assign(sweep_.columns.size(), -infinity);
     for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
-      if (chunk.statuses[row] != CaseStatus::converged) continue;
-      gather_row(chunk, row);
-      for (std::size_t column = 0; column < row_.size(); ++column) {
-        tally.low[column] = std::min(tally.low[column], row_[column]);
-        tally.high[column] = std::max(tally.high[column], row_[column]);
+      if (!has_converged(chunk.statuses[row])) continue;
+      const std::span<const double> values = row_in(chunk.values, row, sweep_.columns.size());
+      for (std::size_t column = 0; column < values.size(); ++column) {
+        tally.low[column] = std::min(tally.low[column], values[column]);
+        tally.high[column] = std::max(tally.high[column], values[column]);
       }
     }
   }
 
-  void write_rows(SweepChunk& chunk) {
-    chunk.values.clear();
+  void write_csv(SweepChunk& chunk) const {
     chunk.csv.clear();
     for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
-      gather_row(chunk, row);
-      if (sweep_.keeps_values()) chunk.values.insert(chunk.values.end(), row_.begin(), row_.end());
-      if (sweep_.product != SweepProduct::csv) continue;
-      append_numbers(chunk.csv, case_in(chunk, row));
+      append_numbers(chunk.csv, row_in(chunk.cases, row, sweep_.cases.symbols().size()));
       chunk.csv.append(name_of(chunk.statuses[row])).push_back(',');
-      append_numbers(chunk.csv, row_);
+      append_numbers(chunk.csv, row_in(chunk.values, row, sweep_.columns.size()));
       chunk.csv.back() = '\n';
     }
   }
 
-  void gather_row(const SweepChunk& chunk, std::size_t row) {
-    row_.assign(sweep_.columns.size(), no_value);
-    if (chunk.statuses[row] == CaseStatus::failed) return;
-    const std::size_t offset = row * solver_.unknowns().size();
-    for (const auto [column, index] : solved_columns_) row_[column] = unknowns_[offset + index];
-    if (given_columns_.empty()) return;
-    evaluate_formulas(case_in(chunk, row));
-    for (const auto [column, index] : given_columns_) row_[column] = formula_value(index);
-  }
-
   const Sweep& sweep_;
   BatchSolver solver_;
-  std::optional<WarningTest> warnings_;
-  std::vector<Source> solved_columns_;
-  std::vector<Source> given_columns_;
-  Tape formulas_;
-  std::vector<double> slots_;
-  std::vector<double> unknowns_;
-  std::vector<double> row_;
 };
 
 }  // namespace
@@ -298,7 +172,7 @@ void solve_chunks(const Sweep& sweep, ChunkTurns turns, const ChunkSink& deliver
 }
 
 std::string_view name_of(CaseStatus status) {
-  if (status == CaseStatus::converged) return "converged";
+  if (has_converged(status)) return "converged";
   return status == CaseStatus::failed ? "failed" : "violated";
 }
 

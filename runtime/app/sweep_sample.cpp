@@ -36,7 +36,7 @@ void SweepSample::add(const SweepChunk& chunk) {
   constexpr std::int64_t most_failures_between = 200;
   const std::size_t varied = sweep_.cases.symbols().size();
   for (std::size_t row = 0; row < chunk.statuses.size(); ++row) {
-    const bool went_wrong = chunk.statuses[row] != CaseStatus::converged;
+    const bool went_wrong = !has_converged(chunk.statuses[row]);
     if (!is_on_grid(next_case_++) && !(went_wrong && ++failures_between_ <= most_failures_between)) continue;
     statuses_.push_back(chunk.statuses[row]);
     std::copy_n(chunk.cases.data() + row * varied, varied, std::back_inserter(numbers_));

@@ -1,5 +1,3 @@
-#include "runtime/app/sweep_verb.h"
-
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -7,8 +5,9 @@
 #include <thread>
 #include <utility>
 
+#include "runtime/app/verb.h"
 #include "runtime/app/in_order.h"
-#include "runtime/app/steady_verb.h"
+#include "runtime/app/steady_answer.h"
 #include "runtime/app/sweep_output.h"
 #include "runtime/app/sweep_ranks.h"
 #include "runtime/app/sweep_sample.h"
@@ -16,7 +15,6 @@
 #include "runtime/app/variables.h"
 #include "runtime/io/progress.h"
 #include "runtime/io/result_file.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -184,13 +182,17 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_vi
 ExitStatus run_sweep_verb(const Request& request) {
   const Cases cases = cases_of(request);
   Sweep sweep = sweep_of(request, cases);
+  const SteadyProgram& steady = request.simulator.steady();  // before there are threads
   SweepSample sample(sweep);
   if (request.wants_report()) sweep.observe = [&](const SweepChunk& chunk) { sample.add(chunk); };
   if (sweep.ranks != nullptr && sweep.ranks->own() != 0) {
     supply_chunks(sweep);
     return ExitStatus::answered;
   }
-  if (const auto warning = warning_about_memory(request.simulator.model)) request.messages(to_text(*warning));
+  if (steady.warning) request.messages(to_text(*steady.warning));
+  if (sweep.strategy == Strategy::automatic && !steady.system.plan.obstacle.empty()) {
+    request.messages(to_text(warning_about_lanes(request.simulator.model, steady.system.plan)));
+  }
   const SweepTally tally = run_and_print(request, sweep);
   const JsonSource counts = [&](const TextSink& sink) {
     JsonWriter json(sink);

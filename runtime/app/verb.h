@@ -1,9 +1,10 @@
 #pragma once
-// What a run verb is. Each has one file, NAME_verb.cpp, and one line in the table in app.cpp.
+// What a run verb is. Each has one file, NAME_verb.cpp, and one line in verbs.h and all_verbs.cpp.
+#include "runtime/app/verbs.h"
 #include "runtime/io/colour.h"
 #include "runtime/io/options.h"
 #include "runtime/io/output.h"
-#include "runtime/kernel/simulator.h"
+#include "runtime/program/simulator.h"
 #include "runtime/model/settings.h"
 #include "runtime/pages/page.h"
 

@@ -27,7 +27,7 @@ std::string shell_word(const std::string& word) {
 
 VerdictReport::VerdictReport(const Request& request, const verifying::Verification& result, std::string goal)
     : request_(request),
-      flat_(request.simulator.model),
+      flat_(request.simulator.equations()),
       result_(result),
       goal_(std::move(goal)),
       states_(flat_, result.model) {}

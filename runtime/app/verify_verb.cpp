@@ -1,5 +1,4 @@
-#include "runtime/app/verify_verb.h"
-
+#include "runtime/app/verb.h"
 #include "runtime/app/given_limits.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
@@ -44,7 +43,7 @@ std::vector<int> path_from(const std::string& list) {
 }
 
 ExitStatus report_rule(const Request& request, const std::optional<verifying::SwitchingRule>& rule) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   const JsonSource as_json = [&](const TextSink& sink) {
     JsonWriter json(sink);
     json.begin_object().member("found", rule.has_value());
@@ -65,7 +64,7 @@ ExitStatus report_rule(const Request& request, const std::optional<verifying::Sw
 }
 
 ExitStatus run_verify(const Request& request) {
-  const FlatModel& model = request.simulator.model;
+  const FlatModel& model = request.simulator.equations();
   const std::vector<std::string> assignments = request.line.values(landmark_option.name);
   std::vector<verifying::Landmark> landmarks;
   landmarks.reserve(assignments.size());

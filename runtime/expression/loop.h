@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "runtime/expression/expr.h"
+#include "runtime/number/scalar.h"
 
 namespace settle {
 
@@ -15,8 +16,6 @@ struct WhileLoop {
   std::vector<Expr> next;
 };
 
-/// A loop that goes on for longer than this has no value.
-inline constexpr int most_loop_passes = 1'000'000;
 /// A `while` is unrolled as long as its condition is constant, but no further than this.
 inline constexpr int most_unrolled_passes = 100'000;
 

@@ -12,6 +12,9 @@ concept Number = requires(const Real x) {
   Real(x < x);
 };
 
+/// A `while` that goes on for longer has no value.
+inline constexpr int most_loop_passes = 1'000'000;
+
 #define SETTLE_INLINE [[gnu::always_inline]] inline
 
 SETTLE_INLINE double square(double x) { return x * x; }

@@ -55,9 +55,6 @@ struct Instances {
   [[nodiscard]] SETTLE_INLINE const Slot* end() const { return rows + count * width; }
 };
 
-/// A `while` that goes on for longer has no value.
-inline constexpr int most_loop_passes = 1'000'000;
-
 SETTLE_INLINE bool any(bool condition) { return condition; }
 
 template <class Real>
@@ -137,7 +134,7 @@ struct Code {
 
 /// Splits a frame into a function's parameters, variables and work space, and adds what else it takes.
 template <class Real, class P, class V, class W, class... More>
-SETTLE_INLINE void call_on(void (*function)(const P&, V&, W&, More...), Real* frame, const Slot* rows, int count,
+SETTLE_INLINE void call_on(void (*function)(P&, V&, W&, More...), Real* frame, const Slot* rows, int count,
                            Real* slopes) {
   Real* const variables = frame + slots_in<P, Real>;
   [[maybe_unused]] const auto argument = [&]<class Wanted>() __attribute__((always_inline)) {
@@ -147,7 +144,7 @@ SETTLE_INLINE void call_on(void (*function)(const P&, V&, W&, More...), Real* fr
       return slopes;
     }
   };
-  function(*reinterpret_cast<const P*>(frame), *reinterpret_cast<V*>(variables),
+  function(*reinterpret_cast<P*>(frame), *reinterpret_cast<V*>(variables),
            *reinterpret_cast<W*>(variables + slots_in<V, Real>), argument.template operator()<More>()...);
 }
 

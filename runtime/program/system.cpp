@@ -44,4 +44,10 @@ std::optional<System> sorted_system(const Program& program, std::span<const Unkn
   return system;
 }
 
+Diagnostic warning_about_lanes(const FlatModel& model, const Plan& plan) {
+  return {.place = model.place,
+          .message = "a sweep solves one case at a time, and not several in SIMD lanes, because " + plan.obstacle,
+          .severity = Severity::warning};
+}
+
 }  // namespace settle

@@ -48,6 +48,9 @@ struct Plan {
   std::string obstacle;            ///< why Newton's method cannot follow it, if it cannot; the ladder may still use it
 };
 
+/// For a plan that has an obstacle.
+[[nodiscard]] Diagnostic warning_about_lanes(const FlatModel& model, const Plan& plan);
+
 /// Equations that are solved together. The other forms of them are for single rungs of the ladder, or absent.
 struct SystemBlock {
   static constexpr int absent = -1;

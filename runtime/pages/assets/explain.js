@@ -63,7 +63,7 @@ function pick(loop) {
   const lines = [...new Set(own.map((each) => each.origin))].sort((a, b) => a - b).map((k) => origins[k]);
   replace(panes[1], listing(lines, 200, (shown) => shown.map((each) =>
     html('pre', {}, html('span', {class: 'faint'}, `${each.place}  `), each.text)), (each) => each.text));
-  replace(panes[2], html('pre', {class: 'code', style: 'white-space: pre'}, loop.code || 'This model has no compiled plan: the engines solve it from its equations.'));
+  replace(panes[2], html('pre', {class: 'code', style: 'white-space: pre'}, loop.code || 'This loop runs only families that the code before it defines.'));
 }
 
 function branch(loop) {

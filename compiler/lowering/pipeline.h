@@ -1,12 +1,21 @@
 #pragma once
 // From a flat model to programs, pass after pass. Generated code and the interpreter both begin with their results.
-#include "compiler/lower/trace.h"
+#include "compiler/lowering/trace.h"
 #include "runtime/lower/program_builder.h"
 #include "runtime/program/simulator.h"
 
 namespace settle {
 
-/// Throws InputError if the steady state is structurally singular, or the modeller's tearing cannot be followed.
+/// The tearing that the modeller asks for cannot be followed.
+class TearingError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// Throws TearingError as `lower_steady_state` would, but nothing else.
+void check_tearing(const FlatModel& model);
+
+/// Throws TearingError, or InputError if the steady state is structurally singular.
 /// `source`, if any, gets what generating code needs.
 [[nodiscard]] SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source = nullptr,
                                                Trace trace = {});

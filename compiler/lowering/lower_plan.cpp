@@ -1,4 +1,4 @@
-#include "compiler/lower/lower_plan.h"
+#include "compiler/lowering/lower_plan.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "compiler/lower/lower_events.h"
+#include "compiler/lowering/lower_events.h"
 
 #include <algorithm>
 #include <limits>

@@ -1,12 +1,35 @@
-#include "compiler/lower/pipeline.h"
+#include "compiler/lowering/pipeline.h"
 
-#include "compiler/lower/lower_events.h"
-#include "compiler/lower/lower_plan.h"
-#include "compiler/lower/lower_states.h"
+#include <algorithm>
+
+#include "compiler/lowering/lower_events.h"
+#include "compiler/lowering/lower_plan.h"
+#include "compiler/lowering/lower_states.h"
 #include "runtime/model/fmi_references.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/support/memory.h"
 
 namespace settle {
+namespace {
+
+SolvePlan plan_at_rest(const FlatModel& model, const SortedSystem& sorted) try {
+  return plan_solution(model, sorted);
+} catch (const InputError& error) {
+  throw TearingError(error.diagnostics());
+}
+
+}  // namespace
+
+void check_tearing(const FlatModel& model) try {
+  const auto is_annotated = [](const Declaration& declaration) {
+    return declaration.tearing != Tearing::automatic || declaration.method != LoopMethod::automatic;
+  };
+  if (std::ranges::any_of(model.declarations, is_annotated)) plan_at_rest(model, sort_system(model, at_rest(model).system));
+} catch (const TearingError&) {
+  throw;
+} catch (const InputError&) {
+  return;  // A model need not have a steady state.
+}
 
 SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, Trace trace) {
   SteadyProgram lowered{.warning = warning_about_memory(model)};
@@ -22,7 +45,7 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
 
     SystemLowering lowering(builder, steady.system, sorted);
     {
-      const SolvePlan plan = plan_solution(model, sorted);
+      const SolvePlan plan = plan_at_rest(model, sorted);
       trace.record(Stage::plan, model, plan);
       lowered.system = lowering.equations(Provider::generated);
       lower_plan(lowering, plan, lowered.system);
@@ -33,6 +56,7 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
     lowered.conditions = add_conditions(builder, steady.assertions, lowered.assertions);
     for (Slot slot = 0; slot < std::ssize(model.variables); ++slot) lowered.places.push_back(builder.slots().place_of(slot));
   }
+  return_free_memory();
   lowered.euler_step = lower_euler_step(builder);
   lowered.program = std::move(builder).finish(source);
   trace.record(Stage::program, model, lowered.program, lowered.system, source);

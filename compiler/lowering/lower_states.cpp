@@ -1,4 +1,4 @@
-#include "compiler/lower/lower_states.h"
+#include "compiler/lowering/lower_states.h"
 
 #include <algorithm>
 

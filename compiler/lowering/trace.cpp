@@ -1,4 +1,4 @@
-#include "compiler/lower/trace.h"
+#include "compiler/lowering/trace.h"
 
 #include "compiler/analysis/explain.h"
 #include "runtime/support/text.h"
