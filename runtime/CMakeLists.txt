@@ -11,6 +11,8 @@ settle_folder(expression USES settle_number)
 settle_folder(model USES settle_expression)
 settle_folder(dynamics USES settle_model)
 settle_folder(linear USES settle_support Eigen3::Eigen)
+# Eigen is slow to compile, and a project that needs no eigenvalues leaves them out.
+set_source_files_properties(linear/eigenvalues.cpp linear/minimum_degree.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 settle_folder(steady USES settle_dynamics settle_linear)
 settle_folder(kernel USES settle_steady)
 include(kernel/kernel.cmake)

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "compiler/analysis/cheapest_matching.h"
 #include "compiler/analysis/subgraph.h"
+#include "runtime/support/cheapest_matching.h"
 
 namespace settle {
 namespace {

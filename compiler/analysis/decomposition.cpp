@@ -5,9 +5,9 @@
 #include <optional>
 #include <tuple>
 
-#include "compiler/analysis/cheapest_matching.h"
 #include "compiler/analysis/loop_structure.h"
 #include "compiler/analysis/subgraph.h"
+#include "runtime/support/cheapest_matching.h"
 
 namespace settle {
 namespace {

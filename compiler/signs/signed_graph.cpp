@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "compiler/analysis/cheapest_matching.h"
 #include "compiler/signs/slope_prover.h"
 #include "runtime/model/coefficient_field.h"
+#include "runtime/support/cheapest_matching.h"
 #include "runtime/support/text.h"
 
 namespace settle::signs {

@@ -1,101 +1,54 @@
 #pragma once
 #include <span>
-#include <vector>
+#include <type_traits>
 
 #include "runtime/linear/pattern.h"
+#include "runtime/linear/step_lists.h"
+#include "runtime/linear/supernodal_run.h"
 
 namespace settle {
 
-/// Sparse LU with its pivots chosen beforehand, as lists of steps that have no branch on a value. So every SIMD lane
-/// can follow them, and small systems pay for no search. A pivot may turn out zero or small: check the answer.
+/// Sparse LU with its pivots chosen beforehand, so that it has no branch on a value. So every SIMD lane can follow it,
+/// and small systems pay for no search. A pivot may turn out zero or small: check the answer.
 ///
-/// The entries are the pattern's, in its order, then the fill, then a zero. Pivots end up as their reciprocals.
+/// It works on `entry_count` numbers: the pattern's entries in its order, and then its own, which need no values.
 struct FixedLu {
-  /// A step takes some products off the value at its source, finishes it, and stores it at its target.
-  enum class Finish { as_it_is, scale, invert };
-
-  /// Steps of one shape, so that their loop has no branch that is hard to foresee.
-  struct Group {
-    Finish finish;
-    int product_count;
-    int step_count;
-  };
-
-  struct Program {
-    std::vector<Group> groups;
-    /// For each step: source, target, the entry to scale by, and two for each product: an entry, and another entry or
-    /// an element of the solution. They count doubles and not numbers, which saves a shift each.
-    std::vector<int> offsets;
-  };
-
   int entry_count = 0;
-  Program factor;    ///< from the entries to the entries
-  Program forward;   ///< from the right side to the solution
-  Program backward;  ///< from the solution to the solution
+  bool has_supernodes = false;  ///< which of the two forms it has
+  StepLists lists;
+  Supernodes supernodes;
 };
 
-/// Picks pivots that keep the fill low and are not small among `values`, a typical matrix (Markowitz's rule with a
-/// threshold). Values that are zero or not finite are avoided while there is a choice.
+/// Picks pivots that keep the fill low and are not small among `values`, a typical matrix. Values that are zero or not
+/// finite are avoided while there is a choice, and a singular matrix gets a plan too. It takes about as long as a first
+/// `Lu::factor`, and memory in proportion to the factors.
 [[nodiscard]] FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values,
                                     int doubles_in_a_number = 1);
 
-/// Follows a program on any number type.
-template <class Real>
-struct FixedLuRun {
-  using Finish = FixedLu::Finish;
-
-  const Real* entries;
-  const Real* factors;  ///< what the products' second offsets refer to
-  const Real* sources;
-  Real* targets;
-
-  [[gnu::always_inline]] static const Real& at(const Real* numbers, int offset) {
-    return *reinterpret_cast<const Real*>(reinterpret_cast<const double*>(numbers) + offset);
-  }
-
-  /// A `known_count` below zero stands for the group's own.
-  template <Finish finish, int known_count>
-  [[gnu::always_inline]] const int* steps(const FixedLu::Group& group, const int* next) const {
-    const int count = known_count < 0 ? group.product_count : known_count;
-    for (int left = group.step_count; left > 0; --left, next += 3 + 2 * count) {
-      Real value = at(sources, next[0]);
-#pragma GCC unroll 2
-      for (int k = 0; k < count; ++k) value = value - at(entries, next[3 + 2 * k]) * at(factors, next[4 + 2 * k]);
-      if constexpr (finish == Finish::scale) value = value * at(entries, next[2]);
-      if constexpr (finish == Finish::invert) value = 1.0 / value;
-      *reinterpret_cast<Real*>(reinterpret_cast<double*>(targets) + next[1]) = value;
-    }
-    return next;
-  }
-
-  template <Finish finish>
-  [[gnu::always_inline]] const int* steps(const FixedLu::Group& group, const int* next) const {
-    if (group.product_count == 1) return steps<finish, 1>(group, next);
-    if (group.product_count == 0) return steps<finish, 0>(group, next);
-    if (group.product_count == 2) return steps<finish, 2>(group, next);
-    return steps<finish, -1>(group, next);
-  }
-
-  [[gnu::always_inline]] void operator()(const FixedLu::Program& program) const {
-    const int* next = program.offsets.data();
-    for (const FixedLu::Group& group : program.groups) {
-      next = group.finish == Finish::as_it_is ? steps<Finish::as_it_is>(group, next)
-             : group.finish == Finish::scale  ? steps<Finish::scale>(group, next)
-                                              : steps<Finish::invert>(group, next);
-    }
-  }
-};
-
+/// The pattern's entries may be overwritten.
 template <class Real>
 void factor_in_place(const FixedLu& lu, Real* entries) {
-  entries[lu.entry_count - 1] = 0.0;
-  FixedLuRun<Real>{entries, entries, entries, entries}(lu.factor);
+  if (!lu.has_supernodes) {
+    entries[lu.entry_count - 1] = 0.0;
+    StepListRun<Real>{entries, entries, entries, entries}(lu.lists.factor);
+  } else if constexpr (std::is_same_v<Real, double>) {
+    factor_supernodes(lu.supernodes, entries);
+  } else {
+    SupernodalRun<Real>(lu.supernodes, entries).factor();
+  }
 }
 
+/// `solution` must not be `right_side`. The factors stay, but some of the entries serve as scratch.
 template <class Real>
-void solve_factored(const FixedLu& lu, const Real* entries, const Real* right_side, Real* solution) {
-  FixedLuRun<Real>{entries, solution, right_side, solution}(lu.forward);
-  FixedLuRun<Real>{entries, solution, solution, solution}(lu.backward);
+void solve_factored(const FixedLu& lu, Real* entries, const Real* right_side, Real* solution) {
+  if (!lu.has_supernodes) {
+    StepListRun<Real>{entries, solution, right_side, solution}(lu.lists.forward);
+    StepListRun<Real>{entries, solution, solution, solution}(lu.lists.backward);
+  } else if constexpr (std::is_same_v<Real, double>) {
+    solve_supernodes(lu.supernodes, entries, right_side, solution);
+  } else {
+    SupernodalRun<Real>(lu.supernodes, entries).solve(right_side, solution);
+  }
 }
 
 }  // namespace settle

@@ -17,6 +17,9 @@ class LeastSquares {
   /// `damping` is mu. False if a value is not finite.
   [[nodiscard]] bool factor(std::span<const double> values, double damping);
 
+  /// As for `Lu`.
+  void forget_pivots() { lu_.forget_pivots(); }
+
   /// Replaces b by the x that minimises |A x - b|^2 + mu^2 |x|^2.
   void solve(std::span<double> b);
 

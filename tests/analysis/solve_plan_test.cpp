@@ -2,9 +2,9 @@
 #include <catch2/catch.hpp>
 #include <random>
 
-#include "compiler/analysis/cheapest_matching.h"
 #include "compiler/analysis/subgraph.h"
 #include "runtime/expression/tape.h"
+#include "runtime/support/cheapest_matching.h"
 #include "tests/analysis/plan_checks.h"
 #include "tests/model/sketch.h"
 

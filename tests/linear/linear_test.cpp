@@ -2,28 +2,12 @@
 #include <cmath>
 
 #include "runtime/linear/least_squares.h"
+#include "tests/linear/matrices.h"
 
 using namespace settle;
+using namespace settle::matrices;
 
 namespace {
-
-struct Matrix {
-  Pattern pattern;
-  std::vector<double> values;
-
-  void add(int row, int column, double value) {
-    pattern.entries.push_back({row, column});
-    values.push_back(value);
-  }
-
-  [[nodiscard]] std::vector<double> times(const std::vector<double>& x) const {
-    std::vector<double> product(x.size());
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      product[pattern.entries[k].row] += values[k] * x[pattern.entries[k].column];
-    }
-    return product;
-  }
-};
 
 /// Each row sums to `leak`, and sits one below its place, so that the diagonal is no good for pivots.
 Matrix ring(int size, double leak) {
@@ -35,12 +19,6 @@ Matrix ring(int size, double leak) {
     matrix.add(row, (k + size - 1) % size, -1.5);
   }
   return matrix;
-}
-
-std::vector<double> waves(int size) {
-  std::vector<double> x(size);
-  for (int k = 0; k < size; ++k) x[k] = 1 + std::sin(k);
-  return x;
 }
 
 }  // namespace
