@@ -9,6 +9,8 @@
 #include <new>
 #include <vector>
 
+#include "runtime/simulate/vector_operations.h"
+
 namespace settle {
 namespace {
 
@@ -43,6 +45,7 @@ class Integrator::Cvode {
     if (options.magnitudes.empty()) return;
     SUNContext_Create({}, &context_);
     states_ = allocated(N_VNew_Serial(static_cast<sunindextype>(options.magnitudes.size()), allocated(context_)));
+    use_own_operations(states_);
     between_ = allocated(N_VClone(states_));
     N_VConst(0, states_);
     memory_ = allocated(CVodeCreate(CV_BDF, context_));
