@@ -34,7 +34,30 @@ else()
   message(STATUS "No benchmark_envelope: it needs SUNDIALS' CVODE and nlohmann-json")
 endif()
 
+# What is written by hand as a peer gets the best that the compiler can do.
+set_source_files_properties(benchmarks/networks/klu_power_flow.cpp benchmarks/rod_in_time/cvode_rod.cpp
+                            PROPERTIES COMPILE_OPTIONS "-O3;-march=native;-fno-math-errno")
+
+if(TARGET settle_simulate)
+  settle_benchmark(rod_in_time benchmarks/rod_in_time/rod_in_time_benchmark.cpp benchmarks/rod_in_time/cvode_rod.cpp
+                   benchmarks/result_row.cpp benchmarks/measure.cpp)
+  target_include_directories(benchmark_rod_in_time SYSTEM PRIVATE "${SETTLE_CVODE_INCLUDE_DIR}")
+  target_link_libraries(benchmark_rod_in_time PRIVATE settle_simulate)
+else()
+  message(STATUS "No benchmark_rod_in_time: it needs SUNDIALS' CVODE")
+endif()
+
 find_path(SETTLE_KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse)
+find_library(SETTLE_KLU_LIBRARY klu)
+if(SETTLE_KLU_INCLUDE_DIR AND SETTLE_KLU_LIBRARY)
+  file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/networks/*.cpp")
+  settle_benchmark(networks ${sources} benchmarks/result_row.cpp benchmarks/measure.cpp)
+  target_include_directories(benchmark_networks SYSTEM PRIVATE "${SETTLE_KLU_INCLUDE_DIR}")
+  target_link_libraries(benchmark_networks PRIVATE "${SETTLE_KLU_LIBRARY}")
+else()
+  message(STATUS "No benchmark_networks: it needs KLU")
+endif()
+
 find_library(SETTLE_KINSOL_LIBRARY sundials_kinsol)
 find_library(SETTLE_SUNDIALS_KLU_LIBRARY sundials_sunlinsolklu)
 find_path(SETTLE_CMINPACK_INCLUDE_DIR cminpack.h PATH_SUFFIXES cminpack-1)
