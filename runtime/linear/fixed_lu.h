@@ -1,6 +1,5 @@
 #pragma once
 #include <span>
-#include <type_traits>
 
 #include "runtime/linear/pattern.h"
 #include "runtime/linear/step_lists.h"
@@ -25,29 +24,37 @@ struct FixedLu {
 [[nodiscard]] FixedLu plan_fixed_lu(int size, std::span<const Pattern::Entry> pattern, std::span<const double> values,
                                     int doubles_in_a_number = 1);
 
+// These two stay apart, so that small systems do not pay for their large frames. On double they are library functions.
+template <class Real>
+[[gnu::noinline]] void factor_supernodes(const Supernodes& plan, Real* numbers) {
+  SupernodalRun<Real>(plan, numbers).factor();
+}
+
+template <class Real>
+[[gnu::noinline]] void solve_supernodes(const Supernodes& plan, Real* numbers, const Real* right_side, Real* solution) {
+  SupernodalRun<Real>(plan, numbers).solve(right_side, solution);
+}
+
 /// The pattern's entries may be overwritten.
 template <class Real>
 void factor_in_place(const FixedLu& lu, Real* entries) {
   if (!lu.has_supernodes) {
     entries[lu.entry_count - 1] = 0.0;
-    StepListRun<Real>{entries, entries, entries, entries}(lu.lists.factor);
-  } else if constexpr (std::is_same_v<Real, double>) {
-    factor_supernodes(lu.supernodes, entries);
+    StepListRun<Real>{entries, entries, entries, entries}.factor(lu.lists.factor);
   } else {
-    SupernodalRun<Real>(lu.supernodes, entries).factor();
+    factor_supernodes(lu.supernodes, entries);
   }
 }
 
 /// `solution` must not be `right_side`. The factors stay, but some of the entries serve as scratch.
 template <class Real>
 void solve_factored(const FixedLu& lu, Real* entries, const Real* right_side, Real* solution) {
+  using Finish = StepLists::Finish;
   if (!lu.has_supernodes) {
-    StepListRun<Real>{entries, solution, right_side, solution}(lu.lists.forward);
-    StepListRun<Real>{entries, solution, solution, solution}(lu.lists.backward);
-  } else if constexpr (std::is_same_v<Real, double>) {
-    solve_supernodes(lu.supernodes, entries, right_side, solution);
+    StepListRun<Real>{entries, solution, right_side, solution}.template substitute<Finish::as_it_is>(lu.lists.forward);
+    StepListRun<Real>{entries, solution, solution, solution}.template substitute<Finish::scale>(lu.lists.backward);
   } else {
-    SupernodalRun<Real>(lu.supernodes, entries).solve(right_side, solution);
+    solve_supernodes(lu.supernodes, entries, right_side, solution);
   }
 }
 

@@ -35,6 +35,7 @@ class ProgramWriter {
       depth = std::max({depth, ready_at_[factors[k + 1]], writes_entries_ ? ready_at_[factors[k]] : 0});
     }
     ready_at_[step.target] = depth + 1;
+    if (step.finish == Finish::invert_and_scale) ready_at_[step.scale] = depth + 1;
     end_depth_ = std::max(end_depth_, depth + 1);
     waiting_.push_back({depth, step.finish, static_cast<int>(factors.size() / 2), static_cast<int>(offsets_.size())});
     for (const int index : {step.source, step.target, step.scale}) offsets_.push_back(index * spacing_);
@@ -68,14 +69,14 @@ class ProgramWriter {
   }
 
   void flush() {
-    constexpr int finish_count = 3;
+    constexpr int finish_count = 4;
     // Longer steps gain nothing from being together.
     constexpr int product_counts = 64;
     std::vector<int> order(waiting_.size());
     for (int k = 0; k < std::ssize(order); ++k) order[k] = k;
     order = sorted_by(order, finish_count * product_counts, [&](const Waiting& step) {
       // Divisions take longest, so they start first.
-      const int urgency = static_cast<int>(Finish::invert) - static_cast<int>(step.finish);
+      const int urgency = finish_count - 1 - static_cast<int>(step.finish);
       return urgency * product_counts + std::min(step.product_count, product_counts - 1);
     });
     order = sorted_by(order, end_depth_ - first_depth_, [&](const Waiting& step) { return step.depth - first_depth_; });
@@ -90,9 +91,10 @@ class ProgramWriter {
     if (groups.empty() || groups.back().finish != step.finish || groups.back().product_count != step.product_count) {
       groups.push_back({step.finish, step.product_count, 0});
     }
-    ++groups.back().step_count;
+    const int length = 3 + 2 * step.product_count;
+    groups.back().offset_count += length;
     const auto first = offsets_.begin() + step.first_offset;
-    program_.offsets.insert(program_.offsets.end(), first, first + 3 + 2 * step.product_count);
+    program_.offsets.insert(program_.offsets.end(), first, first + length);
   }
 
   StepLists::Program program_;
@@ -163,6 +165,8 @@ class StepLister {
     }
   }
 
+  [[nodiscard]] int source_of(int entry) const { return entry < given_count_ ? entry : zero_; }
+
   [[nodiscard]] StepLists::Program factor() const {
     const auto most_offsets = 3 * structure_.entry_count() + 2 * static_cast<std::size_t>(structure_.products);
     ProgramWriter writer(zero_, true, most_offsets, spacing_);
@@ -173,17 +177,20 @@ class StepLister {
       int place = 0;
       const auto add = [&](int entry, Finish finish) {
         const std::vector<int>& factors = products[place++];
-        const bool is_given = entry < given_count_;
-        if (is_given && finish == Finish::as_it_is && factors.empty()) return;
-        writer.add({is_given ? entry : zero_, entry, finish, pivot_entries_[step]}, factors);
+        if (entry < given_count_ && finish == Finish::as_it_is && factors.empty()) return;
+        writer.add({source_of(entry), entry, finish, pivot_entries_[step]}, factors);
       };
       for (int k = structure_.upper.starts[step]; k < structure_.upper.starts[step + 1]; ++k) {
         add(upper_entries_[k], Finish::as_it_is);
       }
-      add(pivot_entries_[step], Finish::invert);
-      for (int i = structure_.lower.starts[step]; i < structure_.lower.starts[step + 1]; ++i) {
-        add(lower_entries_[i], Finish::scale);
+      const int first = structure_.lower.starts[step];
+      if (structure_.lower.length(step) == 1 && products[place + 1].empty() && lower_entries_[first] < given_count_) {
+        const int pivot = pivot_entries_[step];
+        writer.add({source_of(pivot), pivot, Finish::invert_and_scale, lower_entries_[first]}, products[place]);
+        continue;
       }
+      add(pivot_entries_[step], Finish::invert);
+      for (int i = first; i < structure_.lower.starts[step + 1]; ++i) add(lower_entries_[i], Finish::scale);
     }
     return std::move(writer).finish();
   }

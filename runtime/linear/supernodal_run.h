@@ -1,6 +1,6 @@
 #pragma once
 // Left-looking elimination by `Supernodes`, on any number type. It is also compiled for wide instructions, so it calls
-// only what is inlined.
+// only what is inlined. Local numbers are not const, because g++ would then keep lanes in memory.
 #include "runtime/linear/supernodes.h"
 
 namespace settle {
@@ -50,7 +50,7 @@ struct NumberLoops {
     }
   }
 
-  [[gnu::always_inline]] static void scale(Real* target, int length, const Real& factor) {
+  [[gnu::always_inline]] static void scale(Real* target, int length, Real factor) {
     for (int i = 0; i < length; ++i) target[i] = target[i] * factor;
   }
 
@@ -165,7 +165,7 @@ class SupernodalRun {
         Loops::subtract_combination(upper + j * node.column_count, node.column_count, upper, node.column_count,
                                     lower + j, height, j);
       }
-      const Real inverse = 1.0 / column[j];
+      Real inverse = 1.0 / column[j];
       column[j] = inverse;
       Loops::scale(column + j + 1, below, inverse);
     }
@@ -176,7 +176,7 @@ class SupernodalRun {
     Real* const own = x + node.first;
     for (int j = 0; j < node.width; ++j) {
       const Real* const column = numbers_ + node.block + j * node.height();
-      const Real value = own[j];
+      Real value = own[j];
       for (int i = j + 1; i < node.width; ++i) own[i] = own[i] - column[i] * value;
       for (int i = 0; i < node.row_count; ++i) x[rows[i]] = x[rows[i]] - column[node.width + i] * value;
     }
