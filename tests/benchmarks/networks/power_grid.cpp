@@ -29,8 +29,8 @@ class GridInventor {
  private:
   static constexpr int district_side = 3;
   static constexpr int backbone_spacing = 3 * district_side;
-  /// Of the lattice's edges that a spanning tree leaves out. Transmission grids have 1.3 to 1.7 lines for each bus.
-  static constexpr double meshed_share = 0.4;
+  /// Of the lattice's edges that no bus needs. Transmission grids have 1.3 to 1.7 lines for each bus.
+  static constexpr double meshed_share = 0.35;
   static constexpr double allowance_for_losses = 1.005;
 
   /// With five decimals, as in a table. The standard's distributions would differ between libraries.
@@ -66,14 +66,31 @@ class GridInventor {
     grid_.lines.push_back({from, to, between(0.1 * reactance, 0.35 * reactance), reactance, between(0, 0.02)});
   }
 
+  /// A neighbour that is nearer to the district's generator; for the generator, itself.
+  int feeder_of(int bus) {
+    const int hub = hub_of(bus, district_side);
+    const int sideways = bus + std::clamp(hub % side_ - bus % side_, -1, 1);
+    const int upright = bus + side_ * std::clamp(hub / side_ - bus / side_, -1, 1);
+    if (sideways == bus || sideways >= count_) return upright;
+    return upright == bus || between(0, 1) < 0.5 ? sideways : upright;
+  }
+
+  /// The rows of generators, and their first column, join the districts.
+  [[nodiscard]] bool is_on_trunk(int bus, int neighbour) const {
+    const int hub = hub_of(bus, district_side);
+    return bus / side_ == neighbour / side_ ? bus / side_ == hub / side_ : bus % side_ == 1;
+  }
+
   void draw_local_lines() {
-    for (int bus = 1; bus < count_; ++bus) {
-      const bool has_left = bus % side_ > 0;
-      const bool has_above = bus >= side_;
-      const bool hangs_left = has_left && (!has_above || between(0, 1) < 0.5);
-      const bool has_both = has_left && has_above && between(0, 1) < meshed_share;
-      if (hangs_left || has_both) draw_line(bus - 1, bus, 0.03, 0.15);
-      if (!hangs_left || has_both) draw_line(bus - side_, bus, 0.03, 0.15);
+    std::vector<int> feeders(count_);
+    for (int bus = 0; bus < count_; ++bus) feeders[bus] = feeder_of(bus);
+    const auto consider = [&](int from, int to) {
+      const bool is_needed = feeders[from] == to || feeders[to] == from || is_on_trunk(from, to);
+      if (is_needed || between(0, 1) < meshed_share) draw_line(from, to, 0.03, 0.15);
+    };
+    for (int bus = 0; bus < count_; ++bus) {
+      if (bus % side_ > 0) consider(bus - 1, bus);
+      if (bus >= side_) consider(bus - side_, bus);
     }
   }
 
