@@ -14,7 +14,7 @@ bool ColumnFactors::refactor(const LuStructure& structure, const ScaledMatrix& m
   const int* const lower_rows = structure.lower.items.data();
   const int* const upper_starts = structure.upper.starts.data();
   const int* const upper_rows = structure.upper.items.data();
-  const double largest_growth = Stability::largest_growth(size);
+  const double largest_growth = PivotLimits::largest_growth(size);
   for (int step = 0; step < size; ++step) {
     double largest_given = 0;
     for (const int entry : matrix.columns[structure.column_of_step[step]]) {
@@ -37,7 +37,7 @@ bool ColumnFactors::refactor(const LuStructure& structure, const ScaledMatrix& m
       lower[i] = std::exchange(work[lower_rows[i]], 0) / pivot;
       largest_multiplier = std::max(largest_multiplier, std::abs(lower[i]));
     }
-    if (!Stability::allows(inverse, largest_given) || largest_multiplier > Stability::largest_multiplier ||
+    if (!PivotLimits::allows(inverse, largest_given) || largest_multiplier > PivotLimits::largest_multiplier ||
         std::max(largest_above, std::abs(pivot)) > largest_growth * largest_given) {
       return false;
     }

@@ -9,7 +9,7 @@ namespace settle {
 
 /// When pivots that were not chosen for the present values are still good enough. Sizes in a column of U are measured
 /// against the largest entry in that column of the matrix.
-struct Stability {
+struct PivotLimits {
   /// Ten times what a new choice allows, so that a matrix which drifts does not need one each time.
   static constexpr double largest_multiplier = 100;
   /// A smaller pivot may be a zero that rounding hides, and only a new choice can tell.

@@ -1,5 +1,6 @@
 #include "runtime/linear/elimination.h"
 
+#include <cstdint>
 #include <utility>
 
 namespace settle {
@@ -16,7 +17,9 @@ class GilbertPeierls {
         step_of_row_(structure.step_of_row),
         row_of_step_(matrix.size()),
         last_visit_(matrix.size(), -1),
-        search_end_(matrix.size()) {
+        search_end_(matrix.size()),
+        path_(2 * matrix.size()),
+        found_(matrix.size()) {
     for (IndexLists* lists : {&lower_, &upper_}) {
       lists->clear();
       lists->starts.reserve(matrix.size() + 1);
@@ -53,55 +56,61 @@ class GilbertPeierls {
   }
 
  private:
-  /// A column of L on the path of the depth-first search, and the next of its entries to follow.
-  struct Descent {
-    int step;
-    int next;
-  };
-
   void assign(int step, int row) {
     row_of_step_[step] = row;
     step_of_row_[row] = step;
   }
 
-  /// The rows that the column reaches through L. The one that is meant for its pivot is in neither factor.
+  /// The rows that the column reaches through L, by depth-first search. The one that is meant for its pivot is in
+  /// neither factor.
   void find_structure(int step) {
-    last_visit_[row_of_step_[step]] = step;
+    // Plain pointers, since a compiler must assume that appending to one vector of indices changes the others.
+    const int* const starts = lower_.starts.data();
+    const int* const rows = lower_.items.data();
+    const int* const search_end = search_end_.data();
+    const int* const step_of_row = step_of_row_.data();
+    int* const last_visit = last_visit_.data();
+    int* const bottom = path_.data();
+    int* below = found_.data();
+    int* above = found_.data() + found_.size();
+    std::int64_t products = 0;
+    // True for a pivot row that is new to this column, since it leads on.
+    const auto visit = [&](int row) {
+      if (std::exchange(last_visit[row], step) == step) return false;
+      if (step_of_row[row] < step) return true;
+      *below++ = row;
+      return false;
+    };
+
+    last_visit[row_of_step_[step]] = step;
     for (const int entry : matrix_.columns[structure_.column_of_step[step]]) {
-      if (visit(matrix_.row(entry), step)) search_from(step_of_row_[matrix_.row(entry)], step);
+      if (!visit(matrix_.row(entry))) continue;
+      int* top = bottom;
+      int earlier = step_of_row[matrix_.row(entry)];
+      int next = starts[earlier];
+      while (true) {
+        const int end = search_end[earlier];
+        while (next < end && !visit(rows[next])) ++next;
+        if (next < end) {
+          *top++ = earlier;
+          *top++ = next + 1;
+          earlier = step_of_row[rows[next]];
+          next = starts[earlier];
+          continue;
+        }
+        *--above = earlier;
+        products += starts[earlier + 1] - starts[earlier];
+        if (top == bottom) break;
+        next = *--top;
+        earlier = *--top;
+      }
     }
-    std::reverse(upper_.items.begin() + upper_.starts.back(), upper_.items.end());
+    lower_.items.insert(lower_.items.end(), found_.data(), below);
+    upper_.items.insert(upper_.items.end(), above, found_.data() + found_.size());
     lower_.end_list();
     upper_.end_list();
     search_end_[step] = lower_.starts.back();
-  }
-
-  /// True for a pivot row that is new to this column, since it leads on.
-  bool visit(int row, int step) {
-    if (std::exchange(last_visit_[row], step) == step) return false;
-    if (step_of_row_[row] < step) return true;
-    lower_.items.push_back(row);
-    return false;
-  }
-
-  void search_from(int earlier, int step) {
-    int next = lower_.starts[earlier];
-    while (true) {
-      if (next < search_end_[earlier]) {
-        const int row = lower_.items[next++];
-        if (!visit(row, step)) continue;
-        path_.push_back({earlier, next});
-        earlier = step_of_row_[row];
-        next = lower_.starts[earlier];
-        continue;
-      }
-      upper_.items.push_back(earlier);
-      structure_.products += lower_.length(earlier);
-      if (path_.empty()) return;
-      earlier = path_.back().step;
-      next = path_.back().next;
-      path_.pop_back();
-    }
+    structure_.products += static_cast<double>(products);
   }
 
   void update_column(int step, ColumnFactors& factors) {
@@ -110,7 +119,7 @@ class GilbertPeierls {
       work_[matrix_.row(entry)] = matrix_.value(entry);
       largest_given = std::max(largest_given, std::abs(matrix_.value(entry)));
     }
-    const double limit = Stability::largest_growth(matrix_.size()) * largest_given;
+    const double limit = PivotLimits::largest_growth(matrix_.size()) * largest_given;
     for (const int earlier : upper_[step]) {
       const double value = std::exchange(work_[row_of_step_[earlier]], 0);
       factors.upper.push_back(value);
@@ -181,7 +190,8 @@ class GilbertPeierls {
   std::vector<int> row_of_step_;
   std::vector<int> last_visit_;  // of each row, as a step
   std::vector<int> search_end_;  // of each column of L
-  std::vector<Descent> path_;
+  std::vector<int> path_;        // pairs of a column of L and the next of its entries to follow
+  std::vector<int> found_;       // one column: rows of L from the front, and steps of U from the back
   std::vector<double> work_;
   bool has_grown_ = false;
 };

@@ -17,7 +17,7 @@ struct PivotRule {
 
 enum class EliminationResult {
   stable,
-  grown,  ///< complete, but with more growth than `Stability` allows
+  grown,  ///< complete, but with more growth than `PivotLimits` allows
   singular,
   too_full,
 };

@@ -94,7 +94,7 @@ bool SparseLu::are_blocks_stable(const ScaledMatrix& matrix) {
       largest = std::max(largest, std::abs(blocks_[entry]));
     largest_given[step] = largest;
   }
-  const double growth = Stability::largest_growth(matrix.size());
+  const double growth = PivotLimits::largest_growth(matrix.size());
   bool is_stable = true;
   for (const Supernodes::Node& node : supernodes_->nodes) {
     const int* const columns = supernodes_->indices.data() + node.indices + node.row_count;
@@ -102,9 +102,9 @@ bool SparseLu::are_blocks_stable(const ScaledMatrix& matrix) {
       const double* const column = blocks_.data() + node.block + j * node.height();
       const double* const row = blocks_.data() + node.upper_block() + j * node.column_count;
       const double given = largest_given[node.first + j];
-      is_stable &= Stability::allows(column[j], given);
+      is_stable &= PivotLimits::allows(column[j], given);
       for (int i = 0; i < j; ++i) is_stable &= std::abs(column[i]) <= growth * given;
-      for (int i = j + 1; i < node.height(); ++i) is_stable &= std::abs(column[i]) <= Stability::largest_multiplier;
+      for (int i = j + 1; i < node.height(); ++i) is_stable &= std::abs(column[i]) <= PivotLimits::largest_multiplier;
       for (int i = 0; i < node.column_count; ++i) is_stable &= std::abs(row[i]) <= growth * largest_given[columns[i]];
     }
   }
