@@ -31,15 +31,23 @@ class ProgramWriter {
   void add(const Step& step, std::span<const int> factors) {
     int depth = first_depth_;
     if (writes_entries_ && step.finish == Finish::scale) depth = std::max(depth, ready_at_[step.scale]);
-    for (std::size_t k = 0; k < factors.size(); k += 2) {
-      depth = std::max({depth, ready_at_[factors[k + 1]], writes_entries_ ? ready_at_[factors[k]] : 0});
+    int latest_depth = 0;
+    std::ptrdiff_t latest = 0;
+    for (std::ptrdiff_t k = 0; k < std::ssize(factors); k += 2) {
+      const int ready = std::max(ready_at_[factors[k + 1]], writes_entries_ ? ready_at_[factors[k]] : 0);
+      if (ready >= latest_depth) latest = k;
+      latest_depth = std::max(latest_depth, ready);
     }
+    depth = std::max(depth, latest_depth);
     ready_at_[step.target] = depth + 1;
     if (step.finish == Finish::invert_and_scale) ready_at_[step.scale] = depth + 1;
     end_depth_ = std::max(end_depth_, depth + 1);
     waiting_.push_back({depth, step.finish, static_cast<int>(factors.size() / 2), static_cast<int>(offsets_.size())});
     for (const int index : {step.source, step.target, step.scale}) offsets_.push_back(index * spacing_);
     for (const int index : factors) offsets_.push_back(index * spacing_);
+    // The product that has to wait longest comes last, so that the others need not wait for it.
+    const auto products = offsets_.end() - std::ssize(factors);
+    if (!factors.empty()) std::rotate(products + latest, products + latest + 2, offsets_.end());
     if (waiting_.size() == window) flush();
   }
 
