@@ -5,8 +5,8 @@
 #include <optional>
 #include <tuple>
 
-#include "compiler/analysis/cheapest_matching.h"
 #include "compiler/analysis/subgraph.h"
+#include "runtime/support/cheapest_matching.h"
 
 namespace settle {
 namespace {

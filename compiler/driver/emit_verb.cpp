@@ -28,7 +28,7 @@ ExitStatus emit(const Invocation& invocation) {
   const FlatModel model = standalone_model(invocation);
   const GeneratedCode code = standalone_code(invocation, model, Layout::formatted);
   const std::vector<GeneratedFile> files =
-      invocation.line.has("--sources-only") ? own_sources(code) : standalone_project(code, invocation.library, find_installation());
+      invocation.line.has("--sources-only") ? own_sources(code) : standalone_project(code, invocation.library, find_installation(), folder);
   const std::optional<std::string> stamp = invocation.line.value("--stamp");
   if (stamp) refuse_foreign_stamp(*stamp);
   update_folder(folder, files);

@@ -59,4 +59,10 @@ LoadedModel load_model(const ModelRequest& request, Library& library, UnitConfli
   return loaded;
 }
 
+LoadedModel load_expanded_model(const ModelRequest& request, Library& library) {
+  LoadedModel loaded = load_model(request, library);
+  loaded.model = with_calls_expanded(std::move(loaded.model));
+  return loaded;
+}
+
 }  // namespace settle

@@ -37,4 +37,7 @@ enum class UnitConflicts { warn, refuse };
 [[nodiscard]] LoadedModel load_model(const ModelRequest& request, Library& library,
                                      UnitConflicts unit_conflicts = UnitConflicts::warn);
 
+/// The same without calls of functions, for the verbs that reformulate its equations.
+[[nodiscard]] LoadedModel load_expanded_model(const ModelRequest& request, Library& library);
+
 }  // namespace settle

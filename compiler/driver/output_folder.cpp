@@ -41,14 +41,18 @@ void write_record(const fs::path& folder, const Record& record) {
   write_if_different(folder / record_name, join(std::vector(record.begin(), record.end()), "\n") + "\n");
 }
 
+bool is_foreign(const fs::path& folder, const std::string& name, const Record& ours) {
+  const fs::path path = folder / name;
+  std::error_code unreadable;
+  if (!fs::exists(fs::symlink_status(path, unreadable))) return false;
+  const std::optional<std::string> text = fs::is_regular_file(path, unreadable) ? try_read_file(path) : std::nullopt;
+  return !text || !ours.contains(line_for(name, *text));
+}
+
 void refuse_foreign_files(const fs::path& folder, const std::vector<GeneratedFile>& files, const Record& ours) {
   std::vector<std::string> foreign;
   for (const GeneratedFile& file : files) {
-    const fs::path path = folder / file.name;
-    std::error_code unreadable;
-    if (!fs::exists(fs::symlink_status(path, unreadable))) continue;
-    const std::optional<std::string> text = fs::is_regular_file(path, unreadable) ? try_read_file(path) : std::nullopt;
-    if (!text || !ours.contains(line_for(file.name, *text))) foreign.push_back(concat("'", path.string(), "'"));
+    if (is_foreign(folder, file.name, ours)) foreign.push_back(concat("'", (folder / file.name).string(), "'"));
   }
   if (foreign.empty()) return;
   throw UsageError(
@@ -64,6 +68,8 @@ void remove_if_unchanged(const fs::path& folder, const std::string& line) {
 }
 
 }  // namespace
+
+bool may_write(const std::string& folder, const std::string& name) { return !is_foreign(folder, name, read_record(folder)); }
 
 void update_folder(const std::string& folder, const std::vector<GeneratedFile>& files) {
   Record wanted;

@@ -13,4 +13,7 @@ namespace settle {
 /// edited since.
 void update_folder(const std::string& folder, const std::vector<GeneratedFile>& files);
 
+/// Whether the file is absent, or as `update_folder` wrote it.
+[[nodiscard]] bool may_write(const std::string& folder, const std::string& name);
+
 }  // namespace settle

@@ -80,7 +80,7 @@ Answer answer_for(const LoadedModel& loaded, const std::string& form, const std:
 }
 
 ExitStatus recast(const Invocation& invocation) {
-  const LoadedModel loaded = load_model(invocation.request, invocation.library);
+  const LoadedModel loaded = load_expanded_model(invocation.request, invocation.library);
   const auto output = invocation.line.value("-o");
   if (output) refuse_to_overwrite_sources(invocation, *output);
   const std::string form = invocation.line.value("--form").value_or("dae");

@@ -57,7 +57,7 @@ ExitStatus find_signs(const Invocation& invocation) {
   if (as_dot && (invocation.json || invocation.line.has("--observed") || invocation.line.has(report_option.name))) {
     throw UsageError("--format dot goes with none of --json, --report and --observed");
   }
-  const LoadedModel loaded = load_model(invocation.request, invocation.library);
+  const LoadedModel loaded = load_expanded_model(invocation.request, invocation.library);
   static_cast<void>(given_values(loaded.model, loaded.settings));  // refuses values outside their limits
   const std::vector<Expr> disturbed = read_disturbances(loaded, invocation.line.values("--disturb"));
   signs::Findings findings{signs::signed_graph(loaded.model, loaded.settings, disturbed)};

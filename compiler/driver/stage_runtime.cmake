@@ -11,6 +11,7 @@ file(GLOB_RECURSE originals RELATIVE "${SOURCE}" "${SOURCE}/runtime/*")
 foreach(original IN LISTS originals)
   configure_file("${SOURCE}/${original}" "${STAGED}/${original}" COPYONLY)
 endforeach()
+configure_file("${SOURCE}/LICENSE" "${STAGED}/LICENSE" COPYONLY)
 
 # The archiver's script language cannot quote, so it gets links with plain names.
 file(MAKE_DIRECTORY "${STAGED}/parts")

@@ -1,3 +1,4 @@
+// Part of runtime/expression/function.h
 // Inlining of calls and unrolling of their loops: `call_expander` and `expansion_of` in function.h.
 #include <algorithm>
 #include <memory>

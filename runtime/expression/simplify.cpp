@@ -1,3 +1,4 @@
+// Part of runtime/expression/expr.h
 // `apply`: the rules by which every expression is built.
 #include <algorithm>
 #include <cmath>

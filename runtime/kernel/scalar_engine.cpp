@@ -1,3 +1,4 @@
+// Part of runtime/kernel/engine.h
 #include "runtime/kernel/engine_code.h"
 
 namespace settle {

@@ -1,3 +1,4 @@
+// Part of runtime/model/flat_model.h
 #include "runtime/expression/foreign.h"
 #include "runtime/expression/function.h"
 #include "runtime/expression/notation.h"

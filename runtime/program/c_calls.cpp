@@ -1,3 +1,4 @@
+// Part of runtime/program/code.h
 #include <algorithm>
 #include <cmath>
 #include <span>

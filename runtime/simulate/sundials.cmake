@@ -3,7 +3,9 @@ option(SETTLE_WITH_SUNDIALS "Give simulators the verb simulate, if SUNDIALS is f
 find_path(SETTLE_CVODE_INCLUDE_DIR cvode/cvode.h)
 find_library(SETTLE_CVODE_ARCHIVE libsundials_cvode.a)
 
-if(SETTLE_WITH_SUNDIALS AND SETTLE_CVODE_INCLUDE_DIR AND SETTLE_CVODE_ARCHIVE)
+if(NOT EXISTS "${CMAKE_CURRENT_LIST_DIR}/simulation.cpp")
+  return()
+elseif(SETTLE_WITH_SUNDIALS AND SETTLE_CVODE_INCLUDE_DIR AND SETTLE_CVODE_ARCHIVE)
   set(archives "${SETTLE_CVODE_ARCHIVE}")
   # From version 7 on, the common part is a library of its own.
   find_library(SETTLE_SUNDIALS_CORE_ARCHIVE libsundials_core.a)

@@ -1,3 +1,4 @@
+// Part of runtime/steady/rung.h
 #include "runtime/steady/block.h"
 
 namespace settle {

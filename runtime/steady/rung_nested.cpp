@@ -1,3 +1,4 @@
+// Part of runtime/steady/rung.h
 #include <limits>
 
 #include "runtime/steady/search.h"

@@ -1,3 +1,4 @@
+// Part of runtime/steady/rung.h
 #include "runtime/steady/newton.h"
 #include "runtime/steady/scatter.h"
 #include "runtime/steady/search.h"

@@ -1,3 +1,4 @@
+// Part of runtime/steady/rung.h
 #include "runtime/steady/search.h"
 #include "runtime/steady/torn_system.h"
 

@@ -1,3 +1,4 @@
+// Part of runtime/steady/rung.h
 #include "runtime/steady/block.h"
 #include "runtime/steady/bracketing.h"
 #include "runtime/steady/search.h"

@@ -1,3 +1,4 @@
+// Part of runtime/kernel/engine.h
 #include "runtime/number/lanes.h"
 // The engine's templates need the lanes' functions to be declared.
 #include "runtime/kernel/engine_code.h"

@@ -1,3 +1,4 @@
+// Part of runtime/number/lanes.h
 // The elementary functions in lanes: by series where the arguments are ordinary, else from glibc's vector library, and
 // lane by lane where there is none.
 #include <climits>  // brings in the C library's version
