@@ -7,6 +7,7 @@
 #include "compiler/codegen/part_names.h"
 #include "runtime/program/runner.h"
 #include "runtime/support/text.h"
+#include "runtime/support/encoding.h"
 
 namespace settle {
 namespace {

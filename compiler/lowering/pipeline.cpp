@@ -54,7 +54,7 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
 
     // While the aliases are in force, so that a sweep need not copy them.
     lowered.conditions = add_conditions(builder, steady.assertions, lowered.assertions);
-    for (Slot slot = 0; slot < std::ssize(model.variables); ++slot) lowered.places.push_back(builder.slots().place_of(slot));
+    for (Slot slot = 0; slot < std::ssize(model.variables); ++slot) lowered.places.push_back(builder.slots().place_of_slot(slot));
   }
   return_free_memory();
   lowered.euler_step = lower_euler_step(builder);

@@ -36,8 +36,8 @@ class SlotTable {
   /// From now on these atoms stand for their values, which must be atoms or their negatives, and no others do.
   void use_aliases(std::span<const Alias> aliases);
   /// Where the atom's value is.
-  [[nodiscard]] SignedSlot place_of(Expr atom) { return place_of(own_slot(atom)); }
-  [[nodiscard]] SignedSlot place_of(Slot slot) const { return stands_for_[slot]; }
+  [[nodiscard]] SignedSlot place_of(Expr atom) { return place_of_slot(own_slot(atom)); }
+  [[nodiscard]] SignedSlot place_of_slot(Slot slot) const { return stands_for_[slot]; }
   /// A slot for the atom's value. For a negated alias that is its class's mirror, which a statement must fill.
   [[nodiscard]] Slot slot_of(Expr atom);
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "runtime/program/rounded.h"
 
 namespace settle {
 namespace {
@@ -37,10 +38,16 @@ std::vector<std::size_t> outputs_on_a_kink(const Tape& tape, std::vector<bool> i
                                            std::span<const double> errors) {
   is_real.resize(slots.size());
   std::vector<bool> is_tied(slots.size());
+  const auto operand = [&](int slot) {
+    Rounded number = slots[slot];
+    number.error = errors[slot];
+    number.dependence = Rounded::Dependence::nonlinear;
+    return number;
+  };
   for (const Tape::Instruction& step : tape.instructions()) {
     const bool moves = step.op == Op::loop_result || is_real[step.a] || is_real[step.b] || is_real[step.c];
     is_real[step.result] = moves && !is_stepwise(step.op);
-    is_tied[step.result] = moves && is_stepwise(step.op) && has_tie({&step, 1}, slots, errors);
+    is_tied[step.result] = moves && is_stepwise(step.op) && rounded(step.op, operand(step.a), operand(step.b)).met_tie;
   }
   const std::vector<double> below = run_beside_ties(tape, is_tied, slots, false);
   const std::vector<double> above = run_beside_ties(tape, is_tied, slots, true);

@@ -1,5 +1,6 @@
 #include "runtime/sensitivity/linearization.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "runtime/expression/formulas.h"
