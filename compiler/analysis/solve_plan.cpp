@@ -112,7 +112,7 @@ class Planner {
 
   Step torn(const EquationSystem& block) {
     check_discrete_unknowns(model_, block);
-    if (std::ssize(block.unknowns) > most_unknowns_to_search) {
+    if (std::ssize(block.unknowns) > most_unknowns_to_search || is_stencil(block)) {
       const TornOrder order = tear_network(block, find_definitions(block, annotations_, ranges_), ranges_);
       require_complete(block, order);
       return flat_loop(block, order, annotations_);
@@ -130,12 +130,22 @@ class Planner {
     return build_feedback_tree(block, structure, fewest, annotations_);
   }
 
+  /// One line of the model, many times over. Solving it for some of its unknowns would gain little, and need more code.
+  [[nodiscard]] bool is_stencil(const EquationSystem& block) const {
+    constexpr std::size_t fewest_unknowns = 16;
+    const auto is_like_the_first = [&](const Equation& each) { return each.origin == block.equations.front().origin; };
+    return block.unknowns.size() >= fewest_unknowns && std::ranges::all_of(block.equations, is_like_the_first) && !is_steered(block);
+  }
+
   /// A modeller who chooses tears or methods counts on getting no more tears than are needed.
+  [[nodiscard]] bool is_steered(const EquationSystem& block) const {
+    return std::ranges::any_of(block.unknowns, [&](const Unknown& each) { return annotations_.steers_search(each.atom); });
+  }
+
   [[nodiscard]] bool may_be_network(const EquationSystem& block) const {
     // In a smaller block either step is quick, and the feedback tree helps with hard cases.
     constexpr std::size_t fewest_unknowns = 100;
-    const auto steers_search = [&](const Unknown& unknown) { return annotations_.steers_search(unknown.atom); };
-    return block.unknowns.size() >= fewest_unknowns && std::ranges::none_of(block.unknowns, steers_search);
+    return block.unknowns.size() >= fewest_unknowns && !is_steered(block);
   }
 
   void require_complete(const EquationSystem& block, const TornOrder& order) const {

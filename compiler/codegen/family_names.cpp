@@ -1,6 +1,7 @@
 #include "compiler/codegen/family_names.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "compiler/codegen/part_names.h"
 #include "runtime/support/text.h"
@@ -15,7 +16,6 @@ struct Stem {
   std::string operators;  ///< `der_`, `pre_`
   std::vector<std::string> parts;
   std::vector<int> subscripts;
-  bool begins_in_an_array = false;
 };
 
 bool is_of_the_model(const FlatModel& model, Expr atom) {
@@ -28,7 +28,6 @@ Stem stem_of(const FlatModel& model, Expr atom) {
   Stem stem;
   for (; atom.op() != Op::symbol; atom = atom[0]) stem.operators += atom.op() == Op::der ? "der_" : "pre_";
   for (const NamePart& part : split_flat_name(model.variable_of(atom).name)) {
-    stem.begins_in_an_array = stem.begins_in_an_array || (stem.parts.empty() && !part.subscripts.empty());
     stem.parts.push_back(part.name);
     stem.subscripts.insert(stem.subscripts.end(), part.subscripts.begin(), part.subscripts.end());
   }
@@ -95,11 +94,18 @@ class FamilyNamer {
     return stem.operators + shortened(join(stem.parts, "_"));
   }
 
+  /// Its example is the variable that it is paired with.
+  [[nodiscard]] bool is_residual(std::size_t k) const {
+    return std::ranges::any_of(source_.values, [&](const FamilySource::Line& line) {
+      return std::cmp_equal(line.target, k) && source_.statements[line.statement].purpose == Purpose::residual;
+    });
+  }
+
   void name_atoms() {
     std::map<std::size_t, Stem> stems;
     for (std::size_t k = 0; k < source_.arguments.size(); ++k) {
       const Expr example = source_.arguments[k].example;
-      if (is_column(k) && is_of_the_model(model_, example)) stems.emplace(k, stem_of(model_, example));
+      if (is_column(k) && is_of_the_model(model_, example) && !is_residual(k)) stems.emplace(k, stem_of(model_, example));
       if (shared_slot(k) == no_slot) continue;
       const Expr meaning = slots_.meaning_of(shared_slot(k));
       if (meaning.exists() && is_atom(meaning)) names_.words[k] = word_for_atom(meaning, true);
@@ -121,7 +127,8 @@ class FamilyNamer {
   }
 
   [[nodiscard]] std::string subject_of(const Statement& statement, bool has_subscripts) const {
-    const std::string word = statement.subject.exists() ? word_for_atom(statement.subject, has_subscripts) : "";
+    const bool has_subject = statement.subject.exists() && statement.purpose != Purpose::residual;
+    const std::string word = has_subject ? word_for_atom(statement.subject, has_subscripts) : "";
     if (!word.empty()) return word;
     if (statement.origin < Statement::no_origin) {
       return concat("declaration_at_", model_.declarations[declaration_in(statement.origin)].place.line);
@@ -161,8 +168,8 @@ class FamilyNamer {
   [[nodiscard]] std::string title() const {
     const auto words_for = [this](const Statement& statement) {
       const std::string subject = camel_case(subject_of(statement, source_.instance_count == 1));
-      const bool is_residual = statement.purpose == Purpose::residual && statement.subject.exists();
-      return subject.empty() ? "Term" : is_residual ? concat(subject, "Residual") : subject;
+      return statement.purpose == Purpose::part && subject.starts_with("EquationAt") ? concat("TermOf", subject)
+             : subject.empty() ? "Term" : subject;
     };
     const std::string first = words_for(source_.statements.front());
     const std::string last = words_for(source_.statements.back());

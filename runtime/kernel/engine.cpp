@@ -28,6 +28,7 @@ LoopRun::LoopRun(const Program& program, const PlanLoop& own, int lanes)
                 chain.constants[k]);
   }
   entries = Numbers(chain.pattern.entries.size(), width);
+  unfactored = Numbers(chain.pattern.entries.size(), width);
 }
 
 void LoopRun::choose_pivots() {

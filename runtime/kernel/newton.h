@@ -78,6 +78,12 @@ class Newton {
     ++run_.evaluations;
   }
 
+  void find_slopes(Real* jacobian) const {
+    Real* const work = run_.chain_work.template as<Real>();
+    runner_.template run<BodyKind::slopes>(routine_, work);
+    run_chain(run_.chain, work, jacobian);
+  }
+
   void linearize() {
     Real* const weight = array(TearSlot::weight);
     const Real* const nominal = array(TearSlot::nominal);
@@ -87,9 +93,7 @@ class Newton {
       for (int k = 0; k < size_; ++k) weight[k] = 1.0 / (abs(tear(k)) + nominal[k]);
       drift_ = 0.0;
     }
-    Real* const work = run_.chain_work.template as<Real>();
-    runner_.template run<BodyKind::slopes>(routine_, work);
-    run_chain(run_.chain, work, entries());
+    find_slopes(entries());
     if (!run_.has_pivots) run_.choose_pivots();
     factor_in_place(run_.lu, entries());
   }
@@ -128,6 +132,24 @@ class Newton {
     for (int k = 0; k < size_; ++k) lanes = lanes && abs(correction[k]) <= 10 * step_tolerance * abs(tear(k));
     finish(residuals_within(lanes, residual_tolerance));
     if (any(candidates && active_)) finish(residuals_within(candidates, noise_residual));
+    // Beside a pole the steps are tiny too, but they grow.
+    const Mask contracting = candidates && active_ && stride <= last_stride_ && last_stride_ < __builtin_inf();
+    if (any(contracting)) finish(within_backward_error(contracting));
+  }
+
+  /// The criterion of Oettli and Prager. It sees terms that cancel inside a formula, as in the flow to an idle bus.
+  [[gnu::noinline]] Mask within_backward_error(Mask lanes) const {
+    Real* const jacobian = run_.unfactored.template as<Real>();
+    find_slopes(jacobian);
+    const Pattern::Entry* const entries = run_.chain.pattern.entries.data();
+    const std::size_t count = run_.chain.pattern.entries.size();
+    std::size_t next = 0;
+    for (int row = 0; row < size_; ++row) {
+      Real size = residuals_[size_ + row];
+      for (; next < count && entries[next].row == row; ++next) size = size + abs(jacobian[next] * tear(entries[next].column));
+      lanes = lanes && abs(residuals_[row]) <= noise_residual * size && size < __builtin_inf();
+    }
+    return lanes;
   }
 
   /// A lane whose stride has grown, or is no number, goes back and takes half of its last step instead.

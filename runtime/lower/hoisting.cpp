@@ -11,7 +11,7 @@ using SourceLine = FamilySource::Line;
 
 constexpr int cost_worth_preparing = 2;
 /// Below this, working a part out again is as quick as storing it and fetching it.
-constexpr int cost_worth_keeping = 4;
+constexpr int cost_worth_keeping = 10;
 constexpr int highest_cost = 1000;
 
 /// What lies in a `while` is worked out there.
@@ -86,17 +86,24 @@ class PlanOptimizer {
 
   /// The slopes read the values, and the costly parts of their formulas.
   void keep_parts_for_slopes() {
-    std::ignore = survey();
     ExprMap<Expr> kept;
     for (const SourceLine& line : source_.values) {
       if (!is_opaque_part(line.formula)) kept.emplace(line.formula, symbol(line.target));
     }
     const std::vector<Expr> value_nodes = post_order(formulas_of({&source_.values}), is_opaque_part);
-    const ExprSet worked_out(value_nodes.begin(), value_nodes.end());
-    const auto is_worth_keeping = [&](Expr node) {
-      return worked_out.contains(node) && is_number(node) && !node.is_constant() && node.op() != Op::negate &&
-             costs_.at(node) >= cost_worth_keeping;
-    };
+    // From the bottom up, so that one sine serves all the cheap formulas that are made of it.
+    ExprSet worth_keeping;
+    ExprMap<int> costs;
+    for (const Expr node : value_nodes) {
+      if (is_opaque_part(node) && node.op() != Op::loop) continue;
+      int cost = cost_of(node.op());
+      for (const Expr operand : node.arguments()) cost += costs[operand];
+      const bool is_worth_it = is_number(node) && node.op() != Op::negate &&
+                               (cost_of(node.op()) >= cost_of(Op::divide) || cost >= cost_worth_keeping);
+      if (is_worth_it) worth_keeping.insert(node);
+      costs[node] = is_worth_it || kept.contains(node) ? 0 : cost;
+    }
+    const auto is_worth_keeping = [&](Expr node) { return worth_keeping.contains(node); };
     ExprMap<Expr> added;
     const auto is_at_hand = [&](Expr node) { return kept.contains(node) || is_worth_keeping(node); };
     for (const Expr node :

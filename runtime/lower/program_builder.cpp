@@ -13,6 +13,7 @@ namespace {
 constexpr double largest_double = std::numeric_limits<double>::max();
 /// With fewer instances, a line of the model is written out for each.
 constexpr int least_instances_in_a_loop = 3;
+constexpr int least_instances_in_a_network = 32;
 
 }  // namespace
 
@@ -74,10 +75,11 @@ int ProgramBuilder::add_scheduled(std::span<const Statement> statements, Form fo
   for (const Statement& statement : statements) ++uses[statement.origin];
   for (const Statement& statement : statements) {
     const int origin = statement.origin;
-    // Small loops are whole instances of their components. What lies between them is cut up at random.
-    const bool is_counted = !is_loop && origin >= 0 && origin < std::ssize(uses_of_origin_);
-    const int count = std::max(uses[origin], is_counted ? uses_of_origin_[origin] : 0);
-    list_.add(statement, form != Form::plan || count >= least_instances_in_a_loop);
+    const int in_the_model = origin >= 0 && origin < std::ssize(uses_of_origin_) ? uses_of_origin_[origin] : 0;
+    // A small loop is quickest as one piece of code, but a large network has too many kinds of them.
+    const bool is_repeated = uses[origin] >= least_instances_in_a_loop ||
+                             in_the_model >= (is_loop ? least_instances_in_a_network : least_instances_in_a_loop);
+    list_.add(statement, form != Form::plan || is_repeated);
   }
   routines_.push_back(schedule(list_.items(), form, shapes_));
   list_.clear();

@@ -2,9 +2,25 @@
 
 #include <algorithm>
 
+#include "runtime/expression/graph.h"
 #include "runtime/lower/shapes.h"
 
 namespace settle {
+namespace {
+
+/// `min(min(a, b), c)` and the like, as a reduction over an array leaves them.
+bool is_long_fold(Expr node) {
+  constexpr int most_terms_in_a_formula = 10;
+  const Op op = node.op();
+  if (op != Op::add && op != Op::multiply && op != Op::min && op != Op::max && op != Op::logical_and && op != Op::logical_or) return false;
+  Expr inner = node;
+  for (int count = 0; count < most_terms_in_a_formula; ++count, inner = inner[0]) {
+    if (inner.op() != op || inner.is_constant()) return false;
+  }
+  return true;
+}
+
+}  // namespace
 
 bool is_costly(Op op) { return op == Op::loop_result || (op >= Op::power && op <= Op::tanh); }
 
@@ -74,12 +90,40 @@ void StatementList::add_mirror(Slot target, Slot source, Expr alias, bool is_rep
                     {source}});
 }
 
+/// A sum becomes one node, and any other fold a statement for each term.
+Expr StatementList::unfolded(Expr fold, int origin) {
+  std::vector<Expr> steps;
+  for (Expr inner = fold; inner.op() == fold.op() && !inner.is_constant(); inner = inner[0]) steps.push_back(inner);
+  std::ranges::reverse(steps);
+  if (fold.op() == Op::add) {
+    std::vector<Expr> terms{steps.front()[0]};
+    for (const Expr step : steps) terms.push_back(step[1]);
+    return Graph::current().intern(Op::sum, terms, 0, 0);
+  }
+  Expr so_far = steps.front()[0];
+  for (const Expr step : steps) {
+    const Slot slot = slots_.own_slot(step);
+    add({slot, apply(fold.op(), {so_far, step[1]}), origin, Statement::Purpose::part}, true);
+    so_far = SlotTable::atom_for(slot);
+  }
+  return so_far;
+}
+
 void StatementList::survey(Item& item) {
-  const Statement& statement = item.statement;
+  Statement& statement = item.statement;
   const std::vector<Expr> nodes = post_order_by({&statement.formula, 1}, [&](Expr node) {
     if (node.is_constant() || is_atom(node) || is_long_sum(node, slots_)) return std::span<const Expr>();
     return is_mark(node.op()) ? node.arguments().first(1) : node.arguments();
   });
+  // The outermost comes last.
+  const auto fold = std::find_if(nodes.rbegin(), nodes.rend(), [](Expr node) {
+    return is_long_fold(node) && !has_node({&node, 1}, [](Expr part) { return part.op() == Op::local; });
+  });
+  if (fold != nodes.rend()) {
+    const ExprMap<Expr> shorter{{*fold, unfolded(*fold, statement.origin)}};
+    statement.formula = substitution(shorter)(statement.formula);
+    return survey(item);
+  }
   for (const Expr node : nodes) {
     if (node.is_constant()) continue;
     if (is_atom(node)) {

@@ -35,6 +35,7 @@ class StatementList {
   bool claim(Slot target);
   void add_long_sum(Expr node, int origin);
   void add_mirror(Slot target, Slot source, Expr alias, bool is_repeated);
+  Expr unfolded(Expr fold, int origin);
   void survey(Item& item);
 
   SlotTable& slots_;
