@@ -67,6 +67,7 @@ struct Engine {
   void (*solve)(const Machine& machine, const Plan& plan, LoopRun* loops, bool from_guess, double* solved);
   /// Keeps the lanes in which every value is within its limits.
   void (*check)(std::span<const SlotLimits> limits, const double* frame, double* solved);
+  void (*check_finite)(std::span<const Slot> slots, const double* frame, double* solved);
   /// Widens low[k] and high[k] to hold the value of slots[k], in the lanes that `count`.
   void (*widen)(std::span<const Slot> slots, const double* frame, const double* count, double* low, double* high);
 };

@@ -42,6 +42,13 @@ struct EngineCode {
     *numbers(solved) = lanes;
   }
 
+  static void check_finite(std::span<const Slot> slots, const double* frame, double* solved) {
+    const Real largest = __DBL_MAX__;
+    auto lanes = *numbers(solved) > 0.0;
+    for (const Slot slot : slots) lanes = lanes && abs(numbers(frame)[slot]) <= largest;
+    *numbers(solved) = lanes;
+  }
+
   static void widen(std::span<const Slot> slots, const double* frame, const double* count, double* low, double* high) {
     const auto counts = *numbers(count) > 0.0;
     const bool all_count = !any(!counts);
@@ -54,7 +61,7 @@ struct EngineCode {
   }
 
   static constexpr Engine engine() {
-    return {slots_in<Real, double>, run<BodyKind::prepare>, run<BodyKind::values>, solve, check, widen};
+    return {slots_in<Real, double>, run<BodyKind::prepare>, run<BodyKind::values>, solve, check, check_finite, widen};
   }
 };
 

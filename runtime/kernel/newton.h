@@ -6,6 +6,11 @@ namespace settle {
 
 SETTLE_INLINE double clamp(double x, double low, double high) { return x < low ? low : x > high ? high : x; }
 
+/// Within an eighth, from its bits. Divisions would cost as much as a sparse LU, and only rough sizes matter.
+SETTLE_INLINE double rough_reciprocal(double x) {
+  return __builtin_bit_cast(double, bits_for_reciprocals - __builtin_bit_cast(long long, x < 1e300 ? x : 1e300));
+}
+
 /// Damped Newton on all tear variables of a loop at once, for each lane by itself. It is the quick first rung: a lane
 /// that it does not solve with ease goes to the ladder.
 template <class Real>
@@ -87,10 +92,10 @@ class Newton {
   void linearize() {
     Real* const weight = array(TearSlot::weight);
     const Real* const nominal = array(TearSlot::nominal);
-    // These divisions cost as much as a sparse LU, and only the variables' rough sizes matter.
+    // While they stay, one stride can be compared with the last.
     drift_ = drift_ + last_stride_;
     if (any(active_ && !(drift_ < 0.5))) {
-      for (int k = 0; k < size_; ++k) weight[k] = 1.0 / (abs(tear(k)) + nominal[k]);
+      for (int k = 0; k < size_; ++k) weight[k] = rough_reciprocal(abs(tear(k)) + nominal[k]);
       drift_ = 0.0;
     }
     find_slopes(entries());
@@ -104,8 +109,14 @@ class Newton {
     Real* const correction = array(TearSlot::correction);
     const Real* const weight = array(TearSlot::weight);
     solve_factored(run_.lu, entries(), residuals_, correction);
-    Real squares = 0.0;
-    for (int k = 0; k < size_; ++k) squares = squares + square(correction[k] * weight[k]);
+    // Two sums, so that neither waits for the other.
+    Real squares = size_ % 2 == 0 ? Real(0.0) : square(correction[0] * weight[0]);
+    Real others = 0.0;
+    for (int k = size_ % 2; k < size_; k += 2) {
+      squares = squares + square(correction[k] * weight[k]);
+      others = others + square(correction[k + 1] * weight[k + 1]);
+    }
+    squares = squares + others;
     const Real stride = sqrt(size_ <= most_summed_tears ? squares : squares * (most_summed_tears / size_));
     accept(stride);
     return stride;
@@ -162,18 +173,29 @@ class Newton {
     Real* const before = array(TearSlot::before);
     Real* const step = array(TearSlot::step);
     const Real* const correction = array(TearSlot::correction);
-    const bool all_advance = !any(!(active_ && advances));
+    // Copies, which no store in the loops can change.
+    Real* const frame = frame_;
+    const UnknownSlots* const tears = tears_;
+    const int size = size_;
+    if (!any(!(active_ && advances))) {
+      for (int k = 0; k < size; ++k) {
+        const Real from = frame[tears[k].slot];
+        const Real length = correction[k];
+        frame[tears[k].slot] = clamp(from - length, frame[tears[k].min], frame[tears[k].max]);
+        before[k] = from;
+        step[k] = length;
+      }
+      return;
+    }
     const Mask goes_back = active_ && !advances;
     const Mask is_active = active_;
     const Real share = share_;
-    for (int k = 0; k < size_; ++k) {
-      Real& variable = tear(k);
-      const Real from = all_advance ? variable : select(goes_back, before[k], variable);
-      const Real length =
-          all_advance ? correction[k] : select(is_active, select(goes_back, step[k], correction[k]), 0.0);
+    for (int k = 0; k < size; ++k) {
+      const Real from = select(goes_back, before[k], frame[tears[k].slot]);
+      const Real length = select(is_active, select(goes_back, step[k], correction[k]), 0.0);
+      frame[tears[k].slot] = clamp(from - share * length, frame[tears[k].min], frame[tears[k].max]);
       before[k] = from;
       step[k] = length;
-      variable = clamp(from - share * length, frame_[tears_[k].min], frame_[tears_[k].max]);
     }
   }
 

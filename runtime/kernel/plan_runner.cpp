@@ -23,7 +23,11 @@ PlanRunner::PlanRunner(const System& system, Frame& frame, NumberType type, bool
   for (const PlanLoop& loop : system.plan.loops) loops_.emplace_back(program, loop, width());
 
   const auto add_limits = [&](const UnknownSlots& unknown) {
-    limits_.push_back({unknown.slot, has_limits ? unknown.min : program.lowest, has_limits ? unknown.max : program.highest});
+    if (has_limits && (unknown.min != program.lowest || unknown.max != program.highest)) {
+      limits_.push_back({unknown.slot, unknown.min, unknown.max});
+    } else {
+      unlimited_.push_back(unknown.slot);
+    }
   };
   std::ranges::for_each(system.unknowns, add_limits);
   std::ranges::for_each(system.formula_aliases, add_limits, &FormulaAlias::unknown);
@@ -39,6 +43,7 @@ void PlanRunner::solve(std::span<const SlotLimits> given_limits, bool from_guess
   engine_.solve(machine_, system_.plan, loops_.data(), from_guess, solved());
   run(machine_.program->routines[system_.alias_formulas]);
   engine_.check(limits_, machine_.frame, solved());
+  engine_.check_finite(unlimited_, machine_.frame, solved());
 }
 
 void PlanRunner::forget_pivots() {

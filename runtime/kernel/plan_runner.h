@@ -51,6 +51,7 @@ class PlanRunner {
   Machine machine_;
   std::vector<LoopRun> loops_;
   std::vector<SlotLimits> limits_;
+  std::vector<Slot> unlimited_;
 };
 
 }  // namespace settle

@@ -1,13 +1,48 @@
 #include "runtime/lower/family_source.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "runtime/expression/differentiate.h"
+#include "runtime/expression/graph.h"
 #include "runtime/lower/hoisting.h"
 
 namespace settle {
 namespace {
+
+/// Formulas that differ only in where their minus signs stand have the same `key`, and give the same bits.
+struct SignedForm {
+  Expr key;
+  bool is_negated = false;
+};
+
+class SignedForms {
+ public:
+  SignedForm of(Expr root) {
+    const auto is_leaf = [this](Expr node) { return forms_.contains(node) || node.is_constant() || node.op() < Op::add || node.op() > Op::negate; };
+    for (const Expr node : post_order({&root, 1}, is_leaf)) {
+      if (!forms_.contains(node)) forms_.emplace(node, is_leaf(node) ? SignedForm{node} : combined(node));
+    }
+    return forms_.at(root);
+  }
+
+ private:
+  [[nodiscard]] SignedForm combined(Expr node) const {
+    const Op op = node.op();
+    SignedForm a = forms_.at(node[0]);
+    if (op == Op::negate) return {a.key, !a.is_negated};
+    SignedForm b = forms_.at(node[1]);
+    b.is_negated = b.is_negated != (op == Op::subtract);
+    if (op != Op::divide && b.key.id() < a.key.id()) std::swap(a, b);
+    const bool signs_differ = a.is_negated != b.is_negated;
+    const bool is_sum = op == Op::add || op == Op::subtract;
+    const Op plain = !is_sum ? op : signs_differ ? Op::subtract : Op::add;
+    return {Graph::current().intern(plain, std::array{a.key, b.key}, 0, 0), is_sum ? a.is_negated : signs_differ};
+  }
+
+  ExprMap<SignedForm> forms_;
+};
 
 class SourceMaker {
  public:
@@ -95,11 +130,12 @@ class SourceMaker {
     if (formula.is_constant()) {
       slope.factor = formula.value();
     } else {
-      if (formula.op() == Op::negate) slope.factor = -1;
+      const SignedForm form = forms_.of(formula);
       const Expr size = formula.op() == Op::negate ? formula[0] : formula;
-      const auto [known, is_new] = results_.try_emplace(size, static_cast<int>(results_.size()));
+      const auto [known, is_new] = results_.try_emplace(form.key, static_cast<int>(results_.size()));
       slope.result = known->second;
       if (is_new) source_.slopes.push_back({size, slope.result, statement});
+      slope.factor = form.is_negated == forms_.of(source_.slopes[slope.result].formula).is_negated ? 1 : -1;
     }
     source_.derivatives.push_back(slope);
   }
@@ -108,6 +144,7 @@ class SourceMaker {
   FamilySource source_;
   ExprMap<Expr> literals_;
   ExprMap<Gradient> gradients_;
+  SignedForms forms_;
   ExprMap<int> results_;
 };
 

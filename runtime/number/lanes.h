@@ -95,6 +95,12 @@ SETTLE_INLINE Register register_abs(Register x) {
 }
 SETTLE_INLINE Lanes abs(const Lanes& x) { return {register_abs(x.low), register_abs(x.high)}; }
 
+SETTLE_INLINE Register register_rough_reciprocal(Register x) {
+  const Register largest = 1e300 - Register{};
+  return reinterpret_cast<Register>(bits_for_reciprocals - reinterpret_cast<RegisterMask>(x < largest ? x : largest));
+}
+SETTLE_INLINE Lanes rough_reciprocal(const Lanes& x) { return {register_rough_reciprocal(x.low), register_rough_reciprocal(x.high)}; }
+
 // The instruction is spelled out, because <immintrin.h> takes longer to compile than most models.
 SETTLE_INLINE Register register_sqrt(Register x) {
 #if defined(__AVX__)

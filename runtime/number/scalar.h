@@ -15,6 +15,9 @@ concept Number = requires(const Real x) {
 /// A `while` that goes on for longer has no value.
 inline constexpr int most_loop_passes = 1'000'000;
 
+/// This minus the bits of a positive x is roughly the bits of 1 / x.
+inline constexpr long long bits_for_reciprocals = 0x7fe0'0000'0000'0000;
+
 #define SETTLE_INLINE [[gnu::always_inline]] inline
 
 SETTLE_INLINE double square(double x) { return x * x; }

@@ -20,11 +20,10 @@ struct ChainTerm {
 /// Collects steps, and brings those of one shape together as far as each still follows the ones that it needs.
 class StepCollector {
  public:
-  void add(int depth, int added_count, std::span<const int> places) {
+  void add(int depth, const ChainProgram::Group& shape, std::span<const int> places) {
     // Sorting only within stretches keeps a large system's numbers in the cache.
     constexpr int stretch = 2048;
-    const int subtracted_count = static_cast<int>(places.size() / 2) - added_count;
-    std::vector<int>& bucket = buckets_[{depth, count_++ / stretch, added_count, subtracted_count}];
+    std::vector<int>& bucket = buckets_[{depth, count_++ / stretch, shape.has_products, shape.added_count, shape.subtracted_count}];
     bucket.insert(bucket.end(), places.begin(), places.end());
   }
 
@@ -34,19 +33,16 @@ class StepCollector {
     for (const auto& bucket : buckets_) total += bucket.second.size();
     steps.places.reserve(total);
     for (const auto& [key, places] : buckets_) {
-      const auto [depth, stretch, added, subtracted] = key;
-      if (steps.groups.empty() || steps.groups.back().added_count != added ||
-          steps.groups.back().subtracted_count != subtracted) {
-        steps.groups.push_back({added, subtracted, 0});
-      }
-      steps.groups.back().step_count += static_cast<int>(places.size()) / (1 + 2 * (added + subtracted));
+      const auto [depth, stretch, has_products, added, subtracted] = key;
+      const int count = static_cast<int>(places.size()) / (1 + (has_products ? 2 : 1) * (added + subtracted));
+      steps.groups.push_back({has_products, added, subtracted, count});
       steps.places.insert(steps.places.end(), places.begin(), places.end());
     }
     return steps;
   }
 
  private:
-  std::map<std::tuple<int, int, int, int>, std::vector<int>> buckets_;
+  std::map<std::tuple<int, int, bool, int, int>, std::vector<int>> buckets_;
   int count_ = 0;
 };
 
@@ -107,33 +103,38 @@ class ChainBuilder {
     return place < first_intermediate_ ? 0 : depths_[place - first_intermediate_];
   }
 
-  /// Fills `step_` but for its target. Gives the number of products to add.
-  int lay_out_step(std::span<ChainTerm> terms) {
+  /// Fills `step_` but for its target. Gives its shape.
+  ChainProgram::Group lay_out_step(std::span<ChainTerm> terms) {
     for (ChainTerm& term : terms) {
       if (term.second == no_place || term.factor == 1 || term.factor == -1) continue;
       ChainTerm scaled{term.column, term.factor, term.first};
       term = {term.column, 1, worked_out({&scaled, 1}).first, term.second};
     }
     step_.assign(1, 0);
-    int added_count = 0;
+    const auto is_single = [](const ChainTerm& term) {
+      return term.second == no_place && (term.first == no_place || term.factor == 1 || term.factor == -1);
+    };
+    ChainProgram::Group shape{!std::ranges::all_of(terms, is_single), 0, 0, 1};
     for (const bool is_subtracted : {false, true}) {
       for (const ChainTerm& term : terms) {
-        if ((term.second != no_place && term.factor < 0) != is_subtracted) continue;
-        step_.push_back(term.first != no_place ? term.first : place_of_constant(1));
-        step_.push_back(term.second != no_place ? term.second : place_of_constant(term.factor));
-        added_count += is_subtracted ? 0 : 1;
+        // The factor's sign goes into the shape, or else the factor into a constant.
+        const bool has_sign = shape.has_products ? term.second != no_place : term.first != no_place;
+        if ((has_sign && term.factor < 0) != is_subtracted) continue;
+        if (term.first != no_place || shape.has_products) step_.push_back(term.first != no_place ? term.first : place_of_constant(1));
+        if (term.first == no_place || shape.has_products) step_.push_back(has_sign ? term.second : place_of_constant(term.factor));
+        ++(is_subtracted ? shape.subtracted_count : shape.added_count);
       }
     }
-    return added_count;
+    return shape;
   }
 
   ChainTerm worked_out(std::span<ChainTerm> terms) {
-    const int added_count = lay_out_step(terms);
+    const ChainProgram::Group shape = lay_out_step(terms);
     int depth = 0;
     for (const int place : std::span(step_).subspan(1)) depth = std::max(depth, depth_of(place));
     step_[0] = chain_.work_size++;
     depths_.push_back(depth + 1);
-    intermediates_.add(depth, added_count, step_);
+    intermediates_.add(depth, shape, step_);
     return {terms[0].column, 1, step_[0]};
   }
 
@@ -189,10 +190,10 @@ class ChainBuilder {
   void add_entries(int row, Slot result) {
     if (gradient_of_[result] == no_place) return;
     for_each_column(gradients_[gradient_of_[result]], [&](std::span<ChainTerm> terms) {
-      const int added_count = lay_out_step(terms);
+      const ChainProgram::Group shape = lay_out_step(terms);
       step_[0] = static_cast<int>(chain_.pattern.entries.size());
       chain_.pattern.entries.push_back({row, terms[0].column});
-      entries_.add(0, added_count, step_);
+      entries_.add(0, shape, step_);
     });
   }
 
