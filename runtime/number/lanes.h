@@ -18,49 +18,60 @@ inline constexpr int register_width = 2;
 using Register [[gnu::vector_size(register_width * sizeof(double))]] = double;
 using RegisterMask = decltype(Register{} < Register{});
 
+/// An equation is mostly one chain of dependent operations, and further chains run in its gaps. They also share the
+/// work of following a table.
+inline constexpr int register_count = register_width == 4 ? 4 : 2;
+
+// NOLINTBEGIN(bugprone-macro-parentheses): a type
+/// The body of a function whose result has `formula` in each register k.
+#define SETTLE_BY_REGISTER(Type, formula)                                                         \
+  Type result;                                                                                    \
+  _Pragma("GCC unroll 4") for (int k = 0; k < register_count; ++k) result.part[k] = (formula); \
+  return result
+// NOLINTEND(bugprone-macro-parentheses)
+
 /// A condition in each lane.
 struct Mask {
-  RegisterMask low;
-  RegisterMask high;
+  RegisterMask part[register_count];
 };
 
-/// Two registers: an equation is mostly one chain of dependent operations, and a second chain runs in its gaps.
 struct Lanes {
-  static constexpr int width = 2 * register_width;
+  static constexpr int width = register_count * register_width;
 
-  Register low;
-  Register high;
+  Register part[register_count];
 
   Lanes() = default;
-  SETTLE_INLINE Lanes(Register first, Register second) : low(first), high(second) {}
   // Literals and conditions mix into formulas.
-  SETTLE_INLINE Lanes(double value) : low(value - Register{}), high(low) {}
-  SETTLE_INLINE Lanes(const Mask& mask)
-      : low(mask.low ? 1.0 - Register{} : Register{}), high(mask.high ? 1.0 - Register{} : Register{}) {}
+  SETTLE_INLINE Lanes(double value) : Lanes(filled(value)) {}
+  SETTLE_INLINE Lanes(const Mask& mask) : Lanes(from(mask)) {}
+
+ private:
+  SETTLE_INLINE static Lanes filled(double value) { SETTLE_BY_REGISTER(Lanes, value - Register{}); }
+  SETTLE_INLINE static Lanes from(const Mask& mask) { SETTLE_BY_REGISTER(Lanes, mask.part[k] ? 1.0 - Register{} : Register{}); }
 };
 
-SETTLE_INLINE Lanes operator+(const Lanes& a, const Lanes& b) { return {a.low + b.low, a.high + b.high}; }
-SETTLE_INLINE Lanes operator-(const Lanes& a, const Lanes& b) { return {a.low - b.low, a.high - b.high}; }
-SETTLE_INLINE Lanes operator*(const Lanes& a, const Lanes& b) { return {a.low * b.low, a.high * b.high}; }
-SETTLE_INLINE Lanes operator/(const Lanes& a, const Lanes& b) { return {a.low / b.low, a.high / b.high}; }
-SETTLE_INLINE Lanes operator-(const Lanes& a) { return {-a.low, -a.high}; }
+SETTLE_INLINE Lanes operator+(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Lanes, a.part[k] + b.part[k]); }
+SETTLE_INLINE Lanes operator-(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Lanes, a.part[k] - b.part[k]); }
+SETTLE_INLINE Lanes operator*(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Lanes, a.part[k] * b.part[k]); }
+SETTLE_INLINE Lanes operator/(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Lanes, a.part[k] / b.part[k]); }
+SETTLE_INLINE Lanes operator-(const Lanes& a) { SETTLE_BY_REGISTER(Lanes, -a.part[k]); }
 SETTLE_INLINE Lanes square(const Lanes& x) { return x * x; }
 
-SETTLE_INLINE Mask operator<(const Lanes& a, const Lanes& b) { return {a.low < b.low, a.high < b.high}; }
-SETTLE_INLINE Mask operator<=(const Lanes& a, const Lanes& b) { return {a.low <= b.low, a.high <= b.high}; }
+SETTLE_INLINE Mask operator<(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Mask, a.part[k] < b.part[k]); }
+SETTLE_INLINE Mask operator<=(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Mask, a.part[k] <= b.part[k]); }
 SETTLE_INLINE Mask operator>(const Lanes& a, const Lanes& b) { return b < a; }
 SETTLE_INLINE Mask operator>=(const Lanes& a, const Lanes& b) { return b <= a; }
-SETTLE_INLINE Mask equal(const Lanes& a, const Lanes& b) { return {a.low == b.low, a.high == b.high}; }
+SETTLE_INLINE Mask equal(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Mask, a.part[k] == b.part[k]); }
 
-SETTLE_INLINE Mask operator&&(const Mask& a, const Mask& b) { return {a.low & b.low, a.high & b.high}; }
-SETTLE_INLINE Mask operator||(const Mask& a, const Mask& b) { return {a.low | b.low, a.high | b.high}; }
-SETTLE_INLINE Mask operator!(const Mask& a) { return {~a.low, ~a.high}; }
+SETTLE_INLINE Mask operator&&(const Mask& a, const Mask& b) { SETTLE_BY_REGISTER(Mask, a.part[k] & b.part[k]); }
+SETTLE_INLINE Mask operator||(const Mask& a, const Mask& b) { SETTLE_BY_REGISTER(Mask, a.part[k] | b.part[k]); }
+SETTLE_INLINE Mask operator!(const Mask& a) { SETTLE_BY_REGISTER(Mask, ~a.part[k]); }
 SETTLE_INLINE Mask operator!(const Lanes& a) { return equal(a, 0.0); }
 SETTLE_INLINE Mask operator&&(const Lanes& a, const Lanes& b) { return !(!a || !b); }
 SETTLE_INLINE Mask operator||(const Lanes& a, const Lanes& b) { return !(!a && !b); }
 
 SETTLE_INLINE Lanes select(const Mask& condition, const Lanes& then, const Lanes& otherwise) {
-  return {condition.low ? then.low : otherwise.low, condition.high ? then.high : otherwise.high};
+  SETTLE_BY_REGISTER(Lanes, condition.part[k] ? then.part[k] : otherwise.part[k]);
 }
 SETTLE_INLINE Lanes select(const Lanes& condition, const Lanes& then, const Lanes& otherwise) {
   return select(!condition, otherwise, then);
@@ -68,7 +79,9 @@ SETTLE_INLINE Lanes select(const Lanes& condition, const Lanes& then, const Lane
 
 /// Does it hold in any lane?
 SETTLE_INLINE bool any(const Mask& mask) {
-  const RegisterMask both = mask.low | mask.high;
+  RegisterMask both = mask.part[0];
+#pragma GCC unroll 4
+  for (int k = 1; k < register_count; ++k) both |= mask.part[k];
 #if defined(__AVX2__) && !defined(__AVX512F__)
   return __builtin_ia32_movmskpd256(reinterpret_cast<Register>(both)) != 0;
 #else
@@ -86,20 +99,20 @@ SETTLE_INLINE Register register_clamp(Register x, Register low, Register high) {
   return high < x ? high : x;
 }
 SETTLE_INLINE Lanes clamp(const Lanes& x, const Lanes& low, const Lanes& high) {
-  return {register_clamp(x.low, low.low, high.low), register_clamp(x.high, low.high, high.high)};
+  SETTLE_BY_REGISTER(Lanes, register_clamp(x.part[k], low.part[k], high.part[k]));
 }
 SETTLE_INLINE Lanes sign(const Lanes& x) { return select(x > 0.0, 1.0, select(x < 0.0, -1.0, x)); }
 
 SETTLE_INLINE Register register_abs(Register x) {
   return reinterpret_cast<Register>(reinterpret_cast<RegisterMask>(x) & 0x7fff'ffff'ffff'ffff);
 }
-SETTLE_INLINE Lanes abs(const Lanes& x) { return {register_abs(x.low), register_abs(x.high)}; }
+SETTLE_INLINE Lanes abs(const Lanes& x) { SETTLE_BY_REGISTER(Lanes, register_abs(x.part[k])); }
 
 SETTLE_INLINE Register register_rough_reciprocal(Register x) {
   const Register largest = 1e300 - Register{};
   return reinterpret_cast<Register>(bits_for_reciprocals - reinterpret_cast<RegisterMask>(x < largest ? x : largest));
 }
-SETTLE_INLINE Lanes rough_reciprocal(const Lanes& x) { return {register_rough_reciprocal(x.low), register_rough_reciprocal(x.high)}; }
+SETTLE_INLINE Lanes rough_reciprocal(const Lanes& x) { SETTLE_BY_REGISTER(Lanes, register_rough_reciprocal(x.part[k])); }
 
 // The instruction is spelled out, because <immintrin.h> takes longer to compile than most models.
 SETTLE_INLINE Register register_sqrt(Register x) {
@@ -112,7 +125,7 @@ SETTLE_INLINE Register register_sqrt(Register x) {
 #endif
   return x;
 }
-SETTLE_INLINE Lanes sqrt(const Lanes& x) { return {register_sqrt(x.low), register_sqrt(x.high)}; }
+SETTLE_INLINE Lanes sqrt(const Lanes& x) { SETTLE_BY_REGISTER(Lanes, register_sqrt(x.part[k])); }
 
 [[gnu::pure]] Lanes pow(const Lanes& base, const Lanes& exponent);
 [[gnu::pure]] Lanes exp(const Lanes& x);

@@ -17,12 +17,12 @@
 
 #define SETTLE_UNARY(name, function)                                          \
   Register vector_##function(Register) asm(SETTLE_VECTOR_ABI "v_" #function); \
-  Lanes name(const Lanes& x) { return {vector_##function(x.low), vector_##function(x.high)}; }
+  Lanes name(const Lanes& x) { SETTLE_BY_REGISTER(Lanes, vector_##function(x.part[k])); }
 
 #define SETTLE_BINARY(name, function)                                                    \
   Register vector_##function(Register, Register) asm(SETTLE_VECTOR_ABI "vv_" #function); \
   Lanes name(const Lanes& a, const Lanes& b) {                                           \
-    return {vector_##function(a.low, b.low), vector_##function(a.high, b.high)};         \
+    SETTLE_BY_REGISTER(Lanes, vector_##function(a.part[k], b.part[k]));         \
   }
 
 #else
@@ -46,9 +46,8 @@ namespace {
 template <class Function>
 Lanes each_lane(const Lanes& a, const Lanes& b, Function function) {
   Lanes result = a;
-  for (int k = 0; k < register_width; ++k) {
-    result.low[k] = function(a.low[k], b.low[k]);
-    result.high[k] = function(a.high[k], b.high[k]);
+  for (int k = 0; k < register_count; ++k) {
+    for (int lane = 0; lane < register_width; ++lane) result.part[k][lane] = function(a.part[k][lane], b.part[k][lane]);
   }
   return result;
 }

@@ -27,7 +27,7 @@ SETTLE_INLINE Lanes exp(const Lanes& x) {
   const auto doubled = [](Register number, Register times) __attribute__((always_inline)) {
     return reinterpret_cast<Register>(reinterpret_cast<Bits>(number) + (reinterpret_cast<Bits>(times) << 52U));
   };
-  return {doubled(value.low, shifted.low), doubled(value.high, shifted.high)};
+  SETTLE_BY_REGISTER(Lanes, doubled(value.part[k], shifted.part[k]));
 }
 
 /// Divides a positive, normal `x` by the power of two that brings it between sqrt(1/2) and sqrt(2). Gives the power.
@@ -39,9 +39,11 @@ SETTLE_INLINE Register take_out_twos(Register& x) {
   return reinterpret_cast<Register>(exponent + __builtin_bit_cast(unsigned long long, rounder)) - (rounder + 1023);
 }
 
+SETTLE_INLINE Lanes take_out_twos(Lanes& x) { SETTLE_BY_REGISTER(Lanes, take_out_twos(x.part[k])); }
+
 /// For positive, normal x: log(x) = 2 atanh((x - 1)/(x + 1)).
 SETTLE_INLINE Lanes log(Lanes x) {
-  const Lanes twos(take_out_twos(x.low), take_out_twos(x.high));
+  const Lanes twos = take_out_twos(x);
   const Lanes ratio = (x - 1.0) / (x + 1.0);
   const Lanes squared = square(ratio);
   return twos * (ln2_high + ln2_low) + ratio * (2.0 + squared * taylor::polynomial<taylor::AtanhTerms, 8>(squared));
