@@ -171,7 +171,11 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_vi
                                  "; the first is case ", bad.first + 1, ", with ", list_in_words(assignments)),
                .severity = severity});
   try {
-    return count + complaints_about(model, solve_steady_state(sweep.simulator, settings, sweep.strategy));
+    const SteadyState alone = solve_steady_state(sweep.simulator, settings, sweep.strategy);
+    if (outcome != "failed" || !alone.summary.converged) return count + complaints_about(model, alone);
+    return count + to_text({.message = "`steady` solves that case, because it searches for longer beyond the end of the nominal solution",
+                            .help = "give the sweep a nominal case on that side, with other defaults for what it varies",
+                            .severity = Severity::warning});
   } catch (const UsageError& error) {
     return count + to_text({.message = error.what()});
   } catch (const InputError& error) {

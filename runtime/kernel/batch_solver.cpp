@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "runtime/kernel/continuation.h"
 #include "runtime/kernel/instructions.h"
 #include "runtime/kernel/lane_ranges.h"
 #include "runtime/kernel/plan_runner.h"
@@ -35,7 +36,7 @@ class BatchSolver::Cases {
  public:
   Cases(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,
         std::span<const Expr> columns, Strategy strategy, Width width)
-      : steady_(simulator.steady()),
+      : steady_(simulator.steady()), settings_(settings),
         varied_(slots_of_symbols(varied)),
         dependents_(dependents_of(steady_.program, settings, varied_)),
         frame_(frame_with(steady_.program, settings)),
@@ -43,6 +44,9 @@ class BatchSolver::Cases {
         are_fixed_givens_valid_(are_within(dependents_.fixed_limits, frame_)) {
     for (const Expr column : columns) places_.push_back(steady_.places[column.index()]);
     if (strategy == Strategy::automatic && has_quick_plan(steady_.system) && are_fixed_givens_valid_) start_plan(width);
+    const auto is_real = [&](Expr symbol) { return simulator.model.declaration_of(symbol).type == Type::real; };
+    const auto is_large = [](const PlanLoop& loop) { return loop.tears.size() > most_unknowns_for_restarts; };
+    may_hurry_ = plan_ && width == Width::widest && std::ranges::all_of(varied, is_real) && std::ranges::any_of(steady_.system.plan.loops, is_large);
   }
 
   void solve(std::span<const double> cases, std::span<CaseStatus> statuses, std::span<double> values) {
@@ -145,15 +149,22 @@ class BatchSolver::Cases {
     frame_.prepare(dependents_.preparations);
   }
 
+  Effort effort_for(std::span<const double> row) {
+    if (!may_hurry_) return Effort::full;
+    if (!continuation_) continuation_.emplace(steady_.system, frame_with(steady_.program, settings_), varied_, dependents_);
+    return continuation_->ends_before(row) ? Effort::brief : Effort::full;
+  }
+
   CaseStatus solve_alone(const double* row) {
     set_givens(row);
     const bool is_valid = are_fixed_givens_valid_ && are_within(dependents_.limits, frame_);
-    if (!is_valid || !ladder_.solve().converged || ladder_.find_lost_digits()) return CaseStatus::failed;
+    if (!is_valid || !ladder_.solve(effort_for({row, varied_.size()})).converged || ladder_.find_lost_digits()) return CaseStatus::failed;
     frame_.run(steady_.conditions.routine);
     return status_by_assertions(steady_, [&](Slot slot) { return frame_[slot]; });
   }
 
   const SteadyProgram& steady_;
+  Settings settings_;
   std::vector<Slot> varied_;
   std::vector<SignedSlot> places_;  // of the columns
   Dependents dependents_;
@@ -164,6 +175,8 @@ class BatchSolver::Cases {
   std::optional<PlanRunner> plan_;
   std::optional<LaneRanges> ranges_;
   bool is_plan_trusted_ = false;
+  bool may_hurry_ = false;
+  std::optional<Continuation> continuation_;  // once a case needs it
 };
 
 BatchSolver::BatchSolver(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,

@@ -37,7 +37,8 @@ class Newton {
       array(TearSlot::nominal)[k] = abs(select(equal(nominal, 0.0), select(equal(start, 0.0), 1.0, start), nominal));
       if (!from_guess) tear(k) = start;
     }
-    for (int iteration = 0; iteration < most_iterations && any(active_); ++iteration) {
+    const int iterations = from_guess ? most_iterations_from_a_guess : most_iterations;
+    for (int iteration = 0; iteration < iterations && any(active_); ++iteration) {
       evaluate();
       Real stride = 0.0;
       // Close to the root, the Jacobian that we have judges the new point, and may serve for the next step as well.
@@ -57,6 +58,7 @@ class Newton {
 
  private:
   static constexpr int most_iterations = 50;
+  static constexpr int most_iterations_from_a_guess = 12;
   static constexpr double least_share = 1.0 / 256;
   /// Far below the promised 1e-6, so that small differences of large values are right as well.
   static constexpr double step_tolerance = 1e-11;

@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "runtime/steady/ladder.h"
 #include "runtime/steady/newton.h"
 #include "runtime/steady/search.h"
 
@@ -79,6 +80,10 @@ Block::Block(SolveContext& context, BlockParts parts, const SystemBlock* forms)
       discrete_formulas_(routine_for(context.frame.program(), equation_numbers().subspan(parts_.continuous_count))),
       trial_(equations_.size()),
       best_(equations_.size()) {}
+
+bool Block::is_hurried() const {
+  return context_.is_hurried && (loop_ != nullptr ? loop_->tears.size() : trial_.size()) > most_unknowns_for_restarts;
+}
 
 const FormulaSet* Block::closed_form() const {
   const bool has_one = forms_ != nullptr && forms_->closed_form != SystemBlock::absent;

@@ -19,6 +19,7 @@ struct SolveContext {
   std::vector<RungMaker> rungs = {};  ///< what a block tries from its start values, in order
   Settling* settling = nullptr;       ///< the model's dynamics, if the system is its steady state
   bool has_limits = true;
+  bool is_hurried = false;
   Judge judge = {};
   /// By slot: how far rounding may have moved the unknowns solved so far.
   std::vector<double> errors = std::vector<double>(frame.values().size());
@@ -66,6 +67,8 @@ class Block {
   [[nodiscard]] const FormulaSet* closed_form() const;
   /// The continuous equations in that form. None if the block does not have it.
   [[nodiscard]] std::vector<int> other_form(int SystemBlock::* form) const;
+  /// See `Effort::brief`.
+  [[nodiscard]] bool is_hurried() const;
   /// The modeller's choice.
   [[nodiscard]] LoopMethod method() const { return method_; }
   /// Room for a value of each continuous unknown.

@@ -46,7 +46,7 @@ Block* BlockSequence::solve(bool from_guess) {
       residual_ = std::max(residual_, current.verdict().residual);
       if (number >= most_kept_single_blocks && current.unknowns().size() == 1) blocks_[number] = nullptr;
       ++number;
-    } else if (reconsiderations-- > 0 && solve_with_ancestors(number)) {
+    } else if (!current.is_hurried() && reconsiderations-- > 0 && solve_with_ancestors(number)) {
       number = 0;  // what follows from the changed roots must be solved anew
     } else {
       residual_ = current.restless().empty() ? std::max(residual_, current.verdict().residual) : 1;

@@ -34,7 +34,8 @@ class Ladder::Rungs {
         context_{model, system, frame, rungs_for(options), settling_.get(), options.has_limits},
         blocks_(context_, options.strategy) {}
 
-  SolveSummary solve(bool from_guess) {
+  SolveSummary solve(bool from_guess, Effort effort) {
+    context_.is_hurried = effort == Effort::brief;
     context_.evaluations = 0;
     if (settling_) settling_->forget();
     failed_block_ = blocks_.solve(from_guess);
@@ -92,8 +93,8 @@ Ladder::Ladder(Ladder&&) noexcept = default;
 Ladder& Ladder::operator=(Ladder&&) noexcept = default;
 Ladder::~Ladder() = default;
 
-SolveSummary Ladder::solve() { return rungs_->solve(false); }
-SolveSummary Ladder::solve_from_guess() { return rungs_->solve(true); }
+SolveSummary Ladder::solve(Effort effort) { return rungs_->solve(false, effort); }
+SolveSummary Ladder::solve_from_guess() { return rungs_->solve(true, Effort::full); }
 Diagnostic Ladder::explain_failure() const { return rungs_->explain_failure(); }
 std::optional<Diagnostic> Ladder::find_lost_digits() { return rungs_->find_lost_digits(); }
 

@@ -15,6 +15,11 @@ enum class Strategy {
   flat,          ///< all unknowns at once
 };
 
+/// `brief` is for a case that probably has no solution. A block that searches for more than
+/// `most_unknowns_for_restarts` then leaves out the rungs that only try the same in other ways.
+enum class Effort { full, brief };
+inline constexpr std::size_t most_unknowns_for_restarts = 12;
+
 struct SolveSummary {
   bool converged = false;
   double residual = 0;   ///< the largest of an equation, relative to the size of its terms; always finite
@@ -45,7 +50,7 @@ class Ladder {
   /// From the start values. The frame holds what is known, and receives every unknown; after a failure, the best found.
   /// Converged means: an isolated root of the equations as written, within min and max, each value right to about
   /// 1e-6 of its own size or as well as doubles can tell it from zero.
-  SolveSummary solve();
+  SolveSummary solve(Effort effort = Effort::full);
 
   /// The same, but first from the values that the frame already has for the unknowns.
   SolveSummary solve_from_guess();

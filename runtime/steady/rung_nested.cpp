@@ -157,6 +157,7 @@ class NestedRung final : public Rung {
         tears_(top_->size()) {}
 
   bool climb(Block& block) override {
+    if (block.is_hurried()) return false;
     trials_left_ = top_->whole_tree().patience(brief_trials, most_trials_, 0.1);
     top_->reset();
     return search_from_start(*top_, block.loop()->tree.method, tears_, [&](std::span<double> tears, bool arrived) {

@@ -39,6 +39,7 @@ class RestartRung final : public Rung {
   }
 
   bool climb(Block& block) override {
+    if (block.is_hurried()) return false;
     Subsystem& equations = block.equations();
     const std::span<double> x = block.trial();
     set_to_start(equations.domains(), x);

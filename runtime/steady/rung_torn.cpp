@@ -11,10 +11,14 @@ class TornRung final : public Rung {
 
   bool climb(Block& block) override {
     torn_.load(block);
-    set_to_start(torn_.equations().domains(), tears_);
-    return search(torn_.equations(), block.method(), tears_, [&](std::span<double> tears, bool arrived) {
-      return arrived && offer_tears(block, tears, arrived);
-    });
+    const auto search_by = [&](LoopMethod method) {
+      set_to_start(torn_.equations().domains(), tears_);
+      return search(torn_.equations(), method, tears_, [&](std::span<double> tears, bool arrived) {
+        return arrived && offer_tears(block, tears, arrived);
+      });
+    };
+    // In a hurry this stands in for the untorn rung.
+    return search_by(block.method()) || (block.is_hurried() && search_by(LoopMethod::trust_region));
   }
 
  private:

@@ -18,6 +18,7 @@ void prefer_nearer_root(Block& block) {
 class UntornRung final : public Rung {
  public:
   bool climb(Block& block) override {
+    if (block.is_hurried() && block.loop() != nullptr && !block.equations().is_affine()) return false;
     Subsystem& equations = block.equations();
     const auto offer = [&](std::span<double> x, bool) { return block.offer(x); };
     if (!search_from_start(equations, block.method(), block.trial(), offer)) return false;
