@@ -105,7 +105,7 @@ class BodyWriter {
                                     ", Variables<Real>&", if_used("v"), ", Work<Real>&", if_used("w"));
     const bool reads_a_row = std::ranges::any_of(used, [this](int k) { return source_.arguments[k].number < family_.width; });
     // Each row has its own slopes, even where they are all the same.
-    if (reads_a_row || (kind == BodyKind::slopes && source_.instance_count > 1)) {
+    if (reads_a_row || (kind == BodyKind::slopes && family_.width > 0)) {
       parameters += concat(", Instances<Real, ", family_.width, "> instances");
       const std::string row = reads_a_row ? concat("auto [", join(names_.columns, ", "), "]") : "[[maybe_unused]] auto each";
       body = concat("for (", row, " : instances) {\n", body,

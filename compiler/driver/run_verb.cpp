@@ -1,5 +1,6 @@
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 
@@ -26,8 +27,13 @@ LoadedModel load_for_a_run(const Invocation& invocation) {
 }
 
 ExitStatus interpret(const Invocation& invocation, const std::vector<std::string>& words) {
-  const Simulator simulator = interpreted_simulator(load_for_a_run(invocation).model);
+  FlatModel model = load_for_a_run(invocation).model;
   return_free_memory();
+  const std::string& verb = words.front();
+  const auto is_given = [&](std::string_view option) { return invocation.line.has(option); };
+  const bool is_numeric = verb == "sweep" || verb == "simulate" ||
+                          (verb == "steady" && std::ranges::none_of(std::array{"--sensitivity", "--by", "--stability", "--all"}, is_given));
+  const Simulator simulator = is_numeric ? lean_simulator(std::move(model), verb == "simulate") : interpreted_simulator(std::move(model));
   return answer(simulator, words, write_output, write_message, {.verbs = all_verbs(), .has_colour = takes_colour(STDOUT_FILENO)});
 }
 

@@ -5,6 +5,8 @@
 #include "compiler/lowering/lower_events.h"
 #include "compiler/lowering/lower_plan.h"
 #include "compiler/lowering/lower_states.h"
+#include "runtime/expression/graph.h"
+#include "runtime/program/table_members.h"
 #include "runtime/model/fmi_references.h"
 #include "runtime/model/steady_system.h"
 #include "runtime/support/memory.h"
@@ -16,6 +18,11 @@ SolvePlan plan_at_rest(const FlatModel& model, const SortedSystem& sorted) try {
   return plan_solution(model, sorted);
 } catch (const InputError& error) {
   throw TearingError(error.diagnostics());
+}
+
+template <class Part>
+std::function<Part(const FlatModel&)> handing_over(Part part) {
+  return [held = std::make_shared<Part>(std::move(part))](const FlatModel&) { return std::move(*held); };
 }
 
 }  // namespace
@@ -109,6 +116,25 @@ Simulator interpreted_simulator(FlatModel model) {
           {.steady = [](const FlatModel& own) { return lower_steady_state(own); },
            .dynamics = [](const FlatModel& own) { return lower_dynamics(own); },
            .equations = [](const FlatModel& own) { return with_calls_expanded(own); }}};
+}
+
+Simulator lean_simulator(FlatModel model, bool is_in_time) {
+  Simulator::Sources sources;
+  if (is_in_time) {
+    sources.dynamics = handing_over(lower_dynamics(model));
+  } else {
+    sources.steady = handing_over(lower_steady_state(model));
+  }
+  std::vector<std::pair<Variable*, double>> structural_values;
+  for (Variable& variable : model.variables) {
+    if (model.declaration_of(variable).role == Role::structural) structural_values.emplace_back(&variable, variable.value.value());
+    variable = {std::move(variable.name), variable.declaration};
+  }
+  std::apply([](auto&... lists) { ((lists = std::remove_reference_t<decltype(lists)>()), ...); }, statements_of(model));
+  Graph::current().forget_expressions();
+  for (const auto& [variable, value] : structural_values) variable->value = value;
+  return_free_memory();
+  return {std::move(model), std::move(sources)};
 }
 
 }  // namespace settle

@@ -26,4 +26,8 @@ void check_tearing(const FlatModel& model);
 /// It lowers what a verb asks for, and runs that on the interpreter.
 [[nodiscard]] Simulator interpreted_simulator(FlatModel model);
 
+/// The same with one program alone, which it lowers at once. Then it frees all expressions of the current graph, which
+/// on a large model take as much memory as solving it.
+[[nodiscard]] Simulator lean_simulator(FlatModel model, bool is_in_time);
+
 }  // namespace settle

@@ -44,6 +44,15 @@ std::size_t Graph::size() const {
   return size_;
 }
 
+void Graph::forget_expressions() {
+  const std::lock_guard lock(mutex_);
+  for (std::vector<const Node*>* nodes : {&symbols_, &first_users_, &table_}) *nodes = std::vector<const Node*>();
+  hashed_ = size_ = 0;
+  definitions_.clear();
+  memos_.clear();
+  arena_.release();
+}
+
 int Graph::add_function(ForeignFunction function) {
   const std::lock_guard lock(mutex_);
   functions_.push_back(std::move(function));

@@ -43,6 +43,9 @@ class Graph {
 
   [[nodiscard]] std::size_t size() const;
 
+  /// Frees every node, and the definitions. Only the foreign functions stay, and no expression may be used again.
+  void forget_expressions();
+
   [[nodiscard]] bool has_symbols() const;
   /// Makes symbol k into symbol `numbers[k]` in every expression, without building any again. Only for the one maker of
   /// all the symbols, before it hands them out. `numbers` is a permutation.

@@ -2,9 +2,12 @@
 
 #include "runtime/kernel/plan_runner.h"
 #include "runtime/program/givens.h"
+#include "runtime/support/memory.h"
 
 namespace settle {
 namespace {
+
+constexpr int slots_worth_returning = 100'000;
 
 /// Puts the plan's answer into the frame. True if it has one.
 bool guess_by_plan(const System& system, Frame& frame, long& evaluations) {
@@ -24,6 +27,7 @@ SteadyState solve_steady_state(const Simulator& simulator, const Settings& setti
 
   long plan_evaluations = 0;
   const bool has_guess = strategy == Strategy::automatic && guess_by_plan(steady.system, frame, plan_evaluations);
+  if (steady.program.slot_count > slots_worth_returning) return_free_memory();
   Ladder ladder(simulator.model, steady, frame, strategy);
   SteadyState state{.summary = has_guess ? ladder.solve_from_guess() : ladder.solve()};
   state.summary.evaluations += plan_evaluations;
