@@ -9,6 +9,7 @@
 #include "compiler/codegen/table_writer.h"
 #include "compiler/lowering/pipeline.h"
 #include "runtime/support/text.h"
+#include "runtime/dynamics/dynamic_system.h"
 
 namespace settle {
 namespace {
@@ -18,6 +19,7 @@ constexpr std::array<std::string_view, 6> verb_names{"steady", "sweep", "simulat
 /// One of the model's two programs, or the faults that kept it from being lowered.
 struct LoweredPart {
   std::string kind;  ///< `steady` or `dynamic`
+  bool is_generated;
   Program program = {};
   Plan plan = {};
   ProgramSource source = {};
@@ -26,12 +28,13 @@ struct LoweredPart {
 
 template <class Part>
 LoweredPart lowered_part(const FlatModel& model, std::string kind, Part (*lower)(const FlatModel&, ProgramSource*, Trace),
-                         System Part::* system) {
-  LoweredPart lowered{std::move(kind)};
+                         System Part::* system, bool is_generated) {
+  LoweredPart lowered{std::move(kind), is_generated};
   TableWriter tables;
   try {
     Part part = lower(model, &lowered.source, {});
     for (Family& family : part.program.families) {
+      if (!is_generated) family.code_number = -1;
       if (family.code_number < 0) continue;
       for (Body* body : {&family.prepare, &family.values, &family.slopes}) *body = {body->reads, body->writes};
     }
@@ -44,10 +47,15 @@ LoweredPart lowered_part(const FlatModel& model, std::string kind, Part (*lower)
   } catch (const InputError& error) {
     // A model without a steady state can still be simulated, and the other way round.
     tables.write(error.diagnostics());
-    lowered.program.routines.resize(1);
+    lowered.is_generated = false;
   }
   lowered.tables = tables.as_cpp(lowered.kind);
   return lowered;
+}
+
+/// Otherwise a simulation is one solve, which is not worth a second copy of the code.
+bool can_move(const FlatModel& model) {
+  return changes_in_time(model) || std::ranges::count(model.declarations, Role::input, &Declaration::role) > 0;
 }
 
 class SimulatorWriter {
@@ -67,8 +75,8 @@ class SimulatorWriter {
     if (options_.verbs.needs_equations()) add_tables("equations", &TableWriter::write_equations);
 
     std::vector<LoweredPart> parts;
-    if (options_.verbs.needs_steady_program()) parts.push_back(lowered_part(model_, "steady", lower_steady_state, &SteadyProgram::system));
-    if (options_.verbs.needs_dynamic_program()) parts.push_back(lowered_part(model_, "dynamic", lower_dynamics, &DynamicProgram::instant));
+    if (options_.verbs.needs_steady_program()) parts.push_back(lowered_part(model_, "steady", lower_steady_state, &SteadyProgram::system, true));
+    if (options_.verbs.needs_dynamic_program()) parts.push_back(lowered_part(model_, "dynamic", lower_dynamics, &DynamicProgram::instant, can_move(model_)));
 
     const SymbolStructs symbols = lay_out_symbols(model_);
     add_header(".h", concat("#include \"runtime/program/code.h\"\n\nnamespace settle {\nclass ModelRecorder;\n}\n",
@@ -80,7 +88,8 @@ class SimulatorWriter {
     if (!functions.text.empty()) add_header("_functions.h", include(".h") + in_scope(functions.text));
     const std::string base = include(functions.text.empty() ? ".h" : "_functions.h");
     for (const LoweredPart& part : parts) {
-      add_program(part, base, write_program(model_, symbols, functions, part.program, part.plan, part.source));
+      declare_program(part);
+      if (part.is_generated) add_program(part, base, write_program(model_, symbols, functions, part.program, part.plan, part.source));
     }
     add_declaration(base);
     add_entry_points();
@@ -123,8 +132,14 @@ class SimulatorWriter {
     const auto for_its_lanes = [&](const std::string& line) { return is_steady ? line : concat("#ifndef SETTLE_LANES\n", line, "#endif\n"); };
     kernel_includes_ += for_its_lanes(include(concat("_", kind, "_equations.h")));
     kernel_definitions_ += for_its_lanes(concat("SETTLE_DEFINE_CODE(", kind, ");\n"));
-    code_declarations_ += concat("SETTLE_DECLARE_CODE(", kind, ");\n");
-    declarations_ += concat(is_steady ? "model.steady" : "model.dynamics", " = {read_", kind, "_program, tables::", kind, ", ", kind, "_code};\n");
+  }
+
+  void declare_program(const LoweredPart& part) {
+    const std::string& kind = part.kind;
+    const bool is_steady = kind == "steady";
+    if (part.is_generated) code_declarations_ += concat("SETTLE_DECLARE_CODE(", kind, ");\n");
+    declarations_ += concat(is_steady ? "model.steady" : "model.dynamics", " = {read_", kind, "_program, tables::", kind,
+                            part.is_generated ? concat(", ", kind, "_code") : "", "};\n");
     tables_ += part.tables + "\n";
     if (is_steady && !part.plan.obstacle.empty()) code_.warnings.push_back(warning_about_lanes(model_, part.plan));
   }

@@ -9,17 +9,6 @@
 namespace settle {
 namespace {
 
-bool cpu_runs(NumberType type) {
-#if defined(__x86_64__)
-  if (type == NumberType::avx2) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  if (type == NumberType::avx512) {
-    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-           __builtin_cpu_supports("avx512vl");
-  }
-#endif
-  return type <= NumberType::baseline;
-}
-
 NumberType widest_allowed() {
   constexpr std::array<std::string_view, 4> names{"scalar", "baseline", "avx2", "avx512"};
   const char* const wanted = std::getenv("SETTLE_INSTRUCTIONS");
@@ -32,6 +21,17 @@ NumberType widest_allowed() {
 }
 
 }  // namespace
+
+bool cpu_runs(NumberType type) {
+#if defined(__x86_64__)
+  if (type == NumberType::avx2) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (type == NumberType::avx512) {
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+           __builtin_cpu_supports("avx512vl");
+  }
+#endif
+  return type <= NumberType::baseline;
+}
 
 NumberType widest_number_type(const Program& program) {
   const NumberType allowed = widest_allowed();

@@ -7,6 +7,8 @@ namespace settle {
 /// The environment's SETTLE_INSTRUCTIONS can name a narrower one.
 [[nodiscard]] NumberType widest_number_type(const Program& program);
 
+[[nodiscard]] bool cpu_runs(NumberType type);
+
 [[nodiscard]] const Engine& engine_for(NumberType type);
 
 }  // namespace settle

@@ -68,7 +68,33 @@ void check_pairing(const TornLoop& loop) {
   for (const TornLoop& child : loop.children) check_pairing(child);
 }
 
+TornLoop expanded(const Loop& loop, ExprMap<Expr>& values, std::vector<TornLoop::Follower>& followers) {
+  TornLoop torn{.tears = tear_atoms(loop), .method = loop.method};
+  for (const Step& step : loop.steps) {
+    if (const auto* const assignment = std::get_if<Assignment>(&step)) {
+      followers.push_back({assignment->unknown.atom, substitution(values)(assignment->value)});
+      values.emplace(followers.back().atom, followers.back().value);
+    } else {
+      torn.children.push_back(expanded(std::get<Loop>(step), values, followers));
+    }
+  }
+  for (const Equation& equation : loop.residuals) torn.residuals.push_back(substitution(values)(equation.residual()));
+  return torn;
+}
+
 }  // namespace
+
+std::vector<TornLoop> torn_loops(const SolvePlan& plan) {
+  std::vector<TornLoop> loops;
+  for (const Step& step : plan.steps) {
+    if (!std::holds_alternative<Loop>(step)) continue;
+    ExprMap<Expr> values;
+    std::vector<TornLoop::Follower> followers;
+    loops.push_back(expanded(std::get<Loop>(step), values, followers));
+    loops.back().followers = std::move(followers);
+  }
+  return loops;
+}
 
 SolvePlan checked_plan(const FlatModel& model, const EquationSystem& system) {
   SolvePlan plan = plan_solution(model, system);

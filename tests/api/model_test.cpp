@@ -6,7 +6,6 @@
 #include "heater_model_api.h"
 #include "runtime/api/c_interface.h"
 #include "runtime/api/instance.h"
-#include "runtime/kernel/compiled_plan.h"
 
 namespace settle::api {
 namespace {
@@ -67,7 +66,7 @@ TEST_CASE("a batch gives what single solves give, from any number of threads") {
 
 TEST_CASE("a library brings its lanes along") {
   const Instance instance(models::evaporator_model::declare);
-  CHECK(instance.simulator.steady_code->kernels.size() > 1);
+  CHECK(instance.simulator.steady().program.code_for(NumberType::baseline) != nullptr);
 }
 
 TEST_CASE("bounds come for each mode, and an envelope for each time") {

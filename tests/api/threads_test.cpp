@@ -17,7 +17,7 @@ TEST_CASE("a sweep in lanes gives the same rows on any number of threads") {
     std::string text;
     const TextSink sink = [&](std::string_view piece) { text += piece; };
     const std::vector<std::string> words{"sweep", "--grid=speed=500:3400:300", "--threads", threads};
-    std::ignore = answer(instance.simulator, words, sink, sink);
+    std::ignore = answer(instance.simulator, words, sink, sink, {all_verbs()});
     return text;
   };
   const std::string alone = rows_with("1");

@@ -2,6 +2,7 @@
 
 #include "runtime/app/app.h"
 #include "tests/model/sketch.h"
+#include "compiler/lowering/pipeline.h"
 
 namespace settle {
 namespace {
@@ -19,7 +20,7 @@ class Fold : private Sketch {
 
   ExitStatus run(const std::vector<std::string>& words) {
     const TextSink sink = [&](std::string_view text) { output += text; };
-    return answer({model}, words, sink, sink);
+    return answer(interpreted_simulator(model), words, sink, sink, {all_verbs()});
   }
 
   std::string output;

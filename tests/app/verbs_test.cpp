@@ -4,6 +4,7 @@
 #include "runtime/support/text.h"
 #include "tests/io/scratch_folder.h"
 #include "tests/model/sketch.h"
+#include "compiler/lowering/pipeline.h"
 
 namespace settle {
 namespace {
@@ -32,16 +33,16 @@ class Square {
     sketch_.equate(square(side), area);
     sketch_.equate(scaled, gain * side);
     sketch_.equate(wide, side > 2.5);
-    simulator_.model = sketch_.model;
-    simulator_.model.name = "Square";
-    simulator_.model.assertions = {{side < 10, "too long", 2}, {side < 5, "rather long", 2, Severity::warning}};
+    sketch_.model.name = "Square";
+    sketch_.model.assertions = {{side < 10, "too long", 2}, {side < 5, "rather long", 2, Severity::warning}};
+    simulator_ = interpreted_simulator(sketch_.model);
   }
 
   Printed run(const std::vector<std::string>& words) const {
     Printed printed{};
     printed.status = answer(
         simulator_, words, [&](std::string_view text) { printed.output += text; },
-        [&](std::string_view text) { printed.messages += text; });
+        [&](std::string_view text) { printed.messages += text; }, {all_verbs()});
     return printed;
   }
 

@@ -9,7 +9,7 @@
 #include "runtime/io/csv_reader.h"
 #include "runtime/io/output.h"
 #include "runtime/io/table.h"
-#include "runtime/kernel/compiled_plan.h"
+#include "runtime/kernel/instructions.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
 #include "tests/benchmarks/measure.h"
@@ -50,15 +50,12 @@ constexpr const char* instructions_variable = "SETTLE_INSTRUCTIONS";
 
 /// The values of `instructions_variable` that this CPU can follow.
 std::vector<std::string> instruction_sets() {
-  ::unsetenv(instructions_variable);
   std::vector<std::string> names;
-  for (const auto& [name, instructions] : {std::pair{"scalar", InstructionSet::scalar},
-                                           {"baseline", InstructionSet::baseline},
-                                           {"avx2", InstructionSet::avx2},
-                                           {"avx512", InstructionSet::avx512}}) {
-    Kernel kernel{};
-    kernel.instructions = instructions;
-    if (CompiledPlan{.kernels = {&kernel}}.widest_kernel() != nullptr) names.emplace_back(name);
+  for (const auto& [name, instructions] : {std::pair{"scalar", NumberType::scalar},
+                                           {"baseline", NumberType::baseline},
+                                           {"avx2", NumberType::avx2},
+                                           {"avx512", NumberType::avx512}}) {
+    if (cpu_runs(instructions)) names.emplace_back(name);
   }
   return names;
 }

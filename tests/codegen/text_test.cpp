@@ -2,9 +2,9 @@
 
 #include "compiler/codegen/cpp_text.h"
 #include "compiler/codegen/generate.h"
-#include "compiler/codegen/roll.h"
 #include "runtime/support/text.h"
-#include "tests/common/flat_text.h"
+#include "compiler/flatten/flatten.h"
+#include "runtime/expression/graph.h"
 
 namespace settle {
 namespace {
@@ -12,8 +12,10 @@ namespace {
 using Catch::Contains;
 
 std::string all_code(const std::string& source, const Overrides& overrides = {}) {
-  const FlatText flat(source, overrides);
-  const GeneratedCode code = generate_code(flat.model(), Layout::as_written);
+  const ScopedGraph graph;
+  Library library;
+  library.add_source("M.mo", source);
+  const GeneratedCode code = generate_code(flatten(library, "M", overrides, Calls::kept).model, {});
   std::string text = code.declaration.text + code.kernel.text + code.main.text;
   for (const GeneratedFile& header : code.headers) text += header.text;
   return text;
@@ -37,35 +39,12 @@ TEST_CASE("users' text cannot leave a string or a comment") {
   CHECK(comment_text("two\nlines") == "two lines");
 }
 
-TEST_CASE("statements in even steps become nested loops") {
-  std::vector<std::string> statements;
-  for (int row = 2; row <= 9; ++row) {
-    for (int column = 1; column <= 5; ++column) {
-      statements.push_back(concat("a[", subscript_hole(row), "][", subscript_hole(column), "] = b[",
-                                  subscript_hole(5 * row - column), "];\n"));
-    }
-  }
-  CHECK(roll_statements(statements) ==
-        "for (int i = 2; i <= 9; ++i) {\nfor (int j = 1; j <= 5; ++j) {\na[i][j] = b[-j + 5 * i];\n}\n}\n");
-}
-
-TEST_CASE("irregular statements become a loop over tables") {
-  std::vector<std::string> statements;
-  for (const double value : {0.5, 3.0, 1.0, 7.25, 2.0}) {
-    statements.push_back(
-        concat("a[", subscript_hole(static_cast<int>(statements.size()) + 1), "] = ", literal_hole(value), ";\n"));
-  }
-  CHECK(roll_statements(statements) ==
-        "for (int i = 1; i <= 5; ++i) {\nstatic constexpr Array<double, 5> value_1{0.5, 3, 1, 7.25, 2};\n"
-        "a[i] = value_1[i];\n}\n");
-}
-
 TEST_CASE("generated code does not grow with an array") {
   const std::string source = R"(model M
       model Cell parameter Real k = 1; Real T(start = 1); end Cell;
       parameter Integer n = 20;
       Cell cell[n, n];
-      Real mean = sum(cell.T)/n^2, spread = sum((cell[i, i].T - sum(cell.T)/n^2)^2 for i in 1:n);
+      Real lowest = min(cell.T), mean = sum(cell.T)/n^2, spread = sum((cell[i, i].T - sum(cell.T)/n^2)^2 for i in 1:n);
     equation
       for i in 1:n, j in 1:n loop
         cell[i, j].T^3 + cell[i, j].k*cell[i, j].T = (if i > 1 then cell[i - 1, j].T else 0) + j/n;
@@ -80,7 +59,8 @@ TEST_CASE("a function that reuses its values does not blow up as text") {
       for i in 1:30 loop y := y - (y^2 - x)/(2*y); end for;
     end root;
     model M parameter Real a = 2; Real x(start = root(a)); equation root(x) + x = root(a + 1); end M;)");
-  CHECK(code.size() < 100'000);
+  CHECK(code.size() < 10'000);
+  CHECK_THAT(code, Contains("Real root(const Real& x) {\nReal y = 1;\nfor (int i = 1; i <= 30; ++i) {"));
 }
 
 TEST_CASE("each statement of a plan shows its equation, and the same model gives the same bytes") {
@@ -89,6 +69,11 @@ TEST_CASE("each statement of a plan shows its equation, and the same model gives
   const std::string code = all_code(source);
   CHECK_THAT(code, Contains(":5  y = exp(k^3*x)\nv.y = exp(w.pow_k * v.x);"));
   CHECK(code == all_code(source));
+}
+
+TEST_CASE("the verbs are checked") {
+  CHECK(VerbChoice("sweep,steady").names() == std::vector<std::string>{"steady", "sweep"});
+  for (const char* wrong : {"", "steady,", "steady,steady", "stead", "check"}) CHECK_THROWS_AS(VerbChoice(wrong), UsageError);
 }
 
 }  // namespace

@@ -11,6 +11,8 @@ namespace {
 namespace fs = std::filesystem;
 
 struct CachedRuns : Workplace {
+  CachedRuns() { environment["SETTLE_COMPILE"] = "1"; }
+
   double last(Command options = {}) const {
     options.insert(options.begin(), {"steady", "Chain.mo", "--json"});
     return settle(options).number("last");

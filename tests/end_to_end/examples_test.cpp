@@ -15,6 +15,8 @@ struct Example {
   Command question;
 };
 
+bool is_code(const fs::path& file) { return file.extension() == ".h" || file.extension() == ".cpp" || file.extension() == ".inc"; }
+
 TEST_CASE_METHOD(Workplace, "the generated examples are current") {
   const Example example = GENERATE(values<Example>({
       {"pump_line", "PumpLine.mo", {"steady"}},
@@ -22,6 +24,7 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
       {"pipes", "Pipes.mo", {"steady"}},
       {"column", "Column.mo", {"steady"}},
       {"ieee14", "Ieee14.mo", {"steady"}},
+      {"network", "Network.mo", {"steady"}},
       {"on_off_tank", "OnOffTank.mo", {"simulate", "--points", "13"}},
       {"cstr", "Cstr.mo", {"steady", "--all"}},
       {"steam_drum", "SteamDrum.mo", {"bounds"}},
@@ -33,11 +36,11 @@ TEST_CASE_METHOD(Workplace, "the generated examples are current") {
   REQUIRE(settle({"emit", folder / example.model, "--sources-only", "-o", "code"}).status == 0);
   for (const fs::directory_entry& file : fs::directory_iterator(path("code"))) {
     const fs::path name = file.path().filename();
-    if (name.extension() == ".h" || name.extension() == ".cpp") expect_file(folder / name, read_file(file.path()));
+    if (is_code(name)) expect_file(folder / name, read_file(file.path()));
   }
   for (const fs::directory_entry& file : fs::directory_iterator(folder)) {
     const fs::path name = file.path().filename();
-    if (name.extension() == ".h" || name.extension() == ".cpp") CHECK(fs::exists(path("code") / name));
+    if (is_code(name)) CHECK(fs::exists(path("code") / name));
   }
 
   save(example.model, read_file(folder / example.model));

@@ -35,7 +35,7 @@ equation
 end 'All */ functions';
 )";
 
-/// Too long for a kernel, with rolled sums, shared parts and a loop whose length is known only at run time.
+/// With long sums, shared parts and a loop whose length is known only at run time.
 constexpr const char* long_arrays = R"(
 model Long
   function halvings input Real x; output Real rest = x; algorithm while rest > 0.3 loop rest := rest/2; end while; end halvings;
@@ -105,7 +105,7 @@ TEST_CASE_METHOD(Workplace, "a compiled and an interpreted simulation agree") {
     when sample(0.25, 0.5) then held = pre(v); end when;
     annotation(experiment(StopTime = 3, Tolerance = 1e-12));
   end M;)");
-  expect_same(cells_of(settle({"simulate", "M.mo", "--format", "csv"})),
+  expect_same(cells_of(settle({"simulate", "M.mo", "--format", "csv", "--compile"})),
               cells_of(settle({"simulate", "M.mo", "--format", "csv", "--interpret"})));
 }
 

@@ -8,6 +8,7 @@
 #include "runtime/simulate/simulation.h"
 #include "runtime/support/text.h"
 #include "tests/common/flat_text.h"
+#include "tests/common/simulated.h"
 
 namespace settle {
 namespace {
@@ -163,7 +164,7 @@ TEST_CASE("no trajectory of a random model leaves its Taylor models") {
           -0.7 + radius * (sample < 4 ? sample / 2 * 2 - 1 : share(random));  // NOLINT(bugprone-integer-division)
       const std::vector<double> finer{0, 0.25, 0.5, 0.75, 1};
       std::size_t row = 0;
-      std::ignore = simulate({flat.model()}, {{symbol(0), a, a}, {symbol(1), b, b}}, {finer, 1e-10},
+      std::ignore = simulate_model(flat.model(), {{symbol(0), a, a}, {symbol(1), b, b}}, {finer, 1e-10},
                              [&](double, const Point& point) {
                                const auto& rows = row % 2 == 0 ? outer.at_times : outer.between_times;
                                for (std::size_t k = 0; k < variables.size() && row / 2 < rows.size(); ++k) {

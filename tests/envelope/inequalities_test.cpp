@@ -5,6 +5,7 @@
 
 #include "runtime/simulate/simulation.h"
 #include "tests/common/flat_text.h"
+#include "tests/common/simulated.h"
 
 namespace settle {
 namespace {
@@ -52,7 +53,7 @@ class Proof {
       }
       ++row;
     };
-    CHECK(simulate({flat_.model()}, parse_settings(flat_.model(), settings), {times, 1e-9}, observe).time ==
+    CHECK(simulate_model(flat_.model(), parse_settings(flat_.model(), settings), {times, 1e-9}, observe).time ==
           times.back());
   }
 

@@ -7,9 +7,10 @@
 
 #include "generated-examples/evaporator/Evaporator.h"
 #include "runtime/expression/graph.h"
-#include "runtime/kernel/kernel_runner.h"
-#include "runtime/kernel/model_recorder.h"
-#include "runtime/model/steady_system.h"
+#include "runtime/kernel/instructions.h"
+#include "runtime/kernel/plan_runner.h"
+#include "runtime/program/givens.h"
+#include "runtime/program/recorded_simulator.h"
 #include "tests/kernel/allocations.h"
 
 namespace settle {
@@ -17,9 +18,7 @@ namespace {
 
 struct Evaporator {
   Evaporator() {
-    ModelRecorder recorder;
-    models::Evaporator::declare(recorder);
-    simulator = std::move(recorder).finish();
+    simulator = recorded_simulator(models::Evaporator::declare);
     varied = {settable_symbol(simulator.model, "speed"), settable_symbol(simulator.model, "Q1")};
   }
   ~Evaporator() { unsetenv("SETTLE_INSTRUCTIONS"); }
@@ -39,9 +38,10 @@ TEST_CASE_METHOD(Evaporator, "every set of instructions gives the ladder's rows,
   for (std::size_t k = 0; k < count; ++k)
     cases.insert(cases.end(), {2400.0 + 50 * k, k == impossible ? 1e9 : 6000.0 - 200 * k});
 
-  BatchSolver lanes(simulator, {}, varied, Strategy::automatic);
-  BatchSolver ladder(simulator, {}, varied, Strategy::hierarchical);
-  const std::size_t columns = lanes.unknowns().size();
+  const std::vector<Expr> unknowns = symbols_where(simulator.model, is_unknown);
+  BatchSolver lanes(simulator, {}, varied, unknowns, Strategy::automatic);
+  BatchSolver ladder(simulator, {}, varied, unknowns, Strategy::hierarchical);
+  const std::size_t columns = unknowns.size();
   std::vector<CaseStatus> statuses(count);
   std::vector<double> expected(count * columns);
   std::vector<double> values(count * columns);
@@ -65,16 +65,12 @@ TEST_CASE_METHOD(Evaporator, "every set of instructions gives the ladder's rows,
 }
 
 TEST_CASE_METHOD(Evaporator, "the kernel solves by itself, without allocating") {
-  const SteadySystem steady = at_rest(simulator.model);
-  const ExprMap<Expr> definitions = given_in_terms_of(simulator.model, {}, varied);
-  const Point known = given_values(simulator.model, {});
-  KernelRunner runner(*simulator.steady_code, *simulator.steady_code->widest_kernel(),
-                      {steady.system.unknowns, varied, definitions, known});
-  std::fill_n(runner.input(0), runner.width(), 2900);
-  std::fill_n(runner.input(1), runner.width(), 5000);
-  runner.run();
+  const SteadyProgram& steady = simulator.steady();
+  Frame frame = frame_with(steady.program, {});
+  PlanRunner runner(steady.system, frame, widest_number_type(steady.program));
+  runner.solve();
   const long before = allocations_so_far();
-  runner.run();
+  runner.solve();
   const long after = allocations_so_far();
   CHECK(after == before);
   CHECK(runner.width() > 1);
@@ -82,12 +78,11 @@ TEST_CASE_METHOD(Evaporator, "the kernel solves by itself, without allocating") 
 }
 
 TEST_CASE_METHOD(Evaporator, "the generated plan carries its feedback tree") {
-  REQUIRE(simulator.steady_loops.size() == 1);
-  const TornLoop& outer = simulator.steady_loops[0];
-  CHECK(names_of(simulator.model, outer.tears) == std::vector<std::string>{"m"});
-  REQUIRE(outer.children.size() == 2);
-  CHECK(names_of(simulator.model, outer.children[1].tears) == std::vector<std::string>{"p2"});
-  CHECK(outer.followers.size() == 28);
+  const std::vector<PlanLoop>& loops = simulator.steady().system.plan.loops;
+  REQUIRE(loops.size() == 1);
+  CHECK(name_of(simulator.model, loops[0].tears[0]) == "m");
+  REQUIRE(loops[0].tree.children.size() == 2);
+  CHECK(name_of(simulator.model, loops[0].tears[loops[0].tree.children[1].first]) == "p2");
 }
 
 }  // namespace

@@ -2,31 +2,16 @@
 #include <cmath>
 #include <random>
 
-#include "runtime/kernel/engine.h"
+#include "runtime/expression/arithmetic.h"
+#include "runtime/kernel/instructions.h"
 
 namespace settle {
-
-inline namespace baseline {
-struct Lanes;
-}
-#if defined(__x86_64__)
-inline namespace avx2 {
-struct Lanes;
-}
-inline namespace avx512 {
-struct Lanes;
-}
-#endif
-
 namespace {
 
-std::vector<const Engine*> engines_of_this_cpu() {
-  std::vector<const Engine*> engines{&engine_for<baseline::Lanes>()};
-#if defined(__x86_64__)
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) engines.push_back(&engine_for<avx2::Lanes>());
-  if (__builtin_cpu_supports("avx512dq")) engines.push_back(&engine_for<avx512::Lanes>());
-#endif
-  return engines;
+/// Slot 3 gets the operation on slots 0, 1 and 2.
+Program program_for(Op op) {
+  const Body values{.reads = {0, 1, 2}, .writes = {3}, .steps = {{Body::Action::calculate, op, 3, 0, 1, 2}}, .outputs = {3}, .register_count = 4};
+  return {.slot_count = 4, .families = {{.shared = {0, 1, 2, 3}, .values = values}}, .routines = {{.calls = {{0, 1}}}}};
 }
 
 double random_argument(std::mt19937& random) {
@@ -43,17 +28,20 @@ double random_argument(std::mt19937& random) {
 
 TEST_CASE("each operation in lanes agrees with the one on doubles") {
   std::mt19937 random(5);
-  for (const Engine* engine : engines_of_this_cpu()) {
-    const int width = engine->width;
-    std::vector<double> storage;
-    double* const slots = aligned_doubles(storage, 4 * width);
+  for (const NumberType type : {NumberType::baseline, NumberType::avx2, NumberType::avx512}) {
+    if (!cpu_runs(type)) continue;
+    const Engine& engine = engine_for(type);
+    const int width = engine.width;
+    const Numbers frame(4, width);
+    const Numbers registers(4, width);
+    double* const slots = frame.as();
     for (auto op = Op::add; op <= Op::select; op = static_cast<Op>(static_cast<int>(op) + 1)) {
-      const Tape::Instruction instruction{op, 3, 0, 1, 2};
+      const Program program = program_for(op);
       const double tolerance = op == Op::power ? 1e-14 : 1e-15;
       int disagreements = 0;
       for (int trial = 0; trial < 1000; ++trial) {
         for (int k = 0; k < 3 * width; ++k) slots[k] = random_argument(random);
-        engine->run_tape({&instruction, 1}, slots);
+        engine.run({&program, nullptr, slots, registers.as()}, program.routines[0]);
         for (int lane = 0; lane < width; ++lane) {
           const double expected = calculate(op, slots[lane], slots[width + lane], slots[2 * width + lane]);
           const double result = slots[3 * width + lane];

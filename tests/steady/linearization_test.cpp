@@ -1,8 +1,6 @@
 // Sensitivities, stability, and errors that grow from block to block.
 #include <cmath>
 
-#include "runtime/model/steady_system.h"
-#include "runtime/steady/lost_digits.h"
 #include "runtime/sensitivity/sensitivity.h"
 #include "runtime/sensitivity/stability.h"
 #include "tests/steady/workbench.h"
@@ -31,7 +29,7 @@ Stability stability_of(const std::string& body) {
 bool loses_digits(const std::string& body) {
   Workbench bench(body);
   REQUIRE(bench.solve());
-  return find_lost_digits(bench.model(), at_rest(bench.model()).system, bench.point()).has_value();
+  return bench.loses_digits();
 }
 
 }  // namespace

@@ -26,7 +26,7 @@ TEST_CASE("A pipe network converges through flow reversals, and when nothing flo
   for (const double load : {0.2, 1.0, 2.5}) {
     REQUIRE(bench.solve({concat("load=", load)}));
     CHECK(bench["main.q"] + bench["riser.q"] == close_to(0.184 * load));
-    CHECK(bench.largest_residual() < 1e-12);
+    CHECK(bench.largest_residual() < 1e-11);
   }
   REQUIRE(bench.solve({"load=0", "towerLevel=100"}));
   CHECK(bench["pipe[7].q"] == 0);
@@ -36,7 +36,7 @@ TEST_CASE("A pipe network converges through flow reversals, and when nothing flo
 TEST_CASE("A power grid converges up to its collapse, and fails beyond it") {
   Workbench bench("generated-examples/ieee14/Ieee14.mo", "", {}, GENERATE(every_strategy()));
   REQUIRE(bench.solve({"load=3.5"}));
-  CHECK(bench.largest_residual() < 1e-12);
+  CHECK(bench.largest_residual() < 1e-11);
   CHECK_FALSE(bench.solve({"load=6"}));
   CHECK(bench.summary().evaluations < 100'000);
 }

@@ -10,6 +10,8 @@
 #include "runtime/steady/settling.h"
 #include "runtime/support/text.h"
 #include "tests/steady/workbench.h"
+#include "runtime/program/givens.h"
+#include "runtime/expression/tape.h"
 
 using namespace settle;
 
@@ -26,20 +28,24 @@ struct Tally {
 Tally tally_of(const std::string& body, const std::vector<RungMaker>& rungs) {
   const Workbench bench(body);
   const FlatModel& model = bench.model();
-  const std::vector<TornLoop> loops = torn_loops(plan_of(bench));
-  Settling settling(model);
-  SolveContext context{.model = model, .rungs = rungs, .settling = &settling};
-  BlockSequence blocks(context, sort_into_blocks(model, eliminate_aliases(model, at_rest(model).system).system), loops,
-                       true);
+  const SteadyProgram& steady = bench.program();
+  const Frame nominal = frame_with(steady.program, {});
+  Frame frame = nominal;
+  std::optional<Settling> settling;
+  if (steady.euler_step) settling.emplace(model, *steady.euler_step);
+  SolveContext context{model, steady.system, frame, rungs, settling ? &*settling : nullptr};
+  BlockSequence blocks(context, Strategy::automatic);
   std::mt19937 random(1);
   Tally tally;
   for (int count = 0; count < 100; ++count) {
-    Point point = given_values(model, parse_settings(model, std::vector<std::string>()));
+    Settings settings;
     for (const Expr given : symbols_where(model, is_given)) {
-      point.set(given, point[given] * std::pow(10.0, static_cast<double>(random() % 601) / 100 - 3));
+      const double value = nominal[given] * std::pow(10.0, static_cast<double>(random() % 601) / 100 - 3);
+      settings.push_back({given, value, value});
     }
-    settling.forget();
-    tally.solved += blocks.solve(point, false) == nullptr ? 1 : 0;
+    frame = frame_with(steady.program, settings);
+    if (settling) settling->forget();
+    tally.solved += blocks.solve(false) == nullptr ? 1 : 0;
   }
   tally.evaluations = context.evaluations;
   return tally;

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "compiler/analysis/solve_plan.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/settings.h"
 #include "runtime/model/steady_system.h"
+#include "compiler/lowering/pipeline.h"
+#include "runtime/program/givens.h"
 
 namespace settle {
 
@@ -25,21 +26,25 @@ Workbench::Workbench(const std::string& path, const std::string& name, const Ove
 void Workbench::prepare(Library& library, const std::string& name, const Overrides& sizes, Strategy strategy) {
   model_ = flatten(library, name, sizes).model;
   system_ = at_rest(model_).system;
-  loops_ = torn_loops(plan_solution(model_, system_));
-  ladder_.emplace(model_, system_, Ladder::Options{.strategy = strategy, .loops = loops_, .is_steady_state = true});
+  steady_ = lower_steady_state(model_);
+  ladder_.emplace(model_, steady_, frame_.emplace(steady_.program), strategy);
+}
+
+bool Workbench::take(const SolveSummary& summary) {
+  summary_ = summary;
+  for (int k = 0; k < std::ssize(model_.variables); ++k) point_.set(symbol(k), (*frame_)[symbol(k)]);
+  return summary.converged;
 }
 
 bool Workbench::solve(const std::vector<std::string>& settings) {
-  point_ = given_values(model_, parse_settings(model_, settings));
-  summary_ = ladder_->solve(point_);
-  return summary_.converged;
+  *frame_ = frame_with(steady_.program, parse_settings(model_, settings));
+  return take(ladder_->solve());
 }
 
 bool Workbench::solve_again(const std::vector<std::string>& settings) {
-  const Point givens = given_values(model_, parse_settings(model_, settings));
-  for (const Expr given : symbols_where(model_, is_given)) point_.set(given, givens[given]);
-  summary_ = ladder_->solve_from_guess(point_);
-  return summary_.converged;
+  *frame_ = frame_with(steady_.program, parse_settings(model_, settings));
+  for (const Expr unknown : symbols_where(model_, is_unknown)) (*frame_)[unknown.index()] = point_[unknown];
+  return take(ladder_->solve_from_guess());
 }
 
 double Workbench::operator[](const std::string& name) const {

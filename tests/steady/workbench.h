@@ -6,6 +6,8 @@
 #include "compiler/flatten/flatten.h"
 #include "runtime/expression/graph.h"
 #include "runtime/steady/ladder.h"
+#include "runtime/expression/point.h"
+#include "runtime/model/equation_system.h"
 
 namespace settle {
 
@@ -24,6 +26,8 @@ class Workbench {
 
   [[nodiscard]] double operator[](const std::string& name) const;
   [[nodiscard]] std::string failure() const { return to_text(ladder_->explain_failure()); }
+  [[nodiscard]] bool loses_digits() { return ladder_->find_lost_digits().has_value(); }
+  [[nodiscard]] const SteadyProgram& program() const { return steady_; }
   [[nodiscard]] const SolveSummary& summary() const { return summary_; }
   [[nodiscard]] const FlatModel& model() const { return model_; }
   [[nodiscard]] const Point& point() const { return point_; }
@@ -32,11 +36,13 @@ class Workbench {
 
  private:
   void prepare(Library& library, const std::string& name, const Overrides& sizes, Strategy strategy);
+  bool take(const SolveSummary& summary);
 
   ScopedGraph graph_;
   FlatModel model_;
   EquationSystem system_;
-  std::vector<TornLoop> loops_;
+  SteadyProgram steady_;
+  std::optional<Frame> frame_;
   std::optional<Ladder> ladder_;
   Point point_;
   SolveSummary summary_;

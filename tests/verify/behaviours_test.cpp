@@ -5,6 +5,7 @@
 #include "runtime/simulate/simulation.h"
 #include "runtime/verify/verification.h"
 #include "tests/common/flat_text.h"
+#include "tests/common/simulated.h"
 
 namespace settle::verifying {
 namespace {
@@ -142,7 +143,7 @@ TEST_CASE("every simulated behaviour is a path in the graph") {
     Follower follower(text, result, value);
     std::size_t found = 0;
     const auto observe = [&](double, const Point& point) { found += follower.follow(point) ? 1 : 0; };
-    std::ignore = simulate({model}, {{number, value, value}}, {times, 1e-9, changes}, observe);
+    std::ignore = simulate_model(model, {{number, value, value}}, {times, 1e-9, changes}, observe);
     INFO(model.name << " with c = " << value << " in run " << run);
     CHECK(found == times.size());
   }

@@ -1,11 +1,10 @@
-// What `check` does with a model's text. A wrong model is an InputError; anything else is a fault.
-#include "compiler/analysis/simulator_plans.h"
+// Flattening and lowering of a model's text. A wrong model is an InputError; anything else is a fault.
 #include "compiler/flatten/flatten.h"
 #include "compiler/syntax/excerpt.h"
-#include "runtime/dynamics/dynamic_system.h"
 #include "runtime/expression/graph.h"
 #include "runtime/model/settings.h"
 #include "runtime/model/given_values.h"
+#include "compiler/lowering/pipeline.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace settle;
@@ -16,11 +15,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   Library library;
   try {
     library.add_source("Fuzzed.mo", text);
-    const Flattened flat = flatten(library, "", {});
+    const Flattened flat = flatten(library, "", {}, Calls::kept);
     std::ignore = with_excerpts(flat.warnings, library) + with_excerpts(flat.unit_conflicts, library);
-    std::ignore = in_time(flat.model);
-    std::ignore = plan_steady_state(flat.model);
     std::ignore = given_values(flat.model, {});
+    std::ignore = lower_steady_state(flat.model);
+    std::ignore = lower_dynamics(flat.model);
   } catch (const InputError& error) {
     std::ignore = with_excerpts(error.diagnostics(), library);
   }
