@@ -149,7 +149,8 @@ class FamilyNamer {
                                     : statement.purpose == Purpose::residual  ? "residual"
                                     : statement.purpose == Purpose::condition ? "watched"
                                                                               : "term";
-      word = subject.empty() ? std::string(role) : concat(role, "_of_", subject);
+      const bool has_tear = source_.form == Form::plan && statement.purpose == Purpose::residual && statement.subject.exists();
+      word = has_tear && !subject.empty() ? concat(role, "_for_", word_for_atom(statement.subject, true)) : subject.empty() ? std::string(role) : concat(role, "_of_", subject);
     }
   }
 

@@ -137,12 +137,12 @@ FamilyWriter::FamilyWriter(const FlatModel& model, const SymbolStructs& symbols,
       identifiers_(functions.identifiers),
       titles_(program.families.size()) {}
 
-std::string FamilyWriter::write(int number) {
+std::string FamilyWriter::write(int number, const std::string& title) {
   const Family& family = program_.families[number];
   if (family.code_number < 0 || !titles_[number].empty()) return "";
   const FamilySource& source = source_.families[number];
   const FamilyNames names = name_family(model_, family, source, slots_, functions_.identifiers);
-  titles_[number] = identifiers_.add(source.form == Form::equation ? concat("Written", names.title) : names.title);
+  titles_[number] = identifiers_.add(!title.empty() ? title : source.form == Form::equation ? concat("Written", names.title) : names.title);
   BodyWriter bodies(model_, program_, family, source, names, functions_);
   std::string text = concat("struct ", titles_[number], source.form == Form::equation ? " : AsWritten" : "", " {\n");
   text += bodies.write("prepare", source.prepare, BodyKind::prepare);

@@ -23,10 +23,19 @@ class PlanWriter {
   std::string section(const std::string& heading, const Routine& routine) {
     std::string text;
     for (const Routine::Call& call : routine.calls) text += families_.write(call.family);
-    return text.empty() ? "" : concat("// ", comment_text(heading), "\n// It runs ", calls_of(routine), ".\n\n", text);
+    return text.empty() ? "" : concat("// ", comment_text(heading), " It runs ", calls_of(routine), ".\n\n", text);
   }
 
-  std::string heading_of(const PlanLoop& loop, std::size_t number) const {
+  /// A loop that is one piece of code is named after what it searches for.
+  std::string loop_section(const PlanLoop& loop, std::size_t number) {
+    const Routine& routine = program_.routines[loop.routine];
+    if (routine.calls.size() != 1 || program_.families[routine.calls[0].family].width > 0) return section(heading_of(loop, number), routine);
+    const std::string text = families_.write(routine.calls[0].family, concat(camel_case(name_of(model_, loop.tears[0])), "Loop"));
+    return concat("// ", comment_text(heading_of(loop, number)), "\n\n", text);
+  }
+
+ private:
+  [[nodiscard]] std::string heading_of(const PlanLoop& loop, std::size_t number) const {
     constexpr std::size_t most_names = 6;
     std::vector<std::string> names;
     for (const UnknownSlots& tear : std::span(loop.tears).first(std::min(most_names, loop.tears.size()))) {
@@ -36,7 +45,6 @@ class PlanWriter {
                   ", until each residual is small beside its size.");
   }
 
- private:
   [[nodiscard]] std::string calls_of(const Routine& routine) const {
     constexpr std::size_t most_names = 16;
     std::vector<std::pair<std::string, std::size_t>> counts;
@@ -73,7 +81,7 @@ ProgramCode write_program(const FlatModel& model, const SymbolStructs& symbols, 
                                                    : concat("After loop ", k, ".");
     text += writer.section(heading, program.routines[plan.routines[k]]);
     if (k == plan.loops.size()) break;
-    text += code.loops.emplace_back(writer.section(writer.heading_of(plan.loops[k], k + 1), program.routines[plan.loops[k].routine]));
+    text += code.loops.emplace_back(writer.loop_section(plan.loops[k], k + 1));
   }
   std::string others;
   for (int number = 0; number < std::ssize(program.families); ++number) {

@@ -43,7 +43,7 @@ constexpr Option compile_option{"--compile", "", "generate and compile the simul
 /// The interpreter is a few times slower than generated code, and compiling takes a second or more. Only a sweep of
 /// many cases makes up for that; the proofs never run generated code.
 bool is_worth_compiling(const Invocation& invocation, std::string_view verb) {
-  constexpr double most_interpreted_cases = 2000;
+  constexpr double most_interpreted_cases = 1000;
   if (verb != "sweep") return false;
   double cases = 1;
   if (const std::optional<std::string> table = invocation.line.value("--cases")) {

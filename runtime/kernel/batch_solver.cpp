@@ -136,11 +136,15 @@ class BatchSolver::Cases {
   }
 
   /// Fixed pivots can miss that a model is singular, so the ladder judges the plan's answers until it accepts one.
+  /// Where the user does not ask for speed, on a small model that is interpreted, it judges them all.
   bool confirm(const double* row, std::size_t lane) {
     set_givens(row);
     for (const UnknownSlots& unknown : steady_.system.unknowns) frame_[unknown.slot] = plan_->lanes(unknown.slot)[lane];
-    is_plan_trusted_ = ladder_.solve_from_guess().converged && !ladder_.find_lost_digits();
-    return is_plan_trusted_;
+    const bool is_right = ladder_.solve_from_guess().converged && !ladder_.find_lost_digits();
+    constexpr std::size_t most_unknowns_to_judge_always = 500;
+    const bool judges_all = steady_.program.code.empty() && steady_.system.unknowns.size() <= most_unknowns_to_judge_always;
+    is_plan_trusted_ = is_right && !judges_all;
+    return is_right;
   }
 
   void set_givens(const double* row) {

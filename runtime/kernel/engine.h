@@ -29,7 +29,7 @@ class Numbers {
 };
 
 /// Newton's method keeps these for each tear variable.
-enum class TearSlot { nominal, before, weight, step, correction, count };
+enum class TearSlot { nominal, before, weight, step, correction, probed_point, probed_residual, count };
 
 struct LoopRun {
   LoopRun(const Program& program, const PlanLoop& own, int lanes);

@@ -42,11 +42,14 @@ NumberType widest_number_type(const Program& program) {
 }
 
 const Engine& engine_for(NumberType type) {
-#if defined(__x86_64__)
-  if (type == NumberType::avx512) return avx512_engine;
-  if (type == NumberType::avx2) return avx2_engine;
+  if (type <= NumberType::scalar) return scalar_engine;
+#if defined(SETTLE_ONLY_ENGINE)
+  return SETTLE_ONLY_ENGINE;
+#elif defined(__x86_64__)
+  return type == NumberType::avx512 ? avx512_engine : type == NumberType::avx2 ? avx2_engine : baseline_engine;
+#else
+  return baseline_engine;
 #endif
-  return type == NumberType::baseline ? baseline_engine : scalar_engine;
 }
 
 }  // namespace settle

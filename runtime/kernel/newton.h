@@ -145,22 +145,42 @@ class Newton {
     for (int k = 0; k < size_; ++k) lanes = lanes && abs(correction[k]) <= 10 * step_tolerance * abs(tear(k));
     finish(residuals_within(lanes, residual_tolerance));
     if (any(candidates && active_)) finish(residuals_within(candidates, noise_residual));
-    // Beside a pole the steps are tiny too, but they grow.
-    const Mask contracting = candidates && active_ && stride <= last_stride_ && last_stride_ < __builtin_inf();
-    if (any(contracting)) finish(within_backward_error(contracting));
+    if (any(candidates && active_)) finish(within_backward_error(candidates && active_));
   }
 
   /// The criterion of Oettli and Prager. It sees terms that cancel inside a formula, as in the flow to an idle bus.
-  [[gnu::noinline]] Mask within_backward_error(Mask lanes) const {
+  /// Beside a pole or a jump a huge slope would excuse any residual, so the slopes must also foretell a small probe.
+  [[gnu::noinline]] Mask within_backward_error(Mask lanes) {
+    constexpr double probe = 1e-10;
+    const auto probe_of = [](int k) __attribute__((always_inline)) { return k % 2 == 0 ? probe : -0.7 * probe; };
     Real* const jacobian = run_.unfactored.template as<Real>();
+    Real* const point = array(TearSlot::probed_point);
+    Real* const probed = array(TearSlot::probed_residual);
     find_slopes(jacobian);
+    for (int k = 0; k < size_; ++k) {
+      point[k] = tear(k);
+      tear(k) = point[k] * (1 + probe_of(k));
+    }
+    evaluate();
+    for (int k = 0; k < size_; ++k) {
+      probed[k] = residuals_[k];
+      tear(k) = point[k];
+    }
+    evaluate();
+
     const Pattern::Entry* const entries = run_.chain.pattern.entries.data();
     const std::size_t count = run_.chain.pattern.entries.size();
     std::size_t next = 0;
     for (int row = 0; row < size_; ++row) {
       Real size = residuals_[size_ + row];
-      for (; next < count && entries[next].row == row; ++next) size = size + abs(jacobian[next] * tear(entries[next].column));
-      lanes = lanes && abs(residuals_[row]) <= noise_residual * size && size < __builtin_inf();
+      const Mask is_small = abs(residuals_[row]) <= noise_residual * size;
+      Real surprise = probed[row] - residuals_[row];
+      for (; next < count && entries[next].row == row; ++next) {
+        const Real term = jacobian[next] * point[entries[next].column];
+        size = size + abs(term);
+        surprise = surprise - term * probe_of(entries[next].column);
+      }
+      lanes = lanes && (is_small || (abs(residuals_[row]) <= noise_residual * size && abs(surprise) < 0.1 * probe * size));
     }
     return lanes;
   }

@@ -15,6 +15,8 @@ enum class Role {
 /// Has a value before anything is solved.
 constexpr bool is_given(Role role) { return role <= Role::input; }
 
+constexpr bool is_settable(Role role) { return role == Role::parameter || role == Role::input; }
+
 /// Needs one of the model's equations.
 constexpr bool is_unknown(Role role) { return role >= Role::discrete; }
 

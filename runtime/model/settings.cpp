@@ -9,7 +9,6 @@
 namespace settle {
 namespace {
 
-bool is_settable(Role role) { return role == Role::parameter || role == Role::input; }
 
 Expr find_symbol(const FlatModel& model, std::string_view name) {
   std::string compact(name);

@@ -1,4 +1,4 @@
-# The styles and scripts of the pages become strings in page_assets.h.
+# The styles and scripts of the pages become strings in page_assets.h, for the target that `pages` names.
 file(GLOB assets CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/assets/*")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${assets})
 set(entries "")
@@ -8,4 +8,4 @@ foreach(asset IN LISTS assets)
   string(APPEND entries "{\"${name}\", R\"asset(${text})asset\"},\n")
 endforeach()
 configure_file("${CMAKE_CURRENT_LIST_DIR}/page_assets.h.in" configured/page_assets.h @ONLY)
-target_include_directories(settle_pages PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/configured")
+target_include_directories(${pages} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/configured")

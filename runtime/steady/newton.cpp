@@ -23,9 +23,9 @@ double bounded_step(const Domain& domain, double x, double step) {
   return lands ? bound : bound + 0.01 * (x - bound);
 }
 
-class Newton {
+class DampedNewton {
  public:
-  Newton(Problem& problem, std::span<double> x, Damping damping)
+  DampedNewton(Problem& problem, std::span<double> x, Damping damping)
       : problem_(problem), x_(x), damping_(damping), scratch_(problem.scratch()) {}
 
   bool run() {
@@ -112,7 +112,7 @@ class Newton {
 }  // namespace
 
 bool newton(Problem& problem, std::span<double> x, Damping damping) {
-  return find_valid_start(problem, x) && Newton(problem, x, damping).run();
+  return find_valid_start(problem, x) && DampedNewton(problem, x, damping).run();
 }
 
 }  // namespace settle

@@ -76,7 +76,7 @@ TEST_CASE_METHOD(Workplace, "check passes models in time, of any index") {
 
 TEST_CASE_METHOD(Workplace, "without a C++ compiler there is a message, and --interpret") {
   environment["CXX"] = GENERATE("absent-c++", "false");
-  const Finished done = settle({"steady", "Chain.mo"});
+  const Finished done = settle({"steady", "Chain.mo", "--compile"});
   CHECK(done.status == 3);
   CHECK_THAT(done.errors, Contains("C++ compiler") && Contains(environment["CXX"]));
   CHECK(settle({"steady", "Chain.mo", "--interpret", "--json"}).number("last") == Approx(4));

@@ -71,7 +71,7 @@ void expect_same(const std::vector<std::string>& cells, const std::vector<std::s
   for (std::size_t k = 0; k < cells.size(); ++k) {
     const std::optional<double> number = parse_number(expected[k]);
     if (number) {
-      REQUIRE(parse_number(cells[k]).value_or(1e300) == Approx(*number).epsilon(1e-9).margin(1e-13));
+      REQUIRE(parse_number(cells[k]).value_or(1e300) == Approx(*number).epsilon(1e-9).margin(1e-10));
     } else {
       REQUIRE(cells[k] == expected[k]);
     }

@@ -53,6 +53,7 @@ TEST_CASE_METHOD(Workplace, "a closed pipe ends a sweep without a word") {
 }
 
 TEST_CASE_METHOD(Workplace, "a read-only cache still serves, and a new model still runs") {
+  environment["SETTLE_COMPILE"] = "1";
   CHECK(settle({"steady", "Chain.mo", "--json"}).number("last") == Approx(4));
   fs::permissions(path("cache/compiled-models"), fs::perms::owner_read | fs::perms::owner_exec);
   // Root would write there all the same.

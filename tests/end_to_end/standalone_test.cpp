@@ -35,7 +35,7 @@ TEST_CASE_METHOD(Workplace, "Settle finds its runtime in a prefix that has been 
   const fs::path build = fs::path(SETTLE_PROGRAM).parent_path();
   fs::create_directories(path("a prefix/bin"));
   fs::copy(SETTLE_PROGRAM, path("a prefix/bin"));
-  const Command words{path("a prefix/bin/settle"), "steady", "Chain.mo", "--json"};
+  const Command words{path("a prefix/bin/settle"), "steady", "Chain.mo", "--json", "--compile"};
   CHECK_THAT(run(words).errors, Contains("cannot find Settle's runtime"));
   fs::copy(build / "lib", path("a prefix/lib"), fs::copy_options::recursive);
   CHECK(run(words).number("last") == Approx(4));
@@ -68,7 +68,10 @@ TEST_CASE_METHOD(Workplace, "emit changes only what it wrote, and only if that i
 }
 
 TEST_CASE_METHOD(Workplace, "an emitted project builds by itself", "[.standalone]") {
-  REQUIRE(settle({"emit", "Chain.mo", "-o", "emitted"}).status == 0);
+  const Command verbs = GENERATE(Command{}, Command{"--verbs", "steady,sweep"}, Command{"--verbs", "steady,sweep,simulate"});
+  REQUIRE(settle(Command{"emit", "Chain.mo", "-o", "emitted"} + verbs).status == 0);
+  CHECK(fs::exists(path("emitted/runtime/bounds")) == verbs.empty());
+  for (const char* file : {"README.md", "LICENSE", "model/Chain.mo"}) CHECK(fs::exists(path("emitted/") + file));
   fs::rename(path("emitted"), path("moved project"));
   // Clang without optimization is the quickest.
   const Finished configured = run({SETTLE_CMAKE, "-S", "moved project", "-B", "build", "-DCMAKE_BUILD_TYPE=None",
@@ -79,6 +82,31 @@ TEST_CASE_METHOD(Workplace, "an emitted project builds by itself", "[.standalone
   CHECK_THAT(read_file(path("build/CMakeCache.txt")), !Contains(SETTLE_SOURCE_DIR "/"));
   CHECK(run({path("build/Chain"), "steady", "--json"}).number("last") == Approx(4));
   CHECK(run({path("build/Chain"), "sweep", "--grid", "k=1:9:20", "--summary", "--json"}).number("converged") == 20);
+  CHECK(run({path("build/Chain"), "bounds"}).status == (verbs.empty() ? 0 : 2));
+}
+
+TEST_CASE_METHOD(Workplace, "emit leaves a user's own README alone") {
+  save("project/README.md", "mine");
+  REQUIRE(settle({"emit", "Chain.mo", "-o", "project", "--verbs", "steady"}).status == 0);
+  CHECK(read_file(path("project/README.md")) == "mine");
+}
+
+TEST_CASE_METHOD(Workplace, "a verb compiles only where that pays, or on request") {
+  CHECK(settle({"steady", "Chain.mo", "--json"}).number("last") == Approx(4));
+  CHECK(settle({"sweep", "Chain.mo", "--grid", "k=1:9:20"}).status == 0);
+  CHECK(new_compilations() == 0);
+  CHECK(settle({"steady", "Chain.mo", "--compile", "--interpret"}).status == 2);
+  CHECK(settle({"sweep", "Chain.mo", "--grid", "k=1:9:20", "--compile"}).status == 0);
+  CHECK(new_compilations() > 0);
+}
+
+TEST_CASE_METHOD(Workplace, "each stage of the compiler can be printed") {
+  for (const char* stage : {"flat", "rest", "blocks", "plan", "initial", "instant"}) {
+    CHECK_THAT(settle({"explain", "Chain.mo", "--dump", stage}).output, Contains("step"));
+  }
+  for (const char* stage : {"program", "dynamics"}) {
+    CHECK_THAT(settle({"explain", "Chain.mo", "--dump", stage}).output, Contains("loop on 1 tear variable"));
+  }
 }
 
 }  // namespace

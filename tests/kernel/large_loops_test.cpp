@@ -31,6 +31,7 @@ bool plan_solves(const std::string& source) {
 TEST_CASE("the plan accepts a residual that is all rounding, but no point beside a pole") {
   CHECK(plan_solves(bratu(2001)));
   CHECK_FALSE(plan_solves("model M Real x(start = 1.0000000000000002); equation 1/(x - 1)^2 + exp(x) = 0; end M;"));
+  CHECK_FALSE(plan_solves("model M Real x(start = 2, min = 1); equation sqrt(x - 1 + 1e-40) + x = 0; end M;"));
 }
 
 TEST_CASE("a sweep and single solves agree on both sides of a fold") {
