@@ -7,8 +7,8 @@
 #include "compiler/analysis/network_tearing.h"
 #include "compiler/analysis/step_cost.h"
 #include "compiler/analysis/tearing.h"
-#include "runtime/model/blocks.h"
 #include "runtime/lower/closed_form.h"
+#include "runtime/model/blocks.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -134,12 +134,14 @@ class Planner {
   [[nodiscard]] bool is_stencil(const EquationSystem& block) const {
     constexpr std::size_t fewest_unknowns = 16;
     const auto is_like_the_first = [&](const Equation& each) { return each.origin == block.equations.front().origin; };
-    return block.unknowns.size() >= fewest_unknowns && std::ranges::all_of(block.equations, is_like_the_first) && !is_steered(block);
+    return block.unknowns.size() >= fewest_unknowns && std::ranges::all_of(block.equations, is_like_the_first) &&
+           !is_steered(block);
   }
 
   /// A modeller who chooses tears or methods counts on getting no more tears than are needed.
   [[nodiscard]] bool is_steered(const EquationSystem& block) const {
-    return std::ranges::any_of(block.unknowns, [&](const Unknown& each) { return annotations_.steers_search(each.atom); });
+    return std::ranges::any_of(block.unknowns,
+                               [&](const Unknown& each) { return annotations_.steers_search(each.atom); });
   }
 
   [[nodiscard]] bool may_be_network(const EquationSystem& block) const {

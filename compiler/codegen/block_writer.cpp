@@ -27,8 +27,8 @@ std::string head_of_for(const std::string& name, const Counter& counter) {
   const std::string step = counter.step == 1    ? concat("++", name)
                            : counter.step == -1 ? concat("--", name)
                                                 : concat(name, " += ", number_literal(counter.step));
-  return concat("for (int ", name, " = ", number_literal(counter.first), "; ", name, counter.step > 0 ? " <= " : " >= ",
-                number_literal(counter.last), "; ", step, ")");
+  return concat("for (int ", name, " = ", number_literal(counter.first), "; ", name,
+                counter.step > 0 ? " <= " : " >= ", number_literal(counter.last), "; ", step, ")");
 }
 
 std::optional<Counter> int_counter_of(const WhileLoop& loop) {
@@ -116,12 +116,14 @@ void BlockWriter::define(Expr node) {
   if (node.op() == Op::foreign) {
     const ForeignFunction& function = function_of(node);
     const std::span<const Expr> arguments = node.arguments().subspan(1);
-    text_ += concat("const auto ", name, " = call_c<Real, ", function.result_count, ">({", c_wrapper_name(function.entry),
-                    "}", arguments.empty() ? "" : ", ", printer_.list(arguments), ");\n");
+    text_ +=
+        concat("const auto ", name, " = call_c<Real, ", function.result_count, ">({", c_wrapper_name(function.entry),
+               "}", arguments.empty() ? "" : ", ", printer_.list(arguments), ");\n");
     for (int k = 0; k < function.result_count; ++k) results_[node].push_back(concat(name, "[", k, "]"));
   } else if (node.op() == Op::call) {
     text_ += concat("const auto ", name, " = ", printer_(node), ";\n");
-    for (const std::string& member : result_members(definition_of(node))) results_[node].push_back(concat(name, ".", member));
+    for (const std::string& member : result_members(definition_of(node)))
+      results_[node].push_back(concat(name, ".", member));
   } else {
     text_ += concat("const Real ", name, " = ", printer_(node), ";\n");
     printer_.name(node, name);
@@ -179,8 +181,8 @@ std::string BlockWriter::loop_body(const WhileLoop& loop, std::span<const std::s
       const std::string next = body.identifiers_.add(concat("next_", variables[k]));
       body.text_ += concat("const Real ", next, " = ", std::exchange(value, next), ";\n");
     }
-    (waits ? postponed : body.text_) +=
-        counter ? concat(variables[k], " = ", value, ";\n") : concat(passes, ".update(", variables[k], ", ", value, ");\n");
+    (waits ? postponed : body.text_) += counter ? concat(variables[k], " = ", value, ";\n")
+                                                : concat(passes, ".update(", variables[k], ", ", value, ");\n");
   }
   return body.text_ + postponed;
 }

@@ -71,7 +71,8 @@ class FamilyNamer {
       }
     }
     for (std::size_t k = 0; k < source_.arguments.size(); ++k) {
-      if (is_column(k)) names_.columns[source_.arguments[k].number] = names_.paths[k] = identifiers.add(names_.words[k]);
+      if (is_column(k))
+        names_.columns[source_.arguments[k].number] = names_.paths[k] = identifiers.add(names_.words[k]);
     }
     names_.title = title();
     names_.identifiers = std::move(identifiers);
@@ -105,7 +106,8 @@ class FamilyNamer {
     std::map<std::size_t, Stem> stems;
     for (std::size_t k = 0; k < source_.arguments.size(); ++k) {
       const Expr example = source_.arguments[k].example;
-      if (is_column(k) && is_of_the_model(model_, example) && !is_residual(k)) stems.emplace(k, stem_of(model_, example));
+      if (is_column(k) && is_of_the_model(model_, example) && !is_residual(k))
+        stems.emplace(k, stem_of(model_, example));
       if (shared_slot(k) == no_slot) continue;
       const Expr meaning = slots_.meaning_of(shared_slot(k));
       if (meaning.exists() && is_atom(meaning)) names_.words[k] = word_for_atom(meaning, true);
@@ -145,19 +147,24 @@ class FamilyNamer {
       const Statement& statement = source_.statements[line->statement];
       const bool is_last = std::next(line) == source_.values.end() || std::next(line)->statement != line->statement;
       const std::string subject = is_column(line->target) ? "" : subject_of(statement, true);
-      const std::string_view role = statement.size != no_slot && is_last     ? "size"
+      const std::string_view role = statement.size != no_slot && is_last      ? "size"
                                     : statement.purpose == Purpose::residual  ? "residual"
                                     : statement.purpose == Purpose::condition ? "watched"
                                                                               : "term";
-      const bool has_tear = source_.form == Form::plan && statement.purpose == Purpose::residual && statement.subject.exists();
-      word = has_tear && !subject.empty() ? concat(role, "_for_", word_for_atom(statement.subject, true)) : subject.empty() ? std::string(role) : concat(role, "_of_", subject);
+      const bool has_tear =
+          source_.form == Form::plan && statement.purpose == Purpose::residual && statement.subject.exists();
+      word = has_tear && !subject.empty() ? concat(role, "_for_", word_for_atom(statement.subject, true))
+             : subject.empty()            ? std::string(role)
+                                          : concat(role, "_of_", subject);
     }
   }
 
   [[nodiscard]] std::string word_for_another(std::size_t k) const {
     const FamilySource::Argument& argument = source_.arguments[k];
     if (argument.part.exists()) {
-      const LeafNamer name_leaf = [this](Expr leaf) { return leaf.op() == Op::symbol ? names_.words[leaf.index()] : ""; };
+      const LeafNamer name_leaf = [this](Expr leaf) {
+        return leaf.op() == Op::symbol ? names_.words[leaf.index()] : "";
+      };
       return shortened(name_for_part(argument.part, "", name_leaf));
     }
     const Expr meaning = shared_slot(k) == no_slot ? argument.example : slots_.meaning_of(shared_slot(k));
@@ -170,7 +177,8 @@ class FamilyNamer {
     const auto words_for = [this](const Statement& statement) {
       const std::string subject = camel_case(subject_of(statement, source_.instance_count == 1));
       return statement.purpose == Purpose::part && subject.starts_with("EquationAt") ? concat("TermOf", subject)
-             : subject.empty() ? "Term" : subject;
+             : subject.empty()                                                       ? "Term"
+                                                                                     : subject;
     };
     const std::string first = words_for(source_.statements.front());
     const std::string last = words_for(source_.statements.back());

@@ -6,8 +6,8 @@
 #include "compiler/codegen/family_names.h"
 #include "compiler/codegen/part_names.h"
 #include "runtime/program/runner.h"
-#include "runtime/support/text.h"
 #include "runtime/support/encoding.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {
@@ -15,12 +15,18 @@ namespace {
 using Lines = std::vector<FamilySource::Line>;
 
 /// `Pump.mo:12  dp = k*q^2, solved for q`
-std::string comment_on(const FlatModel& model, const Program& program, const Statement& statement, const std::string& target) {
+std::string comment_on(const FlatModel& model, const Program& program, const Statement& statement,
+                       const std::string& target) {
   constexpr std::size_t longest_text = 200;
-  const auto at = [](const Place& place) { return place.line == 0 ? "" : concat(file_name_of(place), ":", place.line, "  "); };
+  const auto at = [](const Place& place) {
+    return place.line == 0 ? "" : concat(file_name_of(place), ":", place.line, "  ");
+  };
   if (statement.origin < Statement::no_origin) {
     const Declaration& declaration = model.declarations[declaration_in(statement.origin)];
-    return concat("// ", comment_text(at(declaration.place) + (declaration.description.empty() ? "as declared" : declaration.description)), "\n");
+    return concat("// ",
+                  comment_text(at(declaration.place) +
+                               (declaration.description.empty() ? "as declared" : declaration.description)),
+                  "\n");
   }
   const Origin* const origin = origin_of(program, statement);
   if (origin == nullptr) return "";
@@ -28,7 +34,8 @@ std::string comment_on(const FlatModel& model, const Program& program, const Sta
   const std::string how = statement.purpose == Statement::Purpose::rearranged    ? concat(", solved for ", target)
                           : statement.purpose == Statement::Purpose::closed_form ? ", solved together with its block"
                                                                                  : "";
-  return concat("// ", comment_text(concat(at(origin->place), text, text.size() < origin->text.size() ? "..." : "", how)), "\n");
+  return concat(
+      "// ", comment_text(concat(at(origin->place), text, text.size() < origin->text.size() ? "..." : "", how)), "\n");
 }
 
 class BodyWriter {
@@ -51,7 +58,8 @@ class BodyWriter {
     for (const FamilySource::Line& line : lines) {
       owner_ = kind == BodyKind::values ? names_.words[line.target] : "";
       if (kind == BodyKind::values) {
-        const std::string comment = comment_on(model_, program_, source_.statements[line.statement], value_of(line.statement));
+        const std::string comment =
+            comment_on(model_, program_, source_.statements[line.statement], value_of(line.statement));
         if (comment != std::exchange(last_comment, comment)) block.add(comment);
       }
       if (kind == BodyKind::slopes) {
@@ -103,11 +111,13 @@ class BodyWriter {
     };
     std::string parameters = concat(source_.form == Form::binding ? "" : "const ", "Parameters<Real>&", if_used("p"),
                                     ", Variables<Real>&", if_used("v"), ", Work<Real>&", if_used("w"));
-    const bool reads_a_row = std::ranges::any_of(used, [this](int k) { return source_.arguments[k].number < family_.width; });
+    const bool reads_a_row =
+        std::ranges::any_of(used, [this](int k) { return source_.arguments[k].number < family_.width; });
     // Each row has its own slopes, even where they are all the same.
     if (reads_a_row || (kind == BodyKind::slopes && family_.width > 0)) {
       parameters += concat(", Instances<Real, ", family_.width, "> instances");
-      const std::string row = reads_a_row ? concat("auto [", join(names_.columns, ", "), "]") : "[[maybe_unused]] auto each";
+      const std::string row =
+          reads_a_row ? concat("auto [", join(names_.columns, ", "), "]") : "[[maybe_unused]] auto each";
       body = concat("for (", row, " : instances) {\n", body,
                     kind == BodyKind::slopes ? concat("slopes += ", family_.slope_count, ";\n") : "", "}\n");
     }
@@ -142,7 +152,9 @@ std::string FamilyWriter::write(int number, const std::string& title) {
   if (family.code_number < 0 || !titles_[number].empty()) return "";
   const FamilySource& source = source_.families[number];
   const FamilyNames names = name_family(model_, family, source, slots_, functions_.identifiers);
-  titles_[number] = identifiers_.add(!title.empty() ? title : source.form == Form::equation ? concat("Written", names.title) : names.title);
+  titles_[number] = identifiers_.add(!title.empty()                  ? title
+                                     : source.form == Form::equation ? concat("Written", names.title)
+                                                                     : names.title);
   BodyWriter bodies(model_, program_, family, source, names, functions_);
   std::string text = concat("struct ", titles_[number], source.form == Form::equation ? " : AsWritten" : "", " {\n");
   text += bodies.write("prepare", source.prepare, BodyKind::prepare);
@@ -154,7 +166,8 @@ std::string FamilyWriter::write(int number, const std::string& title) {
 std::string FamilyWriter::list_of_all() const {
   std::vector<std::string> titles = titles_;
   std::erase(titles, "");
-  return concat("/// The tables refer to a family by its place in this list.\nusing All = Families<", join(titles, ", "), ">;\n");
+  return concat("/// The tables refer to a family by its place in this list.\nusing All = Families<",
+                join(titles, ", "), ">;\n");
 }
 
 void add_generated_formulas(const Program& program, const ProgramSource& source, std::vector<Expr>& formulas) {

@@ -13,7 +13,8 @@ class FamilyWriter {
   FamilyWriter(const FlatModel& model, const SymbolStructs& symbols, const FunctionCode& functions,
                const Program& program, const ProgramSource& source);
 
-  /// The family's struct, under this title or one from its first instance. Empty if it has been written before, or is not generated.
+  /// The family's struct, under this title or one from its first instance. Empty if it has been written before, or is
+  /// not generated.
   [[nodiscard]] std::string write(int number, const std::string& title = "");
   /// Once it has been written.
   [[nodiscard]] const std::string& title_of(int number) const { return titles_[number]; }

@@ -10,11 +10,12 @@ namespace {
 
 Identifiers with_the_vocabulary() {
   Identifiers identifiers;
-  for (const char* word : {"Passes", "Instances", "Families", "AsWritten", "All", "call_c", "instances", "slopes", "pow",
-                           "select", "equal", "steady", "dynamic", "declare", "tables", "Model"}) {
+  for (const char* word : {"Passes", "Instances", "Families", "AsWritten", "All", "call_c", "instances", "slopes",
+                           "pow", "select", "equal", "steady", "dynamic", "declare", "tables", "Model"}) {
     identifiers.add(word);
   }
-  for (auto op = Op::square; op <= Op::max; op = static_cast<Op>(static_cast<int>(op) + 1)) identifiers.add(notation_of(op).name);
+  for (auto op = Op::square; op <= Op::max; op = static_cast<Op>(static_cast<int>(op) + 1))
+    identifiers.add(notation_of(op).name);
   return identifiers;
 }
 
@@ -31,8 +32,8 @@ std::vector<bool> find_called(std::span<const Expr> formulas) {
   return is_called;
 }
 
-std::string write_function(const FunctionDefinition& definition, const std::string& name, const std::string& result_type,
-                           const FunctionCode& code) {
+std::string write_function(const FunctionDefinition& definition, const std::string& name,
+                           const std::string& result_type, const FunctionCode& code) {
   Identifiers identifiers = code.identifiers;
   FormulaPrinter printer(code.names);
   ExprMap<std::string> input_names;
@@ -43,9 +44,11 @@ std::string write_function(const FunctionDefinition& definition, const std::stri
     parameters.push_back(concat("const Real& ", input));
   }
   const LeafNamer name_leaf = [&](Expr leaf) {
-    return input_names.contains(leaf) ? input_names.at(leaf) : underscored(Graph::current().name_of_local(leaf.index()));
+    return input_names.contains(leaf) ? input_names.at(leaf)
+                                      : underscored(Graph::current().name_of_local(leaf.index()));
   };
-  BlockWriter body(printer, identifiers, [&](Expr part) { return name_for_part(part, "", name_leaf); }, definition.results);
+  BlockWriter body(
+      printer, identifiers, [&](Expr part) { return name_for_part(part, "", name_leaf); }, definition.results);
 
   std::string text;
   std::vector<std::string> results;
@@ -55,8 +58,10 @@ std::string write_function(const FunctionDefinition& definition, const std::stri
     text = concat("template <class Real>\nstruct ", result_type, " {\nReal ", join(members, ";\nReal "), ";\n};\n\n");
     for (std::size_t k = 0; k < results.size(); ++k) results[k] = concat(".", members[k], " = ", results[k]);
   }
-  const std::string place = definition.line == 0 ? "" : concat(file_name_of({definition.file}), ":", definition.line, "  ");
-  return concat(text, "/// ", comment_text(place + (definition.description.empty() ? definition.name : definition.description)),
+  const std::string place =
+      definition.line == 0 ? "" : concat(file_name_of({definition.file}), ":", definition.line, "  ");
+  return concat(text, "/// ",
+                comment_text(place + (definition.description.empty() ? definition.name : definition.description)),
                 "\ntemplate <class Real>\n", result_type.empty() ? "Real" : result_type + "<Real>", " ", name, "(",
                 join(parameters, ", "), ") {\n", body.text(), "return ",
                 result_type.empty() ? results[0] : concat("{", join(results, ", "), "}"), ";\n}\n\n");

@@ -16,6 +16,7 @@ struct FunctionCode {
 
 /// Those that the `formulas` call, directly or not, and the declarations of `c_wrapper_count` wrappers of C code.
 /// The linker knows a wrapper as `c_prefix` and `call_1`, and so on.
-[[nodiscard]] FunctionCode write_functions(std::span<const Expr> formulas, int c_wrapper_count, std::string_view c_prefix);
+[[nodiscard]] FunctionCode write_functions(std::span<const Expr> formulas, int c_wrapper_count,
+                                           std::string_view c_prefix);
 
 }  // namespace settle

@@ -29,8 +29,10 @@ class PlanWriter {
   /// A loop that is one piece of code is named after what it searches for.
   std::string loop_section(const PlanLoop& loop, std::size_t number) {
     const Routine& routine = program_.routines[loop.routine];
-    if (routine.calls.size() != 1 || program_.families[routine.calls[0].family].width > 0) return section(heading_of(loop, number), routine);
-    const std::string text = families_.write(routine.calls[0].family, concat(camel_case(name_of(model_, loop.tears[0])), "Loop"));
+    if (routine.calls.size() != 1 || program_.families[routine.calls[0].family].width > 0)
+      return section(heading_of(loop, number), routine);
+    const std::string text =
+        families_.write(routine.calls[0].family, concat(camel_case(name_of(model_, loop.tears[0])), "Loop"));
     return concat("// ", comment_text(heading_of(loop, number)), "\n\n", text);
   }
 
@@ -87,7 +89,8 @@ ProgramCode write_program(const FlatModel& model, const SymbolStructs& symbols, 
   for (int number = 0; number < std::ssize(program.families); ++number) {
     (source.families[number].form == Form::equation ? code.equations : others) += families.write(number);
   }
-  if (!others.empty()) text += concat("// Beside the plan: assertions, events, and variables that no equation needs.\n\n", others);
+  if (!others.empty())
+    text += concat("// Beside the plan: assertions, events, and variables that no equation needs.\n\n", others);
   code.plan = families.work_struct() + text;
   code.equations += families.list_of_all();
   return code;

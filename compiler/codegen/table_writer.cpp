@@ -88,10 +88,12 @@ void TableWriter::write(const Place& place) {
 
 void TableWriter::write_outline(const FlatModel& model) {
   const auto count = static_cast<int>(model.variables.size());
-  Outline outline{model.name, model.description, model.place, model.declarations, {}, model.origins, model.experiment, count};
+  Outline outline{model.name, model.description, model.place,      model.declarations,
+                  {},         model.origins,     model.experiment, count};
   for (int k = 0; k < count; ++k) {
     const Variable& variable = model.variables[k];
-    if (model.declaration_of(variable).role == Role::structural) outline.structural_values.push_back({k, variable.value.value()});
+    if (model.declaration_of(variable).role == Role::structural)
+      outline.structural_values.push_back({k, variable.value.value()});
   }
   write(outline);
   for (const Variable& variable : model.variables) write(without_subscripts(variable));
@@ -102,10 +104,12 @@ void TableWriter::write_nodes(std::span<const Expr> roots) {
   const std::vector<Expr> nodes = post_order(roots);
   std::vector<const ForeignFunction*> functions;
   for (const Expr node : nodes) {
-    if (node.op() == Op::foreign && std::ranges::count(functions, &function_of(node)) == 0) functions.push_back(&function_of(node));
+    if (node.op() == Op::foreign && std::ranges::count(functions, &function_of(node)) == 0)
+      functions.push_back(&function_of(node));
   }
   write(functions.size());
-  for (const ForeignFunction* function : functions) write(std::tie(function->name, function->entry, function->result_count));
+  for (const ForeignFunction* function : functions)
+    write(std::tie(function->name, function->entry, function->result_count));
   write(nodes.size());
   int count = 0;
   for (const Expr node : nodes) {
@@ -180,8 +184,8 @@ std::string TableWriter::as_cpp(std::string_view name) const {
   const auto real_literal = [](double real) { return real == 0 && std::signbit(real) ? "-0.0" : number_literal(real); };
   return concat(array_of(concat("int ", name, "_numbers"), packed_numbers(), [](int n) { return std::to_string(n); }),
                 array_of(concat("double ", name, "_reals"), reals_, real_literal),
-                array_of(concat("const char* ", name, "_texts"), texts_, string_literal), "constexpr Tables ", name, "{",
-                name, "_numbers, ", name, "_reals, ", name, "_texts};\n");
+                array_of(concat("const char* ", name, "_texts"), texts_, string_literal), "constexpr Tables ", name,
+                "{", name, "_numbers, ", name, "_reals, ", name, "_texts};\n");
 }
 
 }  // namespace settle

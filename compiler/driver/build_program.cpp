@@ -141,7 +141,7 @@ class Workshop {
 }  // namespace
 
 Binary build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain, const Cache& cache,
-                      Product product) {
+                     Product product) {
   const std::vector<Unit> units = units_of(code, target, toolchain, product);
   Digest digest;
   for (const Unit& unit : units) digest.add(unit.object);

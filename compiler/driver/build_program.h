@@ -24,6 +24,6 @@ struct Binary {
 /// Compiles a simulator's sources side by side and links them with the runtime, except for what the cache has already.
 /// Throws EnvironmentError, with what the compiler said, if that fails.
 [[nodiscard]] Binary build_program(const GeneratedCode& code, Target target, const Toolchain& toolchain,
-                                    const Cache& cache, Product product = Product::executable);
+                                   const Cache& cache, Product product = Product::executable);
 
 }  // namespace settle

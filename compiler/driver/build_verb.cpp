@@ -34,7 +34,8 @@ CompilerVerb build_verb() {
                        {"--cpu", "portable|native", "pick the vector instructions at each start (the default), or now"},
                        {"--mpi", "", "link Open MPI, so that under mpirun a sweep is spread over the ranks"},
                        {"--shared", "", "a shared library with the C interface of settle.h, and not a program"},
-                       verbs_option, name_option,
+                       verbs_option,
+                       name_option,
                        depfile_option},
            .example = "-o plant\n--shared -o libplant.so"},
           build};

@@ -1,9 +1,9 @@
-#include "compiler/lowering/pipeline.h"
 #include "compiler/driver/verbs.h"
+#include "compiler/lowering/pipeline.h"
 #include "runtime/dynamics/dynamic_system.h"
 #include "runtime/io/json.h"
-#include "runtime/support/text.h"
 #include "runtime/model/given_values.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {

@@ -28,7 +28,8 @@ ExitStatus emit(const Invocation& invocation) {
   const FlatModel model = standalone_model(invocation);
   const GeneratedCode code = standalone_code(invocation, model, Layout::formatted);
   const std::vector<GeneratedFile> files =
-      invocation.line.has("--sources-only") ? own_sources(code) : standalone_project(code, invocation.library, find_installation(), folder);
+      invocation.line.has("--sources-only") ? own_sources(code)
+                                            : standalone_project(code, invocation.library, find_installation(), folder);
   const std::optional<std::string> stamp = invocation.line.value("--stamp");
   if (stamp) refuse_foreign_stamp(*stamp);
   update_folder(folder, files);
@@ -46,7 +47,8 @@ CompilerVerb emit_verb() {
   return {{.name = "emit",
            .summary = "write a standalone C++ project",
            .options = {{"-o", "DIR", "the project's folder"},
-                       verbs_option, name_option,
+                       verbs_option,
+                       name_option,
                        depfile_option,
                        {"--stamp", "FILE", "an empty file that every run renews, as the target of the depfile"},
                        {"--sources-only", "", "leave out the copy of the runtime and the CMakeLists.txt"}},

@@ -48,10 +48,7 @@ class ExplanationPage {
       const Loop& loop = std::get<Loop>(step);
       const std::size_t first = rows_.size();
       const std::string& code = outer_code != nullptr ? *outer_code : code_.loops[loop.tears[0].atom];
-      json_.begin_object()
-          .member("title", title_of(model_, loop))
-          .member("code", code)
-          .key("children");
+      json_.begin_object().member("title", title_of(model_, loop)).member("code", code).key("children");
       write_loops(loop.steps, &code);
       for (std::size_t k = 0; k < loop.tears.size(); ++k)
         rows_.push_back({loop.tears[k].atom, loop.residuals[k], true});

@@ -30,7 +30,8 @@ ExitStatus explain(const Invocation& invocation) {
   if (format != "text" && invocation.json) throw UsageError("give either --json or --format " + format);
   const FlatModel model = load_model(invocation.request, invocation.library).model;
   if (const std::optional<std::string> stage = invocation.line.value(dump_option.name)) {
-    if (invocation.json || format != "text" || invocation.line.has(report_option.name)) throw UsageError("--dump prints plain text only");
+    if (invocation.json || format != "text" || invocation.line.has(report_option.name))
+      throw UsageError("--dump prints plain text only");
     dump_stage(model, *stage);
     return ExitStatus::answered;
   }
@@ -52,7 +53,8 @@ CompilerVerb explain_verb() {
   return {
       {.name = "explain",
        .summary = "in which order is the model solved, and which loops nest in which?",
-       .options = {{"--format", "text|dot|html", "a tree for people (the default), a graph for Graphviz, or a page"}, dump_option},
+       .options = {{"--format", "text|dot|html", "a tree for people (the default), a graph for Graphviz, or a page"},
+                   dump_option},
        .example = "\n--format dot | dot -Tsvg -o plant.svg\n--format html > plant.html"},
       explain};
 }

@@ -69,7 +69,9 @@ void remove_if_unchanged(const fs::path& folder, const std::string& line) {
 
 }  // namespace
 
-bool may_write(const std::string& folder, const std::string& name) { return !is_foreign(folder, name, read_record(folder)); }
+bool may_write(const std::string& folder, const std::string& name) {
+  return !is_foreign(folder, name, read_record(folder));
+}
 
 void update_folder(const std::string& folder, const std::vector<GeneratedFile>& files) {
   Record wanted;

@@ -14,7 +14,8 @@ namespace settle {
 
 /// The same, with the runtime that it needs, a CMakeLists.txt, the model, a README and the licence: a project for
 /// `folder` that builds where Settle is not installed.
-[[nodiscard]] std::vector<GeneratedFile> standalone_project(const GeneratedCode& code, const Library& library, const Installation& settle, const std::string& folder);
+[[nodiscard]] std::vector<GeneratedFile> standalone_project(const GeneratedCode& code, const Library& library,
+                                                            const Installation& settle, const std::string& folder);
 
 /// A rule for Make or Ninja which says that `outputs` are made from `inputs`.
 [[nodiscard]] std::string dependency_rule(const std::vector<std::string>& outputs,

@@ -6,13 +6,13 @@
 
 #include "compiler/driver/build_program.h"
 #include "compiler/driver/manifest.h"
-#include "compiler/driver/verbs.h"
 #include "compiler/driver/process.h"
+#include "compiler/driver/verbs.h"
 #include "compiler/lowering/pipeline.h"
 #include "runtime/app/app.h"
-#include "runtime/support/memory.h"
 #include "runtime/io/colour.h"
 #include "runtime/support/digest.h"
+#include "runtime/support/memory.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -31,13 +31,17 @@ ExitStatus interpret(const Invocation& invocation, const std::vector<std::string
   return_free_memory();
   const std::string& verb = words.front();
   const auto is_given = [&](std::string_view option) { return invocation.line.has(option); };
-  const bool is_numeric = verb == "sweep" || verb == "simulate" ||
-                          (verb == "steady" && std::ranges::none_of(std::array{"--sensitivity", "--by", "--stability", "--all"}, is_given));
-  const Simulator simulator = is_numeric ? lean_simulator(std::move(model), verb == "simulate") : interpreted_simulator(std::move(model));
-  return answer(simulator, words, write_output, write_message, {.verbs = all_verbs(), .has_colour = takes_colour(STDOUT_FILENO)});
+  const bool is_numeric =
+      verb == "sweep" || verb == "simulate" ||
+      (verb == "steady" && std::ranges::none_of(std::array{"--sensitivity", "--by", "--stability", "--all"}, is_given));
+  const Simulator simulator =
+      is_numeric ? lean_simulator(std::move(model), verb == "simulate") : interpreted_simulator(std::move(model));
+  return answer(simulator, words, write_output, write_message,
+                {.verbs = all_verbs(), .has_colour = takes_colour(STDOUT_FILENO)});
 }
 
-constexpr Option interpret_option{"--interpret", "", "answer without a C++ compiler: at once, but slower for each case"};
+constexpr Option interpret_option{"--interpret", "",
+                                  "answer without a C++ compiler: at once, but slower for each case"};
 constexpr Option compile_option{"--compile", "", "generate and compile the simulator, or take it from the cache"};
 
 /// The interpreter is a few times slower than generated code, and compiling takes a second or more. Only a sweep of
@@ -52,7 +56,8 @@ bool is_worth_compiling(const Invocation& invocation, std::string_view verb) {
     const auto bytes = static_cast<double>(std::filesystem::file_size(*table, unknown));
     cases = unknown ? HUGE_VAL : bytes / bytes_per_case;
   }
-  for (const std::string& axis : invocation.line.values("--grid")) cases *= parse_number(axis.substr(axis.rfind(':') + 1)).value_or(1);
+  for (const std::string& axis : invocation.line.values("--grid"))
+    cases *= parse_number(axis.substr(axis.rfind(':') + 1)).value_or(1);
   return cases > most_interpreted_cases;
 }
 

@@ -69,7 +69,8 @@ std::vector<GeneratedFile> runtime_files(const VerbChoice& verbs, const Installa
   }
   std::vector<GeneratedFile> files;
   for (auto& [name, text] : texts) {
-    if (verbs.is_all() || needed.contains(name) || is_needed_beside_code(name, verbs)) files.push_back({name, std::move(text)});
+    if (verbs.is_all() || needed.contains(name) || is_needed_beside_code(name, verbs))
+      files.push_back({name, std::move(text)});
   }
   return files;
 }

@@ -2,8 +2,8 @@
 
 #include "compiler/driver/verbs.h"
 #include "compiler/signs/print.h"
-#include "runtime/support/text.h"
 #include "runtime/model/given_values.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {

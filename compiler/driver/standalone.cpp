@@ -4,9 +4,9 @@
 #include <filesystem>
 
 #include "compiler/driver/project.h"
+#include "runtime/model/given_values.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
-#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {
@@ -64,7 +64,8 @@ void write_depfile(const Invocation& invocation, const std::vector<std::string>&
   write_file(*depfile, dependency_rule(outputs, inputs));
 }
 
-GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout, const VerbChoice& verbs) {
+GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout,
+                              const VerbChoice& verbs) {
   const std::optional<std::string> name = invocation.line.value(name_option.name);
   const auto is_plain = [](unsigned char letter) {
     return letter < 128 && (std::isalnum(letter) != 0 || letter == '_');

@@ -29,6 +29,7 @@ void announce(const Invocation& invocation, std::string_view verb, const FlatMod
 /// A model that lives on without this command line, so what `--set` gives become its defaults.
 [[nodiscard]] FlatModel standalone_model(const Invocation& invocation);
 /// Its code, under `--name`, with the `--verbs` or else these. It prints the warnings.
-[[nodiscard]] GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout, const VerbChoice& verbs = {});
+[[nodiscard]] GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& model, Layout layout,
+                                            const VerbChoice& verbs = {});
 
 }  // namespace settle

@@ -6,9 +6,9 @@
 #include "runtime/expression/tape.h"
 #include "runtime/io/markup.h"
 #include "runtime/model/fmi_references.h"
+#include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
-#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

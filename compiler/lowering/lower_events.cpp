@@ -38,8 +38,11 @@ SwitchSet lower_switches(ProgramBuilder& builder, std::span<const Switch> switch
   SwitchSet set;
   std::vector<int> origins;
   for (const Switch& each : switches) {
-    SwitchSlots& slots = set.each.emplace_back(SwitchSlots{builder.slots().own_slot(each.held), is_order(each.now.op()), {},
-                                                           each.origin, to_modelica(builder.model(), each.held[0])});
+    SwitchSlots& slots = set.each.emplace_back(SwitchSlots{builder.slots().own_slot(each.held),
+                                                           is_order(each.now.op()),
+                                                           {},
+                                                           each.origin,
+                                                           to_modelica(builder.model(), each.held[0])});
     for (const Expr atom : atoms_in(each.now)) slots.atoms.push_back(builder.slots().own_slot(atom));
     origins.push_back(each.origin);
   }

@@ -13,7 +13,11 @@ using Purpose = Statement::Purpose;
 class PlanLowering {
  public:
   PlanLowering(SystemLowering& lowering, System& system)
-      : lowering_(lowering), builder_(lowering.builder()), slots_(builder_.slots()), system_(system), plan_(system.plan) {
+      : lowering_(lowering),
+        builder_(lowering.builder()),
+        slots_(builder_.slots()),
+        system_(system),
+        plan_(system.plan) {
     for (int number = 0; number < std::ssize(system.blocks); ++number) {
       const SystemBlock& block = system.blocks[number];
       for (const UnknownSlots& unknown : std::span(system.unknowns).subspan(block.first, block.count)) {
@@ -56,9 +60,11 @@ class PlanLowering {
       }
       const std::vector<Expr> atoms = atoms_in(std::array{written->left, written->right});
       const Expr subject = *std::ranges::find_if(atoms, is_target);
-      if (const std::optional<Isolation> isolation = isolate(*written, subject)) return statement(subject, isolation->value);
+      if (const std::optional<Isolation> isolation = isolate(*written, subject))
+        return statement(subject, isolation->value);
     }
-    return {target, assignment.value, origin, assignment.equation.left == atom ? Purpose::value : Purpose::rearranged, atom};
+    return {target, assignment.value, origin, assignment.equation.left == atom ? Purpose::value : Purpose::rearranged,
+            atom};
   }
 
   void add_assignment(const Assignment& assignment, std::vector<Statement>& statements) {
@@ -84,7 +90,8 @@ class PlanLowering {
       const Equation* const written = lowering_.as_written(loop.residuals[k]);
       const Equation& equation = written != nullptr ? *written : loop.residuals[k];
       const Slot target = whole.residuals + level.first + k;
-      statements.push_back({target, equation.residual(), equation.origin, Purpose::residual, loop.tears[k].atom, target + size});
+      statements.push_back(
+          {target, equation.residual(), equation.origin, Purpose::residual, loop.tears[k].atom, target + size});
     }
     level.tree_count = static_cast<int>(whole.tears.size()) - level.first;
     return level;
@@ -94,7 +101,8 @@ class PlanLowering {
     if (!plan_.obstacle.empty()) return;
     const auto discrete = std::ranges::find_if(loop.tears, &Unknown::discrete);
     if (discrete != loop.tears.end()) {
-      plan_.obstacle = concat("the discrete variable '", name_of(builder_.model(), discrete->atom), "' depends on itself");
+      plan_.obstacle =
+          concat("the discrete variable '", name_of(builder_.model(), discrete->atom), "' depends on itself");
     } else if (loop.method != LoopMethod::automatic && loop.method != LoopMethod::newton) {
       plan_.obstacle = concat("the loop of '", name_of(builder_.model(), loop.tears[0].atom), "' asks for the method ",
                               loop_method_names[static_cast<int>(loop.method)]);
@@ -121,7 +129,8 @@ class PlanLowering {
     constexpr std::size_t least_statements = 16;
     if (statements.size() < least_statements) return;
     std::unordered_map<int, int> assignments_of_origin;
-    for (const Statement& each : statements) assignments_of_origin[each.origin] += each.purpose == Purpose::value ? 1 : 0;
+    for (const Statement& each : statements)
+      assignments_of_origin[each.origin] += each.purpose == Purpose::value ? 1 : 0;
     const auto is_known = [&](Expr atom) {
       const Slot slot = slot_in(slots_.place_of(atom));
       return slot >= std::ssize(block_of_) || block_of_[slot] <= block;

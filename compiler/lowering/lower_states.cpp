@@ -25,7 +25,8 @@ void add_unknowns(ProgramBuilder& builder, const DynamicSystem& dynamic, Dynamic
     MovingUnknown& each = lowered.unknowns.emplace_back(
         MovingUnknown{builder.add_unknown(unknown), static_cast<int>(lowered.derivatives.size()),
                       dynamic.orders.of_unknown[k], unknown.start.exists(), willingness});
-    each.unknown.start = builder.add_settable(default_start(model, unknown.atom), model.variable_of(unknown.atom).declaration);
+    each.unknown.start =
+        builder.add_settable(default_start(model, unknown.atom), model.variable_of(unknown.atom).declaration);
     for (int order = 1; order <= each.highest_order; ++order) {
       lowered.derivatives.push_back(builder.add_unknown({derivative_atom(unknown.atom, order)}));
     }
@@ -94,7 +95,8 @@ EquationSystem released(const FlatModel& model, const DynamicSystem& dynamic, Eq
   Rewriter release = substitution(relations);
   Rewriter at_start = initial_rewriter(model, dynamic);
   for (const Switch& each : dynamic.switches) relations.emplace(each.held, release(at_start(each.now)));
-  for (Equation& equation : system.equations) equation = {release(equation.left), release(equation.right), equation.origin};
+  for (Equation& equation : system.equations)
+    equation = {release(equation.left), release(equation.right), equation.origin};
   return system;
 }
 
@@ -119,7 +121,8 @@ void lower_states(ProgramBuilder& builder, const DynamicSystem& dynamic, Dynamic
   if (std::ranges::all_of(slopes, &Expr::is_constant)) return;
   for (const auto* equations : {&dynamic.written.equations, &dynamic.differentiated}) {
     for (const Equation& equation : *equations) {
-      const bool gives_discrete = equation.left.op() == Op::symbol && is_unknown(builder.model().role_of(equation.left)) &&
+      const bool gives_discrete = equation.left.op() == Op::symbol &&
+                                  is_unknown(builder.model().role_of(equation.left)) &&
                                   unknown_for(builder.model(), equation.left).discrete;
       lowered.equations.push_back(builder.add_equation(equation, gives_discrete, Provider::generated));
     }

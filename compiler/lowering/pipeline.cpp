@@ -6,9 +6,9 @@
 #include "compiler/lowering/lower_plan.h"
 #include "compiler/lowering/lower_states.h"
 #include "runtime/expression/graph.h"
-#include "runtime/program/table_members.h"
 #include "runtime/model/fmi_references.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/program/table_members.h"
 #include "runtime/support/memory.h"
 
 namespace settle {
@@ -31,7 +31,8 @@ void check_tearing(const FlatModel& model) try {
   const auto is_annotated = [](const Declaration& declaration) {
     return declaration.tearing != Tearing::automatic || declaration.method != LoopMethod::automatic;
   };
-  if (std::ranges::any_of(model.declarations, is_annotated)) plan_at_rest(model, sort_system(model, at_rest(model).system));
+  if (std::ranges::any_of(model.declarations, is_annotated))
+    plan_at_rest(model, sort_system(model, at_rest(model).system));
 } catch (const TearingError&) {
   throw;
 } catch (const InputError&) {
@@ -61,7 +62,8 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
 
     // While the aliases are in force, so that a sweep need not copy them.
     lowered.conditions = add_conditions(builder, steady.assertions, lowered.assertions);
-    for (Slot slot = 0; slot < std::ssize(model.variables); ++slot) lowered.places.push_back(builder.slots().place_of_slot(slot));
+    for (Slot slot = 0; slot < std::ssize(model.variables); ++slot)
+      lowered.places.push_back(builder.slots().place_of_slot(slot));
   }
   return_free_memory();
   lowered.euler_step = lower_euler_step(builder);
@@ -101,8 +103,8 @@ DynamicProgram lower_dynamics(const FlatModel& flat, ProgramSource* source, Trac
     }
   }
   lower_events(builder, dynamic, lowered);
-  lowered.first_instant =
-      lower_first_instant(builder, dynamic, std::move(initial), static_cast<int>(flat.origins.size()), lowered.unknowns);
+  lowered.first_instant = lower_first_instant(builder, dynamic, std::move(initial),
+                                              static_cast<int>(flat.origins.size()), lowered.unknowns);
   for (const Expr given : symbols_where(model, [](Role role) { return role == Role::parameter; })) {
     if (!fmi::can_be_set(model, model.variable_of(given))) lowered.calculated.push_back(given.index());
   }
@@ -127,7 +129,8 @@ Simulator lean_simulator(FlatModel model, bool is_in_time) {
   }
   std::vector<std::pair<Variable*, double>> structural_values;
   for (Variable& variable : model.variables) {
-    if (model.declaration_of(variable).role == Role::structural) structural_values.emplace_back(&variable, variable.value.value());
+    if (model.declaration_of(variable).role == Role::structural)
+      structural_values.emplace_back(&variable, variable.value.value());
     variable = {std::move(variable.name), variable.declaration};
   }
   std::apply([](auto&... lists) { ((lists = std::remove_reference_t<decltype(lists)>()), ...); }, statements_of(model));

@@ -29,7 +29,8 @@ std::string routine_text(const FlatModel& model, const Program& program, int num
     for (const Statement& statement : source.families[call.family].statements) {
       const int origin = statement.origin;
       if (origin >= 0) lines.push_back(line_of(model.origins[origin]));
-      if (origin < Statement::no_origin) lines.push_back(line_of({model.declarations[declaration_in(origin)].place, ""}));
+      if (origin < Statement::no_origin)
+        lines.push_back(line_of({model.declarations[declaration_in(origin)].place, ""}));
     }
     const std::string what = family.kind == Family::Kind::formulas
                                  ? concat("family ", call.family, lines.empty() ? "" : " of ", list_in_words(lines))

@@ -5,8 +5,8 @@
 #include "compiler/qp/embedding.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/model/blocks.h"
-#include "runtime/support/text.h"
 #include "runtime/model/given_values.h"
+#include "runtime/support/text.h"
 
 namespace settle::qp {
 namespace {

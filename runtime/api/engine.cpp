@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "runtime/api/provers.h"
-#include "runtime/program/model_recorder.h"
 #include "runtime/api/steady_worker.h"
+#include "runtime/program/model_recorder.h"
 #include "runtime/support/text.h"
 
 namespace settle::api {
@@ -91,7 +91,8 @@ class PooledEngine final : public Engine {
   [[nodiscard]] const Provers& model_provers() const {
     ModelRecorder model;
     declare_(model);
-    if (model.provers == nullptr) throw UsageError("this needs a model that was built with bounds or envelope among its --verbs");
+    if (model.provers == nullptr)
+      throw UsageError("this needs a model that was built with bounds or envelope among its --verbs");
     return *model.provers;
   }
 

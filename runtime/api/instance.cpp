@@ -18,7 +18,8 @@ Setting Instance::setting(std::size_t parameter, double low, double high) const 
   if (parameter >= parameter_count) throw UsageError(concat("there is no parameter number ", parameter));
   const Variable& variable = model.variables[parameter];
   const Declaration& declaration = model.declaration_of(variable);
-  const Expr target = is_settable(declaration.role) ? symbol(static_cast<int>(parameter)) : settable_symbol(model, variable.name);
+  const Expr target =
+      is_settable(declaration.role) ? symbol(static_cast<int>(parameter)) : settable_symbol(model, variable.name);
   const bool fits = declaration.type == Type::real ? std::isfinite(low) && std::isfinite(high) && low <= high
                                                    : low == high && parse_value(model, target, shortest_digits(low));
   if (!fits) throw UsageError(concat("'", variable.name, "' cannot be ", low, low == high ? "" : concat(" to ", high)));

@@ -1,8 +1,8 @@
 #pragma once
 #include "runtime/api/engine.h"
 #include "runtime/expression/graph.h"
-#include "runtime/program/simulator.h"
 #include "runtime/model/settings.h"
+#include "runtime/program/simulator.h"
 
 namespace settle::api {
 

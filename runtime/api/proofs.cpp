@@ -3,9 +3,9 @@
 
 #include "runtime/api/instance.h"
 #include "runtime/api/provers.h"
-#include "runtime/program/model_recorder.h"
 #include "runtime/bounds/steady_bounds.h"
 #include "runtime/envelope/envelope.h"
+#include "runtime/program/model_recorder.h"
 #include "runtime/support/text.h"
 
 namespace settle::api {

@@ -13,7 +13,8 @@ Outcome solve_alone(const Instance& instance, std::span<const Given> given, std:
   std::ranges::fill(values, std::numeric_limits<double>::quiet_NaN());
   const SteadyState state = solve_steady_state(instance.simulator, instance.settings_from(given), Strategy::automatic);
   if (state.failure) return {Status::no_full_answer, to_text(*state.failure)};
-  std::ranges::transform(instance.variables, values.begin(), [&](Expr variable) { return state.values[variable.index()]; });
+  std::ranges::transform(instance.variables, values.begin(),
+                         [&](Expr variable) { return state.values[variable.index()]; });
   const auto violated = std::ranges::find(state.violated, Severity::error, &Notice::severity);
   return violated == state.violated.end() ? Outcome() : Outcome{Status::assertion_violated, violated->message};
 } catch (...) {
@@ -33,7 +34,8 @@ SteadyWorker::SteadyWorker(Declare declare, std::span<const std::size_t> varied,
     if (instance_.model.declaration_of(target).type != Type::real) discrete_columns_.push_back(symbols.size());
     symbols.push_back(target);
   }
-  solver_ = std::make_unique<BatchSolver>(instance_.simulator, Settings(), symbols, instance_.variables, Strategy::automatic, width);
+  solver_ = std::make_unique<BatchSolver>(instance_.simulator, Settings(), symbols, instance_.variables,
+                                          Strategy::automatic, width);
 }
 
 bool SteadyWorker::suits(std::span<const std::size_t> varied, BatchSolver::Width width) const {

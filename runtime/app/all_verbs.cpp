@@ -11,11 +11,13 @@ std::span<const VerbMaker> all_verbs() {
 #ifdef SETTLE_HAS_SIMULATE
       simulate_verb,
 #endif
-      bounds_verb, envelope_verb, verify_verb,
+      bounds_verb,           envelope_verb, verify_verb,
   };
   return verbs;
 }
 
-int run_main(void (*declare)(ModelRecorder& model), int argc, char** argv) { return run_main(declare, argc, argv, all_verbs()); }
+int run_main(void (*declare)(ModelRecorder& model), int argc, char** argv) {
+  return run_main(declare, argc, argv, all_verbs());
+}
 
 }  // namespace settle

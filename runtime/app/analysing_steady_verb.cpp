@@ -60,7 +60,8 @@ void add_stability(const Request& request, const Point& values, Analyses& analys
   analyses.complaints += to_text(*found.obstacle);
 }
 
-Addendum analyse(const Request& request, const std::optional<std::vector<Expr>>& parameters, std::span<const double> numbers) {
+Addendum analyse(const Request& request, const std::optional<std::vector<Expr>>& parameters,
+                 std::span<const double> numbers) {
   const bool wants_stability = request.line.has(stability_option.name);
   if (!parameters && !wants_stability) return {};
   Point values;
@@ -97,7 +98,8 @@ ExitStatus run_analysing_steady(const Request& request) {
 
 Verb analysing_steady_verb() {
   Usage usage = steady_verb().usage;
-  usage.options.insert(usage.options.end(), {sensitivity_option, by_option, stability_option, all_option, all_time_limit_option});
+  usage.options.insert(usage.options.end(),
+                       {sensitivity_option, by_option, stability_option, all_option, all_time_limit_option});
   return {usage, run_analysing_steady};
 }
 

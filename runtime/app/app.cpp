@@ -73,7 +73,8 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
       {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks, launch.has_colour});
 }
 
-int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program, std::span<const VerbMaker> verbs) {
+int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program,
+                  std::span<const VerbMaker> verbs) {
   std::unique_ptr<Ranks> ranks;
   const int status = run_reporting_errors([&] {
     ranks = join_ranks();

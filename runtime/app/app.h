@@ -29,7 +29,8 @@ struct Launch {
 
 /// `words` are a verb and its options. Prints the answer, or the error, and returns the exit status. Of several ranks,
 /// the first does so for all. The simulator's graph must be current.
-[[nodiscard]] int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program, std::span<const VerbMaker> verbs);
+[[nodiscard]] int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program,
+                                std::span<const VerbMaker> verbs);
 
 /// The same for a caller that wants the text, and the errors as exceptions.
 [[nodiscard]] ExitStatus answer(const Simulator& simulator, std::span<const std::string> words, const TextSink& output,

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/app/verb.h"
 #include "runtime/app/given_limits.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
+#include "runtime/app/verb.h"
 #include "runtime/bounds/steady_bounds.h"
 #include "runtime/io/json.h"
 #include "runtime/io/progress.h"

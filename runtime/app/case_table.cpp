@@ -17,7 +17,6 @@ namespace {
 constexpr std::size_t most_numbers_in_memory = 1 << 17;
 constexpr std::size_t checksum_factor = 1'000'003;
 
-
 /// `settable` is what the reader knows by name. Another column may still be an error that says more.
 Expr symbol_of_column(const FlatModel& model, const CsvReader& reader, std::span<const Expr> settable,
                       std::size_t column) {

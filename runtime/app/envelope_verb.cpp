@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "runtime/app/verb.h"
 #include "runtime/app/in_order.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/timeline.h"
 #include "runtime/app/variables.h"
+#include "runtime/app/verb.h"
 #include "runtime/app/witness_json.h"
 #include "runtime/envelope/envelope.h"
 #include "runtime/io/csv_cells.h"

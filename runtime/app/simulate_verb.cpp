@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "runtime/app/verb.h"
 #include "runtime/app/replay.h"
 #include "runtime/app/timeline.h"
 #include "runtime/app/variables.h"
+#include "runtime/app/verb.h"
 #include "runtime/io/csv_cells.h"
 #include "runtime/io/json.h"
 #include "runtime/io/progress.h"

@@ -42,7 +42,8 @@ std::vector<JudgedState> judge(const FlatModel& model, std::span<const ListedSta
     SteadyState state;
     for (int k = 0; k < std::ssize(model.variables); ++k) state.values.push_back(values[symbol(k)]);
     for (const Assertion& assertion : assertions) {
-      if (evaluate(assertion.condition, values) != 1) state.violated.push_back({assertion.message, assertion.origin, assertion.severity});
+      if (evaluate(assertion.condition, values) != 1)
+        state.violated.push_back({assertion.message, assertion.origin, assertion.severity});
     }
     result.push_back({std::move(state), is_proved, stability_at(model, values)});
   }
@@ -77,7 +78,9 @@ std::string table_of(const FlatModel& model, std::span<const JudgedState> states
   add_row("", [](const JudgedState& each) { return word_for(each.stability.kind); });
   for (const Expr symbol : symbols_where(model, is_variable)) {
     const Declaration& declaration = model.declaration_of(symbol);
-    const auto value = [&](const JudgedState& each) { return value_in_words(declaration, each.state.values[symbol.index()]); };
+    const auto value = [&](const JudgedState& each) {
+      return value_in_words(declaration, each.state.values[symbol.index()]);
+    };
     add_row(name_of(model, symbol), value, declaration);
   }
   return table.to_text("  ");

@@ -27,8 +27,8 @@ void write_text(const Request& request, const SteadyState& state, const Addendum
   TextTable table({Align::left, Align::right, Align::left, Align::left});
   for (const Expr symbol : symbols_where(model, is_variable)) {
     const Declaration& declaration = model.declaration_of(symbol);
-    table.add_row({model.variable_of(symbol).name, value_in_words(declaration, state.values[symbol.index()]), declaration.unit,
-                   declaration.description});
+    table.add_row({model.variable_of(symbol).name, value_in_words(declaration, state.values[symbol.index()]),
+                   declaration.unit, declaration.description});
   }
   // A failure's residual may be small beside terms that have grown without limit, so it would mislead.
   const std::string verdict =
@@ -62,7 +62,8 @@ std::string complaints_about(const FlatModel& model, const SteadyState& state) {
 
 void write_values(JsonWriter& json, const FlatModel& model, std::span<const double> values, bool (*test)(Role)) {
   json.begin_object();
-  for (const Expr symbol : symbols_where(model, test)) json.member(model.variable_of(symbol).name, values[symbol.index()]);
+  for (const Expr symbol : symbols_where(model, test))
+    json.member(model.variable_of(symbol).name, values[symbol.index()]);
   json.end_object();
 }
 

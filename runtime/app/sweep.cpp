@@ -101,7 +101,8 @@ class Worker {
   }
 
  private:
-  [[nodiscard]] static std::span<const double> row_in(std::span<const double> rows, std::size_t row, std::size_t width) {
+  [[nodiscard]] static std::span<const double> row_in(std::span<const double> rows, std::size_t row,
+                                                      std::size_t width) {
     return rows.subspan(row * width, width);
   }
 

@@ -5,7 +5,6 @@
 #include <thread>
 #include <utility>
 
-#include "runtime/app/verb.h"
 #include "runtime/app/in_order.h"
 #include "runtime/app/steady_answer.h"
 #include "runtime/app/sweep_output.h"
@@ -13,6 +12,7 @@
 #include "runtime/app/sweep_sample.h"
 #include "runtime/app/table_options.h"
 #include "runtime/app/variables.h"
+#include "runtime/app/verb.h"
 #include "runtime/io/progress.h"
 #include "runtime/io/result_file.h"
 #include "runtime/support/text.h"
@@ -173,9 +173,12 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_vi
   try {
     const SteadyState alone = solve_steady_state(sweep.simulator, settings, sweep.strategy);
     if (outcome != "failed" || !alone.summary.converged) return count + complaints_about(model, alone);
-    return count + to_text({.message = "`steady` solves that case, because it searches for longer beyond the end of the nominal solution",
-                            .help = "give the sweep a nominal case on that side, with other defaults for what it varies",
-                            .severity = Severity::warning});
+    return count +
+           to_text(
+               {.message =
+                    "`steady` solves that case, because it searches for longer beyond the end of the nominal solution",
+                .help = "give the sweep a nominal case on that side, with other defaults for what it varies",
+                .severity = Severity::warning});
   } catch (const UsageError& error) {
     return count + to_text({.message = error.what()});
   } catch (const InputError& error) {

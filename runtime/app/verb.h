@@ -4,9 +4,9 @@
 #include "runtime/io/colour.h"
 #include "runtime/io/options.h"
 #include "runtime/io/output.h"
-#include "runtime/program/simulator.h"
 #include "runtime/model/settings.h"
 #include "runtime/pages/page.h"
+#include "runtime/program/simulator.h"
 
 namespace settle {
 

@@ -1,7 +1,7 @@
-#include "runtime/app/verb.h"
 #include "runtime/app/given_limits.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
+#include "runtime/app/verb.h"
 #include "runtime/app/verdict_report.h"
 #include "runtime/io/progress.h"
 #include "runtime/support/quoted_names.h"

@@ -8,11 +8,11 @@
 #include "runtime/bounds/root_search.h"
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
+#include "runtime/lower/expression_ladder.h"
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
-#include "runtime/model/steady_system.h"
-#include "runtime/lower/expression_ladder.h"
 #include "runtime/model/given_values.h"
+#include "runtime/model/steady_system.h"
 
 namespace settle {
 namespace {
@@ -51,7 +51,8 @@ class StateLister {
     if (std::ranges::none_of(box, &Interval::is_empty) && Propagator(circuit).contract(box)) {
       pending_.push_back({std::move(box), 0, true});
     }
-    if (!pending_.empty()) ExpressionLadder(model_, system, ExpressionLadder::Purpose::steady_state).solve(operating_point_);
+    if (!pending_.empty())
+      ExpressionLadder(model_, system, ExpressionLadder::Purpose::steady_state).solve(operating_point_);
     while (!pending_.empty() && !is_full()) {
       Partial partial = std::move(pending_.back());
       pending_.pop_back();

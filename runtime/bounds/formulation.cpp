@@ -6,8 +6,8 @@
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/aliases.h"
-#include "runtime/support/text.h"
 #include "runtime/model/given_values.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {

@@ -4,11 +4,11 @@
 
 #include "runtime/bounds/modes.h"
 #include "runtime/expression/tape.h"
-#include "runtime/model/blocks.h"
 #include "runtime/lower/expression_ladder.h"
+#include "runtime/model/blocks.h"
+#include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
-#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

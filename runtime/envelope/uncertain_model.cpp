@@ -9,8 +9,8 @@
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
-#include "runtime/support/text.h"
 #include "runtime/model/given_values.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {

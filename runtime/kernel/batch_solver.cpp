@@ -36,7 +36,8 @@ class BatchSolver::Cases {
  public:
   Cases(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,
         std::span<const Expr> columns, Strategy strategy, Width width)
-      : steady_(simulator.steady()), settings_(settings),
+      : steady_(simulator.steady()),
+        settings_(settings),
         varied_(slots_of_symbols(varied)),
         dependents_(dependents_of(steady_.program, settings, varied_)),
         frame_(frame_with(steady_.program, settings)),
@@ -46,7 +47,8 @@ class BatchSolver::Cases {
     if (strategy == Strategy::automatic && has_quick_plan(steady_.system) && are_fixed_givens_valid_) start_plan(width);
     const auto is_real = [&](Expr symbol) { return simulator.model.declaration_of(symbol).type == Type::real; };
     const auto is_large = [](const PlanLoop& loop) { return loop.tears.size() > most_unknowns_for_restarts; };
-    may_hurry_ = plan_ && width == Width::widest && std::ranges::all_of(varied, is_real) && std::ranges::any_of(steady_.system.plan.loops, is_large);
+    may_hurry_ = plan_ && width == Width::widest && std::ranges::all_of(varied, is_real) &&
+                 std::ranges::any_of(steady_.system.plan.loops, is_large);
   }
 
   void solve(std::span<const double> cases, std::span<CaseStatus> statuses, std::span<double> values) {
@@ -54,7 +56,8 @@ class BatchSolver::Cases {
     const auto take_batch = [&](std::size_t first, std::size_t count) {
       for (std::size_t k = 0; k < length; ++k) {
         const double* const lanes = plan_->lanes(slot_in(places_[k]));
-        for (std::size_t lane = 0; lane < count; ++lane) values[(first + lane) * length + k] = signed_as(k, lanes[lane]);
+        for (std::size_t lane = 0; lane < count; ++lane)
+          values[(first + lane) * length + k] = signed_as(k, lanes[lane]);
       }
     };
     const auto take_case = [&](std::size_t row, CaseStatus status) {
@@ -142,7 +145,8 @@ class BatchSolver::Cases {
     for (const UnknownSlots& unknown : steady_.system.unknowns) frame_[unknown.slot] = plan_->lanes(unknown.slot)[lane];
     const bool is_right = ladder_.solve_from_guess().converged && !ladder_.find_lost_digits();
     constexpr std::size_t most_unknowns_to_judge_always = 500;
-    const bool judges_all = steady_.program.code.empty() && steady_.system.unknowns.size() <= most_unknowns_to_judge_always;
+    const bool judges_all =
+        steady_.program.code.empty() && steady_.system.unknowns.size() <= most_unknowns_to_judge_always;
     is_plan_trusted_ = is_right && !judges_all;
     return is_right;
   }
@@ -155,14 +159,16 @@ class BatchSolver::Cases {
 
   Effort effort_for(std::span<const double> row) {
     if (!may_hurry_) return Effort::full;
-    if (!continuation_) continuation_.emplace(steady_.system, frame_with(steady_.program, settings_), varied_, dependents_);
+    if (!continuation_)
+      continuation_.emplace(steady_.system, frame_with(steady_.program, settings_), varied_, dependents_);
     return continuation_->ends_before(row) ? Effort::brief : Effort::full;
   }
 
   CaseStatus solve_alone(const double* row) {
     set_givens(row);
     const bool is_valid = are_fixed_givens_valid_ && are_within(dependents_.limits, frame_);
-    if (!is_valid || !ladder_.solve(effort_for({row, varied_.size()})).converged || ladder_.find_lost_digits()) return CaseStatus::failed;
+    if (!is_valid || !ladder_.solve(effort_for({row, varied_.size()})).converged || ladder_.find_lost_digits())
+      return CaseStatus::failed;
     frame_.run(steady_.conditions.routine);
     return status_by_assertions(steady_, [&](Slot slot) { return frame_[slot]; });
   }

@@ -18,7 +18,8 @@ class BatchSolver {
   /// Lanes pay only if they are filled.
   enum class Width { widest, single };
 
-  /// `simulator` must outlive it, and have fetched its steady program. `varied` are settable symbols, and `columns` any.
+  /// `simulator` must outlive it, and have fetched its steady program. `varied` are settable symbols, and `columns`
+  /// any.
   BatchSolver(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,
               std::span<const Expr> columns, Strategy strategy, Width width = Width::widest);
   ~BatchSolver();

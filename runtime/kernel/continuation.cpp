@@ -4,8 +4,13 @@
 
 namespace settle {
 
-Continuation::Continuation(const System& system, Frame nominal, std::span<const Slot> varied, const Dependents& dependents)
-    : varied_(varied), dependents_(dependents), frame_(std::move(nominal)), plan_(system, frame_, NumberType::scalar), nominal_row_(varied.size()) {
+Continuation::Continuation(const System& system, Frame nominal, std::span<const Slot> varied,
+                           const Dependents& dependents)
+    : varied_(varied),
+      dependents_(dependents),
+      frame_(std::move(nominal)),
+      plan_(system, frame_, NumberType::scalar),
+      nominal_row_(varied.size()) {
   frame_.read(varied, nominal_row_);
   for (const PlanLoop& loop : system.plan.loops) {
     for (const UnknownSlots& tear : loop.tears) tears_.push_back(tear.slot);

@@ -15,8 +15,8 @@ class Continuation {
   /// `nominal` has the givens of the nominal case. The other arguments must outlive it.
   Continuation(const System& system, Frame nominal, std::span<const Slot> varied, const Dependents& dependents);
 
-  /// Whether the nominal solution, followed along the straight line to `row`, ends on the way: at a fold, or at a min or
-  /// max. False if the plan finds no nominal solution.
+  /// Whether the nominal solution, followed along the straight line to `row`, ends on the way: at a fold, or at a min
+  /// or max. False if the plan finds no nominal solution.
   [[nodiscard]] bool ends_before(std::span<const double> row);
 
  private:

@@ -33,7 +33,8 @@ LoopRun::LoopRun(const Program& program, const PlanLoop& own, int lanes)
 
 void LoopRun::choose_pivots() {
   const std::vector<Pattern::Entry>& pattern = chain.pattern.entries;
-  const double* const weight = tear_memory.as() + static_cast<std::size_t>(TearSlot::weight) * tear_slots.size() * width;
+  const double* const weight =
+      tear_memory.as() + static_cast<std::size_t>(TearSlot::weight) * tear_slots.size() * width;
   std::vector<double> scaled(pattern.size());
   for (std::size_t k = 0; k < pattern.size(); ++k) {
     scaled[k] = entries.as()[k * width] / weight[static_cast<std::size_t>(pattern[k].column) * width];

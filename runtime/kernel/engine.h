@@ -45,7 +45,7 @@ struct LoopRun {
   Numbers tear_memory;  ///< one array for each TearSlot
   Numbers entries;
   Numbers unfactored;  ///< the Jacobian once more, to judge a solution by
-  FixedLu lu = {};  ///< chosen at the first Jacobian
+  FixedLu lu = {};     ///< chosen at the first Jacobian
   bool has_pivots = false;
   long evaluations = 0;
 };

@@ -180,7 +180,8 @@ class Newton {
         size = size + abs(term);
         surprise = surprise - term * probe_of(entries[next].column);
       }
-      lanes = lanes && (is_small || (abs(residuals_[row]) <= noise_residual * size && abs(surprise) < 0.1 * probe * size));
+      lanes =
+          lanes && (is_small || (abs(residuals_[row]) <= noise_residual * size && abs(surprise) < 0.1 * probe * size));
     }
     return lanes;
   }

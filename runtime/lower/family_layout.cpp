@@ -60,7 +60,8 @@ class FamilyLayout {
       if (shape_.instances[at] != shape_.instances[at % count]) is_column[at % count] = true;
     }
     for (std::size_t k = count; k < is_column.size(); ++k) {
-      is_column[k] = std::ranges::any_of(atoms_in(source_.arguments[k].part), [&](Expr x) { return is_column[x.index()]; });
+      is_column[k] =
+          std::ranges::any_of(atoms_in(source_.arguments[k].part), [&](Expr x) { return is_column[x.index()]; });
     }
     return is_column;
   }
@@ -99,7 +100,8 @@ class FamilyLayout {
 }  // namespace
 
 LaidOutFamily lay_out_family(const Shape& shape, const Shapes& shapes, SlotTable& slots, std::vector<CEntry>& c_calls) {
-  return shape.kind == Family::Kind::formulas ? FamilyLayout(shape, shapes, slots).lay_out(c_calls) : lay_out_sum(shape);
+  return shape.kind == Family::Kind::formulas ? FamilyLayout(shape, shapes, slots).lay_out(c_calls)
+                                              : lay_out_sum(shape);
 }
 
 }  // namespace settle

@@ -20,7 +20,9 @@ struct SignedForm {
 class SignedForms {
  public:
   SignedForm of(Expr root) {
-    const auto is_leaf = [this](Expr node) { return forms_.contains(node) || node.is_constant() || node.op() < Op::add || node.op() > Op::negate; };
+    const auto is_leaf = [this](Expr node) {
+      return forms_.contains(node) || node.is_constant() || node.op() < Op::add || node.op() > Op::negate;
+    };
     for (const Expr node : post_order({&root, 1}, is_leaf)) {
       if (!forms_.contains(node)) forms_.emplace(node, is_leaf(node) ? SignedForm{node} : combined(node));
     }

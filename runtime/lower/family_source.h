@@ -10,8 +10,8 @@ namespace settle {
 struct FamilySource {
   struct Line {
     Expr formula;
-    int target = 0;           ///< an argument, or the number of a slope
-    int statement = -1;       ///< among `statements`; none for what is prepared
+    int target = 0;      ///< an argument, or the number of a slope
+    int statement = -1;  ///< among `statements`; none for what is prepared
   };
 
   struct Argument {

@@ -115,7 +115,8 @@ class PlanOptimizer {
     ExprMap<Expr> written;
     const auto in_terms_of_written = [&](Expr formula) { return substitution(written)(formula); };
     for (const SourceLine& line : source_.values) {
-      for (const Expr node : post_order({&line.formula, 1}, [&](Expr x) { return is_opaque_part(x) || written.contains(x); })) {
+      for (const Expr node :
+           post_order({&line.formula, 1}, [&](Expr x) { return is_opaque_part(x) || written.contains(x); })) {
         if (!added.contains(node) || written.contains(node)) continue;
         values.push_back({in_terms_of_written(node), add_argument(node, false), line.statement});
         kept[node] = written[node] = symbol(values.back().target);

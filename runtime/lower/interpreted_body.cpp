@@ -83,7 +83,8 @@ class BodyBuilder {
   int add_c_call(Expr call) {
     const ForeignFunction& function = function_of(call);
     auto known = std::ranges::find(c_calls_, function.entry, &CEntry::entry);
-    if (known == c_calls_.end()) known = c_calls_.insert(known, {function.entry, function.result_count, {.loaded = &function}});
+    if (known == c_calls_.end())
+      known = c_calls_.insert(known, {function.entry, function.result_count, {.loaded = &function}});
     const std::span<const Expr> arguments = call.arguments().subspan(1);
     const int first = add_copies(arguments);
     return add({Action::call_c, Op::foreign, take(function.result_count), static_cast<int>(known - c_calls_.begin()),

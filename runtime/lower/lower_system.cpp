@@ -93,9 +93,8 @@ void SystemLowering::add_aliases(System& system, Provider provider) {
 
 void SystemLowering::add_forms_for_rungs(System& system) {
   const Expr blend = SlotTable::atom_for(system.blend = builder_.slots().add());
-  Rewriter blended(nullptr, [&](Expr node) {
-    return node.op() == Op::homotopy ? blend * node[0] + (1 - blend) * node[1] : node;
-  });
+  Rewriter blended(
+      nullptr, [&](Expr node) { return node.op() == Op::homotopy ? blend * node[0] + (1 - blend) * node[1] : node; });
   const bool has_any_homotopy = has_homotopy(written_);
   for (std::size_t number = 0; number < sorted_.blocks.size(); ++number) {
     const EquationSystem& block = sorted_.blocks[number];
@@ -112,7 +111,8 @@ void SystemLowering::add_forms_for_rungs(System& system) {
     }
     // Only a torn block has had Newton's method by then, whose root is the one that the plan finds.
     const auto has_min = [](const Unknown& unknown) { return !unknown.discrete && unknown.min.exists(); };
-    if (is_torn && block.unknowns.size() <= most_unknowns_in_logarithms && std::ranges::all_of(block.unknowns, has_min)) {
+    if (is_torn && block.unknowns.size() <= most_unknowns_in_logarithms &&
+        std::ranges::all_of(block.unknowns, has_min)) {
       forms.logarithmic = add_block(block, in_logarithms(block), Provider::interpreter);
     }
     if (has_any_homotopy && has_homotopy(block)) {
@@ -141,7 +141,8 @@ std::optional<EulerStep> lower_euler_step(ProgramBuilder& builder) {
   for (const Expr state : moving.states) {
     step.states.push_back(builder.add_unknown(unknown_for(model, state)));
     step.previous.push_back(builder.slots().add());
-    differences.emplace(der(state), (state - SlotTable::atom_for(step.previous.back())) / SlotTable::atom_for(step.length));
+    differences.emplace(der(state),
+                        (state - SlotTable::atom_for(step.previous.back())) / SlotTable::atom_for(step.length));
   }
   EquationSystem& system = moving.system;
   std::erase_if(system.unknowns, [&](const Unknown& unknown) { return differences.contains(unknown.atom); });

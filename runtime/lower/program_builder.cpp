@@ -18,7 +18,12 @@ constexpr int least_instances_in_a_network = 32;
 }  // namespace
 
 ProgramBuilder::ProgramBuilder(const FlatModel& model, Role last_fixed)
-    : model_(model), slots_(model, last_fixed), shapes_(slots_), list_(slots_), uses_of_origin_(model.origins.size()), routines_(1) {
+    : model_(model),
+      slots_(model, last_fixed),
+      shapes_(slots_),
+      list_(slots_),
+      uses_of_origin_(model.origins.size()),
+      routines_(1) {
   for (const Equation& equation : model.equations) {
     if (equation.origin < std::ssize(uses_of_origin_)) ++uses_of_origin_[equation.origin];
   }
@@ -34,7 +39,8 @@ void ProgramBuilder::add_givens() {
       slots_.constant_slots.push_back(given.index());
       slots_.constants.push_back(value.value());
     } else {
-      bindings_.push_back({given.index(), value, origin_of_declaration(variable.declaration), Statement::Purpose::value, given});
+      bindings_.push_back(
+          {given.index(), value, origin_of_declaration(variable.declaration), Statement::Purpose::value, given});
     }
     program_.given_limits.push_back(
         {given.index(), add_attribute(variable.min, -largest_double), add_attribute(variable.max, largest_double)});
@@ -214,7 +220,8 @@ Program ProgramBuilder::finish(ProgramSource* source) && {
     for (const ShapeInstance& each : instances) routine.add(each.shape, row_of(each));
   }
   for (EquationRow& equation : program_.equations) {
-    const std::span<const ShapeInstance> own = std::span(pieces_).subspan(equation.begin, equation.end - equation.begin);
+    const std::span<const ShapeInstance> own =
+        std::span(pieces_).subspan(equation.begin, equation.end - equation.begin);
     equation.begin = static_cast<int>(program_.pieces.size());
     for (const ShapeInstance& each : own) {
       program_.pieces.push_back(each.shape);

@@ -19,7 +19,12 @@ constexpr int no_unit = -1;
 class Scheduler {
  public:
   Scheduler(std::span<const Item> items, Form form, Shapes& shapes)
-      : items_(items), form_(form), shapes_(shapes), level_(items.size()), leader_(items.size()), next_(items.size(), no_unit) {
+      : items_(items),
+        form_(form),
+        shapes_(shapes),
+        level_(items.size()),
+        leader_(items.size()),
+        next_(items.size(), no_unit) {
     link();
     for (std::size_t k = 0; k < items.size(); ++k) leader_[k] = static_cast<int>(k);
     if (form == Form::plan) fuse();
@@ -32,7 +37,8 @@ class Scheduler {
     for (const int user : users_) ++waiting_[leader_[user]];
     for (int unit = 0; unit < std::ssize(items_); ++unit) {
       if (leader_[unit] != unit) continue;
-      if (items_[unit].is_repeated || !items_[unit].terms.empty() || form_ != Form::plan) instances_[unit] = shape_of(unit);
+      if (items_[unit].is_repeated || !items_[unit].terms.empty() || form_ != Form::plan)
+        instances_[unit] = shape_of(unit);
       if (waiting_[unit] == 0) release(unit);
     }
     // The shallowest goes first, and takes along all of its shape that are ready or become so.

@@ -22,8 +22,8 @@ struct Shape {
   struct Argument {
     Expr example;  ///< the atom that the first instance has there, if any
     bool is_written = false;
-    bool is_fixed = true;       ///< in every instance it is a parameter or a literal
-    bool has_slopes = false;    ///< some instance needs slopes by it, or of it if it is written
+    bool is_fixed = true;     ///< in every instance it is a parameter or a literal
+    bool has_slopes = false;  ///< some instance needs slopes by it, or of it if it is written
   };
 
   Form form = Form::plan;

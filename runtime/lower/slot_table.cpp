@@ -2,7 +2,8 @@
 
 namespace settle {
 
-SlotTable::SlotTable(const FlatModel& model, Role last_fixed) : symbol_count_(static_cast<int>(model.variables.size())) {
+SlotTable::SlotTable(const FlatModel& model, Role last_fixed)
+    : symbol_count_(static_cast<int>(model.variables.size())) {
   for (const Variable& variable : model.variables) {
     stands_for_.push_back(count());
     is_fixed_.push_back(model.declaration_of(variable).role <= last_fixed);

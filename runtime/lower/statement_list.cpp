@@ -12,7 +12,9 @@ namespace {
 bool is_long_fold(Expr node) {
   constexpr int most_terms_in_a_formula = 10;
   const Op op = node.op();
-  if (op != Op::add && op != Op::multiply && op != Op::min && op != Op::max && op != Op::logical_and && op != Op::logical_or) return false;
+  if (op != Op::add && op != Op::multiply && op != Op::min && op != Op::max && op != Op::logical_and &&
+      op != Op::logical_or)
+    return false;
   Expr inner = node;
   for (int count = 0; count < most_terms_in_a_formula; ++count, inner = inner[0]) {
     if (inner.op() != op || inner.is_constant()) return false;

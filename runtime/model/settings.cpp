@@ -9,7 +9,6 @@
 namespace settle {
 namespace {
 
-
 Expr find_symbol(const FlatModel& model, std::string_view name) {
   std::string compact(name);
   if (name.find('\'') == std::string_view::npos) std::erase(compact, ' ');

@@ -24,8 +24,8 @@ inline constexpr int register_count = register_width == 4 ? 4 : 2;
 
 // NOLINTBEGIN(bugprone-macro-parentheses): a type
 /// The body of a function whose result has `formula` in each register k.
-#define SETTLE_BY_REGISTER(Type, formula)                                                         \
-  Type result;                                                                                    \
+#define SETTLE_BY_REGISTER(Type, formula)                                                      \
+  Type result;                                                                                 \
   _Pragma("GCC unroll 4") for (int k = 0; k < register_count; ++k) result.part[k] = (formula); \
   return result
 // NOLINTEND(bugprone-macro-parentheses)
@@ -47,7 +47,9 @@ struct Lanes {
 
  private:
   SETTLE_INLINE static Lanes filled(double value) { SETTLE_BY_REGISTER(Lanes, value - Register{}); }
-  SETTLE_INLINE static Lanes from(const Mask& mask) { SETTLE_BY_REGISTER(Lanes, mask.part[k] ? 1.0 - Register{} : Register{}); }
+  SETTLE_INLINE static Lanes from(const Mask& mask) {
+    SETTLE_BY_REGISTER(Lanes, mask.part[k] ? 1.0 - Register{} : Register{});
+  }
 };
 
 SETTLE_INLINE Lanes operator+(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Lanes, a.part[k] + b.part[k]); }
@@ -112,7 +114,9 @@ SETTLE_INLINE Register register_rough_reciprocal(Register x) {
   const Register largest = 1e300 - Register{};
   return reinterpret_cast<Register>(bits_for_reciprocals - reinterpret_cast<RegisterMask>(x < largest ? x : largest));
 }
-SETTLE_INLINE Lanes rough_reciprocal(const Lanes& x) { SETTLE_BY_REGISTER(Lanes, register_rough_reciprocal(x.part[k])); }
+SETTLE_INLINE Lanes rough_reciprocal(const Lanes& x) {
+  SETTLE_BY_REGISTER(Lanes, register_rough_reciprocal(x.part[k]));
+}
 
 // The instruction is spelled out, because <immintrin.h> takes longer to compile than most models.
 SETTLE_INLINE Register register_sqrt(Register x) {

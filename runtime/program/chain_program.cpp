@@ -23,7 +23,8 @@ class StepCollector {
   void add(int depth, const ChainProgram::Group& shape, std::span<const int> places) {
     // Sorting only within stretches keeps a large system's numbers in the cache.
     constexpr int stretch = 2048;
-    std::vector<int>& bucket = buckets_[{depth, count_++ / stretch, shape.has_products, shape.added_count, shape.subtracted_count}];
+    std::vector<int>& bucket =
+        buckets_[{depth, count_++ / stretch, shape.has_products, shape.added_count, shape.subtracted_count}];
     bucket.insert(bucket.end(), places.begin(), places.end());
   }
 
@@ -120,8 +121,10 @@ class ChainBuilder {
         // The factor's sign goes into the shape, or else the factor into a constant.
         const bool has_sign = shape.has_products ? term.second != no_place : term.first != no_place;
         if ((has_sign && term.factor < 0) != is_subtracted) continue;
-        if (term.first != no_place || shape.has_products) step_.push_back(term.first != no_place ? term.first : place_of_constant(1));
-        if (term.first == no_place || shape.has_products) step_.push_back(has_sign ? term.second : place_of_constant(term.factor));
+        if (term.first != no_place || shape.has_products)
+          step_.push_back(term.first != no_place ? term.first : place_of_constant(1));
+        if (term.first == no_place || shape.has_products)
+          step_.push_back(has_sign ? term.second : place_of_constant(term.factor));
         ++(is_subtracted ? shape.subtracted_count : shape.added_count);
       }
     }
@@ -175,8 +178,8 @@ class ChainBuilder {
         const int own = slopes[k].result == FamilySlope::no_result ? no_place : first_slope + slopes[k].result;
         for (int j = gradients_[input].begin; j < gradients_[input].end; ++j) {
           const ChainTerm inner = terms_[j];
-          terms_.push_back({inner.column, inner.factor * slopes[k].factor, std::max(own, inner.first),
-                            std::min(own, inner.first)});
+          terms_.push_back(
+              {inner.column, inner.factor * slopes[k].factor, std::max(own, inner.first), std::min(own, inner.first)});
         }
       }
       if (terms_.size() == begin) continue;

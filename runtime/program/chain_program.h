@@ -39,7 +39,8 @@ struct ChainProgram {
 
 /// Gives the places after the group's. With `count` 0 it takes any number of terms.
 template <int factors, int count, class Real>
-SETTLE_INLINE const int* run_chain_group(const ChainProgram::Group& group, const int* next, const Real* work, Real* targets) {
+SETTLE_INLINE const int* run_chain_group(const ChainProgram::Group& group, const int* next, const Real* work,
+                                         Real* targets) {
   const int added = group.added_count;
   const int terms = count != 0 ? count : added + group.subtracted_count;
   const auto term = [&](int k) __attribute__((always_inline)) {
@@ -54,7 +55,8 @@ SETTLE_INLINE const int* run_chain_group(const ChainProgram::Group& group, const
 }
 
 template <int factors, class Real>
-SETTLE_INLINE const int* run_chain_terms(const ChainProgram::Group& group, const int* next, const Real* work, Real* targets) {
+SETTLE_INLINE const int* run_chain_terms(const ChainProgram::Group& group, const int* next, const Real* work,
+                                         Real* targets) {
   switch (group.added_count + group.subtracted_count) {
     case 1: return run_chain_group<factors, 1>(group, next, work, targets);
     case 2: return run_chain_group<factors, 2>(group, next, work, targets);
@@ -66,7 +68,8 @@ template <class Real>
 [[gnu::noinline]] void run_chain_steps(const ChainProgram::Steps& steps, const Real* work, Real* targets) {
   const int* next = steps.places.data();
   for (const ChainProgram::Group& group : steps.groups) {
-    next = group.has_products ? run_chain_terms<2>(group, next, work, targets) : run_chain_terms<1>(group, next, work, targets);
+    next = group.has_products ? run_chain_terms<2>(group, next, work, targets)
+                              : run_chain_terms<1>(group, next, work, targets);
   }
 }
 

@@ -9,7 +9,7 @@ namespace settle {
 
 /// One of the model's unknowns, in time.
 struct MovingUnknown {
-  UnknownSlots unknown;  ///< its `start` is a slot of its own, which a setting can replace
+  UnknownSlots unknown;      ///< its `start` is a slot of its own, which a setting can replace
   int first_derivative = 0;  ///< in `DynamicProgram::derivatives`
   int highest_order = 0;     ///< that the equations have, once they are differentiated
   bool has_start = false;

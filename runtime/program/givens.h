@@ -27,6 +27,7 @@ struct Dependents {
 };
 
 /// Of `changing`, with `settings` held.
-[[nodiscard]] Dependents dependents_of(const Program& program, const Settings& settings, std::span<const Slot> changing);
+[[nodiscard]] Dependents dependents_of(const Program& program, const Settings& settings,
+                                       std::span<const Slot> changing);
 
 }  // namespace settle

@@ -76,7 +76,7 @@ struct Family {
   std::vector<FamilySlope> derivatives;
   int slope_count = 0;
   int operation_count = 0;  ///< of the values and slopes of one row
-  int code_number = -1;  ///< its place in a `Code`, if it is generated
+  int code_number = -1;     ///< its place in a `Code`, if it is generated
 
   [[nodiscard]] Slot argument(const Slot* row, int number) const {
     return number < width ? row[number] : shared[number - width];

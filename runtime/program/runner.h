@@ -78,7 +78,7 @@ class Runner {
     Real* constant = registers_ + family.width + family.shared.size();
     for (const double value : body.constants) *constant++ = value;
     for (; count > 0; --count, row += family.width) {
-      const auto number = [&](int argument) __attribute__((always_inline))->Real& {
+      const auto number = [&](int argument) __attribute__((always_inline)) -> Real& {
         return frame_[argument < family.width ? row[argument] : family.shared[argument - family.width]];
       };
       for (const int argument : body.reads) registers_[argument] = number(argument);

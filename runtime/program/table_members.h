@@ -31,10 +31,10 @@ struct Outline {
 };
 
 // NOLINTBEGIN(bugprone-macro-parentheses): a type
-#define SETTLE_MEMBERS(Type, ...)      \
-  inline auto members_of(Type& all) {  \
-    auto& [__VA_ARGS__] = all;         \
-    return std::tie(__VA_ARGS__);      \
+#define SETTLE_MEMBERS(Type, ...)     \
+  inline auto members_of(Type& all) { \
+    auto& [__VA_ARGS__] = all;        \
+    return std::tie(__VA_ARGS__);     \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 

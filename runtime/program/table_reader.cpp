@@ -9,7 +9,9 @@ int TableReader::next() {
     period_ = length < 0 ? tables_.numbers[place_++] : 0;
   }
   --left_in_run_;
-  const auto before = [this](std::size_t places) -> unsigned& { return latest_[(count_ - places) % std::size(latest_)]; };
+  const auto before = [this](std::size_t places) -> unsigned& {
+    return latest_[(count_ - places) % std::size(latest_)];
+  };
   const unsigned number = period_ == 0 ? tables_.numbers[place_++] : 2 * before(period_) - before(2 * period_);
   before(0) = number;
   ++count_;

@@ -26,6 +26,7 @@ class Linearization {
   [[nodiscard]] std::vector<Note> obstacles() const;
   /// Is the Jacobian singular in a block that gives one of `atoms`, as far as rounding lets one tell?
   [[nodiscard]] bool is_singular(std::span<const Expr> atoms) const;
+
  private:
   enum class Flaw { none, singular, steep, kink };
 

@@ -58,8 +58,9 @@ bool DiscreteStep::reinitialize(std::span<const Slot> states) {
     if (reinit_values_[2 * k] != 1) continue;
     const auto [state, origin] = events_.reinits[k];
     if (std::ranges::find(states, state) == states.end()) {
-      throw InputError(dynamics_.program.origins[origin].place,
-                       concat("reinit needs a state, but the equations determine '", model_.variables[state].name, "'"));
+      throw InputError(
+          dynamics_.program.origins[origin].place,
+          concat("reinit needs a state, but the equations determine '", model_.variables[state].name, "'"));
     }
     frame_[state] = reinit_values_[2 * k + 1];
     has_moved = true;

@@ -15,7 +15,8 @@ class Flow final : private Rates {
   };
 
   /// All that it refers to must outlive it.
-  Flow(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts, Switches& switches, Frame& frame, Options options);
+  Flow(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts, Switches& switches,
+       Frame& frame, Options options);
 
   [[nodiscard]] Instant& instant() { return instant_; }
 

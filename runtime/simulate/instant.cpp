@@ -11,7 +11,8 @@ std::optional<System> system_for_other_states(const FlatModel& model, const Dyna
   std::vector<UnknownSlots> unknowns;
   for (std::size_t k = 0; k < counts.size(); ++k) {
     const MovingUnknown& each = dynamics.unknowns[k];
-    for (int order = counts[k]; order <= each.highest_order; ++order) unknowns.push_back(dynamics.derivative(each, order));
+    for (int order = counts[k]; order <= each.highest_order; ++order)
+      unknowns.push_back(dynamics.derivative(each, order));
   }
   std::optional<System> system = sorted_system(dynamics.program, unknowns, dynamics.equations);
   if (!system) throw InputError(model.place, "no choice of states was found that determines the other variables");
@@ -33,7 +34,8 @@ Instant::Instant(const FlatModel& model, const DynamicProgram& dynamics, std::sp
     }
   }
   if (has_quick_plan(system_)) plan_.emplace(system_, frame, NumberType::scalar, false);
-  for (const PlanLoop& loop : system_.plan.loops) std::ranges::copy(slots_of(loop.tears), std::back_inserter(anchored_));
+  for (const PlanLoop& loop : system_.plan.loops)
+    std::ranges::copy(slots_of(loop.tears), std::back_inserter(anchored_));
   tear_count_ = anchored_.size();
   std::ranges::copy(slots_of(system_.unknowns), std::back_inserter(anchored_));
   anchor_.resize(anchored_.size());

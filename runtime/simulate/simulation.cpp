@@ -118,8 +118,8 @@ class Simulation {
   void judge() {
     monitor_.collect_warnings(summary_.warnings);
     if (const Notice* assertion = monitor_.violated()) {
-      end(End::assertion_violated,
-          {dynamics_.program.origins[assertion->origin].place, concat("an assertion is violated: ", assertion->message)});
+      end(End::assertion_violated, {dynamics_.program.origins[assertion->origin].place,
+                                    concat("an assertion is violated: ", assertion->message)});
     }
     if (const Notice* termination = monitor_.termination()) {
       end(End::terminated, {.place = dynamics_.program.origins[termination->origin].place,
@@ -266,8 +266,7 @@ class Simulation {
     if (!has_stalled(++summary_.events, events_that_must_advance, time_of_counted_event_) || !culprit) return;
     const SwitchSlots& chattering = dynamics_.switches.each[*culprit];
     fail({.place = dynamics_.program.origins[chattering.origin].place,
-          .message =
-              concat("'", chattering.text, "' switches again and again without time passing"),
+          .message = concat("'", chattering.text, "' switches again and again without time passing"),
           .help = "give the switch some hysteresis, or make it smooth"});
   }
 

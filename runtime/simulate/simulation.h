@@ -3,9 +3,9 @@
 #include <memory>
 #include <optional>
 
+#include "runtime/model/settings.h"
 #include "runtime/program/frame.h"
 #include "runtime/program/simulator.h"
-#include "runtime/model/settings.h"
 
 namespace settle {
 

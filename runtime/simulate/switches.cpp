@@ -5,7 +5,6 @@
 #include <limits>
 #include <set>
 
-
 namespace settle {
 namespace {
 
@@ -41,7 +40,8 @@ double Switches::distance(std::size_t number) { return frame_.evaluate(set_.dist
 void Switches::set_all() {
   // Each pass gets one more level of nesting right.
   for (std::size_t pass = 0; pass < switches_.size(); ++pass) {
-    std::ranges::transform(frame_.evaluate(set_.now), values_.begin(), [](double x) { return std::isfinite(x) ? x : 0; });
+    std::ranges::transform(frame_.evaluate(set_.now), values_.begin(),
+                           [](double x) { return std::isfinite(x) ? x : 0; });
     if (values_ == held_values()) return;
     hold(values_);
   }
@@ -61,7 +61,8 @@ void Switches::forgive_noise(std::span<const double> before) {
   constexpr double noise = 1e-9;
   for (const std::size_t k : all_changed()) {
     const double gap = std::abs(distance(k));
-    if (frame_[switches_[k].held] != before[k] && gap <= noise * frame_.evaluate(set_.sizes)[k]) dead_bands_[k] = 4 * gap;
+    if (frame_[switches_[k].held] != before[k] && gap <= noise * frame_.evaluate(set_.sizes)[k])
+      dead_bands_[k] = 4 * gap;
   }
 }
 
@@ -92,7 +93,8 @@ bool Switches::try_neighbours(std::span<const double> before, const std::functio
   std::vector<std::size_t> neighbours;
   for (std::size_t k = 0; k < switches_.size() && neighbours.size() < most_neighbours; ++k) {
     const std::vector<Slot>& own = switches_[k].atoms;
-    if (switches_[k].is_relation && std::ranges::find_first_of(own, restless_->atoms) != own.end()) neighbours.push_back(k);
+    if (switches_[k].is_relation && std::ranges::find_first_of(own, restless_->atoms) != own.end())
+      neighbours.push_back(k);
   }
   for (unsigned flips = 1; flips < 1U << neighbours.size(); ++flips) {
     hold(before);

@@ -26,7 +26,8 @@ struct Verdict {
 class Judge {
  public:
   /// `x` is a root if all of this is so:
-  /// - it is within the bounds, or was outside by no more than rounding here and the givens' `errors`, by slot, explain;
+  /// - it is within the bounds, or was outside by no more than rounding here and the givens' `errors`, by slot,
+  /// explain;
   /// - no residual exceeds its rounding error, which a jump and a pole do not add to;
   /// - that error, passed through the Jacobian, moves no value by more than 1e-5 of itself (the bound is pessimistic),
   ///   apart from values so near zero that cancellation limits their digits;

@@ -87,8 +87,9 @@ class Explainer {
     const std::vector<int>& culprits = block_.verdict().culprits;
     std::vector<bool> is_culprit(equations_.size());
     for (const int column : culprits) is_culprit[column] = true;
-    Diagnostic diagnostic{
-        .place = place_of(culprits.front()), .message = concat(before, quoted(culprits), after), .help = std::move(help)};
+    Diagnostic diagnostic{.place = place_of(culprits.front()),
+                          .message = concat(before, quoted(culprits), after),
+                          .help = std::move(help)};
     int last_row = -1;
     for (const auto [row, column] : equations_.pattern().entries) {
       if (!is_culprit[column] || row == last_row || diagnostic.notes.size() == most_equations) continue;

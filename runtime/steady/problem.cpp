@@ -3,7 +3,6 @@
 #include <limits>
 #include <map>
 
-
 namespace settle {
 namespace {
 

@@ -152,9 +152,7 @@ class Level final : public Problem {
 class NestedRung final : public Rung {
  public:
   NestedRung(Block& block, int most_trials)
-      : most_trials_(most_trials),
-        top_(Level::make(block, block.loop()->tree, trials_left_)),
-        tears_(top_->size()) {}
+      : most_trials_(most_trials), top_(Level::make(block, block.loop()->tree, trials_left_)), tears_(top_->size()) {}
 
   bool climb(Block& block) override {
     if (block.is_hurried()) return false;

@@ -5,9 +5,9 @@
 #include <map>
 
 #include "runtime/expression/tape.h"
+#include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
-#include "runtime/model/given_values.h"
 
 namespace settle::verifying {
 namespace {

@@ -1,8 +1,8 @@
 #include <catch2/catch.hpp>
 
+#include "compiler/lowering/pipeline.h"
 #include "runtime/app/app.h"
 #include "tests/model/sketch.h"
-#include "compiler/lowering/pipeline.h"
 
 namespace settle {
 namespace {

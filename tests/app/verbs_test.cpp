@@ -1,10 +1,10 @@
 #include <catch2/catch.hpp>
 
+#include "compiler/lowering/pipeline.h"
 #include "runtime/app/app.h"
 #include "runtime/support/text.h"
 #include "tests/io/scratch_folder.h"
 #include "tests/model/sketch.h"
-#include "compiler/lowering/pipeline.h"
 
 namespace settle {
 namespace {

@@ -5,9 +5,9 @@
 #include "compiler/analysis/solve_plan.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/model/aliases.h"
+#include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
 #include "runtime/model/steady_system.h"
-#include "runtime/model/given_values.h"
 
 namespace settle::benchmark {
 namespace {

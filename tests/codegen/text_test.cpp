@@ -2,9 +2,9 @@
 
 #include "compiler/codegen/cpp_text.h"
 #include "compiler/codegen/generate.h"
-#include "runtime/support/text.h"
 #include "compiler/flatten/flatten.h"
 #include "runtime/expression/graph.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {
@@ -73,7 +73,8 @@ TEST_CASE("each statement of a plan shows its equation, and the same model gives
 
 TEST_CASE("the verbs are checked") {
   CHECK(VerbChoice("sweep,steady").names() == std::vector<std::string>{"steady", "sweep"});
-  for (const char* wrong : {"", "steady,", "steady,steady", "stead", "check"}) CHECK_THROWS_AS(VerbChoice(wrong), UsageError);
+  for (const char* wrong : {"", "steady,", "steady,steady", "stead", "check"})
+    CHECK_THROWS_AS(VerbChoice(wrong), UsageError);
 }
 
 }  // namespace

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "runtime/expression/tape.h"
+#include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
-#include "runtime/model/given_values.h"
 
 namespace settle {
 

@@ -5,7 +5,8 @@
 namespace settle {
 
 /// `simulate` on the interpreter, with each instant as a point.
-inline SimulationSummary simulate_model(const FlatModel& model, const Settings& settings, const SimulationOptions& options,
+inline SimulationSummary simulate_model(const FlatModel& model, const Settings& settings,
+                                        const SimulationOptions& options,
                                         const std::function<void(double, const Point&)>& observe) {
   return simulate(interpreted_simulator(model), settings, options, [&](double time, const Frame& frame) {
     Point point;

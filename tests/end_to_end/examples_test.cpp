@@ -15,7 +15,9 @@ struct Example {
   Command question;
 };
 
-bool is_code(const fs::path& file) { return file.extension() == ".h" || file.extension() == ".cpp" || file.extension() == ".inc"; }
+bool is_code(const fs::path& file) {
+  return file.extension() == ".h" || file.extension() == ".cpp" || file.extension() == ".inc";
+}
 
 TEST_CASE_METHOD(Workplace, "the generated examples are current") {
   const Example example = GENERATE(values<Example>({

@@ -68,7 +68,8 @@ TEST_CASE_METHOD(Workplace, "emit changes only what it wrote, and only if that i
 }
 
 TEST_CASE_METHOD(Workplace, "an emitted project builds by itself", "[.standalone]") {
-  const Command verbs = GENERATE(Command{}, Command{"--verbs", "steady,sweep"}, Command{"--verbs", "steady,sweep,simulate"});
+  const Command verbs =
+      GENERATE(Command{}, Command{"--verbs", "steady,sweep"}, Command{"--verbs", "steady,sweep,simulate"});
   REQUIRE(settle(Command{"emit", "Chain.mo", "-o", "emitted"} + verbs).status == 0);
   CHECK(fs::exists(path("emitted/runtime/bounds")) == verbs.empty());
   for (const char* file : {"README.md", "LICENSE", "model/Chain.mo"}) CHECK(fs::exists(path("emitted/") + file));

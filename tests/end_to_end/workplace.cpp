@@ -16,7 +16,8 @@ double Finished::number(const std::string& name) const {
 }
 
 Workplace::Workplace() {
-  environment = {{"SETTLE_CACHE_DIR", path("cache")}, {"CXX", path("counting-c++")}, {"MODELICAPATH", ""}, {"SETTLE_COMPILE", ""}};
+  environment = {
+      {"SETTLE_CACHE_DIR", path("cache")}, {"CXX", path("counting-c++")}, {"MODELICAPATH", ""}, {"SETTLE_COMPILE", ""}};
   write_file(path("counting-c++"), "#!/bin/sh\necho >> \"$0.log\"\nexec '" SETTLE_CXX "' \"$@\"\n",
              AtomicFile::Kind::program);
   save("Chain.mo", R"(model Chain

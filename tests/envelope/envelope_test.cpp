@@ -164,14 +164,14 @@ TEST_CASE("no trajectory of a random model leaves its Taylor models") {
           -0.7 + radius * (sample < 4 ? sample / 2 * 2 - 1 : share(random));  // NOLINT(bugprone-integer-division)
       const std::vector<double> finer{0, 0.25, 0.5, 0.75, 1};
       std::size_t row = 0;
-      std::ignore = simulate_model(flat.model(), {{symbol(0), a, a}, {symbol(1), b, b}}, {finer, 1e-10},
-                             [&](double, const Point& point) {
-                               const auto& rows = row % 2 == 0 ? outer.at_times : outer.between_times;
-                               for (std::size_t k = 0; k < variables.size() && row / 2 < rows.size(); ++k) {
-                                 CHECK((rows[row / 2][k] + Interval::around_zero(1e-8)).contains(point[variables[k]]));
-                               }
-                               ++row;
-                             });
+      std::ignore = simulate_model(
+          flat.model(), {{symbol(0), a, a}, {symbol(1), b, b}}, {finer, 1e-10}, [&](double, const Point& point) {
+            const auto& rows = row % 2 == 0 ? outer.at_times : outer.between_times;
+            for (std::size_t k = 0; k < variables.size() && row / 2 < rows.size(); ++k) {
+              CHECK((rows[row / 2][k] + Interval::around_zero(1e-8)).contains(point[variables[k]]));
+            }
+            ++row;
+          });
     }
   }
   CHECK(proved_rows > 2.5 * model_count);

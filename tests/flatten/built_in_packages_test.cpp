@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "runtime/expression/tape.h"
+#include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
 #include "tests/common/flat_text.h"
-#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

@@ -10,7 +10,11 @@ namespace {
 
 /// Slot 3 gets the operation on slots 0, 1 and 2.
 Program program_for(Op op) {
-  const Body values{.reads = {0, 1, 2}, .writes = {3}, .steps = {{Body::Action::calculate, op, 3, 0, 1, 2}}, .outputs = {3}, .register_count = 4};
+  const Body values{.reads = {0, 1, 2},
+                    .writes = {3},
+                    .steps = {{Body::Action::calculate, op, 3, 0, 1, 2}},
+                    .outputs = {3},
+                    .register_count = 4};
   return {.slot_count = 4, .families = {{.shared = {0, 1, 2, 3}, .values = values}}, .routines = {{.calls = {{0, 1}}}}};
 }
 

@@ -2,9 +2,9 @@
 
 #include <catch2/catch.hpp>
 
+#include "runtime/model/given_values.h"
 #include "runtime/model/steady_system.h"
 #include "tests/common/flat_text.h"
-#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {

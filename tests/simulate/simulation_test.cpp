@@ -137,7 +137,8 @@ TEST_CASE("the inflow that fills a tank in a given time is found") {
     der(h1) = inflow - 0.2*(h1 - h2); der(h2) = 0.2*(h1 - h2) - 0.1*h2; end M;)");
   const Values times{0, 10};
   const auto inflow_for = [&](const std::string& name, double value) {
-    return find_parameter(interpreted_simulator(flat.model()), {}, {times}, {flat.symbol_of("inflow"), flat.symbol_of(name), value});
+    return find_parameter(interpreted_simulator(flat.model()), {}, {times},
+                          {flat.symbol_of("inflow"), flat.symbol_of(name), value});
   };
   CHECK(inflow_for("h2", 10).value_or(0) == Approx(3.47849).epsilon(1e-5));
   CHECK_FALSE(inflow_for("h2", 1e12));
@@ -151,7 +152,8 @@ TEST_CASE("a change of an input is an event") {
   const std::vector<InputChange> changes{{0, open, 1}, {0.25, open, 0}, {0.5, open, 1}};
   const Values times{0, 1};
   Point last;
-  std::ignore = simulate_model(flat.model(), {}, {times, 1e-8, changes}, [&](double, const Point& point) { last = point; });
+  std::ignore =
+      simulate_model(flat.model(), {}, {times, 1e-8, changes}, [&](double, const Point& point) { last = point; });
   CHECK(last[flat.symbol_of("h")] == Approx(0.75));
   CHECK(last[flat.symbol_of("n")] == 2);
 }

@@ -3,15 +3,15 @@
 #include <random>
 
 #include "compiler/analysis/explain.h"
+#include "runtime/expression/tape.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/settings.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/program/givens.h"
 #include "runtime/steady/block_sequence.h"
 #include "runtime/steady/settling.h"
 #include "runtime/support/text.h"
 #include "tests/steady/workbench.h"
-#include "runtime/program/givens.h"
-#include "runtime/expression/tape.h"
 
 using namespace settle;
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/lowering/pipeline.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/settings.h"
 #include "runtime/model/steady_system.h"
-#include "compiler/lowering/pipeline.h"
 #include "runtime/program/givens.h"
 
 namespace settle {

@@ -5,9 +5,9 @@
 
 #include "compiler/flatten/flatten.h"
 #include "runtime/expression/graph.h"
-#include "runtime/steady/ladder.h"
 #include "runtime/expression/point.h"
 #include "runtime/model/equation_system.h"
+#include "runtime/steady/ladder.h"
 
 namespace settle {
 

@@ -21,9 +21,7 @@
 
 #define SETTLE_BINARY(name, function)                                                    \
   Register vector_##function(Register, Register) asm(SETTLE_VECTOR_ABI "vv_" #function); \
-  Lanes name(const Lanes& a, const Lanes& b) {                                           \
-    SETTLE_BY_REGISTER(Lanes, vector_##function(a.part[k], b.part[k]));         \
-  }
+  Lanes name(const Lanes& a, const Lanes& b) { SETTLE_BY_REGISTER(Lanes, vector_##function(a.part[k], b.part[k])); }
 
 #else
 

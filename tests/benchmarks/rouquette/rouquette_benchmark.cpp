@@ -6,6 +6,7 @@
 
 #include "compiler/analysis/solve_plan.h"
 #include "compiler/flatten/flatten.h"
+#include "compiler/lowering/pipeline.h"
 #include "runtime/expression/graph.h"
 #include "runtime/expression/tape.h"
 #include "runtime/io/csv_reader.h"
@@ -13,11 +14,10 @@
 #include "runtime/io/table.h"
 #include "runtime/model/settings.h"
 #include "runtime/model/steady_system.h"
+#include "runtime/program/givens.h"
 #include "runtime/steady/ladder.h"
 #include "runtime/support/text.h"
 #include "tests/benchmarks/measure.h"
-#include "compiler/lowering/pipeline.h"
-#include "runtime/program/givens.h"
 
 namespace settle::benchmark {
 namespace {

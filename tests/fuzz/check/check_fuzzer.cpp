@@ -1,10 +1,10 @@
 // Flattening and lowering of a model's text. A wrong model is an InputError; anything else is a fault.
 #include "compiler/flatten/flatten.h"
+#include "compiler/lowering/pipeline.h"
 #include "compiler/syntax/excerpt.h"
 #include "runtime/expression/graph.h"
-#include "runtime/model/settings.h"
 #include "runtime/model/given_values.h"
-#include "compiler/lowering/pipeline.h"
+#include "runtime/model/settings.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace settle;
