@@ -29,8 +29,8 @@ struct Work {
   Real residual_of_equation_at_29;
 };
 
-// What follows from the parameters.
-// It runs GivenTerm, GivenDeclarationAt11, GivenDeclarationAt12 and a plain sum (81 times).
+// What follows from the parameters. It runs GivenTerm, GivenDeclarationAt11, GivenDeclarationAt12 and a plain sum (81
+// times).
 
 struct GivenTerm {
   template <class Real>
@@ -55,8 +55,7 @@ struct GivenDeclarationAt12 {
   }
 };
 
-// The solution, formula by formula.
-// It runs DToB, Y (40 times), DerX (19 times), DerX1ToDerX41 and DerX_2 (19 times).
+// The solution, formula by formula. It runs DToB, Y (40 times), DerX (19 times), DerX1ToDerX41 and DerX_2 (19 times).
 
 struct DToB {
   template <class Real>

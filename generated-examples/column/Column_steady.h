@@ -13,27 +13,26 @@ struct Work {
   Real tabled[3];
   Real term;
   Real tabled_2[45];
-  Real residual_of_equation_at_21_2;
-  Real tabled_3[19];
-  Real residual_of_equation_at_25_2;
-  Real tabled_4[18];
-  Real residual_of_equation_at_29_2;
   Real residual_of_equation_at_21;
-  Real tabled_5[19];
+  Real tabled_3[19];
   Real residual_of_equation_at_25;
-  Real tabled_6[19];
+  Real tabled_4[18];
   Real residual_of_equation_at_29;
-  Real size_of_equation_at_21;
+  Real residual_for_x_1;
+  Real tabled_5[19];
+  Real residual_for_x_21;
+  Real tabled_6[19];
+  Real residual_for_x_41;
+  Real size_for_x_1;
   Real tabled_7[19];
-  Real size_of_equation_at_25;
+  Real size_for_x_21;
   Real tabled_8[19];
-  Real size_of_equation_at_29;
+  Real size_for_x_41;
   Real tabled_9[205];
   Real abs_F_z;
 };
 
-// What follows from the parameters.
-// It runs GivenTerm.
+// What follows from the parameters. It runs GivenTerm.
 
 struct GivenTerm {
   template <class Real>
@@ -42,8 +41,7 @@ struct GivenTerm {
   }
 };
 
-// Before the first loop.
-// It runs DToB.
+// Before the first loop. It runs DToB.
 
 struct DToB {
   template <class Real>
@@ -88,29 +86,27 @@ struct EquationAt21ToEquationAt29 {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Column.mo:21  M*der(x[1]) = (L + F)*x[2] - V*y[1] - B*x[1]
-    const Real residual_of_equation_at_21_term = (p.L + p.F) * v.x[2];
-    w.residual_of_equation_at_21 = -(residual_of_equation_at_21_term - p.V * v.y[1] - v.B * v.x[1]);
-    w.size_of_equation_at_21 = abs(residual_of_equation_at_21_term) + abs(p.V * v.y[1]) + abs(v.B * v.x[1]);
+    const Real residual_for_x_1_term = (p.L + p.F) * v.x[2];
+    w.residual_for_x_1 = -(residual_for_x_1_term - p.V * v.y[1] - v.B * v.x[1]);
+    w.size_for_x_1 = abs(residual_for_x_1_term) + abs(p.V * v.y[1]) + abs(v.B * v.x[1]);
     // Column.mo:25  M*der(x[feed]) = L*x[feed + 1] - (L + F)*x[feed] + V*(y[feed - 1] - y[feed]) + F*z
-    const Real residual_of_equation_at_25_term = (p.L + p.F) * v.x[21];
-    const Real residual_of_equation_at_25_term_2 = p.V * (v.y[20] - v.y[21]);
-    w.residual_of_equation_at_25 =
-        -(p.L * v.x[22] - residual_of_equation_at_25_term + residual_of_equation_at_25_term_2 + p.F * p.z);
-    w.size_of_equation_at_25 =
-        abs(p.L * v.x[22]) + abs(residual_of_equation_at_25_term) + abs(residual_of_equation_at_25_term_2) + w.abs_F_z;
+    const Real residual_for_x_21_term = (p.L + p.F) * v.x[21];
+    const Real residual_for_x_21_term_2 = p.V * (v.y[20] - v.y[21]);
+    w.residual_for_x_21 = -(p.L * v.x[22] - residual_for_x_21_term + residual_for_x_21_term_2 + p.F * p.z);
+    w.size_for_x_21 = abs(p.L * v.x[22]) + abs(residual_for_x_21_term) + abs(residual_for_x_21_term_2) + w.abs_F_z;
     // Column.mo:29  M*der(x[N + 1]) = V*y[N] - (L + D)*x[N + 1]
-    const Real residual_of_equation_at_29_term = (p.L + v.D) * v.x[41];
-    w.residual_of_equation_at_29 = -(p.V * v.y[40] - residual_of_equation_at_29_term);
-    w.size_of_equation_at_29 = abs(p.V * v.y[40]) + abs(residual_of_equation_at_29_term);
+    const Real residual_for_x_41_term = (p.L + v.D) * v.x[41];
+    w.residual_for_x_41 = -(p.V * v.y[40] - residual_for_x_41_term);
+    w.size_for_x_41 = abs(p.V * v.y[40]) + abs(residual_for_x_41_term);
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    slopes[0] = p.L + p.F;  // minus residual_of_equation_at_21 by x_2
-    slopes[1] = p.V;        // residual_of_equation_at_21 by y_1
-    slopes[2] = v.B;        // residual_of_equation_at_21 by x_1
-    slopes[3] = p.L;        // minus residual_of_equation_at_25 by x_22
-    slopes[4] = p.L + v.D;  // residual_of_equation_at_29 by x_41
+    slopes[0] = p.L + p.F;  // minus residual_for_x_1 by x_2
+    slopes[1] = p.V;        // residual_for_x_1 by y_1
+    slopes[2] = v.B;        // residual_for_x_1 by x_1
+    slopes[3] = p.L;        // minus residual_for_x_21 by x_22
+    slopes[4] = p.L + v.D;  // residual_for_x_41 by x_41
   }
 };
 

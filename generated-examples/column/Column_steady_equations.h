@@ -49,7 +49,7 @@ struct WrittenEquationAt21 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Column.mo:21  M*der(x[1]) = (L + F)*x[2] - V*y[1] - B*x[1]
-    w.residual_of_equation_at_21_2 = -((p.L + p.F) * v.x[2] - p.V * v.y[1] - v.B * v.x[1]);
+    w.residual_of_equation_at_21 = -((p.L + p.F) * v.x[2] - p.V * v.y[1] - v.B * v.x[1]);
   }
 
   template <class Real>
@@ -85,7 +85,7 @@ struct WrittenEquationAt25 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Column.mo:25  M*der(x[feed]) = L*x[feed + 1] - (L + F)*x[feed] + V*(y[feed - 1] - y[feed]) + F*z
-    w.residual_of_equation_at_25_2 = -(p.L * v.x[22] - (p.L + p.F) * v.x[21] + p.V * (v.y[20] - v.y[21]) + p.F * p.z);
+    w.residual_of_equation_at_25 = -(p.L * v.x[22] - (p.L + p.F) * v.x[21] + p.V * (v.y[20] - v.y[21]) + p.F * p.z);
   }
 
   template <class Real>
@@ -100,7 +100,7 @@ struct WrittenEquationAt29 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Column.mo:29  M*der(x[N + 1]) = V*y[N] - (L + D)*x[N + 1]
-    w.residual_of_equation_at_29_2 = -(p.V * v.y[40] - (p.L + v.D) * v.x[41]);
+    w.residual_of_equation_at_29 = -(p.V * v.y[40] - (p.L + v.D) * v.x[41]);
   }
 
   template <class Real>

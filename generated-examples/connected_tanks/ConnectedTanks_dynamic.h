@@ -20,8 +20,7 @@ struct Work {
   Real residual_of_equation_at_11;
 };
 
-// The solution, formula by formula.
-// It runs FToDerH2.
+// The solution, formula by formula. It runs FToDerH2.
 
 struct FToDerH2 {
   template <class Real>

@@ -15,8 +15,7 @@ struct Work {
   Real residual_of_equation_at_9;
 };
 
-// The solution, formula by formula.
-// It runs FToH1.
+// The solution, formula by formula. It runs FToH1.
 
 struct FToH1 {
   template <class Real>

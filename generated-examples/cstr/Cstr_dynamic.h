@@ -20,8 +20,7 @@ struct Work {
   Real residual_of_equation_at_14;
 };
 
-// The solution, formula by formula.
-// It runs RateToDerT.
+// The solution, formula by formula. It runs RateToDerT.
 
 struct RateToDerT {
   template <class Real>

@@ -12,12 +12,12 @@ template <class Real>
 struct Work {
   Real tabled[10];
   Real residual_of_equation_at_12;
-  Real residual_of_equation_at_14_2;
-  Real residual_of_equation_at_13_2;
-  Real residual_of_equation_at_13;
   Real residual_of_equation_at_14;
-  Real size_of_equation_at_13;
-  Real size_of_equation_at_14;
+  Real residual_of_equation_at_13;
+  Real residual_for_Ca;
+  Real residual_for_T;
+  Real size_for_Ca;
+  Real size_for_T;
   Real tabled_2[9];
   Real per_tau;
   Real per_T;
@@ -25,9 +25,8 @@ struct Work {
 };
 
 // Loop 1: Newton's method searches for Ca and T, until each residual is small beside its size.
-// It runs RateToEquationAt13.
 
-struct RateToEquationAt13 {
+struct CaLoop {
   template <class Real>
   static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
     w.per_tau = 1 / p.tau;
@@ -40,22 +39,22 @@ struct RateToEquationAt13 {
     w.exp_E_T = exp(-p.E * w.per_T);
     v.rate = p.k0 * w.exp_E_T * v.Ca;
     // Cstr.mo:14  der(T) = (Ti - T)/tau - dH*rate
-    const Real residual_of_equation_at_14_term = (p.Ti - v.T) * w.per_tau;
-    w.residual_of_equation_at_14 = -(residual_of_equation_at_14_term - p.dH * v.rate);
-    w.size_of_equation_at_14 = abs(residual_of_equation_at_14_term) + abs(p.dH * v.rate);
+    const Real residual_for_T_term = (p.Ti - v.T) * w.per_tau;
+    w.residual_for_T = -(residual_for_T_term - p.dH * v.rate);
+    w.size_for_T = abs(residual_for_T_term) + abs(p.dH * v.rate);
     // Cstr.mo:13  der(Ca) = (Cai - Ca)/tau - rate
-    const Real residual_of_equation_at_13_term = (p.Cai - v.Ca) * w.per_tau;
-    w.residual_of_equation_at_13 = -(residual_of_equation_at_13_term - v.rate);
-    w.size_of_equation_at_13 = abs(residual_of_equation_at_13_term) + abs(v.rate);
+    const Real residual_for_Ca_term = (p.Cai - v.Ca) * w.per_tau;
+    w.residual_for_Ca = -(residual_for_Ca_term - v.rate);
+    w.size_for_Ca = abs(residual_for_Ca_term) + abs(v.rate);
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w, Real* slopes) {
     const Real drate_dT = p.k0 * (w.exp_E_T * (p.E * w.per_T * w.per_T)) * v.Ca;
-    slopes[0] = w.per_tau + p.dH * drate_dT;   // residual_of_equation_at_14 by T
-    slopes[1] = p.dH * (p.k0 * w.exp_E_T);     // residual_of_equation_at_14 by Ca
-    slopes[2] = drate_dT;                      // residual_of_equation_at_13 by T
-    slopes[3] = w.per_tau + p.k0 * w.exp_E_T;  // residual_of_equation_at_13 by Ca
+    slopes[0] = w.per_tau + p.dH * drate_dT;   // residual_for_T by T
+    slopes[1] = p.dH * (p.k0 * w.exp_E_T);     // residual_for_T by Ca
+    slopes[2] = drate_dT;                      // residual_for_Ca by T
+    slopes[3] = w.per_tau + p.k0 * w.exp_E_T;  // residual_for_Ca by Ca
   }
 };
 

@@ -25,7 +25,7 @@ struct WrittenEquationAt14 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Cstr.mo:14  der(T) = (Ti - T)/tau - dH*rate
-    w.residual_of_equation_at_14_2 = -((p.Ti - v.T) / p.tau - p.dH * v.rate);
+    w.residual_of_equation_at_14 = -((p.Ti - v.T) / p.tau - p.dH * v.rate);
   }
 
   template <class Real>
@@ -39,7 +39,7 @@ struct WrittenEquationAt13 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Cstr.mo:13  der(Ca) = (Cai - Ca)/tau - rate
-    w.residual_of_equation_at_13_2 = -((p.Cai - v.Ca) / p.tau - v.rate);
+    w.residual_of_equation_at_13 = -((p.Cai - v.Ca) / p.tau - v.rate);
   }
 
   template <class Real>
@@ -49,6 +49,6 @@ struct WrittenEquationAt13 : AsWritten {
 };
 
 /// The tables refer to a family by its place in this list.
-using All = Families<WrittenEquationAt12, WrittenEquationAt14, WrittenEquationAt13, RateToEquationAt13>;
+using All = Families<WrittenEquationAt12, WrittenEquationAt14, WrittenEquationAt13, CaLoop>;
 
 }  // namespace settle::models::Cstr::steady

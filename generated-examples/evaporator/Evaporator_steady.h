@@ -53,12 +53,12 @@ struct Work {
   Real tabled_9[2];
   Real residual_of_equation_at_94;
   Real residual_of_equation_at_110;
-  Real residual_of_equation_at_82;
-  Real residual_of_equation_at_98;
-  Real residual_of_equation_at_114;
-  Real size_of_equation_at_82;
-  Real size_of_equation_at_98;
-  Real size_of_equation_at_114;
+  Real residual_for_m;
+  Real residual_for_p1;
+  Real residual_for_p2;
+  Real size_for_m;
+  Real size_for_p1;
+  Real size_for_p2;
   Real tabled_10[32];
   Real cpLiq_Tdrum_term;
   Real per_hfg0;
@@ -90,8 +90,7 @@ struct Work {
   Real Q2_UA_term;
 };
 
-// Before the first loop.
-// It runs PDrumToHead.
+// Before the first loop. It runs PDrumToHead.
 
 struct PDrumToHead {
   template <class Real>
@@ -109,9 +108,8 @@ struct PDrumToHead {
 };
 
 // Loop 1: Newton's method searches for m, p1 and p2, until each residual is small beside its size.
-// It runs PPitotToEquationAt82.
 
-struct PPitotToEquationAt82 {
+struct MLoop {
   template <class Real>
   static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
     w.cpLiq_Tdrum_term = p.cpLiq * (p.Tdrum - p.T0);
@@ -181,8 +179,8 @@ struct PPitotToEquationAt82 {
     // Evaporator.mo:97  dpLine1 = kLine1*m1^2*v1
     v.dpLine1 = p.kLine1 * square(v.m1) * v.v1;
     // Evaporator.mo:98  p1 - dpEvap1 - dpLine1 = pReturn
-    w.residual_of_equation_at_98 = v.p1 - v.dpEvap1 - v.dpLine1 - v.pReturn;
-    w.size_of_equation_at_98 = abs(v.p1) + abs(v.dpEvap1) + abs(v.dpLine1) + abs(v.pReturn);
+    w.residual_for_p1 = v.p1 - v.dpEvap1 - v.dpLine1 - v.pReturn;
+    w.size_for_p1 = abs(v.p1) + abs(v.dpEvap1) + abs(v.dpLine1) + abs(v.pReturn);
     // Evaporator.mo:101  pThroat2 = max(pVapour, pSupply - (pSupply - p2)/(1 - recovery))
     v.pThroat2 = max(v.pVapour, v.pSupply - (v.pSupply - v.p2) * w.per_recovery);
     // Evaporator.mo:102  m2 = Cd*pi/4*d2^2*sqrt(2*rho*(pSupply - pThroat2))
@@ -214,11 +212,11 @@ struct PPitotToEquationAt82 {
     // Evaporator.mo:113  dpLine2 = kLine2*m2^2*v2
     v.dpLine2 = p.kLine2 * square(v.m2) * v.v2;
     // Evaporator.mo:114  p2 - dpEvap2 - dpLine2 = pReturn
-    w.residual_of_equation_at_114 = v.p2 - v.dpEvap2 - v.dpLine2 - v.pReturn;
-    w.size_of_equation_at_114 = abs(v.p2) + abs(v.dpEvap2) + abs(v.dpLine2) + abs(v.pReturn);
+    w.residual_for_p2 = v.p2 - v.dpEvap2 - v.dpLine2 - v.pReturn;
+    w.size_for_p2 = abs(v.p2) + abs(v.dpEvap2) + abs(v.dpLine2) + abs(v.pReturn);
     // Evaporator.mo:82  m = m1 + m2
-    w.residual_of_equation_at_82 = v.m - (v.m1 + v.m2);
-    w.size_of_equation_at_82 = abs(v.m) + abs(v.m1) + abs(v.m2);
+    w.residual_for_m = v.m - (v.m1 + v.m2);
+    w.size_for_m = abs(v.m) + abs(v.m1) + abs(v.m2);
   }
 
   template <class Real>
@@ -248,9 +246,8 @@ struct PPitotToEquationAt82 {
                     select(v.xReturn > 1, w.Rvap_hfg0_term * w.per_pDrum, p.Rvap * p.Tdrum * w.per_pDrum - w.per_rho)) *
              (w.per_hfg0 * ((p.Q1 + p.Q2) * w.per_m * w.per_m)));
     slopes[0] = -(m1_v1_term * dm1_dm + m1_term * dv1_dm) - (m1_v1_term_2 * dm1_dm + m1_term_2 * dv1_dm) -
-                dpReturn_dm;  // residual_of_equation_at_98 by m
-    const Real dresidual_of_equation_at_82_dp1 =
-        sqrt_rho_pSupply_term * select(pVapour_above_pSupply_p1, 0, w.per_recovery);
+                dpReturn_dm;  // residual_for_p1 by m
+    const Real dresidual_for_m_dp1 = sqrt_rho_pSupply_term * select(pVapour_above_pSupply_p1, 0, w.per_recovery);
     const Real dTsat1_dp1 = v.Tsat1 * (w.per_p0 / (v.p1 * w.per_p0) * w.per_B) * v.Tsat1;
     const Real Tsat1_term = (p.Tcrit - v.Tsat1) * w.per_Tcrit_T0;
     const Real Tsat1_pow_Tcrit_Tsat1_term =
@@ -258,19 +255,17 @@ struct PPitotToEquationAt82 {
     const Real hOut1_hLiq1_term_3 = select(v.hOut1 < v.hLiq1, 0, select(hOut1_above_hLiq1_hfg1, -w.per_cpVap, 0));
     const Real Tout1_per_p1_term_2 =
         Tout1_per_p1_term *
-            (hOut1_hLiq1_term * (per_m1_term * dresidual_of_equation_at_82_dp1) +
+            (hOut1_hLiq1_term * (per_m1_term * dresidual_for_m_dp1) +
              select(v.hOut1 < v.hLiq1, 0, select(hOut1_above_hLiq1_hfg1, 0, -w.per_hfg1)) * (p.cpLiq * dTsat1_dp1) -
              select(v.hOut1 < v.hLiq1, 0,
                     select(hOut1_above_hLiq1_hfg1, 0, -(v.hOut1 - v.hLiq1) * w.per_hfg1 * w.per_hfg1)) *
                  Tsat1_pow_Tcrit_Tsat1_term) +
         x1_per_p1_term *
-            (hOut1_hLiq1_term_2 * (per_m1_term * dresidual_of_equation_at_82_dp1) +
-             hOut1_hLiq1_term_3 * (p.cpLiq * dTsat1_dp1) - hOut1_hLiq1_term_3 * Tsat1_pow_Tcrit_Tsat1_term +
-             select(v.hOut1 < v.hLiq1, 0, 1) * dTsat1_dp1);
+            (hOut1_hLiq1_term_2 * (per_m1_term * dresidual_for_m_dp1) + hOut1_hLiq1_term_3 * (p.cpLiq * dTsat1_dp1) -
+             hOut1_hLiq1_term_3 * Tsat1_pow_Tcrit_Tsat1_term + select(v.hOut1 < v.hLiq1, 0, 1) * dTsat1_dp1);
     const Real dv1_dp1 = Tout1_per_p1_term_2 - v.x1 * p.Rvap * v.Tout1 * w.per_p1 * w.per_p1;
-    slopes[1] =
-        1 - (m1_term * dv1_dp1 - m1_v1_term * dresidual_of_equation_at_82_dp1) -
-        (m1_term_2 * dv1_dp1 - m1_v1_term_2 * dresidual_of_equation_at_82_dp1);  // residual_of_equation_at_98 by p1
+    slopes[1] = 1 - (m1_term * dv1_dp1 - m1_v1_term * dresidual_for_m_dp1) -
+                (m1_term_2 * dv1_dp1 - m1_v1_term_2 * dresidual_for_m_dp1);  // residual_for_p1 by p1
     const Real m2_v2_term = p.kEvap2 * (2 * v.m2) * (w.per_rho + v.v2) / 2;
     const Real sqrt_rho_pSupply_term_2 = w.Cd_pi_term_2 * (2 * p.rho / (2 * w.sqrt_rho_pSupply_2));
     const Real pVapour_above_pSupply_p2 = v.pVapour > v.pSupply - (v.pSupply - v.p2) * w.per_recovery;
@@ -289,9 +284,8 @@ struct PPitotToEquationAt82 {
     const Real m2_v2_term_2 = p.kLine2 * (2 * v.m2) * v.v2;
     const Real m2_term_2 = p.kLine2 * square(v.m2);
     slopes[2] = -(m2_v2_term * dm2_dm + m2_term * dv2_dm) - (m2_v2_term_2 * dm2_dm + m2_term_2 * dv2_dm) -
-                dpReturn_dm;  // residual_of_equation_at_114 by m
-    const Real dresidual_of_equation_at_82_dp2 =
-        sqrt_rho_pSupply_term_2 * select(pVapour_above_pSupply_p2, 0, w.per_recovery);
+                dpReturn_dm;  // residual_for_p2 by m
+    const Real dresidual_for_m_dp2 = sqrt_rho_pSupply_term_2 * select(pVapour_above_pSupply_p2, 0, w.per_recovery);
     const Real dTsat2_dp2 = v.Tsat2 * (w.per_p0 / (v.p2 * w.per_p0) * w.per_B) * v.Tsat2;
     const Real Tsat2_term = (p.Tcrit - v.Tsat2) * w.per_Tcrit_T0;
     const Real Tsat2_pow_Tcrit_Tsat2_term =
@@ -299,27 +293,24 @@ struct PPitotToEquationAt82 {
     const Real hOut2_hLiq2_term_3 = select(v.hOut2 < v.hLiq2, 0, select(hOut2_above_hLiq2_hfg2, -w.per_cpVap, 0));
     const Real Tout2_per_p2_term_2 =
         Tout2_per_p2_term *
-            (hOut2_hLiq2_term * (per_m2_term * dresidual_of_equation_at_82_dp2) +
+            (hOut2_hLiq2_term * (per_m2_term * dresidual_for_m_dp2) +
              select(v.hOut2 < v.hLiq2, 0, select(hOut2_above_hLiq2_hfg2, 0, -w.per_hfg2)) * (p.cpLiq * dTsat2_dp2) -
              select(v.hOut2 < v.hLiq2, 0,
                     select(hOut2_above_hLiq2_hfg2, 0, -(v.hOut2 - v.hLiq2) * w.per_hfg2 * w.per_hfg2)) *
                  Tsat2_pow_Tcrit_Tsat2_term) +
         x2_per_p2_term *
-            (hOut2_hLiq2_term_2 * (per_m2_term * dresidual_of_equation_at_82_dp2) +
-             hOut2_hLiq2_term_3 * (p.cpLiq * dTsat2_dp2) - hOut2_hLiq2_term_3 * Tsat2_pow_Tcrit_Tsat2_term +
-             select(v.hOut2 < v.hLiq2, 0, 1) * dTsat2_dp2);
+            (hOut2_hLiq2_term_2 * (per_m2_term * dresidual_for_m_dp2) + hOut2_hLiq2_term_3 * (p.cpLiq * dTsat2_dp2) -
+             hOut2_hLiq2_term_3 * Tsat2_pow_Tcrit_Tsat2_term + select(v.hOut2 < v.hLiq2, 0, 1) * dTsat2_dp2);
     const Real dv2_dp2 = Tout2_per_p2_term_2 - v.x2 * p.Rvap * v.Tout2 * w.per_p2 * w.per_p2;
-    slopes[3] =
-        1 - (m2_term * dv2_dp2 - m2_v2_term * dresidual_of_equation_at_82_dp2) -
-        (m2_term_2 * dv2_dp2 - m2_v2_term_2 * dresidual_of_equation_at_82_dp2);  // residual_of_equation_at_114 by p2
-    slopes[4] = 1 - dm1_dm - dm2_dm;                                             // residual_of_equation_at_82 by m
-    slopes[5] = dresidual_of_equation_at_82_dp1;                                 // residual_of_equation_at_82 by p1
-    slopes[6] = dresidual_of_equation_at_82_dp2;                                 // residual_of_equation_at_82 by p2
+    slopes[3] = 1 - (m2_term * dv2_dp2 - m2_v2_term * dresidual_for_m_dp2) -
+                (m2_term_2 * dv2_dp2 - m2_v2_term_2 * dresidual_for_m_dp2);  // residual_for_p2 by p2
+    slopes[4] = 1 - dm1_dm - dm2_dm;                                         // residual_for_m by m
+    slopes[5] = dresidual_for_m_dp1;                                         // residual_for_m by p1
+    slopes[6] = dresidual_for_m_dp2;                                         // residual_for_m by p2
   }
 };
 
-// After loop 1.
-// It runs Twall1ToTwall2.
+// After loop 1. It runs Twall1ToTwall2.
 
 struct Twall1ToTwall2 {
   template <class Real>

@@ -514,6 +514,6 @@ using All =
              WrittenEquationAt96, WrittenEquationAt97, WrittenEquationAt101, WrittenEquationAt102, WrittenEquationAt103,
              WrittenEquationAt104, WrittenEquationAt107, WrittenEquationAt105, WrittenEquationAt106,
              WrittenEquationAt111, WrittenEquationAt108, WrittenEquationAt112, WrittenEquationAt113,
-             WrittenEquationAt94, WrittenEquationAt110, PDrumToHead, PPitotToEquationAt82, Twall1ToTwall2>;
+             WrittenEquationAt94, WrittenEquationAt110, PDrumToHead, MLoop, Twall1ToTwall2>;
 
 }  // namespace settle::models::Evaporator::steady

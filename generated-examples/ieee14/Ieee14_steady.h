@@ -13,26 +13,26 @@ struct Work {
   Real tabled[11];
   Real residual_of_equation_at_61;
   Real tabled_2[12];
-  Real residual_of_equation_at_53_2;
+  Real residual_of_equation_at_53;
   Real tabled_3[39];
-  Real residual_of_equation_at_53_3;
+  Real residual_of_equation_at_53_2;
   Real tabled_4[45];
-  Real residual_of_equation_at_54_2;
+  Real residual_of_equation_at_54;
   Real tabled_5[32];
-  Real residual_of_equation_at_54_3;
+  Real residual_of_equation_at_54_2;
   Real residual_of_equation_at_67;
   Real Pf_1_Pf_2_term;
-  Real residual_of_equation_at_54;
+  Real residual_for_V_4;
   Real tabled_6[10];
-  Real residual_of_equation_at_53;
+  Real residual_for_theta_4;
   Real tabled_7[3];
-  Real residual_of_equation_at_47;
+  Real residual_for_theta_8;
   Real tabled_8[6];
-  Real size_of_equation_at_54;
+  Real size_for_V_4;
   Real tabled_9[10];
-  Real size_of_equation_at_53;
+  Real size_for_theta_4;
   Real tabled_10[3];
-  Real size_of_equation_at_47;
+  Real size_for_theta_8;
   Real tabled_11[7];
   Real load_Pd_8_term;
   Real tabled_12[76];
@@ -51,8 +51,7 @@ struct Work {
   Real load_Qd_8_term;
 };
 
-// What follows from the parameters.
-// It runs GivenG (20 times) and GivenB (20 times).
+// What follows from the parameters. It runs GivenG (20 times) and GivenB (20 times).
 
 struct GivenG {
   template <class Real>
@@ -74,8 +73,7 @@ struct GivenB {
   }
 };
 
-// Before the first loop.
-// It runs V1ToTheta1, a plain sum (25 times), Pg2 and Pt14.
+// Before the first loop. It runs V1ToTheta1, a plain sum (25 times), Pg2 and Pt14.
 
 struct V1ToTheta1 {
   template <class Real>
@@ -198,10 +196,10 @@ struct Pf14ToQt14 {
                Pf_14_term * (p.g[14] * w.sin_theta_7_theta_8 - p.b[14] * w.cos_theta_7_theta_8);
     // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
     // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    const Real residual_of_equation_at_47_term = p.g[14] * square(v.V[8]);
+    const Real residual_for_theta_8_term = p.g[14] * square(v.V[8]);
     const Real dQt_14_dtheta_7 = Pf_14_term * (p.g[14] * w.cos_theta_7_theta_8 - p.b[14] * w.sin_theta_7_theta_8);
-    w.residual_of_equation_at_47 = v.Pt[14] - (residual_of_equation_at_47_term - dQt_14_dtheta_7);
-    w.size_of_equation_at_47 = abs(v.Pt[14]) + abs(residual_of_equation_at_47_term) + abs(dQt_14_dtheta_7);
+    w.residual_for_theta_8 = v.Pt[14] - (residual_for_theta_8_term - dQt_14_dtheta_7);
+    w.size_for_theta_8 = abs(v.Pt[14]) + abs(residual_for_theta_8_term) + abs(dQt_14_dtheta_7);
     // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]]) +
     // b[k]*cos(theta[f[k]] - theta[t[k]]))
     v.Qt[14] = Pf_14_term * (p.g[14] * w.sin_theta_7_theta_8 + p.b[14] * w.cos_theta_7_theta_8) -
@@ -220,11 +218,10 @@ struct Pf14ToQt14 {
         -w.b_14_c_14_term * V_7_term -
         v.V[8] * w.per_tap_14 * (p.g[14] * w.sin_theta_7_theta_8 - p.b[14] * w.cos_theta_7_theta_8);  // Qf_14 by V_7
     slopes[3] = V_7_V_8_term * cos_theta_7_theta_8_term;  // minus Qf_14 by theta_7
-    slopes[4] =
-        v.V[8] * w.per_tap_14 *
-        (p.g[14] * w.cos_theta_7_theta_8 - p.b[14] * w.sin_theta_7_theta_8);  // residual_of_equation_at_47 by V_7
+    slopes[4] = v.V[8] * w.per_tap_14 *
+                (p.g[14] * w.cos_theta_7_theta_8 - p.b[14] * w.sin_theta_7_theta_8);  // residual_for_theta_8 by V_7
     slopes[5] = V_7_V_8_term * (-p.g[14] * w.sin_theta_7_theta_8 -
-                                p.b[14] * w.cos_theta_7_theta_8);  // residual_of_equation_at_47 by theta_7
+                                p.b[14] * w.cos_theta_7_theta_8);  // residual_for_theta_8 by theta_7
   }
 };
 
@@ -239,16 +236,16 @@ struct EquationAt54 {
   static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
     // Qt[k] else 0 for k in 1:lines)
-    const Real residual_of_equation_at_54_term = w.Bs_4_base_term * square(v.V[4]);
-    w.residual_of_equation_at_54 = v.Qg[4] - w.load_Qd_4_term + residual_of_equation_at_54_term -
-                                   (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
-    w.size_of_equation_at_54 = abs(v.Qg[4] - w.load_Qd_4_term) + abs(residual_of_equation_at_54_term) + abs(v.Qt[4]) +
-                               abs(v.Qt[6]) + abs(v.Qf[7]) + abs(v.Qf[8]) + abs(v.Qf[9]);
+    const Real residual_for_V_4_term = w.Bs_4_base_term * square(v.V[4]);
+    w.residual_for_V_4 =
+        v.Qg[4] - w.load_Qd_4_term + residual_for_V_4_term - (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
+    w.size_for_V_4 = abs(v.Qg[4] - w.load_Qd_4_term) + abs(residual_for_V_4_term) + abs(v.Qt[4]) + abs(v.Qt[6]) +
+                     abs(v.Qf[7]) + abs(v.Qf[8]) + abs(v.Qf[9]);
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w, Real* slopes) {
-    slopes[0] = w.Bs_4_base_term * (2 * v.V[4]);  // residual_of_equation_at_54 by V_4
+    slopes[0] = w.Bs_4_base_term * (2 * v.V[4]);  // residual_for_V_4 by V_4
   }
 };
 
@@ -390,8 +387,8 @@ struct EquationAt53_3 {
   static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
     // 1:lines)
-    w.residual_of_equation_at_53 = v.Pg[4] - w.load_Pd_4_term - (v.Pt[4] + v.Pt[6] + v.Pf[7] + v.Pf[8] + v.Pf[9]);
-    w.size_of_equation_at_53 =
+    w.residual_for_theta_4 = v.Pg[4] - w.load_Pd_4_term - (v.Pt[4] + v.Pt[6] + v.Pf[7] + v.Pf[8] + v.Pf[9]);
+    w.size_for_theta_4 =
         abs(v.Pg[4] - w.load_Pd_4_term) + abs(v.Pt[4]) + abs(v.Pt[6]) + abs(v.Pf[7]) + abs(v.Pf[8]) + abs(v.Pf[9]);
   }
 };
@@ -415,8 +412,7 @@ struct EquationAt53_4 {
   }
 };
 
-// After loop 1.
-// It runs Pg1, Qg (2 times), Qg_2 (2 times), Qg8, a plain sum and Losses.
+// After loop 1. It runs Pg1, Qg (2 times), Qg_2 (2 times), Qg8, a plain sum and Losses.
 
 struct Pg1 {
   template <class Real>

@@ -18,7 +18,7 @@ struct WrittenEquationAt53 : AsWritten {
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
     // 1:lines)
-    w.residual_of_equation_at_53_2 = v.Pg[8] - p.load * p.Pd[8] / p.base - v.Pt[14];
+    w.residual_of_equation_at_53 = v.Pg[8] - p.load * p.Pd[8] / p.base - v.Pt[14];
   }
 };
 
@@ -161,7 +161,7 @@ struct WrittenEquationAt53_4 : AsWritten {
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
     // 1:lines)
-    w.residual_of_equation_at_53_3 =
+    w.residual_of_equation_at_53_2 =
         v.Pg[4] - p.load * p.Pd[4] / p.base - (v.Pt[4] + v.Pt[6] + v.Pf[7] + v.Pf[8] + v.Pf[9]);
   }
 };
@@ -242,8 +242,8 @@ struct WrittenEquationAt54_4 : AsWritten {
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
     // Qt[k] else 0 for k in 1:lines)
-    w.residual_of_equation_at_54_2 = v.Qg[4] - p.load * p.Qd[4] / p.base + p.Bs[4] / p.base * square(v.V[4]) -
-                                     (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
+    w.residual_of_equation_at_54 = v.Qg[4] - p.load * p.Qd[4] / p.base + p.Bs[4] / p.base * square(v.V[4]) -
+                                   (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
   }
 
   template <class Real>
@@ -257,7 +257,7 @@ struct WrittenEquationAt54_5 : AsWritten {
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
     // Qt[k] else 0 for k in 1:lines)
-    w.residual_of_equation_at_54_3 = v.Qg[8] - p.load * p.Qd[8] / p.base + p.Bs[8] / p.base * square(v.V[8]) - v.Qt[14];
+    w.residual_of_equation_at_54_2 = v.Qg[8] - p.load * p.Qd[8] / p.base + p.Bs[8] / p.base * square(v.V[8]) - v.Qt[14];
   }
 
   template <class Real>

@@ -20,9 +20,9 @@ struct Work {
   Real residual_of_equation_at_96;
 };
 
-// What follows from the parameters.
-// It runs GivenBusPload (12 times), GivenBusQload (12 times), GivenBusPset (12 times), a plain sum (36 times),
-// GivenLineR (17 times), GivenLineX (17 times), GivenLineCharging (17 times), GivenLineG (17 times) and 1 more.
+// What follows from the parameters. It runs GivenBusPload (12 times), GivenBusQload (12 times), GivenBusPset (12
+// times), a plain sum (36 times), GivenLineR (17 times), GivenLineX (17 times), GivenLineCharging (17 times),
+// GivenLineG (17 times) and 1 more.
 
 struct GivenBusPload {
   template <class Real>
@@ -104,8 +104,7 @@ struct GivenLineB {
   }
 };
 
-// Before the first loop.
-// It runs Bus1BarVToBus10Pgen, a plain sum (18 times), BusBarP (11 times) and BusBarQ (9 times).
+// Before the first loop. It runs Bus1BarVToBus10Pgen, a plain sum (18 times), BusBarP (11 times) and BusBarQ (9 times).
 
 struct Bus1BarVToBus10Pgen {
   template <class Real>
@@ -201,9 +200,8 @@ struct LineAPToLineBQ {
   }
 };
 
-// After loop 1.
-// It runs a plain sum (5 times), TermOfEquationAt98 (11 times), LossesToLowestVoltage, Bus1Pgen, BusQgen (3 times) and
-// Bought.
+// After loop 1. It runs a plain sum (5 times), TermOfEquationAt98 (11 times), LossesToLowestVoltage, Bus1Pgen, BusQgen
+// (3 times) and Bought.
 
 struct TermOfEquationAt98 {
   template <class Real>

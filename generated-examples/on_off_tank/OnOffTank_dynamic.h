@@ -30,8 +30,7 @@ struct Work {
   Real watched_of_equation_at_14;
 };
 
-// The solution, formula by formula.
-// It runs FeedToDerH.
+// The solution, formula by formula. It runs FeedToDerH.
 
 struct FeedToDerH {
   template <class Real>

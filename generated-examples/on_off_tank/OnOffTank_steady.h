@@ -14,8 +14,7 @@ struct Work {
   Real watched_of_equation_at_14;
 };
 
-// The solution, formula by formula.
-// It runs H.
+// The solution, formula by formula. It runs H.
 
 struct H {
   template <class Real>

@@ -14,24 +14,23 @@ struct Work {
   Real residual_of_equation_at_23;
   Real residual_of_equation_at_24;
   Real residual_of_equation_at_25;
-  Real residual_of_equation_at_27_2;
-  Real tabled_2[3];
-  Real residual_of_equation_at_26_2;
-  Real tabled_3[1];
-  Real residual_of_equation_at_28_2;
-  Real residual_of_equation_at_29;
-  Real residual_of_equation_at_28;
-  Real residual_of_equation_at_26;
   Real residual_of_equation_at_27;
-  Real size_of_equation_at_28;
-  Real size_of_equation_at_26;
-  Real size_of_equation_at_27;
+  Real tabled_2[3];
+  Real residual_of_equation_at_26;
+  Real tabled_3[1];
+  Real residual_of_equation_at_28;
+  Real residual_of_equation_at_29;
+  Real residual_for_q3;
+  Real residual_for_q4;
+  Real residual_for_q5;
+  Real size_for_q3;
+  Real size_for_q4;
+  Real size_for_q5;
 };
 
 // Loop 1: Newton's method searches for q3, q4 and q5, until each residual is small beside its size.
-// It runs Q2ToEquationAt27.
 
-struct Q2ToEquationAt27 {
+struct Q3Loop {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // PipeBridge.mo:31  q2 = q4 + q5 + demand
@@ -51,17 +50,17 @@ struct Q2ToEquationAt27 {
     // PipeBridge.mo:29  hD = r7*q7*abs(q7)
     v.hD = p.r7 * v.q7 * abs(v.q7);
     // PipeBridge.mo:28  hC - hD = r6*q6*abs(q6)
-    const Real residual_of_equation_at_28_term = p.r6 * v.q6 * abs(v.q6);
-    w.residual_of_equation_at_28 = v.hC - v.hD - residual_of_equation_at_28_term;
-    w.size_of_equation_at_28 = abs(v.hC) + abs(v.hD) + abs(residual_of_equation_at_28_term);
+    const Real residual_for_q3_term = p.r6 * v.q6 * abs(v.q6);
+    w.residual_for_q3 = v.hC - v.hD - residual_for_q3_term;
+    w.size_for_q3 = abs(v.hC) + abs(v.hD) + abs(residual_for_q3_term);
     // PipeBridge.mo:26  hB - hC = r4*q4*abs(q4)
-    const Real residual_of_equation_at_26_term = p.r4 * v.q4 * abs(v.q4);
-    w.residual_of_equation_at_26 = v.hB - v.hC - residual_of_equation_at_26_term;
-    w.size_of_equation_at_26 = abs(v.hB) + abs(v.hC) + abs(residual_of_equation_at_26_term);
+    const Real residual_for_q4_term = p.r4 * v.q4 * abs(v.q4);
+    w.residual_for_q4 = v.hB - v.hC - residual_for_q4_term;
+    w.size_for_q4 = abs(v.hB) + abs(v.hC) + abs(residual_for_q4_term);
     // PipeBridge.mo:27  hB - hD = r5*q5*abs(q5)
-    const Real residual_of_equation_at_27_term = p.r5 * v.q5 * abs(v.q5);
-    w.residual_of_equation_at_27 = v.hB - v.hD - residual_of_equation_at_27_term;
-    w.size_of_equation_at_27 = abs(v.hB) + abs(v.hD) + abs(residual_of_equation_at_27_term);
+    const Real residual_for_q5_term = p.r5 * v.q5 * abs(v.q5);
+    w.residual_for_q5 = v.hB - v.hD - residual_for_q5_term;
+    w.size_for_q5 = abs(v.hB) + abs(v.hD) + abs(residual_for_q5_term);
   }
 
   template <class Real>
@@ -69,16 +68,16 @@ struct Q2ToEquationAt27 {
     const Real q1_term = p.r1 * 2 * abs(v.q1);
     const Real dhD_dq4 = p.r7 * 2 * abs(v.q7);
     const Real q6_term = p.r6 * 2 * abs(v.q6);
-    slopes[0] = -q1_term - dhD_dq4 - q6_term;  // residual_of_equation_at_28 by q4
-    slopes[1] = -q1_term - dhD_dq4;            // residual_of_equation_at_28 by q5
+    slopes[0] = -q1_term - dhD_dq4 - q6_term;  // residual_for_q3 by q4
+    slopes[1] = -q1_term - dhD_dq4;            // residual_for_q3 by q5
     const Real dhC_dq3 = -q1_term - p.r3 * 2 * abs(v.q3);
-    slopes[2] = dhC_dq3 - dhD_dq4 - q6_term;  // residual_of_equation_at_28 by q3
+    slopes[2] = dhC_dq3 - dhD_dq4 - q6_term;  // residual_for_q3 by q3
     const Real dhB_dq4 = -q1_term - p.r2 * 2 * abs(v.q2);
-    slopes[3] = dhB_dq4 + q1_term - p.r4 * 2 * abs(v.q4);  // residual_of_equation_at_26 by q4
-    slopes[4] = dhB_dq4 + q1_term;                         // residual_of_equation_at_26 by q5
-    slopes[5] = -q1_term - dhC_dq3;                        // residual_of_equation_at_26 by q3
-    slopes[6] = dhB_dq4 - dhD_dq4;                         // residual_of_equation_at_27 by q4
-    slopes[7] = slopes[6] - p.r5 * 2 * abs(v.q5);          // residual_of_equation_at_27 by q5
+    slopes[3] = dhB_dq4 + q1_term - p.r4 * 2 * abs(v.q4);  // residual_for_q4 by q4
+    slopes[4] = dhB_dq4 + q1_term;                         // residual_for_q4 by q5
+    slopes[5] = -q1_term - dhC_dq3;                        // residual_for_q4 by q3
+    slopes[6] = dhB_dq4 - dhD_dq4;                         // residual_for_q5 by q4
+    slopes[7] = slopes[6] - p.r5 * 2 * abs(v.q5);          // residual_for_q5 by q5
   }
 };
 

@@ -48,7 +48,7 @@ struct WrittenEquationAt27 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // PipeBridge.mo:27  hB - hD = r5*q5*abs(q5)
-    w.residual_of_equation_at_27_2 = v.hB - v.hD - p.r5 * v.q5 * abs(v.q5);
+    w.residual_of_equation_at_27 = v.hB - v.hD - p.r5 * v.q5 * abs(v.q5);
   }
 
   template <class Real>
@@ -61,7 +61,7 @@ struct WrittenEquationAt26 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // PipeBridge.mo:26  hB - hC = r4*q4*abs(q4)
-    w.residual_of_equation_at_26_2 = v.hB - v.hC - p.r4 * v.q4 * abs(v.q4);
+    w.residual_of_equation_at_26 = v.hB - v.hC - p.r4 * v.q4 * abs(v.q4);
   }
 
   template <class Real>
@@ -74,7 +74,7 @@ struct WrittenEquationAt28 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // PipeBridge.mo:28  hC - hD = r6*q6*abs(q6)
-    w.residual_of_equation_at_28_2 = v.hC - v.hD - p.r6 * v.q6 * abs(v.q6);
+    w.residual_of_equation_at_28 = v.hC - v.hD - p.r6 * v.q6 * abs(v.q6);
   }
 
   template <class Real>
@@ -98,6 +98,6 @@ struct WrittenEquationAt29 : AsWritten {
 
 /// The tables refer to a family by its place in this list.
 using All = Families<WrittenEquationAt23, WrittenEquationAt24, WrittenEquationAt25, WrittenEquationAt27,
-                     WrittenEquationAt26, WrittenEquationAt28, WrittenEquationAt29, Q2ToEquationAt27>;
+                     WrittenEquationAt26, WrittenEquationAt28, WrittenEquationAt29, Q3Loop>;
 
 }  // namespace settle::models::PipeBridge::steady

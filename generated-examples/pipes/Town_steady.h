@@ -11,8 +11,8 @@ namespace settle::models::Town::steady {
 template <class Real>
 struct Work {};
 
-// What follows from the parameters.
-// It runs a plain sum (33 times), GivenNodeDemand (20 times) and GivenTerm (32 times).
+// What follows from the parameters. It runs a plain sum (33 times), GivenNodeDemand (20 times) and GivenTerm (32
+// times).
 
 struct GivenNodeDemand {
   template <class Real>
@@ -33,8 +33,7 @@ struct GivenTerm {
   }
 };
 
-// Before the first loop.
-// It runs WorksPortHToTowerPortH and a plain sum (20 times).
+// Before the first loop. It runs WorksPortHToTowerPortH and a plain sum (20 times).
 
 struct WorksPortHToTowerPortH {
   template <class Real>

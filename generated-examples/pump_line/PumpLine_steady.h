@@ -14,18 +14,17 @@ struct Work {
   Real residual_of_equation_at_12;
   Real tabled_2[1];
   Real residual_of_equation_at_11;
-  Real residual_of_equation_at_9_2;
   Real residual_of_equation_at_9;
-  Real size_of_equation_at_9;
+  Real residual_for_q;
+  Real size_for_q;
   Real tabled_3[1];
   Real pow_q;
   Real sqrt_valve;
 };
 
 // Loop 1: Newton's method searches for q, until each residual is small beside its size.
-// It runs PipeToEquationAt9.
 
-struct PipeToEquationAt9 {
+struct QLoop {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // PumpLine.mo:11  pipe = R*q^1.85
@@ -37,15 +36,15 @@ struct PipeToEquationAt9 {
     v.valve = v.pump - v.pipe;
     // PumpLine.mo:9  q = Kv*sqrt(valve)
     w.sqrt_valve = sqrt(v.valve);
-    w.residual_of_equation_at_9 = v.q - p.Kv * w.sqrt_valve;
-    w.size_of_equation_at_9 = abs(v.q) + abs(p.Kv * w.sqrt_valve);
+    w.residual_for_q = v.q - p.Kv * w.sqrt_valve;
+    w.size_for_q = abs(v.q) + abs(p.Kv * w.sqrt_valve);
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w, Real* slopes) {
-    slopes[0] = 1 - p.Kv * (1 / (2 * w.sqrt_valve)) *
-                        (-p.droop * (2 * v.q) -
-                         p.R * (1.85 * select(equal(v.q, 0), 0, w.pow_q / v.q)));  // residual_of_equation_at_9 by q
+    slopes[0] =
+        1 - p.Kv * (1 / (2 * w.sqrt_valve)) *
+                (-p.droop * (2 * v.q) - p.R * (1.85 * select(equal(v.q, 0), 0, w.pow_q / v.q)));  // residual_for_q by q
   }
 };
 

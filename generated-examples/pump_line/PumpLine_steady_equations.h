@@ -35,7 +35,7 @@ struct WrittenEquationAt9 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // PumpLine.mo:9  q = Kv*sqrt(valve)
-    w.residual_of_equation_at_9_2 = v.q - p.Kv * sqrt(v.valve);
+    w.residual_of_equation_at_9 = v.q - p.Kv * sqrt(v.valve);
   }
 
   template <class Real>
@@ -45,6 +45,6 @@ struct WrittenEquationAt9 : AsWritten {
 };
 
 /// The tables refer to a family by its place in this list.
-using All = Families<WrittenEquationAt12, WrittenEquationAt11, WrittenEquationAt9, PipeToEquationAt9>;
+using All = Families<WrittenEquationAt12, WrittenEquationAt11, WrittenEquationAt9, QLoop>;
 
 }  // namespace settle::models::PumpLine::steady

@@ -12,12 +12,12 @@ template <class Real>
 struct Work {
   Real tabled[5];
   Real residual_of_equation_at_10;
-  Real residual_of_equation_at_13_2;
-  Real residual_of_equation_at_12_2;
   Real residual_of_equation_at_13;
   Real residual_of_equation_at_12;
-  Real size_of_equation_at_13;
-  Real size_of_equation_at_12;
+  Real residual_for_Ca;
+  Real residual_for_T;
+  Real size_for_Ca;
+  Real size_for_T;
   Real tabled_2[1];
   Real watched_of_equation_at_14;
   Real tabled_3[5];
@@ -27,9 +27,8 @@ struct Work {
 };
 
 // Loop 1: Newton's method searches for Ca and T, until each residual is small beside its size.
-// It runs RateToEquationAt13.
 
-struct RateToEquationAt13 {
+struct CaLoop {
   template <class Real>
   static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
     w.per_tau = 1 / p.tau;
@@ -42,21 +41,21 @@ struct RateToEquationAt13 {
     w.exp_E_T = exp(-p.E * w.per_T);
     v.rate = p.k0 * w.exp_E_T * v.Ca;
     // Reactor.mo:12  der(Ca) = (Cai - Ca)/tau - rate
-    const Real residual_of_equation_at_12_term = (p.Cai - v.Ca) * w.per_tau;
-    w.residual_of_equation_at_12 = -(residual_of_equation_at_12_term - v.rate);
-    w.size_of_equation_at_12 = abs(residual_of_equation_at_12_term) + abs(v.rate);
+    const Real residual_for_T_term = (p.Cai - v.Ca) * w.per_tau;
+    w.residual_for_T = -(residual_for_T_term - v.rate);
+    w.size_for_T = abs(residual_for_T_term) + abs(v.rate);
     // Reactor.mo:13  der(T) = (Ti - T)/tau - dH*rate
-    const Real residual_of_equation_at_13_term = (p.Ti - v.T) * w.per_tau;
-    w.residual_of_equation_at_13 = -(residual_of_equation_at_13_term - p.dH * v.rate);
-    w.size_of_equation_at_13 = abs(residual_of_equation_at_13_term) + abs(p.dH * v.rate);
+    const Real residual_for_Ca_term = (p.Ti - v.T) * w.per_tau;
+    w.residual_for_Ca = -(residual_for_Ca_term - p.dH * v.rate);
+    w.size_for_Ca = abs(residual_for_Ca_term) + abs(p.dH * v.rate);
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w, Real* slopes) {
-    slopes[0] = p.k0 * (w.exp_E_T * (p.E * w.per_T * w.per_T)) * v.Ca;  // residual_of_equation_at_12 by T
-    slopes[1] = w.per_tau + p.k0 * w.exp_E_T;                           // residual_of_equation_at_12 by Ca
-    slopes[2] = w.per_tau + p.dH * slopes[0];                           // residual_of_equation_at_13 by T
-    slopes[3] = p.dH * (p.k0 * w.exp_E_T);                              // residual_of_equation_at_13 by Ca
+    slopes[0] = p.k0 * (w.exp_E_T * (p.E * w.per_T * w.per_T)) * v.Ca;  // residual_for_T by T
+    slopes[1] = w.per_tau + p.k0 * w.exp_E_T;                           // residual_for_T by Ca
+    slopes[2] = w.per_tau + p.dH * slopes[0];                           // residual_for_Ca by T
+    slopes[3] = p.dH * (p.k0 * w.exp_E_T);                              // residual_for_Ca by Ca
   }
 };
 

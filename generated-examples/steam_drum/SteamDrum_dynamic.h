@@ -26,8 +26,7 @@ struct Work {
   Real loopFlow_cp_term;
 };
 
-// The solution, formula by formula.
-// It runs PToDerT.
+// The solution, formula by formula. It runs PToDerT.
 
 struct PToDerT {
   template <class Real>

@@ -15,20 +15,19 @@ struct Work {
   Real residual_of_equation_at_25;
   Real residual_of_equation_at_22;
   Real residual_of_equation_at_23;
-  Real residual_of_equation_at_27_2;
+  Real residual_of_equation_at_27;
   Real tabled_2[2];
   Real residual_of_equation_at_24;
-  Real residual_of_equation_at_27;
-  Real size_of_equation_at_27;
+  Real residual_for_T;
+  Real size_for_T;
   Real tabled_3[6];
   Real loopFlow_cp_term;
   Real T_term;
 };
 
 // Loop 1: Newton's method searches for T, until each residual is small beside its size.
-// It runs PToEquationAt27.
 
-struct PToEquationAt27 {
+struct TLoop {
   template <class Real>
   static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
     w.loopFlow_cp_term = p.loopFlow * p.cp * (1 - exp(-p.UA / (p.loopFlow * p.cp)));
@@ -46,10 +45,10 @@ struct PToEquationAt27 {
     // SteamDrum.mo:25  steam = valve*p
     v.feed = p.valve * v.p;
     // SteamDrum.mo:27  heatCapacity*der(T) = Q - feed*cp*(T - Tfeed) - steam*(2900 - 4.8*T)
-    const Real residual_of_equation_at_27_term = v.feed * p.cp * (v.T - v.Tfeed);
-    const Real residual_of_equation_at_27_term_2 = v.feed * (2900 - 4.8 * v.T);
-    w.residual_of_equation_at_27 = -(v.Q - residual_of_equation_at_27_term - residual_of_equation_at_27_term_2);
-    w.size_of_equation_at_27 = abs(v.Q) + abs(residual_of_equation_at_27_term) + abs(residual_of_equation_at_27_term_2);
+    const Real residual_for_T_term = v.feed * p.cp * (v.T - v.Tfeed);
+    const Real residual_for_T_term_2 = v.feed * (2900 - 4.8 * v.T);
+    w.residual_for_T = -(v.Q - residual_for_T_term - residual_for_T_term_2);
+    w.size_for_T = abs(v.Q) + abs(residual_for_T_term) + abs(residual_for_T_term_2);
   }
 
   template <class Real>
@@ -57,12 +56,11 @@ struct PToEquationAt27 {
     slopes[0] =
         w.loopFlow_cp_term -
         (-p.cp * (v.T - v.Tfeed) - (2900 - 4.8 * v.T)) * (p.valve * (4 * pow<3, Real>(w.T_term) * (1.0 / 100))) -
-        (-v.feed * p.cp - v.feed * -4.8) - v.feed * p.cp * p.preheat;  // residual_of_equation_at_27 by T
+        (-v.feed * p.cp - v.feed * -4.8) - v.feed * p.cp * p.preheat;  // residual_for_T by T
   }
 };
 
-// After loop 1.
-// It runs Level.
+// After loop 1. It runs Level.
 
 struct Level {
   template <class Real>

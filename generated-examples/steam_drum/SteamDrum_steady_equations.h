@@ -67,7 +67,7 @@ struct WrittenEquationAt27 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // SteamDrum.mo:27  heatCapacity*der(T) = Q - feed*cp*(T - Tfeed) - steam*(2900 - 4.8*T)
-    w.residual_of_equation_at_27_2 = -(v.Q - v.feed * p.cp * (v.T - v.Tfeed) - v.feed * (2900 - 4.8 * v.T));
+    w.residual_of_equation_at_27 = -(v.Q - v.feed * p.cp * (v.T - v.Tfeed) - v.feed * (2900 - 4.8 * v.T));
   }
 
   template <class Real>
@@ -93,6 +93,6 @@ struct WrittenEquationAt24 : AsWritten {
 
 /// The tables refer to a family by its place in this list.
 using All = Families<WrittenEquationAt21, WrittenEquationAt25, WrittenEquationAt22, WrittenEquationAt23,
-                     WrittenEquationAt27, WrittenEquationAt24, PToEquationAt27, Level>;
+                     WrittenEquationAt27, WrittenEquationAt24, TLoop, Level>;
 
 }  // namespace settle::models::SteamDrum::steady
