@@ -34,7 +34,7 @@ std::string head_of_for(const std::string& name, const Counter& counter) {
 std::optional<Counter> int_counter_of(const WhileLoop& loop) {
   const std::optional<Counter> counter = counter_of(loop);
   const bool fits = counter && std::max({std::abs(counter->first), std::abs(counter->last), std::abs(counter->step)}) <=
-                                   most_loop_passes / 2;
+                                   most_loop_passes / 2.0;
   return fits ? counter : std::nullopt;
 }
 
@@ -43,6 +43,7 @@ std::optional<Counter> int_counter_of(const WhileLoop& loop) {
 std::vector<std::string> result_members(const FunctionDefinition& definition) {
   Identifiers identifiers;
   std::vector<std::string> members;
+  members.reserve(definition.result_names.size());
   for (const std::string& name : definition.result_names) members.push_back(identifiers.add(name));
   return members;
 }

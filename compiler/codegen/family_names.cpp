@@ -130,7 +130,7 @@ class FamilyNamer {
 
   [[nodiscard]] std::string subject_of(const Statement& statement, bool has_subscripts) const {
     const bool has_subject = statement.subject.exists() && statement.purpose != Purpose::residual;
-    const std::string word = has_subject ? word_for_atom(statement.subject, has_subscripts) : "";
+    std::string word = has_subject ? word_for_atom(statement.subject, has_subscripts) : "";
     if (!word.empty()) return word;
     if (statement.origin < Statement::no_origin) {
       return concat("declaration_at_", model_.declarations[declaration_in(statement.origin)].place.line);
@@ -169,6 +169,13 @@ class FamilyNamer {
     }
     const Expr meaning = shared_slot(k) == no_slot ? argument.example : slots_.meaning_of(shared_slot(k));
     if (!meaning.exists()) return argument.is_fixed ? "number" : "term";
+    // A reduction over an array.
+    constexpr std::size_t most_atoms_in_a_formula = 8;
+    if (const std::vector<Expr> atoms = atoms_in(meaning); atoms.size() > most_atoms_in_a_formula) {
+      const Op op = meaning.op();
+      return concat(op == Op::min ? "min" : op == Op::max ? "max" : "total", "_of_", word_for_atom(atoms[0], false));
+    }
+    if (meaning.op() == Op::symbol && meaning.index() < 0) return "earlier_term";
     const LeafNamer name_leaf = [&](Expr leaf) { return is_atom(leaf) ? word_for_atom(leaf, !is_column(k)) : ""; };
     return shortened(name_for_part(meaning, "", name_leaf));
   }

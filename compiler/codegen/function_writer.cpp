@@ -52,6 +52,7 @@ std::string write_function(const FunctionDefinition& definition, const std::stri
 
   std::string text;
   std::vector<std::string> results;
+  results.reserve(definition.results.size());
   for (const Expr result : definition.results) results.push_back(body.formula(result));
   if (!result_type.empty()) {
     const std::vector<std::string> members = result_members(definition);

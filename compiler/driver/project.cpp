@@ -105,6 +105,7 @@ std::vector<GeneratedFile> model_files(const Library& library) {
   const auto lies_outside = [&](const fs::path& path) { return *path.lexically_relative(root).begin() == ".."; };
   while (std::ranges::any_of(paths, lies_outside)) root = root.parent_path();
   std::vector<GeneratedFile> files;
+  files.reserve(paths.size());
   for (const fs::path& path : paths) files.push_back({"model" / path.lexically_relative(root), read_file(path)});
   return files;
 }

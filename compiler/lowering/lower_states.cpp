@@ -109,6 +109,7 @@ void lower_states(ProgramBuilder& builder, const DynamicSystem& dynamic, Dynamic
 
   const std::vector<Expr> slopes = constraint_slopes(dynamic, lowered.constraints.entries);
   std::vector<int> origins;
+  origins.reserve(lowered.constraints.entries.size());
   for (const ConstraintSlopes::Entry& entry : lowered.constraints.entries) {
     origins.push_back(dynamic.written.equations[entry.equation].origin);
   }
@@ -153,6 +154,7 @@ InitialSet lower_first_instant(ProgramBuilder& builder, const DynamicSystem& dyn
 
   std::vector<Expr> formulas;
   Rewriter at_start = initial_rewriter(model, dynamic);
+  formulas.reserve(dynamic.memories.size());
   for (const Memory& memory : dynamic.memories) formulas.push_back(at_start(memory.atom));
   first.memories = builder.add_formulas(std::exchange(formulas, {}), {}, Provider::interpreter);
   for (const Equation& equation : initial.surplus) {

@@ -60,6 +60,7 @@ std::string stage_text(const FlatModel& model, const SortedSystem& sorted) {
   std::string text;
   for (const EquationSystem& block : sorted.blocks) text += stage_text(model, block);
   std::vector<Equation> aliases;
+  aliases.reserve(sorted.aliases.size());
   for (const Alias& alias : sorted.aliases) aliases.push_back({alias.unknown.atom, alias.value, alias.origin});
   return aliases.empty() ? text : concat(text, "aliases\n", equations_text(model, aliases));
 }

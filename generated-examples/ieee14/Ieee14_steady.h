@@ -21,7 +21,7 @@ struct Work {
   Real tabled_5[32];
   Real residual_of_equation_at_54_2;
   Real residual_of_equation_at_67;
-  Real Pf_1_Pf_2_term;
+  Real total_of_Pf;
   Real residual_for_V_4;
   Real tabled_6[10];
   Real residual_for_theta_4;
@@ -485,7 +485,7 @@ struct Losses {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:67  losses = base*(sum(Pf) + sum(Pt))
-    v.losses = p.base * w.Pf_1_Pf_2_term;
+    v.losses = p.base * w.total_of_Pf;
   }
 };
 

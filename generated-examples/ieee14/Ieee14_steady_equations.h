@@ -270,12 +270,12 @@ struct WrittenEquationAt67 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:67  losses = base*(sum(Pf) + sum(Pt))
-    w.residual_of_equation_at_67 = v.losses - p.base * w.Pf_1_Pf_2_term;
+    w.residual_of_equation_at_67 = v.losses - p.base * w.total_of_Pf;
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Real* slopes) {
-    slopes[0] = p.base;  // minus residual_of_equation_at_67 by Pf_1_Pf_2_term
+    slopes[0] = p.base;  // minus residual_of_equation_at_67 by total_of_Pf
   }
 };
 

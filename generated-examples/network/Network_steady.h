@@ -12,10 +12,10 @@ template <class Real>
 struct Work {
   Real tabled[155];
   Real residual_of_equation_at_97;
-  Real line_1_a_P_line_1_b_P_term;
+  Real total_of_line_a_P;
   Real residual_of_equation_at_98;
-  Real tabled_2[10];
-  Real min_bus_1_bar_V_bus_2_bar_V;
+  Real tabled_2[11];
+  Real min_of_bus_bar_V;
   Real tabled_3[2];
   Real residual_of_equation_at_96;
 };
@@ -200,26 +200,24 @@ struct LineAPToLineBQ {
   }
 };
 
-// After loop 1. It runs a plain sum (5 times), TermOfEquationAt98 (11 times), LossesToLowestVoltage, Bus1Pgen, BusQgen
-// (3 times) and Bought.
+// After loop 1. It runs a plain sum (6 times), Losses, TermOfEquationAt98 (11 times), Bus1Pgen, BusQgen (3 times) and
+// LowestVoltageToBought.
+
+struct Losses {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
+    // Network.mo:97  losses = Sbase*sum(line[k].a.P + line[k].b.P for k in 1:lines)
+    v.losses = p.Sbase * w.total_of_line_a_P;
+  }
+};
 
 struct TermOfEquationAt98 {
   template <class Real>
   static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 3> instances) {
-    for (auto [term, bar_V_before, bar_V] : instances) {
+    for (auto [term, earlier_term, bar_V] : instances) {
       // Network.mo:98  lowestVoltage = min(bus[k].bar.V for k in 1:buses)
-      term = min(bar_V_before, bar_V);
+      term = min(earlier_term, bar_V);
     }
-  }
-};
-
-struct LossesToLowestVoltage {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Network.mo:97  losses = Sbase*sum(line[k].a.P + line[k].b.P for k in 1:lines)
-    v.losses = p.Sbase * w.line_1_a_P_line_1_b_P_term;
-    // Network.mo:98  lowestVoltage = min(bus[k].bar.V for k in 1:buses)
-    v.lowestVoltage = w.min_bus_1_bar_V_bus_2_bar_V;
   }
 };
 
@@ -241,9 +239,11 @@ struct BusQgen {
   }
 };
 
-struct Bought {
+struct LowestVoltageToBought {
   template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
+  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
+    // Network.mo:98  lowestVoltage = min(bus[k].bar.V for k in 1:buses)
+    v.lowestVoltage = w.min_of_bus_bar_V;
     // Network.mo:96  bought = Sbase*bus[1].Pgen
     v.bought = p.Sbase * v.bus[1].Pgen;
   }

@@ -135,30 +135,30 @@ struct WrittenEquationAt97 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Network.mo:97  losses = Sbase*sum(line[k].a.P + line[k].b.P for k in 1:lines)
-    w.residual_of_equation_at_97 = v.losses - p.Sbase * w.line_1_a_P_line_1_b_P_term;
+    w.residual_of_equation_at_97 = v.losses - p.Sbase * w.total_of_line_a_P;
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Real* slopes) {
-    slopes[0] = p.Sbase;  // minus residual_of_equation_at_97 by line_1_a_P_line_1_b_P_term
+    slopes[0] = p.Sbase;  // minus residual_of_equation_at_97 by total_of_line_a_P
   }
 };
 
 struct WrittenTermOfEquationAt98 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 3> instances) {
-    for (auto [term, bar_V_before, bar_V] : instances) {
+    for (auto [term, earlier_term, bar_V] : instances) {
       // Network.mo:98  lowestVoltage = min(bus[k].bar.V for k in 1:buses)
-      term = min(bar_V_before, bar_V);
+      term = min(earlier_term, bar_V);
     }
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 3> instances,
                      Real* slopes) {
-    for (auto [term, bar_V_before, bar_V] : instances) {
-      slopes[0] = select(bar_V_before < bar_V, 1, 0);  // term by bar_V_before
-      slopes[1] = select(bar_V_before < bar_V, 0, 1);  // term by bar_V
+    for (auto [term, earlier_term, bar_V] : instances) {
+      slopes[0] = select(earlier_term < bar_V, 1, 0);  // term by earlier_term
+      slopes[1] = select(earlier_term < bar_V, 0, 1);  // term by bar_V
       slopes += 2;
     }
   }
@@ -168,7 +168,7 @@ struct WrittenEquationAt98 : AsWritten {
   template <class Real>
   static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
     // Network.mo:98  lowestVoltage = min(bus[k].bar.V for k in 1:buses)
-    w.residual_of_equation_at_98 = v.lowestVoltage - w.min_bus_1_bar_V_bus_2_bar_V;
+    w.residual_of_equation_at_98 = v.lowestVoltage - w.min_of_bus_bar_V;
   }
 };
 
@@ -190,7 +190,7 @@ using All =
     Families<WrittenEquationAt25, WrittenEquationAt26, WrittenEquationAt32, WrittenEquationAt52, WrittenEquationAt49,
              WrittenEquationAt50, WrittenEquationAt51, WrittenEquationAt97, WrittenTermOfEquationAt98,
              WrittenEquationAt98, WrittenEquationAt96, BusBarP, BusBarQ, Bus1BarVToBus10Pgen, LineAPToLineBQ,
-             TermOfEquationAt98, Bus1Pgen, BusQgen, LossesToLowestVoltage, Bought, GivenBusPload, GivenBusQload,
+             TermOfEquationAt98, Bus1Pgen, BusQgen, Losses, LowestVoltageToBought, GivenBusPload, GivenBusQload,
              GivenBusPset, GivenLineR, GivenLineX, GivenLineCharging, GivenLineG, GivenLineB>;
 
 }  // namespace settle::models::Network::steady

@@ -60,6 +60,7 @@ class Scheduler {
   /// Finds each item's users, and its depth.
   void link() {
     std::vector<std::pair<Slot, int>> writers;
+    writers.reserve(std::ssize(items_));
     for (int k = 0; k < std::ssize(items_); ++k) writers.emplace_back(items_[k].statement.target, k);
     std::ranges::sort(writers);
     std::vector<std::pair<int, int>> arcs;

@@ -102,7 +102,9 @@ Expr StatementList::unfolded(Expr fold, int origin) {
     for (const Expr step : steps) terms.push_back(step[1]);
     return Graph::current().intern(Op::sum, terms, 0, 0);
   }
-  Expr so_far = steps.front()[0];
+  const Slot first = slots_.add();
+  add({first, steps.front()[0], origin, Statement::Purpose::part}, true);
+  Expr so_far = SlotTable::atom_for(first);
   for (const Expr step : steps) {
     const Slot slot = slots_.own_slot(step);
     add({slot, apply(fold.op(), {so_far, step[1]}), origin, Statement::Purpose::part}, true);

@@ -38,6 +38,7 @@ class PartFactors {
     std::vector<double> entries;
     for (const int k : numbers) entries.push_back(slopes_[k]);
     std::vector<double> scales;
+    scales.reserve(part.columns.size());
     for (const int k : part.columns) scales.push_back(std::isnormal(values_[k]) ? std::abs(values_[k]) : 1);
     Lu& lu = factors_.emplace_back(patterns_.emplace_back(std::move(pattern)));
     if (lu.factor(entries, scales)) part.invert = [&lu](std::span<double> b) { lu.solve(b); };

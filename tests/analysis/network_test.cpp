@@ -130,6 +130,7 @@ TEST_CASE_METHOD(TornNetwork, "A large grid searches for angles and load voltage
 TEST_CASE_METHOD(TornNetwork, "The instances of a line stand together, and a node's balance goes with its potential") {
   tear(ring_grid(200));
   std::vector<int> origins;
+  origins.reserve(loop.steps.size());
   for (const Step& step : loop.steps) origins.push_back(std::get<Assignment>(step).equation.origin);
   origins.erase(std::unique(origins.begin(), origins.end()), origins.end());
   CHECK(origins.size() == assignments().size());
