@@ -1,6 +1,7 @@
 // Part of runtime/steady/rung.h
 #include "runtime/steady/search.h"
 #include "runtime/steady/torn_system.h"
+#include "runtime/steady/trust_region.h"
 
 namespace settle {
 namespace {
@@ -11,14 +12,15 @@ class TornRung final : public Rung {
 
   bool climb(Block& block) override {
     torn_.load(block);
-    const auto search_by = [&](LoopMethod method) {
-      set_to_start(torn_.equations().domains(), tears_);
-      return search(torn_.equations(), method, tears_, [&](std::span<double> tears, bool arrived) {
-        return arrived && offer_tears(block, tears, arrived);
-      });
+    Subsystem& equations = torn_.equations();
+    const auto offer = [&](std::span<double> tears, bool arrived) {
+      return arrived && offer_tears(block, tears, arrived);
     };
+    set_to_start(equations.domains(), tears_);
+    if (search(equations, block.method(), tears_, offer)) return true;
     // In a hurry this stands in for the untorn rung.
-    return search_by(block.method()) || (block.is_hurried() && search_by(LoopMethod::trust_region));
+    set_to_start(equations.domains(), tears_);
+    return block.is_hurried() && offer(tears_, trust_region(equations, tears_));
   }
 
  private:
