@@ -10,8 +10,28 @@ namespace {
 
 Identifiers with_the_vocabulary() {
   Identifiers identifiers;
-  for (const char* word : {"Passes", "Instances", "Families", "AsWritten", "All", "call_c", "instances", "slopes",
-                           "pow", "select", "equal", "steady", "dynamic", "declare", "tables", "Model"}) {
+  for (const char* word : {"Passes",
+                           "Instances",
+                           "Families",
+                           "AsWritten",
+                           "All",
+                           "call_c",
+                           "instances",
+                           "slopes",
+                           "pow",
+                           "select",
+                           "equal",
+                           "steady",
+                           "dynamic",
+                           "declare",
+                           "tables",
+                           "Model",
+                           "ModelRecorder",
+                           "read_equations",
+                           "read_steady_program",
+                           "read_dynamic_program",
+                           "steady_code",
+                           "dynamic_code"}) {
     identifiers.add(word);
   }
   for (auto op = Op::square; op <= Op::max; op = static_cast<Op>(static_cast<int>(op) + 1))

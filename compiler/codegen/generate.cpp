@@ -59,6 +59,12 @@ bool can_move(const FlatModel& model) {
   return changes_in_time(model) || std::ranges::count(model.declarations, Role::input, &Declaration::role) > 0;
 }
 
+/// A model's namespace would hide a type of the runtime that has its name.
+std::string unhiding(const std::string& name) {
+  constexpr std::array<std::string_view, 5> types{"AsWritten", "Families", "Instances", "ModelRecorder", "Passes"};
+  return std::ranges::count(types, name) == 0 ? "" : concat("using ::settle::", name, ";\n\n");
+}
+
 class SimulatorWriter {
  public:
   SimulatorWriter(const FlatModel& model, const CodeOptions& options)
@@ -84,7 +90,8 @@ class SimulatorWriter {
 
     const SymbolStructs symbols = lay_out_symbols(model_);
     add_header(".h", concat("#include \"runtime/program/code.h\"\n\nnamespace settle {\nclass ModelRecorder;\n}\n",
-                            in_scope(symbols.definitions + "\n/// Gives the model's tables and code to the engines.\n" +
+                            in_scope(unhiding(code_.identifier) + symbols.definitions +
+                                     "\n/// Gives the model's tables and code to the engines.\n" +
                                      "void declare(ModelRecorder& model);\n")));
     std::vector<Expr> formulas;
     for (const LoweredPart& part : parts) add_generated_formulas(part.program, part.source, formulas);
@@ -158,7 +165,8 @@ class SimulatorWriter {
 
   void add_declaration(const std::string& base) {
     if (options_.verbs.needs_equations()) {
-      declarations_ += "model.equations = {read_equations, tables::equations};\nmodel.provers = &api::provers;\n";
+      declarations_ +=
+          "model.equations = {read_equations, tables::equations};\nmodel.provers = &::settle::api::provers;\n";
     }
     if (model_.c_entry_count > 0) {
       std::vector<std::string> wrappers;

@@ -184,8 +184,8 @@ std::string TableWriter::as_cpp(std::string_view name) const {
   const auto real_literal = [](double real) { return real == 0 && std::signbit(real) ? "-0.0" : number_literal(real); };
   return concat(array_of(concat("int ", name, "_numbers"), packed_numbers(), [](int n) { return std::to_string(n); }),
                 array_of(concat("double ", name, "_reals"), reals_, real_literal),
-                array_of(concat("const char* ", name, "_texts"), texts_, string_literal), "constexpr Tables ", name,
-                "{", name, "_numbers, ", name, "_reals, ", name, "_texts};\n");
+                array_of(concat("const char* ", name, "_texts"), texts_, string_literal), "constexpr ::settle::Tables ",
+                name, "{", name, "_numbers, ", name, "_reals, ", name, "_texts};\n");
 }
 
 }  // namespace settle

@@ -25,7 +25,7 @@ constexpr const char* outline_texts[] = {
     "M*der(x[i]) = L*(x[i + 1] - x[i]) + V*(y[i - 1] - y[i])", "M*der(x[N + 1]) = V*y[N] - (L + D)*x[N + 1]",
     "a conserved total keeps its start value", "N", "feed", "alpha", "F", "z", "L", "V", "M", "D", "B", "x[]", "y[]",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 553, 0, 1, 0, 0, 0, 1, 1, 0, -28, 4, 144, 1, 0, 3, 0, 0, 1, 9, 0, 23, 0, 0, 2, 10, 11, 0, 1, 10, 0, 1, 0, 4,
@@ -52,7 +52,7 @@ constexpr double equations_reals[] = {
     40, 4, 21, 1.5, 1, 0.5, 2.70629, 3.20629, 30, 2, 0,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     19, 0, 468, 13, 91, 92, 0, 93, 1, 2, 3, 4, 5, 6, 7, 95, 98, 13, 0, 1, -10, 1, 21, 6, 91, 92, 24, 1, 4, 1, 0, 0, 0,
@@ -221,7 +221,7 @@ constexpr const char* steady_texts[] = {
     "M*der(x[i]) = L*(x[i + 1] - x[i]) + V*(y[i - 1] - y[i])", "M*der(x[N + 1]) = V*y[N] - (L + D)*x[N + 1]",
     "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     19, 0, 350, 13, 91, 92, 0, 93, 1, 2, 3, 4, 5, 6, 7, 99, 102, 13, 0, 1, -10, 1, 21, 6, 91, 92, 17, 1, 4, 1, 0, 0, 0,
@@ -293,7 +293,7 @@ constexpr const char* dynamic_texts[] = {
     "x[35] = its start value", "x[36] = its start value", "x[37] = its start value", "x[38] = its start value",
     "x[39] = its start value", "x[40] = its start value", "x[41] = its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

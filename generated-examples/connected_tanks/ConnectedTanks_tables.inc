@@ -16,7 +16,7 @@ constexpr const char* outline_texts[] = {
     "ConnectedTanks.mo", "", "Inflow", "From the first tank to the second", "f = c1*(h1 - h2)", "der(h1) = f1 - f",
     "der(h2) = f - c2*h2", "a conserved total keeps its start value", "c1", "c2", "f1", "h1", "h2", "f",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     155, 0, 25, 0, 1, 0, 0, 0, 1, 1, 0, 20, 3, 2, 2, 1, 2, 0, 1, 3, 0, 23, 5, 4, 2, 3, 4, 0, 1, 5, 0, 13, 0, 0, 4, 5, 1,
@@ -29,7 +29,7 @@ constexpr double equations_reals[] = {
     0.2, 0.3, 0.5, 2, 0.25, 1, 0.1, 0.30000000000000004, 0.15000000000000002, 0,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     12, 0, 18, 6, 6, 7, 0, 1, 2, 8, 6, 0, 1, -6, 1, 17, 6, 1, 3, 1, 0, 0, 0, 0, 0, 0, 0, 2, 1, 2, 1, 0, 0, -9, 1, 82, 2,
@@ -57,7 +57,7 @@ constexpr const char* steady_texts[] = {
     "ConnectedTanks.mo", "f = c1*(h1 - h2)", "der(h1) = f1 - f", "der(h2) = f - c2*h2",
     "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     12, 0, 24, 6, 6, 7, 0, 1, 2, 12, 6, 0, 1, -6, 1, 67, 6, 0, 0, 0, 5, 18, 5, 0, 3, 4, 0, 0, 0, 0, 0, 0, 4, 1, 2, 3, 4,
@@ -85,7 +85,7 @@ constexpr const char* dynamic_texts[] = {
     "ConnectedTanks.mo", "f = c1*(h1 - h2)", "der(h1) = f1 - f", "der(h2) = f - c2*h2",
     "a conserved total keeps its start value", "h1 = its start value", "h2 = its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

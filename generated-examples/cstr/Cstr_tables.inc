@@ -18,7 +18,7 @@ constexpr const char* outline_texts[] = {
     "der(Ca) = (Cai - Ca)/tau - rate", "der(T) = (Ti - T)/tau - dH*rate", "a conserved total keeps its start value",
     "Cai", "Ti", "tau", "k0", "E", "dH", "Ca", "T", "rate",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 36, 0, 1, 0, 0, 0, 1, 1, 0, -16, 4, 15, 1, 0, 0, 0, 0, 1, 6, 0, 0, 1, 7, 0, 1, 0, 1, -9, 12, -12, 4, 118, 1,
@@ -32,7 +32,7 @@ constexpr double equations_reals[] = {
     1000, 303, 60, 1.2e+09, 8750, -0.1, 0, 2000, 250, 600, 100, 1, 10,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     13, 0, 38, 16, 9, 10, 0, 1, 2, 3, 4, 5, 11, 12, -6, 1, 3, 16, 0, 1, -8, 1, 471, 2, 10, 11, 12, 13, 14, 9, 10, 9, 0,
@@ -96,7 +96,7 @@ constexpr const char* steady_texts[] = {
     "Cstr.mo", "rate = k0*exp(-E/T)*Ca", "der(Ca) = (Cai - Ca)/tau - rate", "der(T) = (Ti - T)/tau - dH*rate",
     "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     22, 0, 34, 16, 9, 10, 0, 1, 2, 3, 4, 5, 15, 16, 17, 20, 21, 22, 25, 26, 16, 0, 1, -8, 1, 204, 2, 10, 11, 12, 13, 14,
@@ -126,7 +126,7 @@ constexpr const char* dynamic_texts[] = {
     "Cstr.mo", "rate = k0*exp(-E/T)*Ca", "der(Ca) = (Cai - Ca)/tau - rate", "der(T) = (Ti - T)/tau - dH*rate",
     "a conserved total keeps its start value", "Ca = its start value", "T = its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

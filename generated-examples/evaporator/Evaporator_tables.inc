@@ -69,7 +69,7 @@ constexpr const char* outline_texts[] = {
     "hLiq1", "hfg1", "hOut1", "x1", "Tout1", "Twall1", "v1", "dpEvap1", "dpLine1", "pThroat2", "m2", "p2", "Tsat2",
     "hLiq2", "hfg2", "hOut2", "x2", "Tout2", "Twall2", "v2", "dpEvap2", "dpLine2",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 313, 0, 1, 0, 0, 0, 1, 1, 0, -276, 4, 1318, 1, 0, 28, 0, 1, 0, 2, 0, 1, 0, 3, 0, 1, 0, 1, 0, 23, 0, 0, 2, 64,
@@ -135,7 +135,7 @@ constexpr double equations_reals[] = {
     750, 0.17, 20000, 10000, 50000, 60, 4, 0.38,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     7, 0, 214, 74, 65, 66, 0, 1, -26, 1, 11, 67, 68, 69, 71, 73, 74, 75, 77, 78, 80, 81, -31, 1, 5, 144, 145, 74, 0, 1,
@@ -602,7 +602,7 @@ constexpr const char* steady_texts[] = {
     "vReturn = if xReturn < 0 then 1/rho elseif xReturn > 1 then Rvap*(Tdrum + (xReturn - 1)*hfg0/cpVap)/pDrum else (1 - xReturn)/rho + xReturn*Rvap*Tdrum/pDrum",
     "pReturn - pDrum = kReturn*m^2*vReturn", "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     7, 0, 259, 74, 65, 66, 0, 1, -26, 1, 47, 71, 72, 73, 75, 77, 78, 79, 81, 83, 85, 87, 88, 89, 91, 92, 94, 95, 97, 98,
@@ -1014,7 +1014,7 @@ constexpr const char* dynamic_texts[] = {
     "pReturn - pDrum = kReturn*m^2*vReturn", "a conserved total keeps its start value", "", "hOut1 < hLiq1",
     "hOut1 > hLiq1 + hfg1", "hOut2 < hLiq2", "hOut2 > hLiq2 + hfg2", "xReturn < 0", "xReturn > 1",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

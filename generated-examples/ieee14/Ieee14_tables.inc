@@ -34,7 +34,7 @@ constexpr const char* outline_texts[] = {
     "Pd[]", "Qd[]", "Bs[]", "r[]", "x[]", "c[]", "tap[]", "g[]", "b[]", "V[]", "theta[]", "Pg[]", "Qg[]", "Pf[]",
     "Qf[]", "Pt[]", "Qt[]", "losses",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 1337, 0, 1, 0, 0, 0, 1, 1, 0, -284, 4, 60, 1, 0, 59, 0, 26, 0, 0, 1, 74, 1, 0, 79, 0, 26, 0, 0, 1, 76, 20, 0,
@@ -197,7 +197,7 @@ constexpr double equations_reals[] = {
     0.0528, 0.0492, 0.0438, 0.034, 0.0346, 0.0128, 0.978, 0.969, 0.932, 0.6, 1.3, -1.5, 1.5, 2,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     7, 0, 629, 147, 316, 317, 0, 1, -137, 1, 9, 318, 319, 320, 321, 323, 324, 147, 0, 1, -6, 1, 41, 2, 2, 8, 2, 9, 2, 2,
@@ -385,7 +385,7 @@ constexpr const char* steady_texts[] = {
     "V[i] = Vset[i]", "theta[i] = 0", "Pg[i] = if i == 2 then P2/base else 0", "Pg[i] = 0", "Qg[i] = 0",
     "losses = base*(sum(Pf) + sum(Pt))", "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     7, 0, 792, 147, 316, 317, 0, 1, -137, 1, 9, 322, 323, 324, 325, 340, 341, 147, 0, 1, -6, 1, 41, 2, 2, 8, 2, 9, 2, 2,
@@ -770,7 +770,7 @@ constexpr const char* dynamic_texts[] = {
     "V[i] = Vset[i]", "theta[i] = 0", "Pg[i] = if i == 2 then P2/base else 0", "Pg[i] = 0", "Qg[i] = 0",
     "losses = base*(sum(Pf) + sum(Pt))", "a conserved total keeps its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

@@ -50,7 +50,7 @@ constexpr const char* outline_texts[] = {
     "line[].a.P", "line[].a.Q", "line[].b.V", "line[].b.theta", "line[].b.P", "line[].b.Q", "line[].delta", "bought",
     "losses", "lowestVoltage",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 1349, 0, 1, 0, 0, 0, 1, 1, 0, -152, 4, 70, 1, 0, 4, 0, 1, 0, 2, 0, 23, 0, 0, 2, 41, 42, 1, 0, 16, 0, 23, 0,
@@ -137,7 +137,7 @@ constexpr double equations_reals[] = {
     1.9, 3.6, 1.1, 0.9, 1.4, 2.8, 1.7, 4.5, 3.1, 2.6, 2.2, 1.3, 2, 0.21, 0.12, 8e-05, 3,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     7, 0, 741, 90, 469, 470, 0, 1, -71, 1, 1, 79, -10, 1, 10, 471, 472, 473, 474, 90, 0, 1, 2, 2, 3, -7, 1, 97, 5, 11,
@@ -321,7 +321,7 @@ constexpr const char* steady_texts[] = {
     "losses = Sbase*sum(line[k].a.P + line[k].b.P for k in 1:lines)",
     "lowestVoltage = min(bus[k].bar.V for k in 1:buses)", "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     7, 0, 993, 90, 469, 470, 0, 1, -71, 1, 1, 79, -10, 1, 10, 475, 476, 477, 478, 90, 0, 1, 2, 2, 3, -7, 1, 97, 5, 11,
@@ -652,7 +652,7 @@ constexpr const char* dynamic_texts[] = {
     "losses = Sbase*sum(line[k].a.P + line[k].b.P for k in 1:lines)",
     "lowestVoltage = min(bus[k].bar.V for k in 1:buses)", "a conserved total keeps its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

@@ -18,7 +18,7 @@ constexpr const char* outline_texts[] = {
     "when h > high then running = false; elsewhen h < low then running = true; end when",
     "assert(h < 3.5, \"overflow\")", "a conserved total keeps its start value", "low", "high", "h", "running", "feed",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     146, 0, 25, 0, 1, 0, 0, 0, 1, 1, 0, 0, 1, 2, 0, 1, 0, 4, 0, 1, 0, 3, 0, 0, 1, 3, 0, 0, 1, 4, 0, 54, 0, 0, 3, 5, 6,
@@ -33,7 +33,7 @@ constexpr double equations_reals[] = {
 constexpr const char* equations_texts[] = {
     "overflow",
 };
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     39, 0, 18, 8, 5, 6, 0, 1, 7, 8, 10, 11, 8, 0, 1, 2, 3, 4, 5, 6, 2, 5, 6, 6, 1, 3, 1, 0, 0, 0, 0, 0, 0, 0, 2, 1, 2,
@@ -60,7 +60,7 @@ constexpr const char* steady_texts[] = {
     "'running' remembers its past, which is taken to be its start value",
     "no `when` fires in a steady state, so the plant may never come to this one; `simulate` and `verify` follow events",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     48, 0, 38, 7, 5, 6, 0, 1, 11, 12, 15, 7, 0, 1, 2, 3, 4, 5, 2, 5, 6, 13, 0, 0, 0, 7, 18, 4, 19, 20, 21, 22, 23, 0, 0,
@@ -101,7 +101,7 @@ constexpr const char* dynamic_texts[] = {
     "assert(h < 3.5, \"overflow\")", "a conserved total keeps its start value", "h = its start value",
     "pre(running) = its start value", "", "high < h", "h < low", "overflow",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

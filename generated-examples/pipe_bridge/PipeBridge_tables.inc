@@ -18,7 +18,7 @@ constexpr const char* outline_texts[] = {
     "q5 + q6 = q7", "a conserved total keeps its start value", "H", "demand", "r1", "r2", "r3", "r4", "r5", "r6", "r7",
     "hA", "hB", "hC", "hD", "q1", "q2", "q3", "q4", "q5", "q6", "q7",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 112, 0, 1, 0, 0, 0, 1, 1, 0, -8, 4, 132, 13, 0, 0, 4, 1, 2, 3, 4, 0, 1, 4, 0, 0, 1, 5, 0, 20, 3, 6, 2, 6, 7,
@@ -44,7 +44,7 @@ constexpr double equations_reals[] = {
     2.5, 6, 6.3, 7.7, 14, 7, 5.4, 6.6, 12, 1.8, 2.2, 9, 24, 0, 40, 17, 16, 2.4, -10, 10, 1.3, 0.1, 2.1,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     7, 0, 65, 25, 20, 21, 0, 1, -7, 1, 2, 22, 23, -12, 1, 3, 25, 0, 1, -8, 1, 3, 7, 10, 11, -10, 1, 140, 4, 22, 20, 21,
@@ -188,7 +188,7 @@ constexpr const char* steady_texts[] = {
     "q1 = q2 + q3", "q2 = q4 + q5 + demand", "q3 + q4 = q6", "q5 + q6 = q7", "a conserved total keeps its start value",
     "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     7, 0, 69, 25, 20, 21, 0, 1, -7, 1, 17, 26, 27, 28, 30, 32, 34, 36, 37, 38, 40, 42, 44, 46, 49, 25, 0, 1, -8, 1, 3,
@@ -259,7 +259,7 @@ constexpr const char* dynamic_texts[] = {
     "q1 = q2 + q3", "q2 = q4 + q5 + demand", "q3 + q4 = q6", "q5 + q6 = q7", "a conserved total keeps its start value",
     "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

@@ -36,7 +36,7 @@ constexpr const char* outline_texts[] = {
     "main.a.H", "main.a.q", "main.b.H", "main.b.q", "main.q", "riser.a.H", "riser.a.q", "riser.b.H", "riser.b.q",
     "riser.q", "node[].port.H", "node[].port.q", "pipe[].a.H", "pipe[].a.q", "pipe[].b.H", "pipe[].b.q", "pipe[].q",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 873, 0, 1, 0, 0, 0, 1, 1, 0, -84, 4, 15, 1, 0, 1, 0, 0, 1, 23, 0, 0, 1, 24, 0, 1, 0, 2, -11, 12, 98, 0, 0, 0,
@@ -102,7 +102,7 @@ constexpr double equations_reals[] = {
     10.67, 1.852, 4.87, 0.852,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     7, 0, 686, 150, 385, 386, 0, 1, -62, 1, 8, 65, 66, 68, 69, 91, 92, 94, 95, -56, 2, 10, 387, 388, 389, 390, 393, 394,
@@ -299,7 +299,7 @@ constexpr const char* steady_texts[] = {
     "connect(riser.b, node[20].port)", "connect(node[first[k]].port, pipe[k].a)",
     "connect(pipe[k].b, node[second[k]].port)", "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     7, 0, 842, 150, 385, 386, 0, 1, -62, 1, 8, 65, 66, 68, 69, 91, 92, 94, 95, -56, 2, 10, 391, 392, 393, 394, 396, 397,
@@ -437,7 +437,7 @@ constexpr const char* dynamic_texts[] = {
     "connect(riser.b, node[20].port)", "connect(node[first[k]].port, pipe[k].a)",
     "connect(pipe[k].b, node[second[k]].port)", "a conserved total keeps its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

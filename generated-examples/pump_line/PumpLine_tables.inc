@@ -16,7 +16,7 @@ constexpr const char* outline_texts[] = {
     "pipe = R*q^1.85", "pump = dp0 - droop*q^2", "a conserved total keeps its start value", "dp0", "droop", "R", "Kv",
     "q", "pump", "pipe", "valve",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 28, 0, 1, 0, 0, 0, 1, 1, 0, -16, 4, 16, 13, 0, 0, 4, 3, 4, 5, 6, 0, 1, 6, 0, 0, 1, 7, 0, -8, 4, 109, 1, 0, 4,
@@ -29,7 +29,7 @@ constexpr double equations_reals[] = {
     400000, 2e+08, 4e+07, 3e+07, 5e+07, 1, 8e-05, 0.01, 0, 0.1, 1.85,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     15, 0, 22, 9, 8, 9, 0, 1, 2, 3, 10, 11, 12, 9, 0, 1, -7, 1, 66, 8, 9, 5, 0, 0, 0, 5, 13, 5, 0, 1, 4, 0, 0, 0, 0, 0,
@@ -52,7 +52,7 @@ constexpr const char* steady_texts[] = {
     "PumpLine.mo", "q = Kv*sqrt(valve)", "pump = pipe + valve", "pipe = R*q^1.85", "pump = dp0 - droop*q^2",
     "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     15, 0, 30, 9, 8, 9, 0, 1, 2, 3, 14, 15, 16, 9, 0, 1, -7, 1, 105, 8, 9, 6, 0, 0, 0, 5, 21, 5, 0, 1, 4, 0, 0, 0, 0, 0,
@@ -89,7 +89,7 @@ constexpr const char* dynamic_texts[] = {
     "PumpLine.mo", "q = Kv*sqrt(valve)", "pump = pipe + valve", "pipe = R*q^1.85", "pump = dp0 - droop*q^2",
     "a conserved total keeps its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

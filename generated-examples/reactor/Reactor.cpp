@@ -15,7 +15,7 @@ void declare(ModelRecorder& model) {
   model.steady = {read_steady_program, tables::steady, steady_code};
   model.dynamics = {read_dynamic_program, tables::dynamic, dynamic_code};
   model.equations = {read_equations, tables::equations};
-  model.provers = &api::provers;
+  model.provers = &::settle::api::provers;
 }
 
 }  // namespace settle::models::Reactor

@@ -19,7 +19,7 @@ constexpr const char* outline_texts[] = {
     "assert(T >= 340, \"the reaction dies\")", "a conserved total keeps its start value", "Cai", "Ti", "tau", "k0", "E",
     "dH", "Ca", "T", "rate",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 38, 0, 1, 0, 0, 0, 1, 1, 0, -8, 4, 16, 13, 0, 0, 4, 1, 2, 3, 4, 0, 1, 4, 0, 0, 1, 5, 0, -20, 4, 141, 1, 0, 8,
@@ -35,7 +35,7 @@ constexpr double equations_reals[] = {
 constexpr const char* equations_texts[] = {
     "the reaction dies",
 };
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     17, 0, 31, 11, 9, 10, 0, 1, 2, 3, 4, 5, 11, 12, 13, 11, 0, 1, -9, 1, 249, 9, 10, 7, 0, 0, 0, 6, 14, 8, 3, 4, 7, 6,
@@ -69,7 +69,7 @@ constexpr const char* steady_texts[] = {
     "Reactor.mo", "rate = k0*exp(-E/T)*Ca", "der(Ca) = (Cai - Ca)/tau - rate", "der(T) = (Ti - T)/tau - dH*rate",
     "assert(T >= 340, \"the reaction dies\")", "a conserved total keeps its start value", "", "the reaction dies",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     17, 0, 30, 11, 9, 10, 0, 1, 2, 3, 4, 5, 15, 16, 19, 11, 0, 1, -9, 1, 198, 9, 10, 7, 0, 0, 0, 6, 23, 8, 3, 4, 7, 6,
@@ -100,7 +100,7 @@ constexpr const char* dynamic_texts[] = {
     "assert(T >= 340, \"the reaction dies\")", "a conserved total keeps its start value", "Ca = its start value",
     "T = its start value", "", "the reaction dies",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

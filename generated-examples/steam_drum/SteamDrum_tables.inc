@@ -24,7 +24,7 @@ constexpr const char* outline_texts[] = {
     "a conserved total keeps its start value", "UA", "preheat", "cp", "loopFlow", "Tcold", "valve", "gain", "setpoint",
     "massPerLevel", "heatCapacity", "Thot", "T", "level", "p", "Q", "Tfeed", "feed", "steam",
 };
-constexpr Tables outline{outline_numbers, outline_reals, outline_texts};
+constexpr ::settle::Tables outline{outline_numbers, outline_reals, outline_texts};
 
 constexpr int equations_numbers[] = {
     10, 0, 77, 0, 1, 0, 0, 0, 1, 1, 0, -8, 4, 48, 13, 0, 0, 4, 1, 2, 3, 4, 0, 1, 4, 0, 0, 1, 5, 0, 20, 3, 6, 2, 6, 7, 0,
@@ -45,7 +45,7 @@ constexpr double equations_reals[] = {
     295, 305, 260, 100, 320, 1.6, 0, 3, 4, 2900, 4.8,
 };
 constexpr const char* equations_texts[] = {{}};
-constexpr Tables equations{equations_numbers, equations_reals, equations_texts};
+constexpr ::settle::Tables equations{equations_numbers, equations_reals, equations_texts};
 
 constexpr int steady_numbers[] = {
     7, 0, 44, 21, 18, 19, 0, 1, -9, 1, 11, 20, 21, 22, 23, 24, 25, 31, 32, 21, 0, 1, -19, 1, 204, 18, 19, 11, 0, 0, 0,
@@ -93,7 +93,7 @@ constexpr const char* steady_texts[] = {
     "massPerLevel*der(level) = feed - steam", "heatCapacity*der(T) = Q - feed*cp*(T - Tfeed) - steam*(2900 - 4.8*T)",
     "a conserved total keeps its start value", "",
 };
-constexpr Tables steady{steady_numbers, steady_reals, steady_texts};
+constexpr ::settle::Tables steady{steady_numbers, steady_reals, steady_texts};
 
 constexpr int dynamic_numbers[] = {
     7, 0, 52, 21, 18, 19, 0, 1, -9, 1, 11, 20, 21, 26, 27, 28, 29, 32, 33, 21, 0, 1, -19, 1, 241, 18, 19, 10, 0, 0, 0,
@@ -135,7 +135,7 @@ constexpr const char* dynamic_texts[] = {
     "massPerLevel*der(level) = feed - steam", "heatCapacity*der(T) = Q - feed*cp*(T - Tfeed) - steam*(2900 - 4.8*T)",
     "a conserved total keeps its start value", "T = its start value", "level = its start value", "",
 };
-constexpr Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
+constexpr ::settle::Tables dynamic{dynamic_numbers, dynamic_reals, dynamic_texts};
 
 
 }

@@ -5,10 +5,11 @@
 #include "runtime/program/code.h"
 
 /// Declares the compiled forms of the families name::All. They are weak, so one that is not linked in has no address.
-#define SETTLE_DECLARE_CODE(name)                                              \
-  extern const Code name##_rounded, name##_scalar;                             \
-  [[gnu::weak]] extern const Code name##_baseline, name##_avx2, name##_avx512; \
-  const Code* const name##_code[] = {&name##_rounded, &name##_scalar, &name##_baseline, &name##_avx2, &name##_avx512}
+#define SETTLE_DECLARE_CODE(name)                                                                               \
+  extern const ::settle::Code name##_rounded, name##_scalar;                                                    \
+  [[gnu::weak]] extern const ::settle::Code name##_baseline, name##_avx2, name##_avx512;                        \
+  const ::settle::Code* const name##_code[] = {&name##_rounded, &name##_scalar, &name##_baseline, &name##_avx2, \
+                                               &name##_avx512}
 
 namespace settle {
 

@@ -122,6 +122,18 @@ TEST_CASE_METHOD(Workplace, "generated code compiles without a warning") {
   }
 }
 
+TEST_CASE_METHOD(Workplace, "a model may have the name of one of the runtime's types") {
+  REQUIRE(settle({"emit", "Chain.mo", "--sources-only", "-o", "code", "--name",
+                  GENERATE("Tables", "Code", "Families", "api")})
+              .status == 0);
+  for (const auto& file : std::filesystem::directory_iterator(path("code"))) {
+    if (file.path().extension() != ".cpp") continue;
+    const Finished compiled = run({SETTLE_CXX, "-std=c++20", "-fsyntax-only", "-I", SETTLE_SOURCE_DIR, file.path()});
+    INFO(compiled.errors);
+    CHECK(compiled.status == 0);
+  }
+}
+
 TEST_CASE_METHOD(Workplace, "a sweep does not call a singular model converged") {
   save("M.mo", R"(model M parameter Real k = 1; Real x(start = 1), y(start = 2); equation
     0.1*x + 0.3*y = k; 0.7*x + 2.1*y = 7*k; end M;)");
