@@ -9,6 +9,7 @@
 #include "compiler/codegen/table_writer.h"
 #include "compiler/lowering/pipeline.h"
 #include "runtime/dynamics/dynamic_system.h"
+#include "runtime/support/digest.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -188,6 +189,12 @@ class SimulatorWriter {
         file("_kernel.cpp", concat("// Compiled once for single cases, and once for each set of vector instructions.\n",
                                    "#include \"runtime/program/define_code.h\"\n\n// These need the above.\n",
                                    kernel_includes_, in_scope(kernel_definitions_)));
+    if (!options_.name.empty()) {
+      // A build system cannot know beforehand which headers there are, so this file changes whenever one does.
+      Digest digest;
+      for (const GeneratedFile& header : code_.headers) digest.add(header.text);
+      code_.kernel.text += concat("\n// The headers' digest: ", digest.hex(), "\n");
+    }
     if (!model_.c_code.empty()) {
       code_.foreign =
           file("_foreign.c", concat("#define SETTLE_OWN(name) ", c_prefix_, "##name\n", model_.c_code), true);

@@ -107,7 +107,7 @@ TEST_CASE_METHOD(Consumer, "an edit of the model, an import or its C builds agai
 
 TEST_CASE_METHOD(Consumer, "Settle builds from a git URL, and serves a cross build as its host", "[.fetched]") {
   // A repository of the sources as they are now, committed or not.
-  for (const char* part : {"CMakeLists.txt", "cmake", "compiler", "grammar", "runtime"}) {
+  for (const char* part : {"CMakeLists.txt", "LICENSE", "cmake", "compiler", "grammar", "runtime"}) {
     fs::create_directories(path("repository"));
     fs::copy(fs::path(SETTLE_SOURCE_DIR) / part, path("repository") + "/" + part, fs::copy_options::recursive);
   }
