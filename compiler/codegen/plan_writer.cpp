@@ -1,18 +1,11 @@
 #include "compiler/codegen/plan_writer.h"
 
 #include <algorithm>
-#include <set>
 
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
-
-/// `a, b and 7 more`
-std::string first_few(std::vector<std::string> names, std::size_t count) {
-  if (count > names.size()) names.push_back(concat(count - names.size(), " more"));
-  return list_in_words(names);
-}
 
 class PlanWriter {
  public:
@@ -40,10 +33,9 @@ class PlanWriter {
   [[nodiscard]] std::string heading_of(const PlanLoop& loop, std::size_t number) const {
     constexpr std::size_t most_names = 6;
     std::vector<std::string> names;
-    for (const UnknownSlots& tear : std::span(loop.tears).first(std::min(most_names, loop.tears.size()))) {
-      names.push_back(name_of(model_, tear));
-    }
-    return concat("Loop ", number, ": Newton's method searches for ", first_few(names, loop.tears.size()),
+    names.reserve(loop.tears.size());
+    for (const UnknownSlots& tear : loop.tears) names.push_back(name_of(model_, tear));
+    return concat("Loop ", number, ": Newton's method searches for ", list_in_words(names, most_names),
                   ", until each residual is small beside its size.");
   }
 
@@ -58,10 +50,11 @@ class PlanWriter {
       known->second += call.count;
     }
     std::vector<std::string> names;
-    for (const auto& [title, count] : std::span(counts).first(std::min(most_names, counts.size()))) {
+    names.reserve(counts.size());
+    for (const auto& [title, count] : counts) {
       names.push_back(count == 1 ? title : concat(title, " (", count, " times)"));
     }
-    return first_few(names, counts.size());
+    return list_in_words(names, most_names);
   }
 
   const FlatModel& model_;

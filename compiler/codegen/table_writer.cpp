@@ -88,8 +88,8 @@ void TableWriter::write(const Place& place) {
 
 void TableWriter::write_outline(const FlatModel& model) {
   const auto count = static_cast<int>(model.variables.size());
-  Outline outline{model.name, model.description, model.place,      model.declarations,
-                  {},         model.origins,     model.experiment, count};
+  Outline outline{model.name,    model.description, model.place, model.declarations,      {},
+                  model.origins, model.experiment,  model.texts, model.doubtful_decision, count};
   for (int k = 0; k < count; ++k) {
     const Variable& variable = model.variables[k];
     if (model.declaration_of(variable).role == Role::structural)
@@ -139,6 +139,7 @@ void TableWriter::write_equations(const FlatModel& model) {
   for (const Assertion& each : model.assertions) add(each.condition);
   for (const Reinit& each : model.reinits) add(each.condition, each.state, each.value);
   for (const Termination& each : model.terminations) add(each.condition);
+  for (const ImpureCall& each : model.impure_calls) add(each.condition, each.call);
   std::erase(roots, Expr());
 
   // A body calls only lower numbers. Those above are slopes, which lowering has added.

@@ -43,8 +43,10 @@ std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolc
   const std::array entry_points{&code.main, &code.c_interface, &code.fmu};
   units.push_back({entry_points[static_cast<std::size_t>(product)], {"-O0"}});
   if (toolchain.mpi) units.push_back({&mpi_source(), toolchain.mpi->compile});
-  for (Unit& unit : units) unit.flags.insert(unit.flags.end(), {"-std=c++20", "-DNDEBUG"});
-  if (!code.foreign.text.empty()) units.push_back({&code.foreign, {"-xc", "-std=gnu17", "-O2", "-ffp-contract=off"}});
+  // The compiler's command may have flags of its own, and the tests of a solution need NaN and infinity.
+  for (Unit& unit : units) unit.flags.insert(unit.flags.end(), {"-std=c++20", "-DNDEBUG", "-fno-fast-math"});
+  if (!code.foreign.text.empty())
+    units.push_back({&code.foreign, {"-xc", "-std=gnu17", "-O2", "-fno-fast-math", "-ffp-contract=off"}});
   for (Unit& unit : units) {
     if (product != Product::executable) unit.flags.emplace_back("-fPIC");
   }

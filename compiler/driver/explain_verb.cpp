@@ -4,8 +4,8 @@
 #include "compiler/driver/explain_page.h"
 #include "compiler/driver/verbs.h"
 #include "compiler/lowering/pipeline.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/io/output.h"
-#include "runtime/model/steady_system.h"
 
 namespace settle {
 namespace {

@@ -26,7 +26,9 @@ std::string digest_of_file(const std::string& path) {
 
 std::string digest_of_listing(const ClassFiles& listing) {
   Digest digest;
-  for (const auto& entry : listing) digest.add(entry.second);
+  for (const auto& [name, versions] : listing) {
+    for (const ClassFile& each : versions) digest.add(each.path);
+  }
   return digest.hex();
 }
 
@@ -85,6 +87,8 @@ std::optional<Manifest> describe_compilation(const ModelRequest& request, const 
     if (loaded.model.declaration_of(variable).role != Role::structural) continue;
     manifest.structural[variable.name] = setting_of(overrides, variable.name);
   }
+  for (const TextParameter& text : loaded.model.texts)
+    manifest.structural[text.name] = setting_of(overrides, text.name);
   return manifest;
 }
 

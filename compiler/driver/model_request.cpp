@@ -13,8 +13,10 @@ namespace settle {
 Overrides ModelRequest::overrides() const {
   Overrides overrides;
   for (const std::string& assignment : assignments) {
-    auto [name, text] = split_assignment(assignment);
-    overrides[name] = std::move(text);
+    for (const std::string& element : element_by_element(assignment)) {
+      auto [name, text] = split_assignment(element);
+      overrides[name] = std::move(text);
+    }
   }
   return overrides;
 }

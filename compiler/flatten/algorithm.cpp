@@ -173,7 +173,7 @@ void Execution::run_when(std::span<const ast::Branch> branches, const Context& c
   const ast::Span span = branches[0].condition->span;
   const Nesting nesting(span);
   Context body = context;
-  body.in_when = true;
+  body.in_when = body.is_momentary = true;
   body.makes_events = false;
   fork(
       evaluate_trigger(*branches[0].condition, here(context)), span, [&] { run(branches[0].body, body); },
@@ -358,7 +358,7 @@ void Execution::run_open_loop(const ast::Clause& statement, LoopBuilder& loop, c
   Context within = context;
   within.effects = &effects;
   within.makes_events = false;
-  within.is_initial = false;
+  within.is_initial = within.is_momentary = false;
   Execution body(locals, 1);
   body.is_in_loop_ = true;
   Expr goes_on = condition(body.here(within));

@@ -5,6 +5,7 @@
 
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/discreteness.h"
+#include "compiler/flatten/junctions.h"
 #include "compiler/flatten/unit_check.h"
 #include "compiler/flatten/world.h"
 #include "runtime/support/memory.h"
@@ -105,18 +106,8 @@ void gather_effects(World& world) {
     std::ranges::move(effects->assertions, std::back_inserter(model.assertions));
     std::ranges::move(effects->reinits, std::back_inserter(model.reinits));
     std::ranges::move(effects->terminations, std::back_inserter(model.terminations));
+    std::ranges::move(effects->impure_calls, std::back_inserter(model.impure_calls));
   }
-}
-
-void rewrite_all(FlatModel& model, Rewriter& rewriter) {
-  const auto rewrite = [&](auto&... expressions) { ((expressions = rewriter(expressions)), ...); };
-  for (Variable& variable : model.variables)
-    rewrite(variable.value, variable.start, variable.min, variable.max, variable.nominal);
-  for (Equation& equation : model.equations) rewrite(equation.left, equation.right);
-  for (Equation& equation : model.initial_equations) rewrite(equation.left, equation.right);
-  for (Assertion& assertion : model.assertions) rewrite(assertion.condition);
-  for (Reinit& reinit : model.reinits) rewrite(reinit.condition, reinit.state, reinit.value);
-  for (Termination& termination : model.terminations) rewrite(termination.condition);
 }
 
 /// Keeps the declarations that are still in use, in the order of their first variables.
@@ -197,6 +188,9 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
   check_discrete_equations(world);
   gather_effects(world);
   check_units(world);
+  join_semi_linear_flows(world, order);
+  if (const std::optional<ast::Span> doubt = world.symbols.doubtful_decision())
+    world.model.doubtful_decision = world.library.place(*doubt);
   // Generated code keeps the parameters in one struct and the variables in the next, and numbers them alike.
   std::ranges::stable_partition(order, [&](int index) { return is_given(role_at(world.model, index)); });
 
@@ -214,7 +208,7 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
     if (node.op() == Op::symbol) return renumbering.replacement_for(node);
     return node.is_constant() ? node : Expr();
   });
-  rewrite_all(model, rewriter);
+  rewrite_all(model, std::ref(rewriter));
   std::erase_if(model.assertions, [](const Assertion& assertion) { return assertion.condition.is(1); });
   std::erase_if(model.reinits, [](const Reinit& reinit) { return reinit.condition.is(0); });
   drop_unused_declarations(model);

@@ -224,6 +224,8 @@ Value folded(const Call& call, Op op, double if_empty) {
   if (op == Op::multiply || !is_ordered) require_numeric(terms, call.span());
   if (terms.type.kind == Kind::boolean) op = op == Op::min ? Op::logical_and : Op::logical_or;
   if (terms.type.kind == Kind::boolean) if_empty = op == Op::logical_and ? 1 : 0;
+  if (terms.type.kind == Kind::enumeration)
+    if_empty = op == Op::min ? static_cast<double>(terms.type.definition->literals.size()) : 1;
   Expr result = terms.elements.empty() ? if_empty : terms.scalar();
   for (std::size_t k = 1; k < terms.elements.size(); ++k) result = apply(op, {result, terms.elements[k].scalar});
   return scalar_value(terms.type, result, terms.variability);

@@ -65,6 +65,10 @@ Value semi_linear(const Call& call) {
   };
   Value result = elementwise(half(values[1], max), half(values[2], min), call.span(), std::plus<>());
   result.type.kind = Kind::real;
+  for (std::size_t k = 0; k < result.elements.size(); ++k) {
+    const auto part = [&](const Value& value) { return value.elements[value.rank() > 0 ? k : 0].scalar; };
+    call.context.world().semi_linears[result.elements[k].scalar] = {part(values[0]), part(values[1]), part(values[2])};
+  }
   return result;
 }
 

@@ -4,6 +4,7 @@
 
 #include "compiler/flatten/evaluate.h"
 #include "compiler/flatten/reference.h"
+#include "runtime/model/settings.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -265,6 +266,11 @@ const Value& value_of(Component& component) {
   const Value* binding = binding_of(component);
   Value value = binding != nullptr ? *binding : default_value(component);
   if (component.type->is_primitive()) value.type = component.type->type;
+  if (value.type.kind == Kind::string && value.rank() == 0 && component.owner->purpose == Purpose::model) {
+    World& world = component.scope->world();
+    if (const std::string* text = world.symbols.override_of(component, component.flat_name()))
+      value = world.string_value(std::string(without_quotes(*text)));
+  }
   if (component.owner->purpose != Purpose::call) value.variability = component.variability;
   if (!component.value) component.value = std::make_unique<Value>(std::move(value));
   return *component.value;

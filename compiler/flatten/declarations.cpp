@@ -5,6 +5,7 @@
 
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/evaluate.h"
+#include "compiler/flatten/lookup.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -64,9 +65,23 @@ void read_solver_choices(const Component& component, Declaration& declaration) {
 }
 
 bool asks_to_be_evaluated(const Component& component) {
-  const ast::Modification* entry = annotation_entry(component.declaration->description.annotation, "Evaluate");
-  return component.type->type.kind == Kind::boolean && entry != nullptr && entry->value &&
-         entry->value->kind == ast::Expression::Kind::boolean && entry->value->number != 0;
+  return component.type->type.kind == Kind::boolean &&
+         is_annotated_true(component.declaration->description.annotation, "Evaluate");
+}
+
+/// One that does not follow from parameters, or is of no use on this component, counts as the default.
+std::vector<StateSelect> state_selections(Component& component) {
+  World& world = component.scope->world();
+  const Member type = try_lookup(world.root(), "StateSelect", true).member;
+  if (component.variability != Variability::continuous || type.entry == nullptr) return {};
+  const std::optional<Value> given = attribute_of(component, "stateSelect", resolve(*type.entry).type);
+  std::vector<StateSelect> choices;
+  for (const Expr choice : given ? scalars_of(*given) : std::vector<Expr>()) {
+    const bool is_known = world.symbols.can_fix(choice);
+    choices.push_back(is_known ? static_cast<StateSelect>(world.symbols.value_for_now(choice) - 1)
+                               : StateSelect::as_default);
+  }
+  return choices;
 }
 
 Role role_of(Component& component, std::size_t offset) {
@@ -106,6 +121,8 @@ void Declarations::declare(Component& component) {
   const std::optional<Value> most = attribute("max", type);
   const std::optional<Value> nominal = attribute("nominal", type);
   const std::optional<Value> unit = attribute("unit", {Kind::string});
+  const std::vector<StateSelect> selections =
+      std::ranges::count(modified, "stateSelect") > 0 ? state_selections(component) : std::vector<StateSelect>();
   Declaration declaration = typed_declaration(type);
   read_solver_choices(component, declaration);
 
@@ -114,6 +131,7 @@ void Declarations::declare(Component& component) {
     const int index = first + static_cast<int>(k);
     declaration.role = role_of(component, k);
     declaration.fixed = component.variability > Variability::parameter && is_fixed(component, k);
+    if (!selections.empty()) declaration.state_select = selections[k];
     if (unit) declaration.unit = text_of(element_at(unit, k), declaration_context(*component.scope), component.span());
     const bool has_value = declaration.role <= Role::parameter ||
                            (declaration.role == Role::initial_parameter && binding_of(component) != nullptr);
@@ -142,10 +160,11 @@ void Declarations::change_role(int index, Role role) {
 
 int Declarations::share(const Component& component, Declaration declaration) {
   std::vector<Declaration>& all = world_.model.declarations;
-  const Key key{component.declaration, component.type->type.definition,
-                declaration.type,      declaration.role,
-                declaration.unit,      declaration.fixed,
-                declaration.tearing,   declaration.method};
+  const Key key{component.declaration,   component.type->type.definition,
+                declaration.type,        declaration.role,
+                declaration.unit,        declaration.fixed,
+                declaration.tearing,     declaration.method,
+                declaration.state_select};
   const auto [found, is_new] = numbers_.try_emplace(key, static_cast<int>(all.size()));
   if (is_new) {
     const std::string& description = component.declaration->description.text;

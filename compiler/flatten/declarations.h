@@ -22,7 +22,8 @@ class Declarations {
   /// The number of an equal declaration, which is added if there is none.
   int share(const Component& component, Declaration declaration);
 
-  using Key = std::tuple<const ast::Component*, const ast::Class*, Type, Role, std::string, bool, Tearing, LoopMethod>;
+  using Key = std::tuple<const ast::Component*, const ast::Class*, Type, Role, std::string, bool, Tearing, LoopMethod,
+                         StateSelect>;
 
   World& world_;
   std::map<Key, int> numbers_;

@@ -51,6 +51,8 @@ class ClauseFlattener {
   void equate(const Value& left, const Value& right, ast::Span span, const Context& context);
   void add_equality(const ast::Clause& clause, const Context& context);
   void add_if(std::span<const ast::Branch> branches, ast::Span span, const Context& context);
+  bool try_both_branches(Expr condition, std::span<const ast::Branch> branches, ast::Span span, const Context& context);
+  void add_both_branches(Expr condition, std::span<const ast::Branch> branches, ast::Span span, const Context& context);
   void add_when(const ast::Clause& clause, const Context& context);
 
   Equations& equations_;
@@ -90,10 +92,33 @@ void ClauseFlattener::add_if(std::span<const ast::Branch> branches, ast::Span sp
   const ast::Branch& first = branches[0];
   Expr condition = first.condition ? evaluate_condition(*first.condition, context) : Expr(1);
   if (context.symbols().can_fix(condition)) {
+    if (context.symbols().is_in_doubt(condition) && try_both_branches(condition, branches, span, context)) return;
     condition = context.symbols().fix(condition, span, "this condition");
     condition.value() != 0 ? add_all(first.body, context) : add_if(branches.subspan(1), span, context);
     return;
   }
+  add_both_branches(condition, branches, span, context);
+}
+
+/// So that a proof can follow both. If they do not match, everything is as it was before.
+bool ClauseFlattener::try_both_branches(Expr condition, std::span<const ast::Branch> branches, ast::Span span,
+                                        const Context& context) {
+  const Effects before = *context.effects;
+  const std::size_t count = equations_.size();
+  try {
+    add_both_branches(condition, branches, span, context);
+    return true;
+  } catch (const Fault& fault) {
+    if (fault.reach == Fault::Reach::fatal) throw;
+    *context.effects = before;
+    equations_.resize(count);
+    return false;
+  }
+}
+
+void ClauseFlattener::add_both_branches(Expr condition, std::span<const ast::Branch> branches, ast::Span span,
+                                        const Context& context) {
+  const ast::Branch& first = branches[0];
   Equations then;
   Equations otherwise;
   ClauseFlattener(then, nullptr).add_all(first.body, context.under(condition));
@@ -123,7 +148,7 @@ void ClauseFlattener::add_when(const ast::Clause& clause, const Context& context
   for (const ast::Branch& branch : clause.branches) {
     triggers.push_back(evaluate_trigger(*branch.condition, context));
     Context body = context.under(none_yet && triggers.back());
-    body.in_when = true;
+    body.in_when = body.is_momentary = true;
     body.makes_events = false;
     ClauseFlattener(bodies.emplace_back(), nullptr).add_all(branch.body, body);
     none_yet = none_yet && !triggers.back();
@@ -196,11 +221,12 @@ void flatten_sections(Instance& instance, Connections& connections) {
                             .is_initial = section.is_initial};
       Equations& equations = section.is_initial ? world.model.initial_equations : world.model.equations;
       if (section.is_algorithm) {
-        world.attempt([&] { flatten_algorithm(section, context, equations); });
+        world.attempt([&] { flatten_algorithm(section, context, equations); }, instance.component);
         continue;
       }
       ClauseFlattener flattener(equations, section.is_initial ? nullptr : &connections);
-      for (const ast::Clause& clause : section.clauses) world.attempt([&] { flattener.add(clause, context); });
+      for (const ast::Clause& clause : section.clauses)
+        world.attempt([&] { flattener.add(clause, context); }, instance.component);
     }
   }
 }

@@ -104,6 +104,12 @@ void for_each_index(const ast::Iterator& iterator, LoopBody body, const Context&
   }
 }
 
+Expr literal_in(const ast::Expression& literal) {
+  const double value = literal.number;
+  if (!is_cut_short(literal.text, value)) return value;
+  return enclosed(value, std::nextafter(value, -HUGE_VAL), std::nextafter(value, HUGE_VAL));
+}
+
 /// Counts the making of a large array as work.
 Value paid_for(Value value, const Context& context, ast::Span span) {
   context.world().spend(value.elements.size() / array_elements_per_step, span);
@@ -129,8 +135,8 @@ Value evaluate(const ast::Expression& expression, const Context& context) {
   const Nesting nesting(expression.span);
   context.world().spend(1, expression.span);
   switch (expression.kind) {
-    case Syntax::integer: return integer_value(expression.number);
-    case Syntax::real: return scalar_value({Kind::real}, expression.number);
+    case Syntax::integer: return scalar_value({Kind::integer}, literal_in(expression));
+    case Syntax::real: return scalar_value({Kind::real}, literal_in(expression));
     case Syntax::boolean: return scalar_value({Kind::boolean}, expression.number);
     case Syntax::string: return context.world().string_value(expression.text);
     case Syntax::reference: return paid_for(read_reference(expression, context), context, expression.span);
@@ -247,7 +253,8 @@ void branch_on(Expr condition, const Context& context, ast::Span span, const std
   // A recursion would not end if both branches were followed.
   if (!condition.is_constant() && !(context.in_recursion && context.symbols().can_fix(condition))) {
     Effects& effects = *context.effects;
-    const std::array counts = {effects.assertions.size(), effects.reinits.size(), effects.terminations.size()};
+    const std::array counts = {effects.assertions.size(), effects.reinits.size(), effects.terminations.size(),
+                               effects.impure_calls.size()};
     try {
       both();
       return;
@@ -259,6 +266,7 @@ void branch_on(Expr condition, const Context& context, ast::Span span, const std
       effects.assertions.resize(counts[0]);
       effects.reinits.resize(counts[1]);
       effects.terminations.resize(counts[2]);
+      effects.impure_calls.resize(counts[3]);
     }
   }
   one(context.symbols().fix(condition, span, "this condition").value() != 0);

@@ -34,6 +34,7 @@ struct Context {
   bool in_function = false;
   bool in_recursion = false;
   bool in_when = false;
+  bool is_momentary = false;  ///< in a when-clause, or in a function that is called from one
   bool in_message = false;
   bool is_initial = false;
 

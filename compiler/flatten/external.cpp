@@ -1,11 +1,15 @@
 #include "compiler/flatten/external.h"
 
 #include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
 #include <filesystem>
 
 #include "compiler/flatten/component.h"
 #include "compiler/foreign/c_math.h"
 #include "compiler/foreign/c_numbers.h"
+#include "runtime/expression/foreign.h"
 #include "runtime/expression/graph.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
@@ -18,6 +22,18 @@ using foreign::CType;
 
 bool is_input(const Component* variable) { return variable->causality == ast::Causality::input; }
 bool is_output(const Component* variable) { return variable->causality == ast::Causality::output; }
+
+std::string percent_decoded(std::string_view text) {
+  std::string decoded;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    unsigned byte = 0;
+    const bool is_escape = text[at] == '%' && at + 2 < text.size() &&
+                           std::from_chars(&text[at + 1], &text[at + 2] + 1, byte, 16).ptr == &text[at + 2] + 1;
+    decoded += is_escape ? static_cast<char>(byte) : text[at];
+    if (is_escape) at += 2;
+  }
+  return decoded;
+}
 
 /// Follows section 12.9 of the Modelica specification.
 class ExternalCall {
@@ -41,7 +57,8 @@ class ExternalCall {
       add_assertion(context_, 0, evaluate_message(external_.arguments[0], context_), call_.span());
       return {};
     }
-    const bool is_c = external_.language.empty() || external_.language == "C" || external_.language == "builtin";
+    constexpr std::array<std::string_view, 8> dialects{"", "builtin", "C", "C89", "C99", "C11", "C17", "C23"};
+    const bool is_c = std::ranges::count(dialects, external_.language) > 0;
     const ast::Expression* include = annotation("Include");
     if (!is_c || c_.function.starts_with('\'')) refuse("");
     external_.function.empty() ? pass_by_default() : pass_as_written();
@@ -80,11 +97,13 @@ class ExternalCall {
 
   /// `modelica://A.B/path` lies in the folder of the package A.B, and a plain path starts from the function's file.
   [[nodiscard]] std::string folder_named(std::string_view uri, ast::Span span) const {
-    constexpr std::string_view scheme = "modelica:/";
-    if (uri.starts_with("file://")) return std::string(uri.substr(7));
-    if (!uri.starts_with(scheme)) return folder_of(scope_.definition()) / uri;
-    uri.remove_prefix(std::min(uri.size(), uri.find_first_not_of('/', scheme.size())));
-    std::string path(uri);
+    const std::size_t colon = uri.find(":/");
+    std::string scheme(uri.substr(0, colon == std::string_view::npos ? 0 : colon));
+    for (char& letter : scheme) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    if (scheme != "file" && scheme != "modelica") return folder_of(scope_.definition()) / uri;
+    std::string path = percent_decoded(uri.substr(std::min(uri.size(), uri.find_first_not_of('/', colon + 1))));
+    if (scheme == "file")
+      return uri.substr(colon).starts_with(":///") || !uri.substr(colon).starts_with("://") ? "/" + path : path;
     std::replace(path.begin(), std::ranges::find(path, '/'), '.', '/');
     const std::string top = path.substr(0, path.find('/'));
     const ast::Class* library = world_.library.top_level(top);
@@ -176,6 +195,11 @@ class ExternalCall {
         pass_variable(*variable);
         continue;
       }
+      const auto is_its_output = [&](const Component* each) {
+        return is_output(each) && each->name() == argument.path[0].name;
+      };
+      if (argument.kind == ast::Expression::Kind::reference && std::ranges::any_of(variables_, is_its_output))
+        unsupported(argument.span, "a part of an output as an argument of C code");
       pass_value(evaluate(argument, context_), argument.span);
       const bool is_size = argument.kind == ast::Expression::Kind::call && argument.path[0].name == "size";
       if (is_size && !c_.arguments.back().is_pointer) c_.arguments.back().type = CType::size;
@@ -232,6 +256,24 @@ class ExternalCall {
     lifted = world_.foreign_code.lift(c_);
   }
 
+  /// In a when-clause, and if it is impure in an initial section, the call is made just once each time.
+  std::vector<Expr> call_as_it_is() {
+    const bool is_impure = c_.result_count() == 0 || std::ranges::any_of(world_.calls, &ast::Class::is_impure);
+    const bool is_made_once = context_.is_momentary || (is_impure && context_.is_initial);
+    const Expr call =
+        world_.foreign_code.compile(c_, context_.guard, is_made_once || is_impure ? ++world_.serial_number : 0);
+    if (is_made_once) {
+      const Expr condition = context_.is_initial ? initial() && context_.guard : context_.guard;
+      context_.effects->impure_calls.push_back({condition, call, world_.origin_of(call_.span())});
+    } else if (c_.result_count() == 0) {
+      world_.warn(call_.span(),
+                  "this call is not made: it has no output, and stands in no when-clause or initial section");
+    }
+    std::vector<Expr> results(c_.result_count());
+    for (int k = 0; k < c_.result_count(); ++k) results[k] = result_of(call, k);
+    return results;
+  }
+
   std::vector<Expr> from_own_code() {
     const std::size_t nodes_before = Graph::current().size();
     foreign::CallResult lifted = world_.foreign_code.lift(c_);
@@ -244,7 +286,7 @@ class ExternalCall {
                   concat("the C function ", in_quotes(c_.function),
                          " is called as it is: its slopes are differences, and nothing can be proved about it"),
                   {}, {{world_.library.place(span_of(lifted.obstacle->place, external_.span)), lifted.obstacle->text}});
-      return world_.foreign_code.compile(c_, context_.guard);
+      return call_as_it_is();
     }
     for (const auto& [when, message] : lifted.failures) {
       ast::Span span = span_of(message.place, external_.span);
@@ -260,6 +302,11 @@ class ExternalCall {
     for (Component* variable : results_) {
       Value& value = given[variable] = {.type = variable->type->type, .sizes = sizes_of(*variable)};
       for (const Expr number : results.first(element_count(*variable))) {
+        if (value.type.kind == Kind::enumeration) {
+          add_assertion(context_, number >= 1 && number <= static_cast<double>(value.type.definition->literals.size()),
+                        concat("the C function ", in_quotes(c_.function), " gives a number that no literal has"),
+                        external_.span);
+        }
         value.elements.push_back({value.type.kind == Kind::boolean ? foreign::truth_of(number) : number});
       }
       results = results.subspan(value.elements.size());

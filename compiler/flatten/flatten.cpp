@@ -55,7 +55,7 @@ class Flattener {
       world_.attempt([&] { visit_component(*world_.automatic_inners[k]); });
     }
     world_.has_all_instances = true;
-    for (Component* variable : variables_) world_.attempt([&] { flatten_binding(*variable); });
+    for (Component* variable : variables_) world_.attempt([&] { flatten_binding(*variable); }, variable);
     for (Instance* instance : world_.instances) flatten_sections(*instance, connections_);
     for (Instance* instance : world_.instances) world_.attempt([&] { check_replaced_classes(*instance); });
     world_.throw_if_faulty();
@@ -67,14 +67,22 @@ class Flattener {
   void visit_instance(Instance& instance) {
     check_table(instance);
     for (Component* component : components_of(instance)) {
-      world_.attempt([&] {
-        const ast::Prefixes& prefixes = component->original->prefixes;
-        if (!is_present(*component)) return;
-        if (prefixes.outer) check_outer(*component);
-        if (prefixes.inner || !prefixes.outer) visit_component(*component);
-      });
+      world_.attempt(
+          [&] {
+            const ast::Prefixes& prefixes = component->original->prefixes;
+            if (!is_present(*component)) return;
+            if (prefixes.outer) check_outer(*component);
+            if (prefixes.inner || !prefixes.outer) visit_component(*component);
+          },
+          component);
     }
     world_.instances.push_back(&instance);
+  }
+
+  void note_text(const Component& component, const Value& value) {
+    const bool is_text = value.type.kind == Kind::string && value.rank() == 0 && value.scalar().is_constant();
+    if (is_text && component.variability == Variability::parameter && !component.is_final)
+      world_.model.texts.push_back({component.flat_name(), world_.string_at(value.scalar())});
   }
 
   void visit_component(Component& component) {
@@ -82,7 +90,7 @@ class Flattener {
     check_component(component);
     check_replacement(component);
     if (is_substituted(component)) {
-      if (value_layer(component.modifier, component.name()) != nullptr) static_cast<void>(value_of(component));
+      if (value_layer(component.modifier, component.name()) != nullptr) note_text(component, value_of(component));
     } else if (component.type->is_primitive()) {
       declarations_.declare(component);
       variables_.push_back(&component);

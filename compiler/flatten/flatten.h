@@ -29,6 +29,6 @@ enum class Calls {
 /// An override counts only if its parameter turns out to be structural; the simulator deals with the others.
 /// Throws InputError for a wrong model, and UsageError for an unknown model name or an override of the wrong type.
 [[nodiscard]] Flattened flatten(Library& library, const std::string& model_name, const Overrides& overrides,
-                                Calls calls = Calls::inlined);
+                                Calls calls);
 
 }  // namespace settle

@@ -121,14 +121,19 @@ Context inner_context(const ast::Class& callee, const Call& call) {
   }
   return {.effects = call.context.effects,
           .guard = call.context.guard,
-          .makes_events = false,
+          .makes_events = call.context.makes_events && generates_events(callee),
           .in_function = true,
           .in_recursion = std::ranges::count(calls, &callee) > 0,
+          .is_momentary = call.context.is_momentary,
           .in_message = call.context.in_message,
           .is_initial = call.context.is_initial};
 }
 
 }  // namespace
+
+bool generates_events(const ast::Class& function) {
+  return is_annotated_true(function.description.annotation, "GenerateEvents");
+}
 
 std::vector<Component*> inputs_of(Instance& callee, ast::Restriction restriction) {
   std::vector<Component*> inputs = components_of(callee);
@@ -174,7 +179,10 @@ std::vector<Value> inline_call(ClassEntry& callee, Arguments arguments, const Ca
   const Variability variability = pass_arguments(inputs, arguments, call);
   std::vector<Value> outputs = resolved.restriction == ast::Restriction::record ? std::vector{record_of(instance)}
                                                                                 : run_body(instance, inputs, call);
-  for (Value& output : outputs) output.variability = variability;
+  for (Value& output : outputs) {
+    const bool is_held = context.makes_events && output.type.kind != Kind::real && output.type.kind != Kind::record;
+    output.variability = is_held ? std::min(variability, Variability::discrete) : variability;
+  }
   if (resolved.restriction != ast::Restriction::record)
     exempt_from_unit_check(world, outputs, std::span(context.effects->assertions).subspan(earlier_assertions));
   return outputs;

@@ -21,4 +21,7 @@ using Arguments = std::vector<std::optional<Argument>>;
 
 void require_assigned(const Value& output, const Call& call);
 
+/// Do its relations make events, where those of its caller do?
+[[nodiscard]] bool generates_events(const ast::Class& function);
+
 }  // namespace settle::flattening

@@ -316,7 +316,8 @@ bool might_keep(ClassEntry& callee, const Context& context) {
   const World& world = context.world();
   const ResolvedClass& resolved = resolve(callee);
   return world.keeps_calls && resolved.restriction == ast::Restriction::function && !context.in_message &&
-         !context.guard.is(0) && std::ranges::count(world.calls, resolved.core->definition) == 0;
+         !context.guard.is(0) && !generates_events(*resolved.core->definition) &&
+         std::ranges::count(world.calls, resolved.core->definition) == 0;
 }
 
 }  // namespace

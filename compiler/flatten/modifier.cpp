@@ -158,11 +158,4 @@ Redeclaration split_at_redeclaration(const Modifier& modifier, const ast::Prefix
   return result;
 }
 
-const ast::Modification* annotation_entry(const ast::Modification& annotation, std::string_view name) {
-  for (const ast::Argument& argument : annotation.arguments) {
-    if (argument.name.parts.size() == 1 && argument.name.parts[0] == name) return &argument.modification;
-  }
-  return nullptr;
-}
-
 }  // namespace settle::flattening

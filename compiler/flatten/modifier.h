@@ -73,7 +73,7 @@ struct Redeclaration {
 [[nodiscard]] Redeclaration split_at_redeclaration(const Modifier& modifier, const ast::Prefixes& prefixes,
                                                    const Modifier& declared, Scope& scope);
 
-/// The modification of the entry `name` in an annotation, or null.
-[[nodiscard]] const ast::Modification* annotation_entry(const ast::Modification& annotation, std::string_view name);
+using ast::annotation_entry;
+using ast::is_annotated_true;
 
 }  // namespace settle::flattening

@@ -35,7 +35,8 @@ Value compare(Operator op, const Value& left, const Value& right, const Context&
     const int order = text_of(left.scalar(), context, span).compare(text_of(right.scalar(), context, span));
     return scalar_value({Kind::boolean}, relation(op, order, 0), variability);
   }
-  if (is_equality && kind == Kind::real && variability == Variability::continuous && context.makes_events) {
+  if (is_equality && kind == Kind::real && variability == Variability::continuous && context.makes_events &&
+      !context.in_function) {
     fail(span, "Real variables cannot be compared for equality outside functions", "compare with '<=' or '>='");
   }
   Expr holds = relation(op, left.scalar(), right.scalar());

@@ -6,7 +6,7 @@
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/declarations.h"
 #include "compiler/flatten/fault.h"
-#include "runtime/expression/tape.h"
+#include "runtime/expression/formulas.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
 
@@ -14,6 +14,12 @@ namespace settle::flattening {
 namespace {
 
 bool is_range(const std::string& text) { return !text.starts_with('\'') && text.find(':') != std::string::npos; }
+
+/// Of a formula without symbols.
+bool has_sure_value(Expr expr) {
+  if (expr.is_constant()) return true;
+  return !has_node({&expr, 1}, [](Expr node) { return node.op() == Op::loop_result; }) && enclose(expr).is_point();
+}
 
 double parse_override(const Symbol& overridden, const std::string& text) {
   const ElementType type = overridden.component->type->type;
@@ -72,12 +78,14 @@ bool Symbols::is_variable(Expr expr) const {
   return expr.op() == Op::symbol && symbols_[expr.index()].component->variability > Variability::parameter;
 }
 
-const std::string* Symbols::override_of(const Symbol& symbol) const {
-  if (overrides_.empty() || symbol.component->is_final || symbol.component->variability != Variability::parameter) {
-    return nullptr;
-  }
-  const auto found = overrides_.find(symbol.name());
+const std::string* Symbols::override_of(const Component& component, const std::string& name) const {
+  if (component.is_final || component.variability != Variability::parameter) return nullptr;
+  const auto found = overrides_.find(name);
   return found == overrides_.end() ? nullptr : &found->second;
+}
+
+const std::string* Symbols::override_of(const Symbol& symbol) const {
+  return overrides_.empty() ? nullptr : override_of(*symbol.component, symbol.name());
 }
 
 bool Symbols::is_certain(const Symbol& symbol) {
@@ -119,6 +127,18 @@ bool Symbols::can_fix(Expr expr) {
                                                       [&](Expr found) { return open_locals_.contains(found); });
 }
 
+Expr Symbols::value_in_place_of(Expr node) {
+  if (node.op() != Op::symbol) return {};
+  const Symbol& symbol = symbols_[node.index()];
+  const Nesting nesting(symbol.component->span());
+  if (const std::string* text = override_of(symbol)) return parse_override(symbol, *text);
+  return with_values_(value_of(*symbol.component).elements[symbol.element].scalar);
+}
+
+int Symbols::value_for_now(Expr expr) { return static_cast<int>(settle::evaluate(with_values_(expr), Point())); }
+
+bool Symbols::is_in_doubt(Expr expr) { return !expr.is_constant() && !has_sure_value(with_values_(expr)); }
+
 void Symbols::fix_symbol(Symbol& symbol) {
   if (symbol.known.exists()) return;
   Component& component = *symbol.component;
@@ -148,6 +168,7 @@ Expr Symbols::fix(Expr expr, ast::Span span, std::string_view what) {
   }
   const double value = expr.is_constant() ? expr.value() : settle::evaluate(expr, Point());
   if (!std::isfinite(value)) fail_for_these_values(span, concat(what, " is not a finite number"));
+  if (!doubtful_decision_ && !has_sure_value(expr)) doubtful_decision_ = span;
   return expr.is_constant() ? expr : Expr(value);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 // The model's scalar variables and parameters, and which parameters have had to give up their value for its structure.
 #include <deque>
+#include <optional>
 
 #include "compiler/flatten/flatten.h"
 #include "compiler/flatten/instance.h"
@@ -48,6 +49,15 @@ class Symbols {
   /// none.
   [[nodiscard]] Expr fix(Expr expr, ast::Span span, std::string_view what);
 
+  /// Of what `can_fix`: its value, while its parameters stay settable.
+  [[nodiscard]] int value_for_now(Expr expr);
+  /// Of the same: might exact arithmetic decide it otherwise than doubles do?
+  [[nodiscard]] bool is_in_doubt(Expr expr);
+  /// The first such that was fixed all the same.
+  [[nodiscard]] std::optional<ast::Span> doubtful_decision() const { return doubtful_decision_; }
+  /// What `--set` gives the parameter, or null.
+  [[nodiscard]] const std::string* override_of(const Component& component, const std::string& name) const;
+
   /// A local for a new loop. Until that is closed, whatever depends on it is known only at run time.
   [[nodiscard]] Expr open_local();
   [[nodiscard]] Expr open_local(Expr made) { return *open_locals_.insert(made).first; }
@@ -57,6 +67,7 @@ class Symbols {
   bool follows_from_parameters(Expr expr);
   bool is_certain(const Symbol& symbol);
   void fix_symbol(Symbol& symbol);
+  Expr value_in_place_of(Expr node);
   [[nodiscard]] const std::string* override_of(const Symbol& symbol) const;
 
   const Overrides& overrides_;
@@ -66,6 +77,8 @@ class Symbols {
   std::vector<const Symbol*> being_followed_;
   int local_count_ = 0;
   ExprSet open_locals_;
+  Rewriter with_values_{[this](Expr node) { return value_in_place_of(node); }};
+  std::optional<ast::Span> doubtful_decision_;
 };
 
 /// "[2,3]" for the element at `offset`, or nothing for a scalar.

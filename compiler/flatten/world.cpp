@@ -115,7 +115,7 @@ void World::spend(std::size_t steps, ast::Span span) {
     exceed(span, "the work of expanding the model", most_steps, "steps");
 }
 
-void World::attempt(const std::function<void()>& work) {
+void World::attempt(const std::function<void()>& work, const Component* within) {
   try {
     work();
   } catch (const Fault& fault) {
@@ -123,6 +123,13 @@ void World::attempt(const std::function<void()>& work) {
     if (is_new || std::exchange(earlier->second, Severity::error) != Severity::error) {
       Diagnostic& error = errors_.emplace_back(Diagnostic{library.place(fault.span), fault.message, {}, fault.help});
       for (const auto& [span, note] : fault.notes) error.notes.push_back({library.place(span), note});
+      const bool is_refusal = fault.message.starts_with("not supported");
+      if (is_refusal && within != nullptr) {
+        const Component* own = within;
+        while (own->owner->component != nullptr) own = own->owner->component;
+        const Note note{library.place(own->span()), concat("the model needs it for ", in_quotes(within->flat_name()))};
+        if (note.place.file != error.place.file || note.place.line != error.place.line) error.notes.push_back(note);
+      }
     }
     if (fault.reach == Fault::Reach::fatal || errors_.size() == most_errors) throw_if_faulty();
   }

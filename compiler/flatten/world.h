@@ -20,6 +20,14 @@ struct Effects {
   std::vector<Assertion> assertions;
   std::vector<Reinit> reinits;
   std::vector<Termination> terminations;
+  std::vector<ImpureCall> impure_calls;
+};
+
+/// The arguments of a call of semiLinear.
+struct SemiLinear {
+  Expr flow;
+  Expr forward;
+  Expr backward;
 };
 
 /// Where a class's own text declares a name.
@@ -53,7 +61,8 @@ class World {
   /// See unit_check.h.
   ExprSet exempt_from_units;
   std::vector<Diagnostic> unit_conflicts;
-  /// The last serial number given to something uncertain.
+  ExprMap<SemiLinear> semi_linears;  ///< by their values; see junctions.h
+  /// The last serial number given to something uncertain, or to a call that must not be merged with another.
   int serial_number = 0;
   /// The functions being inlined, the outermost first.
   std::vector<const ast::Class*> calls;
@@ -85,8 +94,9 @@ class World {
   /// Counts work towards `most_steps`.
   void spend(std::size_t steps, ast::Span span);
 
-  /// Runs `work`, and keeps its Fault for later, so that one run finds several.
-  void attempt(const std::function<void()>& work);
+  /// Runs `work`, and keeps its Fault for later, so that one run finds several. A refusal names the model's own
+  /// component that `within` is part of.
+  void attempt(const std::function<void()>& work, const Component* within = nullptr);
   void throw_if_faulty() const;
 
   void warn(ast::Span span, std::string message, std::string help = {}, std::vector<Note> notes = {});

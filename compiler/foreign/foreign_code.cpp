@@ -62,7 +62,7 @@ CallResult ForeignCode::lift(const CCall& call) {
   }
 }
 
-std::vector<Expr> ForeignCode::compile(const CCall& call, Expr guard) {
+Expr ForeignCode::compile(const CCall& call, Expr guard, int serial) {
   const CUnit& unit = unit_for(call);
   if (!functions_.contains(&unit)) {
     const int entry = compiled_->bundle.add(unit, call);
@@ -77,10 +77,8 @@ std::vector<Expr> ForeignCode::compile(const CCall& call, Expr guard) {
   if (inputs.empty()) inputs.emplace_back(0.0);
   // Both branches of an `if` are evaluated, and C may hang or crash where it was never meant to be called.
   inputs[0] = select(guard, inputs[0], no_value());
-  const Expr node = foreign_call(functions_.at(&unit), inputs);
-  std::vector<Expr> results(call.result_count());
-  for (int k = 0; k < call.result_count(); ++k) results[k] = result_of(node, k);
-  return results;
+  if (serial != 0) inputs.emplace_back(serial);
+  return foreign_call(functions_.at(&unit), inputs);
 }
 
 }  // namespace settle::foreign

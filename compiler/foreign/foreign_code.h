@@ -34,9 +34,9 @@ class ForeignCode {
 
   [[nodiscard]] CallResult lift(const CCall& call);
 
-  /// The results of a call that is compiled, and made only where `guard` holds. They can be evaluated for as long as
-  /// the graph lives.
-  [[nodiscard]] std::vector<Expr> compile(const CCall& call, Expr guard = 1.0);
+  /// A call that is compiled, and made only where `guard` holds. It can be evaluated for as long as the graph lives.
+  /// A `serial` number other than 0 keeps it apart from calls with the same arguments.
+  [[nodiscard]] Expr compile(const CCall& call, Expr guard, int serial);
 
   /// What `FlatModel::c_code` holds: all that was compiled, in one file. Empty if nothing was.
   [[nodiscard]] std::string source() const;

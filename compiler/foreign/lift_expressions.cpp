@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "compiler/foreign/c_math.h"
 #include "compiler/foreign/lifter.h"
+#include "runtime/expression/domains.h"
 #include "runtime/expression/walk.h"
 #include "runtime/support/text.h"
 
@@ -11,14 +13,16 @@ namespace {
 
 Cells just(const Scalar& number) { return {{number}}; }
 
+/// With NaN on a side only `!=` holds. That is spelt out, since intervals would pass over such places.
 Expr comparison(clang::BinaryOperatorKind kind, Expr a, Expr b) {
+  const Expr are_numbers = domain_of(std::array{a, b});
   switch (kind) {
-    case clang::BO_LT: return a < b;
-    case clang::BO_LE: return a <= b;
-    case clang::BO_GT: return a > b;
-    case clang::BO_GE: return a >= b;
-    case clang::BO_EQ: return equal(a, b);
-    default: return !equal(a, b);
+    case clang::BO_LT: return are_numbers && a < b;
+    case clang::BO_LE: return are_numbers && a <= b;
+    case clang::BO_GT: return are_numbers && a > b;
+    case clang::BO_GE: return are_numbers && a >= b;
+    case clang::BO_EQ: return are_numbers && equal(a, b);
+    default: return !(are_numbers && equal(a, b));
   }
 }
 

@@ -1,3 +1,4 @@
+#include <clang/AST/Attr.h>
 #include <utility>
 
 #include "compiler/foreign/lifter.h"
@@ -86,6 +87,7 @@ void Lifter::fail_where(Expr condition, const std::string& message) {
 
 void Lifter::declare(const clang::VarDecl& variable) {
   if (!variable.hasLocalStorage()) return;
+  if (variable.hasAttr<clang::CleanupAttr>()) throw NotLiftable{"a variable has a cleanup function"};
   const int object = frame_.objects.try_emplace(&variable, object_count_).first->second;
   if (object == object_count_) ++object_count_;
   path_.memory.create(object, cells_in(variable.getType()));

@@ -5,9 +5,9 @@
 #include "compiler/lowering/lower_events.h"
 #include "compiler/lowering/lower_plan.h"
 #include "compiler/lowering/lower_states.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/graph.h"
 #include "runtime/model/fmi_references.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/program/table_members.h"
 #include "runtime/support/memory.h"
 

@@ -51,6 +51,7 @@ Polynomial Embedding::of(Expr formula) {
 
 Polynomial Embedding::of_operation(Expr formula) {
   if (rows_.contains(formula)) return Polynomial::factor(row_of(formula));
+  if (formula.op() == Op::between) return of_constant(formula);
   if (is_mark(formula.op())) return of(formula[0]);
   // In order, since the numbers of new variables and constants follow it.
   const auto product = [&](const Rational& exponent) {

@@ -270,7 +270,10 @@ class Recaster {
   int own_count_;
   ExprMap<Expr> given_;
   Rewriter in_parameters_ = substitution(given_);
-  Rewriter without_marks_ = mark_remover();
+  // An uncertain number stays a constant of its own, whatever its nominal value.
+  Rewriter without_marks_{
+      nullptr,
+      [](Expr node) { return is_mark(node.op()) && !node.is_constant() && node.op() != Op::between ? node[0] : node; }};
   ExprMap<Expr> rates_;
   std::vector<Block> blocks_;
 };

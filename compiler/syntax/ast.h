@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 /// The syntax tree of Modelica 3.6: plain data, never changed after parsing, so later passes point into it.
@@ -282,6 +283,7 @@ struct Class {
   bool partial = false;
   bool expandable = false;
   bool is_operator = false;
+  bool is_impure = false;
   Description description;  ///< with the arguments of the class's own annotation
 
   Name base;
@@ -303,5 +305,19 @@ struct StoredDefinition {
   std::optional<Name> within;  ///< `within;` has no parts
   std::vector<Class> classes;
 };
+
+/// The entry `name` of an annotation, or null.
+[[nodiscard]] inline const Modification* annotation_entry(const Modification& annotation, std::string_view name) {
+  for (const Argument& argument : annotation.arguments) {
+    if (argument.name.parts.size() == 1 && argument.name.parts[0] == name) return &argument.modification;
+  }
+  return nullptr;
+}
+
+[[nodiscard]] inline bool is_annotated_true(const Modification& annotation, std::string_view name) {
+  const Modification* entry = annotation_entry(annotation, name);
+  return entry != nullptr && entry->value && entry->value->kind == Expression::Kind::boolean &&
+         entry->value->number != 0;
+}
 
 }  // namespace settle::ast

@@ -68,6 +68,7 @@ ast::Class TreeBuilder::class_definition(const Grammar::ClassDefinitionContext& 
   definition.partial = context.partial != nullptr;
   definition.expandable = kind.expandable != nullptr;
   definition.is_operator = kind.is_operator != nullptr && kind.word != nullptr;
+  definition.is_impure = kind.purity != nullptr && kind.purity->getType() == Grammar::IMPURE;
   if (context.short_form) {
     add_short_form(*context.short_form, definition);
     return definition;
@@ -292,6 +293,17 @@ std::string TreeBuilder::caption(const Grammar::DescriptionStringContext& contex
   std::string joined;
   for (const auto* piece : context.pieces) joined += string_value(piece, true);
   return joined;
+}
+
+std::string TreeBuilder::text(const antlr4::Token* token) const {
+  std::string spelling(tokens_.text(token));
+  if (!spelling.starts_with('\'')) return spelling;
+  for (std::size_t at = spelling.find('\\'); at != std::string::npos;) {
+    const bool is_redundant = spelling[at + 1] == '?' || spelling[at + 1] == '"';
+    if (is_redundant) spelling.erase(at, 1);
+    at = spelling.find('\\', at + (is_redundant ? 1 : 2));
+  }
+  return spelling;
 }
 
 ast::Name TreeBuilder::name(const Grammar::NameContext& context) const {

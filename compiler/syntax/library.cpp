@@ -45,6 +45,12 @@ FullName extended(FullName name, const std::string& part) {
   return name;
 }
 
+/// The text of `version = "..."` among the entries, if there is one.
+std::string version_in(const ast::Modification& entries) {
+  const ast::Modification* version = annotation_entry(entries, "version");
+  return version != nullptr && version->value ? version->value->text : "";
+}
+
 bool is_package_folder(const fs::path& folder) {
   std::error_code unreadable;
   return fs::is_regular_file(folder / "package.mo", unreadable);
@@ -78,6 +84,7 @@ struct Library::State {
   std::map<FullName, const ast::Class*> found;
   std::unordered_map<const ast::Class*, Home> homes;
   std::deque<ast::Class> implied_packages;
+  std::map<std::string, std::string> used_versions;  ///< of libraries; the first class that names one decides
 
   const File& parse_file(std::string name, std::string_view bytes) {
     const Source& source = sources.emplace_back(sources.size(), std::move(name), bytes);
@@ -110,6 +117,15 @@ struct Library::State {
     }
   }
 
+  void note_uses(const ast::Class& definition) {
+    const ast::Modification* uses = annotation_entry(definition.description.annotation, "uses");
+    if (uses == nullptr) return;
+    for (const ast::Argument& library : uses->arguments) {
+      const std::string version = version_in(library.modification);
+      if (!version.empty()) used_versions.try_emplace(join(library.name.parts, "."), version);
+    }
+  }
+
   void add_classes(const File& file) {
     for (const ast::Class& definition : file.contents.classes) {
       const FullName name = extended(file.within(), definition.name);
@@ -120,6 +136,7 @@ struct Library::State {
                            {{place(first->name_span), "this is the first definition"}}}});
       }
       record_homes(definition, name, file.package_folder());
+      note_uses(definition);
       if (!has_first_file) first_file_classes.push_back({file.within(), &definition});
     }
     has_first_file = true;
@@ -142,13 +159,14 @@ struct Library::State {
                                        : concat("this file lies in the package '", join(package, "."), "'"));
     }
     record_homes(classes.front(), name, file.package_folder());
+    note_uses(classes.front());
     return &classes.front();
   }
 
   const ast::Class* in_folder(const std::string& folder, const FullName& name) {
     const ClassFiles& stored = listing(folder);
     const auto entry = stored.find(name.back());
-    return entry == stored.end() ? nullptr : stored_class(load(entry->second), name);
+    return entry == stored.end() ? nullptr : stored_class(load(entry->second.front().path), name);
   }
 
   /// The name of the top-level package that `folder` is, which need not be the folder's own.
@@ -163,12 +181,32 @@ struct Library::State {
     return file.contents.classes.front().name;
   }
 
+  /// The preferred first.
+  std::vector<ClassFile> libraries_named(const std::string& name, const std::string& folder) {
+    if (package_name_of(folder) == name) return {{fs::path(folder) / "package.mo", ""}};
+    if (is_package_folder(folder)) return {};
+    const auto entry = listing(folder).find(name);
+    return entry == listing(folder).end() ? std::vector<ClassFile>() : entry->second;
+  }
+
+  std::string version_of(const ClassFile& file) {
+    if (!file.version.empty()) return file.version;
+    const std::vector<ast::Class>& classes = load(file.path).contents.classes;
+    return classes.empty() ? "" : version_in(classes.front().description.annotation);
+  }
+
+  /// The version that `uses` names, if any folder has it, and else the first that is found.
   const ast::Class* at_top_level(const std::string& name) {
+    const auto used = used_versions.find(name);
+    std::optional<std::string> first;
     for (const std::string& folder : library_folders) {
-      if (package_name_of(folder) == name) return stored_class(load(fs::path(folder) / "package.mo"), {name});
-      if (is_package_folder(folder)) continue;
-      if (const ast::Class* definition = in_folder(folder, {name})) return definition;
+      for (const ClassFile& file : libraries_named(name, folder)) {
+        if (used == used_versions.end() || is_same_version(version_of(file), used->second))
+          return stored_class(load(file.path), {name});
+        if (!first) first = file.path;
+      }
     }
+    if (first) return stored_class(load(*first), {name});
     const auto text = built_in_texts.find(name);
     if (text == built_in_texts.end()) return nullptr;
     return stored_class(parse_file(concat("<built in>/", name, ".mo"), text->second), {name});

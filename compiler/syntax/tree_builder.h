@@ -33,7 +33,8 @@ class TreeBuilder {
   [[nodiscard]] ast::Span span(const antlr4::ParserRuleContext& context) const {
     return span(context.start, context.stop);
   }
-  [[nodiscard]] std::string text(const antlr4::Token* token) const { return std::string(tokens_.text(token)); }
+  /// In a quoted name, without the backslashes that change nothing.
+  [[nodiscard]] std::string text(const antlr4::Token* token) const;
 
   // build_classes.cpp
   ast::Class class_definition(const Grammar::ClassDefinitionContext& context);

@@ -2,7 +2,7 @@
 #include "runtime/app/steady_analyses.h"
 #include "runtime/app/steady_answer.h"
 #include "runtime/app/variables.h"
-#include "runtime/model/steady_system.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/support/text.h"
 
 namespace settle {

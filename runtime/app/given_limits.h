@@ -1,6 +1,6 @@
 #pragma once
 #include "runtime/bounds/formulation.h"
-#include "runtime/model/steady_system.h"
+#include "runtime/dynamics/steady_system.h"
 
 namespace settle {
 

@@ -7,10 +7,10 @@
 #include "runtime/app/steady_answer.h"
 #include "runtime/app/variables.h"
 #include "runtime/bounds/all_steady_states.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/tape.h"
 #include "runtime/io/progress.h"
 #include "runtime/io/table.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
 

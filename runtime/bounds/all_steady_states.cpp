@@ -6,13 +6,13 @@
 #include "runtime/bounds/propagation.h"
 #include "runtime/bounds/root_prover.h"
 #include "runtime/bounds/root_search.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/given_values.h"
-#include "runtime/model/steady_system.h"
 
 namespace settle {
 namespace {

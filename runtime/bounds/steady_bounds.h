@@ -1,7 +1,7 @@
 #pragma once
 #include "runtime/bounds/formulation.h"
 #include "runtime/bounds/ranges.h"
-#include "runtime/model/steady_system.h"
+#include "runtime/dynamics/steady_system.h"
 
 namespace settle {
 

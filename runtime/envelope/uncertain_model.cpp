@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "runtime/dynamics/initial_system.h"
-#include "runtime/envelope/domains.h"
-#include "runtime/envelope/explicit_form.h"
+#include "runtime/expression/domains.h"
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
+#include "runtime/model/explicit_form.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "runtime/model/equation_system.h"
+#include "runtime/model/explicit_form.h"
 #include "runtime/model/settings.h"
 #include "runtime/number/interval.h"
 
@@ -18,13 +19,6 @@ struct Uncertainty {
   Interval declared;  ///< rounded to nearest: where witnesses are sought
   double nominal = 0;
   bool is_discrete = false;  ///< it takes whole numbers only
-};
-
-/// Unknowns that no formula gives. A behaviour follows the branch of their solution that it starts on.
-struct ImplicitPart {
-  std::vector<Expr> unknowns;
-  std::vector<Expr> residuals;  ///< as many, block by block
-  std::vector<double> guesses;  ///< their first values in the nominal behaviour
 };
 
 /// A discrete value that is carried along: pre(x), what a `when` remembers of its condition, or a count of samples.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "runtime/expression/decisions.h"
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/graph.h"
 #include "runtime/number/decimal.h"
@@ -87,15 +88,15 @@ Expr simpler_sum(std::span<const Expr> terms) {
 
 /// `absorbing` decides the outcome alone: 0 for `and`, 1 for `or`.
 Expr simpler_junction(Expr a, Expr b, double absorbing) {
-  if (a.is_constant()) return a.value() == absorbing ? a : b;
-  if (b.is_constant()) return b.value() == absorbing ? b : a;
+  if (a.op() == Op::constant) return a.value() == absorbing ? a : b;
+  if (b.op() == Op::constant) return b.value() == absorbing ? b : a;
   if (a == b) return a;
   const bool opposite = (a.op() == Op::logical_not && a[0] == b) || (b.op() == Op::logical_not && b[0] == a);
   return opposite ? Expr(absorbing) : Expr();
 }
 
 Expr simpler_select(Expr condition, Expr then, Expr otherwise) {
-  if (condition.is_constant()) return condition.value() != 0 ? then : otherwise;
+  if (condition.op() == Op::constant) return condition.value() != 0 ? then : otherwise;
   if (then == otherwise) return then;
   if (condition.op() == Op::logical_not) return select(condition[0], otherwise, then);
   if (then.op() == Op::select && then[0] == condition) return select(condition, then[1], otherwise);
@@ -107,8 +108,9 @@ Expr simpler_select(Expr condition, Expr then, Expr otherwise) {
 Expr simpler_result(Expr source, Expr position) {
   if (source.op() != Op::call || !std::ranges::all_of(source.arguments(), &Expr::is_constant)) return {};
   const Expr result = expansion_of(source)[static_cast<std::size_t>(position.value())];
-  // A loop that was too long to unroll is run.
-  return result.is_constant() ? result : Expr(evaluate(result, Point()));
+  if (result.is_constant() || !has_node({&result, 1}, [](Expr node) { return node.op() == Op::loop; })) return result;
+  // A loop that was too long to unroll is run, and nothing is known of its rounding errors.
+  return enclosed(evaluate(result, Point()), -Interval::infinity, Interval::infinity);
 }
 
 Expr simpler(Op op, std::span<const Expr> x) {
@@ -170,11 +172,13 @@ Expr apply_to_constants(Op op, std::span<const Expr> x) {
   const double a = x.front().value();
   const double b = x.back().value();
   const double result = calculate(op, a, b, b);
-  if (op == Op::abs) return a < 0 ? -x[0] : x[0];
-  if (op == Op::min || op == Op::max) return result == a ? x[0] : x[1];
-  const bool is_decision = op == Op::sign || op == Op::floor || op == Op::ceil || op >= Op::less;
-  if (is_decision || (std::ranges::all_of(x, is_exact) && is_exact_whole_result(op, a, b, result))) return result;
-
+  if (op == Op::abs && is_exact_decision(Op::sign, x, sign(a))) return a < 0 ? -x[0] : x[0];
+  if ((op == Op::min || op == Op::max) && is_exact_decision(Op::less, x, a < b)) return result == a ? x[0] : x[1];
+  if (op == Op::sign || op == Op::floor || op == Op::ceil || op >= Op::less) {
+    // What doubles may decide wrongly stays a formula, so that a proof follows both outcomes.
+    return op != Op::select && is_exact_decision(op, x, result) ? result : Graph::current().intern(op, x, 0, 0);
+  }
+  if (std::ranges::all_of(x, is_exact) && is_exact_whole_result(op, a, b, result)) return result;
   int size = 1;
   for (const Expr argument : x) size += argument.constant_size();
   const Expr constant = Graph::current().intern(op, x, result, size);

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/lower/closed_form.h"
 #include "runtime/lower/logarithmic_form.h"
-#include "runtime/model/steady_system.h"
 
 namespace settle {
 namespace {

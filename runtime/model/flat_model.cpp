@@ -10,16 +10,21 @@
 
 namespace settle {
 
+void rewrite_all(FlatModel& model, const std::function<Expr(Expr)>& rewrite) {
+  const auto change = [&](auto&... expressions) { ((expressions = rewrite(expressions)), ...); };
+  for (Variable& variable : model.variables)
+    change(variable.value, variable.start, variable.min, variable.max, variable.nominal);
+  for (Equation& equation : model.equations) change(equation.left, equation.right);
+  for (Equation& equation : model.initial_equations) change(equation.left, equation.right);
+  for (Assertion& assertion : model.assertions) change(assertion.condition);
+  for (Reinit& reinit : model.reinits) change(reinit.condition, reinit.state, reinit.value);
+  for (Termination& termination : model.terminations) change(termination.condition);
+  for (ImpureCall& each : model.impure_calls) change(each.condition, each.call);
+}
+
 FlatModel with_calls_expanded(FlatModel model) {
   Rewriter expander = call_expander();
-  const auto expand = [&](auto&... expressions) { ((expressions = expander(expressions)), ...); };
-  for (Variable& variable : model.variables)
-    expand(variable.value, variable.start, variable.min, variable.max, variable.nominal);
-  for (Equation& equation : model.equations) expand(equation.left, equation.right);
-  for (Equation& equation : model.initial_equations) expand(equation.left, equation.right);
-  for (Assertion& assertion : model.assertions) expand(assertion.condition);
-  for (Reinit& reinit : model.reinits) expand(reinit.condition, reinit.value);
-  for (Termination& termination : model.terminations) expand(termination.condition);
+  rewrite_all(model, std::ref(expander));
   std::erase_if(model.assertions, [](const Assertion& assertion) { return assertion.condition.is(1); });
   std::erase_if(model.reinits, [](const Reinit& reinit) { return reinit.condition.is(0); });
   return model;
@@ -79,6 +84,13 @@ std::vector<Expr> sides_of(std::span<const Equation> equations) {
   sides.reserve(2 * equations.size());
   for (const Equation& equation : equations) sides.insert(sides.end(), {equation.left, equation.right});
   return sides;
+}
+
+void require_exact_shape(const FlatModel& model) {
+  if (!model.doubtful_decision) return;
+  throw InputError(*model.doubtful_decision,
+                   "proofs are not supported where rounding may have decided the model's shape, as it may here",
+                   "move the numbers clear of the tie, or write the outcome as a literal");
 }
 
 InputError cannot_prove(Expr loop_or_call, const Place& place) {

@@ -1,6 +1,7 @@
 #pragma once
 // A model as scalar variables and equations. The flattener makes it, and a generated simulator declares it again, so
 // the compiler's passes and the engines work on the same type.
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,6 +23,7 @@ struct Declaration {
   bool fixed = false;                      ///< a simulation begins exactly at `start`
   Tearing tearing = Tearing::automatic;
   LoopMethod method = LoopMethod::automatic;  ///< for the loop that searches for it
+  StateSelect state_select = StateSelect::as_default;
 
   friend bool operator==(const Declaration&, const Declaration&) = default;
 };
@@ -76,6 +78,19 @@ struct Termination {
   int origin = 0;
 };
 
+/// A call of C code that may have effects. It is made once at each instant when `condition` holds.
+struct ImpureCall {
+  Expr condition;
+  Expr call;  ///< an `Op::foreign`
+  int origin = 0;
+};
+
+/// A String parameter. Its value is compiled in.
+struct TextParameter {
+  std::string name;
+  std::string value;
+};
+
 struct Experiment {
   std::optional<double> start_time;
   std::optional<double> stop_time;
@@ -97,7 +112,11 @@ struct FlatModel {
   std::vector<Assertion> assertions;
   std::vector<Reinit> reinits;
   std::vector<Termination> terminations;
+  std::vector<ImpureCall> impure_calls;  ///< in the order in which they are written
+  std::vector<TextParameter> texts;
   Experiment experiment;
+  /// A decision that shaped the model, and that exact arithmetic might make otherwise than doubles did.
+  std::optional<Place> doubtful_decision;
   /// The source of what `Op::foreign` calls, without the macro SETTLE_OWN that makes its names unique. A simulator
   /// has it compiled instead.
   std::string c_code;
@@ -113,6 +132,9 @@ struct FlatModel {
 
 /// The model as it is flattened with all calls inlined, which is what the proof engines need. See `call_expander`.
 [[nodiscard]] FlatModel with_calls_expanded(FlatModel model);
+
+/// Calls `rewrite` on every expression of the model, and keeps its results.
+void rewrite_all(FlatModel& model, const std::function<Expr(Expr)>& rewrite);
 
 /// The symbols whose role passes `test`, in the order of declaration.
 [[nodiscard]] std::vector<Expr> symbols_where(const FlatModel& model, bool (*test)(Role));
@@ -135,6 +157,9 @@ struct FlatModel {
 
 /// The error of a verb that proves, at `place`, about a `while` or a call of C that is in the model.
 [[nodiscard]] InputError cannot_prove(Expr loop_or_call, const Place& place);
+
+/// Throws InputError if the model has a `doubtful_decision`.
+void require_exact_shape(const FlatModel& model);
 
 /// The expression in Modelica's syntax, cut short with "..." if it is very long.
 [[nodiscard]] std::string to_modelica(const FlatModel& model, Expr expr);

@@ -22,6 +22,9 @@ constexpr bool is_unknown(Role role) { return role >= Role::discrete; }
 
 enum class Type { real, integer, boolean, enumeration };
 
+/// The attribute `stateSelect`, in the order of its literals.
+enum class StateSelect { never, avoid, as_default, prefer, always };
+
 /// `annotation(__Settle(tear = ...))`
 enum class Tearing { automatic, always, never };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/number/decimal.h"
 #include "runtime/support/quoted_names.h"
 #include "runtime/support/text.h"
 
@@ -50,7 +51,60 @@ Setting parse_range(const FlatModel& model, Expr symbol, std::string_view text) 
   if (*low != *high && declaration.type != Type::real) {
     throw UsageError(concat("only a Real can have a range, and '", name, "' is none"));
   }
-  return {symbol, *low, *high};
+  // A proof would take such a number for the short one that it was read as.
+  const auto outward = [&](std::string_view digits, double value, double side) {
+    const bool is_misread = declaration.type == Type::real && is_exact_decimal(value) && is_cut_short(digits, value);
+    return is_misread ? value + side * (std::nextafter(std::abs(value), HUGE_VAL) - std::abs(value)) : value;
+  };
+  return {symbol, outward(text.substr(0, colon), *low, -1), outward(text.substr(colon + 1), *high, 1)};
+}
+
+/// Splits `{a, {b, c}}` at the commas of its outermost level.
+std::vector<std::string_view> elements_in(std::string_view array) {
+  std::vector<std::string_view> elements;
+  std::size_t begin = 1;
+  int depth = 0;
+  for (std::size_t at = 1; at < array.size(); ++at) {
+    if ((array[at] == ',' && depth == 0) || at + 1 == array.size()) {
+      elements.push_back(trimmed(array.substr(begin, at - begin)));
+      begin = at + 1;
+    }
+    depth += array[at] == '{' ? 1 : array[at] == '}' ? -1 : 0;
+  }
+  return elements;
+}
+
+bool is_array(std::string_view text) { return text.starts_with('{') && text.ends_with('}'); }
+
+/// `opening` is the array's name with the subscripts so far, as in `G[2,`.
+void add_elements(const std::string& opening, std::string_view array, std::vector<std::string>& assignments) {
+  constexpr std::ptrdiff_t most_dimensions = 32;
+  int number = 0;
+  for (const std::string_view element : elements_in(array)) {
+    if (is_array(element) && std::ranges::count(opening, ',') < most_dimensions) {
+      add_elements(concat(opening, ++number, ","), element, assignments);
+    } else {
+      assignments.push_back(concat(opening, ++number, "]=", element));
+    }
+  }
+}
+
+void require_all_elements(const FlatModel& model, const std::string& name, std::size_t given) {
+  const std::string opening = name + "[";
+  const auto count = static_cast<std::size_t>(std::ranges::count_if(model.variables, [&](const Variable& each) {
+    return each.name.starts_with(opening) && each.name.find(']', opening.size()) + 1 == each.name.size();
+  }));
+  if (count != 0 && count != given)
+    throw UsageError(concat("'", name, "' has ", counted(count, "element"), ", but is given ", given));
+}
+
+/// False if it is no String parameter.
+bool check_text(const FlatModel& model, const std::string& name, std::string_view text) {
+  const auto found = std::ranges::find(model.texts, name, &TextParameter::name);
+  if (found == model.texts.end()) return false;
+  if (found->value == without_quotes(text)) return true;
+  throw UsageError(concat("'", name, "' is a String, so this simulator holds it at \"", found->value,
+                          "\"; give it to settle with --set to compile anew"));
 }
 
 }  // namespace
@@ -76,7 +130,7 @@ Expr settable_symbol(const FlatModel& model, std::string_view name) {
   }
   if (role == Role::constant) throw UsageError(concat("'", name, "' cannot be set: it is constant or final"));
   throw UsageError(concat("'", name, "' cannot be set: the equations determine it. An input must be declared with ",
-                          "(start = ...) and not = ...; simulate takes a state's first value as ", name, ".start"));
+                          "(start = ...) and not = ...; a state's first value is set as ", name, ".start"));
 }
 
 std::optional<double> parse_value(const FlatModel& model, Expr symbol, std::string_view text) {
@@ -100,14 +154,32 @@ std::optional<double> parse_value(const FlatModel& model, Expr symbol, std::stri
   return std::nullopt;
 }
 
+std::string_view without_quotes(std::string_view text) {
+  return text.size() >= 2 && text.starts_with('"') && text.ends_with('"') ? text.substr(1, text.size() - 2) : text;
+}
+
+std::vector<std::string> element_by_element(const std::string& assignment) {
+  const auto [name, text] = split_assignment(assignment);
+  if (!is_array(text)) return {assignment};
+  std::vector<std::string> assignments;
+  add_elements(name + "[", text, assignments);
+  return assignments;
+}
+
 Settings parse_settings(const FlatModel& model, std::span<const std::string> assignments) {
   Settings settings;
-  for (const std::string& assignment : assignments) {
-    const auto [name, text] = split_assignment(assignment);
-    const Expr found = find_symbol(model, name);
-    const bool is_built_in = model.role_of(found) == Role::structural &&
-                             parse_value(model, found, text) == model.variable_of(found).value.value();
-    if (!is_built_in) settings.push_back(parse_range(model, settable_symbol(model, name), text));
+  for (const std::string& whole : assignments) {
+    const auto [whole_name, whole_text] = split_assignment(whole);
+    if (check_text(model, whole_name, whole_text)) continue;
+    const std::vector<std::string> elements = element_by_element(whole);
+    if (is_array(whole_text)) require_all_elements(model, whole_name, elements.size());
+    for (const std::string& assignment : elements) {
+      const auto [name, text] = split_assignment(assignment);
+      const Expr found = find_symbol(model, name);
+      const bool is_built_in = model.role_of(found) == Role::structural &&
+                               parse_value(model, found, text) == model.variable_of(found).value.value();
+      if (!is_built_in) settings.push_back(parse_range(model, settable_symbol(model, name), text));
+    }
   }
   return settings;
 }

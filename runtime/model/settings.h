@@ -33,8 +33,14 @@ using Settings = std::vector<Setting>;
 /// A number, `true`, `false` or an enumeration literal, if it suits the symbol's type.
 [[nodiscard]] std::optional<double> parse_value(const FlatModel& model, Expr symbol, std::string_view text);
 
-/// Reads `NAME=VALUE` and `NAME=LOW:HIGH`. A structural parameter may only be given the value that it has, and then
-/// yields no setting. Throws UsageError.
+/// The value of a String, which may be given with or without double quotes.
+[[nodiscard]] std::string_view without_quotes(std::string_view text);
+
+/// `c={4,5}` as `c[1]=4` and `c[2]=5`. Any other assignment stays as it is. Throws UsageError.
+[[nodiscard]] std::vector<std::string> element_by_element(const std::string& assignment);
+
+/// Reads `NAME=VALUE`, `NAME=LOW:HIGH` and `NAME={...}`. A structural parameter may only be given the value that it
+/// has, and then yields no setting. Throws UsageError.
 [[nodiscard]] Settings parse_settings(const FlatModel& model, std::span<const std::string> assignments);
 
 /// Throws InputError if the value of variable `index` is not a finite number between its `min` and `max`, or UsageError

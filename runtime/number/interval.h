@@ -2,15 +2,15 @@
 // Closed sets of real numbers. The result of an operation holds its exact value at every point of its arguments where
 // it has one, so sqrt([-1, 4]) is [0, 2], and sqrt([-2, -1]) is empty.
 //
-// Ends are computed to nearest and then moved outward, so nothing depends on the rounding mode being changed, on the
-// order of statements or on whether the compiler fuses a multiplication with an addition.
+// Ends are computed to nearest and then moved outward, so nothing depends on the order of statements or on whether the
+// compiler fuses a multiplication with an addition. They need a `StandardArithmetic`.
 #include <bit>
 #include <cstdint>
 #include <limits>
 
 #include "runtime/number/scalar.h"
 
-#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__)
 #error "Intervals need IEEE arithmetic: compile without -ffast-math."
 #endif
 

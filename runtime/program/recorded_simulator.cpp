@@ -26,7 +26,9 @@ FlatModel read_outline(const Tables& tables) {
                   .declarations = std::move(outline.declarations),
                   .variables = std::vector<Variable>(outline.variable_count),
                   .origins = std::move(outline.origins),
-                  .experiment = outline.experiment};
+                  .texts = std::move(outline.texts),
+                  .experiment = outline.experiment,
+                  .doubtful_decision = std::move(outline.doubtful_decision)};
   Outline::Name name;
   for (Variable& variable : model.variables) {
     reader.read(name);

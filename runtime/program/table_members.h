@@ -27,6 +27,8 @@ struct Outline {
   std::vector<StructuralValue> structural_values;
   std::vector<Origin> origins;
   Experiment experiment;
+  std::vector<TextParameter> texts;
+  std::optional<Place> doubtful_decision;
   int variable_count = 0;  ///< a `Name` for each follows in the tables
 };
 
@@ -41,18 +43,21 @@ struct Outline {
 SETTLE_MEMBERS(Place, file, line, column, length)
 SETTLE_MEMBERS(Note, place, message)
 SETTLE_MEMBERS(Diagnostic, place, message, notes, help, severity)
-SETTLE_MEMBERS(Declaration, place, role, type, unit, description, literals, fixed, tearing, method)
+SETTLE_MEMBERS(Declaration, place, role, type, unit, description, literals, fixed, tearing, method, state_select)
 SETTLE_MEMBERS(Origin, place, text)
+SETTLE_MEMBERS(TextParameter, name, value)
 SETTLE_MEMBERS(Experiment, start_time, stop_time, interval, tolerance)
 SETTLE_MEMBERS(Outline::Name, pattern, subscripts, declaration)
 SETTLE_MEMBERS(Outline::StructuralValue, symbol, value)
-SETTLE_MEMBERS(Outline, name, description, place, declarations, structural_values, origins, experiment, variable_count)
+SETTLE_MEMBERS(Outline, name, description, place, declarations, structural_values, origins, experiment, texts,
+               doubtful_decision, variable_count)
 
 SETTLE_MEMBERS(Equation, left, right, origin, source)
 SETTLE_MEMBERS(Assertion, condition, message, origin, severity)
 SETTLE_MEMBERS(Reinit, condition, state, value, origin)
 SETTLE_MEMBERS(Termination, condition, message, origin)
 
+SETTLE_MEMBERS(ImpureCall, condition, call, origin)
 SETTLE_MEMBERS(Body::Step, action, op, result, a, b, c)
 SETTLE_MEMBERS(Body, reads, writes, constants, steps, outputs, register_count)
 SETTLE_MEMBERS(FamilySlope, of, by, result, factor)
@@ -103,7 +108,8 @@ inline auto members_of(Program& all) {
 /// The expressions of a model, beside its outline.
 inline auto expressions_of(Variable& all) { return std::tie(all.value, all.start, all.min, all.max, all.nominal); }
 inline auto statements_of(FlatModel& all) {
-  return std::tie(all.equations, all.initial_equations, all.assertions, all.reinits, all.terminations);
+  return std::tie(all.equations, all.initial_equations, all.assertions, all.reinits, all.terminations,
+                  all.impure_calls);
 }
 
 }  // namespace settle

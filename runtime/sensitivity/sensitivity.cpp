@@ -1,6 +1,6 @@
 #include "runtime/sensitivity/sensitivity.h"
 
-#include "runtime/model/steady_system.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/sensitivity/linearization.h"
 #include "runtime/steady/subsystem.h"
 #include "runtime/support/text.h"

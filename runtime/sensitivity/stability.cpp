@@ -3,9 +3,9 @@
 #include <numeric>
 
 #include "runtime/dynamics/index_reduction.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/conservation.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/sensitivity/linearization.h"
 #include "runtime/steady/problem.h"
 #include "runtime/support/text.h"

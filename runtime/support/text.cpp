@@ -39,7 +39,35 @@ std::string shortest_digits(double value) {
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
 }
 
+Decimal decimal_in(std::string_view number) {
+  const std::size_t mark = std::min(number.find_first_of("eE"), number.size());
+  constexpr double beyond_any_double = 1e6;
+  const double written = mark < number.size() ? parse_number(number.substr(mark + 1)).value_or(0) : 0;
+  Decimal decimal{.exponent = static_cast<int>(std::clamp(written, -beyond_any_double, beyond_any_double))};
+  bool is_fraction = false;
+  for (const char letter : number.substr(0, mark)) {
+    is_fraction = is_fraction || letter == '.';
+    if (letter < '0' || letter > '9') continue;
+    if (letter != '0' || !decimal.digits.empty()) decimal.digits += letter;
+    if (is_fraction) --decimal.exponent;
+  }
+  for (; decimal.digits.ends_with('0'); ++decimal.exponent) decimal.digits.pop_back();
+  return decimal;
+}
+
+bool is_cut_short(std::string_view number, double value) {
+  constexpr std::size_t digits_that_always_last = 15;
+  return number.size() > digits_that_always_last &&
+         decimal_in(number).digits != decimal_in(shortest_digits(value)).digits;
+}
+
+int digits_to_tell_apart(double first, double last) {
+  const double lost = std::log10(std::max(std::abs(first), std::abs(last)) / std::abs(last - first));
+  return lost > 0 ? static_cast<int>(std::min(6 + lost, 17.0)) : 6;
+}
+
 std::string rounded_digits(double value, int digits) {
+  if (std::isnan(value)) return "?";
   std::array<char, 64> text{};
   const auto written = std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, digits);
   return {text.data(), written.ptr};

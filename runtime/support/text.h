@@ -12,6 +12,17 @@ namespace settle {
 
 /// `value` rounded to `digits` significant digits, for people to read.
 [[nodiscard]] std::string rounded_digits(double value, int digits = 6);
+/// How many digits give six to any stretch of the way from `first` to `last`, however far from zero that lies.
+[[nodiscard]] int digits_to_tell_apart(double first, double last);
+
+/// The size of a number: its digits, without zeros at either end, times a power of ten.
+struct Decimal {
+  std::string digits = {};
+  int exponent = 0;
+};
+[[nodiscard]] Decimal decimal_in(std::string_view number);
+/// Has `number` more digits than `value`, which it was read as, can tell?
+[[nodiscard]] bool is_cut_short(std::string_view number, double value);
 
 /// The finite number that the whole of `text` spells, whatever the locale.
 [[nodiscard]] std::optional<double> parse_number(std::string_view text);

@@ -2,8 +2,8 @@
 #include <catch2/catch.hpp>
 
 #include "compiler/flatten/flatten.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/graph.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
 #include "tests/analysis/plan_checks.h"
 
@@ -22,7 +22,7 @@ struct Planned {
   }
 
   void plan_library() {
-    model = flatten(library, "", {}).model;
+    model = flatten(library, "", {}, Calls::inlined).model;
     plan = checked_plan(model, at_rest(model).system);
     tears = names_of(model, iterated_atoms(plan.steps));
   }

@@ -4,8 +4,8 @@
 
 #include "compiler/analysis/explain.h"
 #include "compiler/flatten/flatten.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/graph.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/support/text.h"
 #include "tests/analysis/plan_checks.h"
 
@@ -90,7 +90,7 @@ std::string resistor_mesh(std::string_view about_resistance) {
 struct TornNetwork {
   void tear(const std::string& text) {
     library.add_source("M.mo", text);
-    model = flatten(library, "", {}).model;
+    model = flatten(library, "", {}, Calls::inlined).model;
     plan = checked_plan(model, at_rest(model).system);
     const auto is_loop = [](const Step& step) { return std::holds_alternative<Loop>(step); };
     REQUIRE(std::ranges::count_if(plan.steps, is_loop) == 1);

@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "compiler/analysis/solve_plan.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/model/aliases.h"
 #include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
-#include "runtime/model/steady_system.h"
 
 namespace settle::benchmark {
 namespace {

@@ -154,7 +154,7 @@ void measure(const Example& example, TextTable& table, SpeedProducts& products) 
   const ScopedGraph graph;
   Library library;
   library.add_path(file);
-  const FlatModel model = flatten(library, "", {}).model;
+  const FlatModel model = flatten(library, "", {}, Calls::inlined).model;
   const Problem problem = problem_of(model, example, simulator, folder.path());
   std::vector<Contender> contenders;
   for (const Peer& peer : peers()) std::ranges::move(best_setups(peer, problem), std::back_inserter(contenders));

@@ -12,7 +12,7 @@ namespace settle {
 FlatText::FlatText(const std::string& source, const Overrides& overrides, const std::string& name) {
   Library library;
   library.add_source("M.mo", source);
-  flattened_ = flatten(library, name, overrides);
+  flattened_ = flatten(library, name, overrides, Calls::inlined);
 }
 
 Texts FlatText::names() const {

@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "runtime/model/steady_system.h"
+#include "runtime/dynamics/steady_system.h"
 #include "tests/model/sketch.h"
 
 namespace settle {

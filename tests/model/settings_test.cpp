@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/model/given_values.h"
-#include "runtime/model/steady_system.h"
 #include "tests/common/flat_text.h"
 
 namespace settle {

@@ -3,10 +3,10 @@
 #include <random>
 
 #include "compiler/analysis/explain.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/settings.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/program/givens.h"
 #include "runtime/steady/block_sequence.h"
 #include "runtime/steady/settling.h"

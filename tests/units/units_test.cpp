@@ -21,7 +21,8 @@ std::vector<std::string> conflicts_in(const std::string& body) {
     SI.Length x; SI.Velocity v; SI.Time t; SI.Mass m; SI.Angle phi; Real plain; Real odd(unit = "furlong");
   )" + body + " end M;");
   std::vector<std::string> messages;
-  for (const Diagnostic& conflict : flatten(library, "", {}).unit_conflicts) messages.push_back(conflict.message);
+  for (const Diagnostic& conflict : flatten(library, "", {}, Calls::inlined).unit_conflicts)
+    messages.push_back(conflict.message);
   return messages;
 }
 

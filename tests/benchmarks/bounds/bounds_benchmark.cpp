@@ -24,7 +24,7 @@ std::vector<std::string> measure(const std::string& name, double gap) {
   const ScopedGraph graph;
   Library library;
   library.add_path(concat(SETTLE_SOURCE_DIR, "/tests/benchmarks/bounds/", name, ".mo"));
-  const FlatModel model = flatten(library, "", {}).model;
+  const FlatModel model = flatten(library, "", {}, Calls::inlined).model;
   SteadyBounds bounds;
   const auto start = std::chrono::steady_clock::now();
   const double seconds = cpu_seconds_of([&] { bounds = bound_steady_states(model, {}, {.gap = gap}); });

@@ -94,7 +94,7 @@ double measure(const Subject& subject, TextTable& table) {
   run_or_throw({SETTLE_PROGRAM, "build", source, "--cpu=native", "-o", program});
   Library library;
   library.add_path(source);
-  const FlatModel model = flatten(library, "", {}).model;
+  const FlatModel model = flatten(library, "", {}, Calls::inlined).model;
   double product = 1;
   for (const Question& question : subject.questions) product *= measure(model, program, question, table);
   return pow(product, 1 / static_cast<double>(subject.questions.size()));

@@ -7,13 +7,13 @@
 #include "compiler/analysis/solve_plan.h"
 #include "compiler/flatten/flatten.h"
 #include "compiler/lowering/pipeline.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/graph.h"
 #include "runtime/expression/tape.h"
 #include "runtime/io/csv_reader.h"
 #include "runtime/io/output.h"
 #include "runtime/io/table.h"
 #include "runtime/model/settings.h"
-#include "runtime/model/steady_system.h"
 #include "runtime/program/givens.h"
 #include "runtime/steady/ladder.h"
 #include "runtime/support/text.h"
@@ -116,7 +116,7 @@ ExitStatus run() {
   const ScopedGraph graph;
   Library library;
   library.add_path(folder + "Evaporator.mo");
-  const FlatModel model = flatten(library, "", {}).model;
+  const FlatModel model = flatten(library, "", {}, Calls::inlined).model;
   const EquationSystem system = at_rest(model).system;
   const SteadyProgram steady = lower_steady_state(model);
   const std::vector<Frame> conditions = read_conditions(model, steady.program, folder + "conditions.csv");

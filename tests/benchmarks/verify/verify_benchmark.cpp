@@ -17,7 +17,7 @@ std::vector<std::string> measure(const char* file) {
   const ScopedGraph graph;
   Library library;
   library.add_path(concat(SETTLE_SOURCE_DIR, "/", file));
-  const FlatModel model = flatten(library, "", {}).model;
+  const FlatModel model = flatten(library, "", {}, Calls::inlined).model;
   verifying::Verification result;
   const double seconds =
       cpu_seconds_of([&] { result = verifying::verify(model, {}, symbols_where(model, is_variable), 0, 600); });

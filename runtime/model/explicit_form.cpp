@@ -1,4 +1,4 @@
-#include "runtime/envelope/explicit_form.h"
+#include "runtime/model/explicit_form.h"
 
 #include <algorithm>
 
@@ -10,19 +10,19 @@
 namespace settle {
 namespace {
 
-bool mentions(Expr formula, Expr atom) { return std::ranges::count(atoms_in(formula), atom) != 0; }
+bool holds_atom(Expr formula, Expr atom) { return std::ranges::count(atoms_in(formula), atom) != 0; }
+
+}  // namespace
 
 Expr formula_for(Expr atom, const Equation& equation) {
-  if (equation.left == atom && !mentions(equation.right, atom)) return equation.right;
-  if (equation.right == atom && !mentions(equation.left, atom)) return equation.left;
+  if (equation.left == atom && !holds_atom(equation.right, atom)) return equation.right;
+  if (equation.right == atom && !holds_atom(equation.left, atom)) return equation.left;
   if (!is_linear_in(equation.residual(), atom)) return {};
   const ExprMap<Expr> at_zero{{atom, 0.0}};
   Rewriter without = substitution(at_zero);
   const Expr slope = derivative(equation.residual(), atom);
   return slope.is(0) ? Expr() : (without(equation.right) - without(equation.left)) / slope;
 }
-
-}  // namespace
 
 ExplicitForm make_explicit(const FlatModel& model, const EquationSystem& system) {
   const ReducedSystem reduced = eliminate_aliases(model, system);

@@ -1,4 +1,4 @@
-#include "runtime/envelope/domains.h"
+#include "runtime/expression/domains.h"
 
 #include <cmath>
 
@@ -22,27 +22,29 @@ Expr own_domain_of(Expr node) {
   }
 }
 
-/// A comparison within has a value everywhere.
-Expr domain_of(Expr relation) {
+}  // namespace
+
+Expr domain_of(std::span<const Expr> formulas) {
   ExprMap<Expr> domains;
-  for (const Expr node :
-       post_order(relation.arguments(), [](Expr each) { return is_atom(each) || is_comparison(each.op()); })) {
+  const auto is_leaf = [](Expr node) { return is_atom(node) || is_comparison(node.op()) || node.op() == Op::loop; };
+  for (const Expr node : post_order(formulas, is_leaf)) {
     Expr& domain = domains[node] = own_domain_of(node);
-    if (is_atom(node) || is_comparison(node.op())) continue;
+    if (is_leaf(node)) continue;
     if (node.op() == Op::select) {
       domain = select(node[0], domains.at(node[1]), domains.at(node[2]));
       continue;
     }
     for (const Expr argument : node.arguments()) domain = domains.at(argument) && domain;
   }
-  return domains.at(relation[0]) && domains.at(relation[1]);
+  Expr all = 1;
+  for (const Expr formula : formulas) all = all && domains.at(formula);
+  return all;
 }
 
-}  // namespace
-
 Expr false_where_undefined(Expr condition) {
-  return Rewriter([](Expr node) { return is_atom(node) ? node : Expr(); },
-                  [](Expr node) { return is_comparison(node.op()) ? domain_of(node) && node : node; })(condition);
+  return Rewriter(
+      [](Expr node) { return is_atom(node) ? node : Expr(); },
+      [](Expr node) { return is_comparison(node.op()) ? domain_of(node.arguments()) && node : node; })(condition);
 }
 
 }  // namespace settle

@@ -1,4 +1,4 @@
-#include "runtime/model/steady_system.h"
+#include "runtime/dynamics/steady_system.h"
 
 #include <algorithm>
 

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <span>
+
+#include "runtime/expression/expr.h"
+
+namespace settle {
+
+/// Is `result`, which doubles give for a comparison or a rounding of constants, also what the decimals as written give?
+/// Not so for 0.1 + 0.2 > 0.3, and not known to be so for sin(pi) > 0.
+[[nodiscard]] bool is_exact_decision(Op op, std::span<const Expr> constants, double result);
+
+}  // namespace settle
