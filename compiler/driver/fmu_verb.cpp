@@ -5,13 +5,18 @@
 #include "compiler/fmu/model_description.h"
 #include "compiler/fmu/zip.h"
 #include "driver_configuration.h"
-#include "runtime/dynamics/dynamic_system.h"
 #include "runtime/io/json.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
+
+constexpr std::string_view dependencies =
+    "The binary needs the C and C++ standard libraries of Linux (libc, libm, libstdc++, libgcc_s), in the versions\n"
+    "that it was built with or later ones.\n\n"
+    "It holds, or loads as libsundials_*, the integrator CVODE of SUNDIALS, which has the BSD 3-Clause licence.\n"
+    "It holds parts of Eigen, which has the Mozilla Public License 2.0.\n";
 
 std::string platform() {
   utsname system{};
@@ -22,14 +27,13 @@ std::string platform() {
 ExitStatus export_fmu(const Invocation& invocation) {
   const std::string path = required_output(invocation, "the FMU");
   const FlatModel model = standalone_model(invocation);
-  // A model that cannot be simulated is refused here, and not in somebody else's tool.
-  std::ignore = in_time(model);
   const GeneratedCode code = standalone_code(invocation, model, Layout::as_written, VerbChoice("simulate"));
   const std::string description = model_description(model, code.identifier, "Settle " SETTLE_VERSION);
   require_writable(invocation, path);
   const Binary binary = build_program(code, Target::portable, find_toolchain(), Cache::of_user(), Product::fmu_binary);
   write_depfile(invocation, {path});
   write_file(path, zip_archive({{"modelDescription.xml", description},
+{"documentation/externalDependencies.txt", std::string(dependencies)},
                                 {concat("binaries/", platform(), "/", code.identifier, ".so"), binary.image}}));
   announce(invocation, "fmu", model,
            [&](const TextSink& sink) { JsonWriter(sink).begin_object().member("fmu", path).end_object(); });

@@ -14,20 +14,30 @@
 #include "runtime/support/digest.h"
 #include "runtime/support/memory.h"
 #include "runtime/support/text.h"
+#include "runtime/app/replay.h"
 
 namespace settle {
 namespace {
 
-/// `--set h.start=4` is the simulator's to judge, and is never compiled in.
-LoadedModel load_for_a_run(const Invocation& invocation) {
+bool sets_a_start(const std::string& assignment) { return split_assignment(assignment).first.ends_with(".start"); }
+
+/// `simulate` takes `--set h.start=4` as it runs. For the other verbs it moves from `words` into the model.
+LoadedModel load_for_a_run(const Invocation& invocation, std::vector<std::string>& words) {
   ModelRequest request = invocation.request;
-  std::erase_if(request.assignments,
-                [](const std::string& each) { return split_assignment(each).first.ends_with(".start"); });
-  return load_model(request, invocation.library);
+  std::erase_if(request.assignments, sets_a_start);
+  LoadedModel loaded = load_model(request, invocation.library);
+  if (words.front() == "simulate") return loaded;
+  for (const std::string& assignment : invocation.request.assignments) {
+    for (const Setting& start : set_starts(loaded.model, {&assignment, 1})) {
+      loaded.model.variables[start.symbol.index()].start = start.low;
+      std::erase(words, "--set=" + assignment);
+    }
+  }
+  return loaded;
 }
 
-ExitStatus interpret(const Invocation& invocation, const std::vector<std::string>& words) {
-  FlatModel model = load_for_a_run(invocation).model;
+ExitStatus interpret(const Invocation& invocation, std::vector<std::string> words) {
+  FlatModel model = load_for_a_run(invocation, words).model;
   return_free_memory();
   const std::string& verb = words.front();
   const auto is_given = [&](std::string_view option) { return invocation.line.has(option); };
@@ -81,10 +91,12 @@ std::string history_key(const ModelRequest& request, Target target, const Toolch
 /// A sweep waits for no more than it needs. The other verbs share one simulator.
 VerbChoice verbs_for(Target target) { return target == Target::native ? VerbChoice("sweep") : VerbChoice(); }
 
-Binary find_or_build(const Invocation& invocation, Target target, const Cache& cache) {
+Binary find_or_build(const Invocation& invocation, std::vector<std::string>& words, Target target, const Cache& cache) {
   const Toolchain toolchain = find_toolchain();
   const std::string key = history_key(invocation.request, target, toolchain);
-  std::vector<Manifest> history = manifests_from(cache.find(key).value_or(""));
+  // A manifest knows nothing of start values.
+  const bool has_own_starts = words.front() != "simulate" && std::ranges::any_of(invocation.request.assignments, sets_a_start);
+  std::vector<Manifest> history = manifests_from(has_own_starts ? "" : cache.find(key).value_or(""));
   for (const Manifest& manifest : history) {
     if (!still_holds(manifest, invocation.request)) continue;
     if (std::optional<std::string> image = cache.find(manifest.program_key)) {
@@ -93,13 +105,13 @@ Binary find_or_build(const Invocation& invocation, Target target, const Cache& c
     }
   }
 
-  const LoadedModel loaded = load_for_a_run(invocation);
+  const LoadedModel loaded = load_for_a_run(invocation, words);
   Binary program = build_program(generate_code(loaded.model, {.verbs = verbs_for(target)}), target, toolchain, cache);
   if (program.key.empty()) {
     report({.message = "the cache cannot be written, so the model is compiled for every run",
             .help = "set SETTLE_CACHE_DIR to a folder of your own",
             .severity = Severity::warning});
-  } else if (auto manifest = describe_compilation(invocation.request, invocation.library, loaded, program.key)) {
+  } else if (auto manifest = describe_compilation(invocation.request, invocation.library, loaded, program.key); manifest && !has_own_starts) {
     constexpr std::size_t longest_history = 16;
     history.insert(history.begin(), std::move(*manifest));
     history.resize(std::min(history.size(), longest_history));
@@ -117,11 +129,11 @@ ExitStatus run(const Invocation& invocation, const Usage& usage) {
       throw UsageError("'" + source + "' is a source of the model, and would be overwritten");
     }
   }
-  if (!wants_compiling(invocation, usage.name)) return interpret(invocation, words);
+  if (!wants_compiling(invocation, usage.name)) return interpret(invocation, std::move(words));
 
   const Cache cache = Cache::of_user();
   const Binary program =
-      find_or_build(invocation, usage.name == "sweep" ? Target::native : Target::single_cases, cache);
+      find_or_build(invocation, words, usage.name == "sweep" ? Target::native : Target::single_cases, cache);
   words.insert(words.begin(), program.key.empty() ? "" : cache.path_of(program.key));
   become(program.image, words);
 }

@@ -9,6 +9,7 @@
 #include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
+#include "runtime/dynamics/initial_system.h"
 
 namespace settle {
 namespace {
@@ -23,13 +24,19 @@ std::string section(std::string_view name, const std::string& content) {
 
 class DescriptionWriter {
  public:
-  explicit DescriptionWriter(const FlatModel& model) : model_(model), values_(given_values(model, {})) {}
+  explicit DescriptionWriter(const FlatModel& model) : model_(model), values_(given_values(model, {})) {
+    // A model that cannot be simulated is refused here, and not in somebody else's tool.
+    FlatModel with_starts = model;
+    exact_starts_ = exact_starts(with_starts, initial_system(with_starts, in_time(model)));
+  }
 
   std::string write(const std::string& identifier, std::string_view tool) && {
     const std::vector<int> order = fmi::variables_by_reference(model_);
     std::vector<std::size_t> references(order.size());
     for (std::size_t k = 0; k < order.size(); ++k) references[order[k]] = k + 1;
-    variables_ = concat("    <Float64 name=\"time\" valueReference=\"", fmi::time_reference,
+    std::string time = "time";
+    while (std::ranges::count(model_.variables, time, &Variable::name) > 0) time += "_";
+    variables_ = concat("    <Float64", attribute("name", time), " valueReference=\"", fmi::time_reference,
                         "\" causality=\"independent\" variability=\"continuous\"/>\n");
     for (std::size_t k = 0; k < order.size(); ++k) add_variable(symbol(static_cast<int>(k)), references[k]);
 
@@ -40,10 +47,11 @@ class DescriptionWriter {
                   attribute("instantiationToken", fmi::instantiation_token(model_)),
                   attribute("description", model_.description), attribute("generationTool", tool),
                   attribute("variableNamingConvention", has_plain_names ? "structured" : "flat"), ">\n  <CoSimulation",
-                  attribute("modelIdentifier", identifier), " canHandleVariableCommunicationStepSize=\"true\"/>\n",
+                  attribute("modelIdentifier", identifier),
+ attribute("canBeInstantiatedOnlyOncePerProcess", model_.c_entry_count > 0 ? "true" : ""), " canHandleVariableCommunicationStepSize=\"true\"/>\n",
                   section("UnitDefinitions", units_), section("TypeDefinitions", types_),
                   section("LogCategories",
-                          "    <Category name=\"logStatusError\"/>\n    <Category name=\"logStatusWarning\"/>\n"),
+                          concat("    <Category", attribute("name", fmi::error_category), "/>\n    <Category", attribute("name", fmi::warning_category), "/>\n")),
                   experiment(), section("ModelVariables", variables_), "  <ModelStructure>\n", outputs_,
                   initial_unknowns_, "  </ModelStructure>\n</fmiModelDescription>\n");
   }
@@ -111,15 +119,20 @@ class DescriptionWriter {
       if (known_units_.insert(declaration.unit).second)
         units_ += concat("    <Unit", attribute("name", declaration.unit), "/>\n");
     }
-    if (can_be_set)
-      facts += limits_of(variable, declaration.type) + attribute("start", literal(declaration.type, values_[symbol]));
-    variables_ += concat("    <", elements[static_cast<std::size_t>(declaration.type)], facts, "/>\n");
+    const bool is_exact = std::ranges::binary_search(exact_starts_, symbol.index());
+    const double start = can_be_set || is_given(role) ? values_[symbol] : is_exact ? evaluate(default_start(model_, symbol), values_) : 0;
+    if (can_be_set) facts += limits_of(variable, declaration.type);
+    if (is_exact) facts += attribute("initial", "exact");
+    if (can_be_set || is_exact) facts += attribute("start", literal(declaration.type, start));
+    const bool is_large = declaration.type == Type::integer && std::abs(start) > INT32_MAX;
+    variables_ += concat("    <", is_large ? "Int64" : elements[static_cast<std::size_t>(declaration.type)], facts, "/>\n");
     if (is_unknown(role)) outputs_ += concat("    <Output valueReference=\"", reference, "\"/>\n");
-    if (!can_be_set) initial_unknowns_ += concat("    <InitialUnknown valueReference=\"", reference, "\"/>\n");
+    if (!can_be_set && !is_exact) initial_unknowns_ += concat("    <InitialUnknown valueReference=\"", reference, "\"/>\n");
   }
 
   const FlatModel& model_;
   Point values_;
+  std::vector<int> exact_starts_;
   std::set<std::string> known_units_;
   std::vector<std::vector<std::string>> enumerations_;
   std::string units_;

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 
-#include "compiler/lowering/lower_events.h"
 #include "compiler/lowering/lower_plan.h"
-#include "compiler/lowering/lower_states.h"
 #include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/graph.h"
-#include "runtime/model/fmi_references.h"
 #include "runtime/program/table_members.h"
 #include "runtime/support/memory.h"
+#include "runtime/lower/lower_dynamics.h"
+#include "runtime/lower/lower_events.h"
 
 namespace settle {
 namespace {
@@ -73,43 +72,21 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
 }
 
 DynamicProgram lower_dynamics(const FlatModel& flat, ProgramSource* source, Trace trace) {
-  // Holds the events' relations, and differentiates what ties the states together.
-  const DynamicSystem dynamic = in_time(flat);
-  FlatModel model = flat;  // it gains an origin for each start value that is used
-  InitialSystem initial = initial_system(model, dynamic);
-  trace.record(Stage::initial, model, initial.system);
-
-  // Inputs may change on the way.
-  ProgramBuilder builder(model, Role::parameter);
-  builder.add_givens();
-  SlotTable& slots = builder.slots();
-  DynamicProgram lowered{.time = slots.own_slot(model_time()),
-                         .initial = slots.own_slot(settle::initial()),
-                         .terminal = slots.own_slot(terminal()),
-                         .leniency = slots.own_slot(dynamic.leniency)};
-  lower_states(builder, dynamic, lowered);
-  {
-    const EquationSystem instant = system_for_states(dynamic, lowered.state_counts);
+  const auto see_first_instant = [&](const FlatModel& model, const EquationSystem& initial) {
+    trace.record(Stage::initial, model, initial);
+  };
+  const auto plan = [&](SystemLowering& lowering, const EquationSystem& instant, const SortedSystem& sorted, System& system) {
+    const FlatModel& model = lowering.builder().model();
     trace.record(Stage::instant, model, instant);
-
-    const SortedSystem sorted = sort_system(model, instant);
-    SystemLowering lowering(builder, instant, sorted);
-    lowered.instant = lowering.equations(Provider::generated);
     try {
-      lower_plan(lowering, plan_solution(model, sorted, ClosedForms::of_only_roots), lowered.instant);
+      lower_plan(lowering, plan_solution(model, sorted, ClosedForms::of_only_roots), system);
     } catch (const InputError& error) {
       // Tearing that the modeller chose for the steady state may not fit here.
-      lowered.instant.plan.obstacle = error.diagnostics().front().message;
+      system.plan.obstacle = error.diagnostics().front().message;
     }
-  }
-  lower_events(builder, dynamic, lowered);
-  lowered.first_instant = lower_first_instant(builder, dynamic, std::move(initial),
-                                              static_cast<int>(flat.origins.size()), lowered.unknowns);
-  for (const Expr given : symbols_where(model, [](Role role) { return role == Role::parameter; })) {
-    if (!fmi::can_be_set(model, model.variable_of(given))) lowered.calculated.push_back(given.index());
-  }
-  lowered.program = std::move(builder).finish(source);
-  trace.record(Stage::dynamics, model, lowered.program, lowered.instant, source);
+  };
+  DynamicProgram lowered = lower_model_in_time(flat, {see_first_instant, plan}, source);
+  trace.record(Stage::dynamics, flat, lowered.program, lowered.instant, source);
   return lowered;
 }
 

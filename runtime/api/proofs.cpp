@@ -7,6 +7,7 @@
 #include "runtime/envelope/envelope.h"
 #include "runtime/program/model_recorder.h"
 #include "runtime/support/text.h"
+#include "runtime/number/floating_point.h"
 
 namespace settle::api {
 namespace {
@@ -59,6 +60,7 @@ Outcome prove_bounds(Declare declare, std::span<const Given> given, const ProofO
                      std::vector<RangeRow>& modes) {
   modes.clear();
   check(options);
+  const StandardArithmetic arithmetic;
   Instance instance(declare);
   const Graph::Scope scope(instance.graph);
   const SteadyBounds bounds = bound_steady_states(
@@ -76,6 +78,7 @@ Outcome prove_envelope(Declare declare, std::span<const Given> given, std::span<
   check(options);
   const bool rises = std::ranges::adjacent_find(times, [](double a, double b) { return !(a < b); }) == times.end();
   if (times.empty() || !rises || !std::isfinite(times.back() - times.front())) throw UsageError("the times must rise");
+  const StandardArithmetic arithmetic;
   Instance instance(declare);
   const Graph::Scope scope(instance.graph);
   const Envelope envelope =

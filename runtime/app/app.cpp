@@ -5,6 +5,7 @@
 #include "runtime/app/ranks.h"
 #include "runtime/app/replay.h"
 #include "runtime/support/text.h"
+#include "runtime/number/floating_point.h"
 
 namespace settle {
 namespace {
@@ -63,11 +64,13 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
   }
   check_nothing_is_ignored(simulator.model, line);
   check_report_file(line);
+  const StandardArithmetic arithmetic;
   std::vector<std::string> assignments = line.values(set_option.name);
-  // `simulate` deals with these itself.
-  std::erase_if(assignments, [&](const std::string& each) {
-    return words.front() == "simulate" && start_set_by(simulator.model, each).exists();
-  });
+  // `simulate` deals with these itself. For the other verbs, the compiler puts them into the model.
+  const auto starts = std::erase_if(assignments, [&](const std::string& each) { return start_set_by(simulator.model, each).exists(); });
+  if (starts > 0 && words.front() != "simulate") {
+    throw UsageError(concat("in a built simulator, only `simulate` takes NAME.start; `settle ", words.front(), "` takes it too"));
+  }
   const Settings settings = parse_settings(simulator.model, assignments);
   return launch.verbs[verb]().run(
       {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks, launch.has_colour});

@@ -111,7 +111,7 @@ std::string as_text(const Request& request, const Envelope& envelope, std::span<
     for (const std::size_t time : rows_for_people(request, times.size())) {
       const Interval outer = envelope.outer.at_times[time][k];
       const Interval inner = inner_at(envelope, time, k);
-      table.add_row({rounded_digits(times[time]), proved_in_words(declaration, outer.low(), -1),
+      table.add_row({rounded_digits(times[time], digits_to_tell_apart(times.front(), times.back())), proved_in_words(declaration, outer.low(), -1),
                      proved_in_words(declaration, outer.high(), 1), value_in_words(declaration, inner.low()),
                      value_in_words(declaration, inner.high())});
     }
@@ -132,6 +132,7 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
     request.messages(to_text({model.place, concat("the proof ends at time ", rounded_digits(envelope.outer.reached),
                                                   ": ", envelope.outer.obstacle)}));
   }
+  warn_of_held_inputs(request);
   warn_of_straying(request, envelope.straying_variables);
   for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
     const Assertion& assertion = model.assertions[k];

@@ -4,6 +4,7 @@
 
 #include "runtime/app/variables.h"
 #include "runtime/support/text.h"
+#include "runtime/model/given_values.h"
 
 namespace settle {
 namespace {
@@ -27,6 +28,10 @@ double positive_number(const CommandLine& line, const Option& option, double oth
   const double value = line.number(option.name).value_or(otherwise);
   if (value <= 0) throw UsageError(concat(option.name, " needs a number above 0, not ", value));
   return value;
+}
+
+void warn_of_held_inputs(const Request& request) {
+  for (const Diagnostic& warning : warnings_about_held_inputs(request.simulator.equations(), request.settings)) request.messages(to_text(warning));
 }
 
 void warn_of_straying(const Request& request, std::span<const Expr> variables) {

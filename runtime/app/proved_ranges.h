@@ -15,6 +15,9 @@ inline constexpr Option time_limit_option{"--time-limit", "SECONDS",
 /// Six digits that are not on the inner side of a proved end. `outward` is -1 for a low end and 1 for a high one.
 [[nodiscard]] std::string proved_in_words(const Declaration& declaration, double end, double outward);
 
+/// Of the inputs that a proof over time holds at one value.
+void warn_of_held_inputs(const Request& request);
+
 /// Of variables that are not shown to stay within their min and max over time, if there are any.
 void warn_of_straying(const Request& request, std::span<const Expr> variables);
 

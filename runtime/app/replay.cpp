@@ -15,10 +15,9 @@ Expr start_set_by(const FlatModel& model, const std::string& assignment) {
   return symbol(static_cast<int>(found - model.variables.begin()));
 }
 
-Settings set_starts(const Request& request) {
-  const FlatModel& model = request.simulator.model;
+Settings set_starts(const FlatModel& model, std::span<const std::string> assignments) {
   Settings starts;
-  for (const std::string& assignment : request.line.values("--set")) {
+  for (const std::string& assignment : assignments) {
     const Expr unknown = start_set_by(model, assignment);
     if (!unknown.exists()) continue;
     const auto [name, text] = split_assignment(assignment);

@@ -8,6 +8,6 @@ namespace settle {
 [[nodiscard]] Expr start_set_by(const FlatModel& model, const std::string& assignment);
 
 /// The start values from `--set`.
-[[nodiscard]] Settings set_starts(const Request& request);
+[[nodiscard]] Settings set_starts(const FlatModel& model, std::span<const std::string> assignments);
 
 }  // namespace settle

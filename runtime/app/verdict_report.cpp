@@ -1,6 +1,7 @@
 #include "runtime/app/verdict_report.h"
 
 #include <algorithm>
+#include <map>
 
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
@@ -52,12 +53,24 @@ std::string VerdictReport::assignment(const Uncertainty& target, double value) c
 
 std::string VerdictReport::replay(const Counterexample& witness) const {
   const double start = flat_.experiment.start_time.value_or(0);
-  std::string line = concat("simulate --stop ", rounded_digits(witness.time + 0.1 * (witness.time - start) + 0.1));
+  const double stop = witness.time + 0.1 * (witness.time - start) + 0.1;
+  std::string line = concat("simulate --stop ", rounded_digits(stop, digits_to_tell_apart(start, stop)));
+  const auto is_read_at_the_start = [&](const Uncertainty& input) {
+    const auto is_input = [&](Expr node) { return node == input.atom; };
+    return has_node(result_.model.first_states, is_input) || has_node(result_.model.first_implicit.residuals, is_input) ||
+           std::ranges::any_of(result_.model.carried, [&](const Carried& each) { return has_node({&each.first, 1}, is_input); });
+  };
+  std::map<std::string, std::string> first_inputs;
+  for (const auto& [time, number, value] : witness.input_changes) {
+    const Uncertainty& input = result_.model.inputs[number];
+    if (time == start && is_read_at_the_start(input)) first_inputs.emplace(input.name, assignment(input, value));
+  }
   for (const std::string& setting : request_.line.values("--set")) {
     const bool is_replaced =
         std::ranges::count(result_.model.numbers, split_assignment(setting).first, &Uncertainty::name) > 0;
-    if (!is_replaced) line += concat(" --set ", shell_word(setting));
+    if (!is_replaced && !first_inputs.contains(split_assignment(setting).first)) line += concat(" --set ", shell_word(setting));
   }
+  for (const auto& [name, text] : first_inputs) line += concat(" --set ", shell_word(text));
   for (std::size_t k = 0; k < witness.numbers.size(); ++k) {
     line += concat(" --set ", shell_word(assignment(result_.model.numbers[k], witness.numbers[k])));
   }

@@ -73,6 +73,7 @@ ExitStatus run_verify(const Request& request) {
   const double time_limit = positive_number(request.line, time_limit_option, 60);
   const std::vector<std::string> goal = request.line.values(reach_option.name);
   const bool wants_graph = request.line.value(graph_format_option.name).value_or("text") != "text";
+  warn_of_held_inputs(request);
   if (const std::optional<std::string> ours = request.line.value(synthesize_option.name)) {
     if (!goal.empty() || wants_graph) throw UsageError("--synthesize cannot be combined with --reach or --format");
     const Expr input = settable_symbol(model, *ours);

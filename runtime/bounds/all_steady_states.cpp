@@ -13,6 +13,7 @@
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/given_values.h"
+#include "runtime/bounds/guard.h"
 
 namespace settle {
 namespace {
@@ -259,7 +260,10 @@ AllSteadyStates find_all_steady_states(const FlatModel& model, const Settings& s
                                        const std::function<bool()>& may_go_on) {
   const SteadySystem steady = at_rest(model);
   check_structure(model, steady);
-  return StateLister(model, settings, may_go_on).run(steady.system);
+  require_exact_shape(model);
+  AllSteadyStates listing = StateLister(model, settings, may_go_on).run(steady.system);
+  guard_listing(model, settings, listing);
+  return listing;
 }
 
 }  // namespace settle

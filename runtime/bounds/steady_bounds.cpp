@@ -9,6 +9,7 @@
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
+#include "runtime/bounds/guard.h"
 
 namespace settle {
 namespace {
@@ -72,18 +73,8 @@ Settings switches_of(const FlatModel& model, const Settings& settings, const Poi
 }
 
 /// About what might be expected to vary, and does not.
-std::vector<Diagnostic> warnings_about(const FlatModel& model, const Settings& settings, const Point& givens) {
-  std::vector<Diagnostic> warnings;
-  const auto warn = [&](Expr held, std::string message) {
-    warnings.push_back(
-        {.place = model.declaration_of(held).place, .message = std::move(message), .severity = Severity::warning});
-  };
-  for (const Expr input : inputs_of(model)) {
-    const Variable& variable = model.variable_of(input);
-    if (variable.min.exists() || variable.max.exists() || setting_of(settings, input) != nullptr) continue;
-    if (model.declaration_of(input).type != Type::real) continue;
-    warn(input, concat("the input '", variable.name, "' has no min or max, so it is held at ", givens[input]));
-  }
+std::vector<Diagnostic> warnings_about(const FlatModel& model, const Settings& settings) {
+  std::vector<Diagnostic> warnings = warnings_about_held_inputs(model, settings);
   if (std::optional<Diagnostic> warning = warning_about_memory(model)) warnings.push_back(std::move(*warning));
   return warnings;
 }
@@ -173,7 +164,7 @@ class ModeSurvey {
     for (const RangeOutcome worse : {RangeOutcome::within_gap, RangeOutcome::stuck, RangeOutcome::limit_reached}) {
       if (std::ranges::count(modes, worse, &Mode::outcome) > 0) outcome = worse;
     }
-    return {outcome, std::move(modes), boxes_, warnings_about(model_, settings_, givens_)};
+    return {outcome, std::move(modes), boxes_, warnings_about(model_, settings_)};
   }
 
  private:
@@ -297,7 +288,10 @@ class ModeSurvey {
 
 SteadyBounds bound_steady_states(const FlatModel& model, const Settings& settings, const RangeOptions& options,
                                  const BoundsQuestion& question) {
-  return ModeSurvey(model, settings, options, question).run();
+  require_exact_shape(model);
+  SteadyBounds bounds = ModeSurvey(model, settings, options, question).run();
+  guard_bounds(model, settings, question, bounds);
+  return bounds;
 }
 
 }  // namespace settle

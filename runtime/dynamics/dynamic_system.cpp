@@ -7,85 +7,60 @@
 namespace settle {
 namespace {
 
-class EventRewriter {
+/// Rewrites one assertion, with its own relations lenient and not held.
+class LenientCondition {
  public:
-  EventRewriter(const FlatModel& model, DynamicSystem& dynamic)
-      : model_(model), dynamic_(dynamic), hold_([this](Expr node) { return replace(node); }) {}
-
-  Expr hold(Expr formula, int origin) {
-    origin_ = origin;
-    return hold_(formula);
-  }
-
-  Equation hold(const Equation& equation) {
-    return {hold(equation.left, equation.origin), hold(equation.right, equation.origin), equation.origin};
-  }
+  LenientCondition(const FlatModel& model, EventRewriter& events, Expr leniency)
+      : model_(model), events_(events), leniency_(leniency) {}
 
   /// `sign` is 1 where it helps the assertion if `condition` holds, and -1 where it harms it.
   Expr judge(Expr condition, double sign, int origin) {
     if (condition.op() == Op::event) condition = condition[0];
     const auto part = [&](int k, double part_sign) { return judge(condition[k], part_sign, origin); };
-    if (++judged_ > most_judged) return hold(condition, origin);
+    if (++judged_ > most_judged) return events_.hold(condition, origin);
     switch (condition.op()) {
       case Op::logical_not: return !part(0, -sign);
       case Op::logical_and:
       case Op::logical_or: return apply(condition.op(), {part(0, sign), part(1, sign)});
-      case Op::select: return select(hold(condition[0], origin), part(1, sign), part(2, sign));
+      case Op::select: return select(events_.hold(condition[0], origin), part(1, sign), part(2, sign));
       case Op::less:
       case Op::less_equal: {
-        const Expr left = hold(condition[0], origin);
-        const Expr right = hold(condition[1], origin);
-        const Expr margin = dynamic_.leniency * size_of_relation(model_, left, right);
+        const Expr left = events_.hold(condition[0], origin);
+        const Expr right = events_.hold(condition[1], origin);
+        const Expr margin = leniency_ * size_of_relation(model_, left, right);
         return apply(condition.op(), {left, right + sign * margin});
       }
-      default: return hold(condition, origin);
+      default: return events_.hold(condition, origin);
     }
   }
-
-  void begin_assertion() { judged_ = 0; }
 
  private:
   /// A condition is walked as a tree, and a function's loop can make that very large.
   static constexpr int most_judged = 200;
 
-  Expr add_switch(Expr written, Expr now) {
-    const Expr held = pre(without_marks_(written));
-    if (!held.is_constant() && seen_.insert(held).second) dynamic_.switches.push_back({held, now, origin_});
-    return held;
-  }
-
-  Expr add_memory(Expr atom, Expr source) {
-    if (!atom.is_constant() && seen_.insert(atom).second) dynamic_.memories.push_back({atom, source});
-    return atom;
-  }
-
-  Expr replace(Expr node) {
-    switch (node.op()) {
-      case Op::event: {
-        const Expr now = hold_(node[0]);
-        return is_continuous(model_, now) ? add_switch(node[0], now) : now;
-      }
-      case Op::edge: {
-        Expr condition = hold_(node[0]);
-        if (is_continuous(model_, condition)) condition = add_switch(node[0], condition);
-        return condition && !add_memory(pre(without_marks_(node)), condition);
-      }
-      case Op::pre: return add_memory(node, hold_(node[0]));
-      case Op::sample:
-        if (seen_.insert(without_marks_(node)).second) dynamic_.samples.push_back(without_marks_(node));
-        return without_marks_(node);
-      default: return {};
-    }
-  }
-
   const FlatModel& model_;
-  DynamicSystem& dynamic_;
-  Rewriter hold_;
-  Rewriter without_marks_ = mark_remover();
-  ExprSet seen_;
-  int origin_ = 0;
+  EventRewriter& events_;
+  Expr leniency_;
   int judged_ = 0;
 };
+
+/// The derivatives that are needed besides those in the equations: by conditions, initial equations and the like, and of
+/// each variable that is to be a state.
+std::vector<Expr> further_derivatives(const FlatModel& model, const DynamicSystem& dynamic) {
+  std::vector<Expr> formulas = sides_of(dynamic.initial_equations);
+  for (const Switch& each : dynamic.events.switches) formulas.push_back(each.now);
+  for (const Memory& each : dynamic.events.memories) formulas.push_back(each.source);
+  for (const Reinit& each : dynamic.events.reinits) formulas.insert(formulas.end(), {each.condition, each.value, der(each.state)});
+  for (const HeldCall& each : dynamic.events.calls) formulas.push_back(each.written.call);
+  for (const Assertion& each : dynamic.assertions) formulas.push_back(each.condition);
+  for (const Termination& each : dynamic.terminations) formulas.push_back(each.condition);
+  for (const Unknown& each : dynamic.written.unknowns) {
+    if (model.declaration_of(each.atom).state_select >= StateSelect::prefer) formulas.push_back(der(each.atom));
+  }
+  std::vector<Expr> atoms = atoms_in(formulas);
+  std::erase_if(atoms, [&](Expr atom) { return atom.op() != Op::der || model.role_of(symbol_under(atom)) != Role::continuous; });
+  return atoms;
+}
 
 void differentiate(const FlatModel& model, DynamicSystem& dynamic) {
   const auto varies = [&](Expr symbol) { return model.role_of(symbol) == Role::continuous; };
@@ -103,32 +78,22 @@ void differentiate(const FlatModel& model, DynamicSystem& dynamic) {
 
 DynamicSystem in_time(const FlatModel& model) {
   DynamicSystem dynamic{.leniency = pre(terminal())};
-  EventRewriter events(model, dynamic);
+  EventRewriter events(model, dynamic.events);
   EquationSystem& written = dynamic.written;
   for (const Expr unknown : symbols_where(model, is_unknown)) written.unknowns.push_back(unknown_for(model, unknown));
   for (const Equation& equation : model.equations) written.equations.push_back(events.hold(equation));
   for (const Equation& equation : model.initial_equations) dynamic.initial_equations.push_back(events.hold(equation));
-  for (const auto& [condition, state, value, origin] : model.reinits) {
-    dynamic.reinits.push_back({events.hold(condition, origin), state, events.hold(value, origin), origin});
-  }
   for (const auto& [condition, message, origin] : model.terminations) {
     dynamic.terminations.push_back({events.hold(condition, origin), message, origin});
   }
   for (Assertion assertion : model.assertions) {
-    events.begin_assertion();
-    assertion.condition = events.judge(assertion.condition, 1, assertion.origin);
+    assertion.condition = LenientCondition(model, events, dynamic.leniency).judge(assertion.condition, 1, assertion.origin);
     dynamic.assertions.push_back(std::move(assertion));
   }
-  dynamic.orders = find_derivative_orders(model, written);
+  events.finish(written.equations);
+  dynamic.orders = find_derivative_orders(model, written, further_derivatives(model, dynamic));
   differentiate(model, dynamic);
   return dynamic;
-}
-
-bool is_continuous(const FlatModel& model, Expr formula) {
-  return std::ranges::any_of(atoms_in(formula), [&](Expr atom) {
-    return atom.op() == Op::time || atom.op() == Op::der ||
-           (atom.op() == Op::symbol && model.role_of(atom) == Role::continuous);
-  });
 }
 
 Expr size_of_relation(const FlatModel& model, Expr left, Expr right) {

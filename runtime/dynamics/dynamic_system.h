@@ -1,21 +1,10 @@
 #pragma once
 // A model in time, as algebraic equations: what only events change is an atom, which a simulation gives its value.
+
+#include "runtime/dynamics/event_step.h"
 #include "runtime/dynamics/index_reduction.h"
 
 namespace settle {
-
-/// A relation, or a floor or ceil, that keeps its value between events.
-struct Switch {
-  Expr held;  ///< the atom
-  Expr now;   ///< what it would be if it were not held
-  int origin = 0;
-};
-
-/// pre(x), and what a `when` remembers of its condition.
-struct Memory {
-  Expr atom;
-  Expr source;
-};
 
 struct DynamicSystem {
   /// The unknowns are the model's symbols. `initial_parameter`s are known.
@@ -23,24 +12,16 @@ struct DynamicSystem {
   DerivativeOrders orders;
   /// Of the equations that `orders` asks for, first to last derivative.
   std::vector<Equation> differentiated;
-
-  std::vector<Switch> switches;  ///< inner ones first
-  std::vector<Memory> memories;
-  std::vector<Expr> samples;
-
+  EventStep events;
   /// Their own relations are not held. Once `leniency` has a value, they forgive that share of their operands' size.
   std::vector<Assertion> assertions;
   Expr leniency;
   std::vector<Equation> initial_equations;
-  std::vector<Reinit> reinits;
   std::vector<Termination> terminations;
 };
 
 /// Throws InputError if the model is structurally singular.
 [[nodiscard]] DynamicSystem in_time(const FlatModel& model);
-
-/// Can it change between events?
-[[nodiscard]] bool is_continuous(const FlatModel& model, Expr formula);
 
 /// What an error in `left` - `right` is measured against: their sizes and the largest nominal value in them.
 /// It is 0 if they have no continuous unknown, and so no error.

@@ -71,37 +71,8 @@ Incidence incidence_of(const Signature& signature) {
   return incidence;
 }
 
-}  // namespace
-
-Expr derivative_atom(Expr atom, int order) {
-  for (int k = 0; k < order; ++k) atom = der(atom);
-  return atom;
-}
-
-DerivativeOrders find_derivative_orders(const FlatModel& model, const EquationSystem& system) {
-  const ExprTable<int> number_of = table_of_unknowns(system);
-  Signature signature = signature_of(system, number_of);
-  const Incidence incidence = incidence_of(signature);
-  match_equations(model, system, incidence);
-
+void raise_until_matched(const Signature& signature, DerivativeOrders& orders) {
   const auto size = static_cast<int>(signature.size());
-  DerivativeOrders orders{std::vector(size, 0), std::vector(size, 0), {}};
-  for (const auto& row : signature) {
-    for (const auto& [column, order] : row) orders.of_unknown[column] = std::max(orders.of_unknown[column], order);
-  }
-  orders.as_written = orders.of_unknown;
-
-  if (std::ranges::any_of(system.unknowns, &Unknown::discrete)) {
-    // With the discrete part taken out, the rest must still have a matching, or the search below would never end.
-    const std::vector<bool> is_discrete = discrete_equations(system, number_of, incidence);
-    Signature parted = signature;
-    for (std::size_t row = 0; row < parted.size(); ++row) {
-      std::erase_if(parted[row],
-                    [&](auto& entry) { return system.unknowns[entry.first].discrete != is_discrete[row]; });
-    }
-    if (maximum_matching(incidence_of(parted), size).is_perfect()) signature = std::move(parted);
-  }
-
   std::vector<int> columns;
   const auto highest_in = [&](int row) -> const std::vector<int>& {
     columns.clear();
@@ -120,6 +91,47 @@ DerivativeOrders find_derivative_orders(const FlatModel& model, const EquationSy
       for (const int each : path.columns()) ++orders.of_unknown[each];
     }
   }
+}
+
+}  // namespace
+
+Expr derivative_atom(Expr atom, int order) {
+  for (int k = 0; k < order; ++k) atom = der(atom);
+  return atom;
+}
+
+DerivativeOrders find_derivative_orders(const FlatModel& model, const EquationSystem& system, std::span<const Expr> further) {
+  const ExprTable<int> number_of = table_of_unknowns(system);
+  Signature signature = signature_of(system, number_of);
+  const Incidence incidence = incidence_of(signature);
+  match_equations(model, system, incidence);
+
+  const auto size = static_cast<int>(signature.size());
+  DerivativeOrders orders{std::vector(size, 0), std::vector(size, 0), {}, {}};
+  for (const auto& row : signature) {
+    for (const auto& [column, order] : row) orders.of_unknown[column] = std::max(orders.of_unknown[column], order);
+  }
+  orders.as_written = orders.of_unknown;
+
+  if (std::ranges::any_of(system.unknowns, &Unknown::discrete)) {
+    // With the discrete part taken out, the rest must still have a matching, or the search below would never end.
+    const std::vector<bool> is_discrete = discrete_equations(system, number_of, incidence);
+    Signature parted = signature;
+    for (std::size_t row = 0; row < parted.size(); ++row) {
+      std::erase_if(parted[row],
+                    [&](auto& entry) { return system.unknowns[entry.first].discrete != is_discrete[row]; });
+    }
+    if (maximum_matching(incidence_of(parted), size).is_perfect()) signature = std::move(parted);
+  }
+
+  raise_until_matched(signature, orders);
+  orders.without_further = orders.of_unknown;
+  for (Expr atom : further) {
+    int order = 0;
+    for (; atom.op() == Op::der; ++order) atom = atom[0];
+    orders.of_unknown[number_of[atom]] = std::max(orders.of_unknown[number_of[atom]], order);
+  }
+  if (orders.of_unknown != orders.without_further) raise_until_matched(signature, orders);
   return orders;
 }
 

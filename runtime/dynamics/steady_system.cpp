@@ -42,21 +42,43 @@ std::vector<Expr> states_of(const FlatModel& model) {
   return states;
 }
 
-/// A parameter with `fixed = false` has a place in a steady state only if other parameters determine it.
-void add_initial_parameters(const FlatModel& model, EquationSystem& system) {
+/// The initial conditions, but for those that say that all states begin at rest. Nothing unless they do say so.
+std::optional<std::vector<Equation>> conditions_of_a_resting_start(const FlatModel& model, std::span<const Expr> states) {
+  std::vector<Equation> others;
+  ExprSet resting;
+  for (const Equation& each : model.initial_equations) {
+    const Expr rate = each.right.is(0) ? each.left : each.left.is(0) ? each.right : Expr();
+    if (rate.exists() && rate.op() == Op::der) {
+      resting.insert(rate[0]);
+    } else {
+      others.push_back(each);
+    }
+  }
+  if (!std::ranges::all_of(states, [&](Expr state) { return resting.contains(state); })) return std::nullopt;
+  for (const Expr unknown : symbols_where(model, [](Role role) { return role == Role::continuous; })) {
+    if (model.declaration_of(unknown).fixed) others.push_back({unknown, default_start(model, unknown), model.equations.front().origin});
+  }
+  return others;
+}
+
+/// A parameter with `fixed = false` has a place in a steady state if other parameters determine it, or if the model
+/// begins in a steady state.
+void add_initial_parameters(const FlatModel& model, std::span<const Expr> states, EquationSystem& system) {
   const std::vector<Expr> parameters = symbols_where(model, [](Role role) { return role == Role::initial_parameter; });
   if (parameters.empty()) return;
   const auto is_parameter = [&](Expr atom) { return atom.op() == Op::symbol && !is_unknown(model.role_of(atom)); };
   ExprSet mentioned;
-  std::size_t added = 0;
+  std::vector<Equation> added;
   for (const Equation& equation : model.initial_equations) {
     const std::vector<Expr> atoms = atoms_in(equation.residual());
     if (!std::ranges::all_of(atoms, is_parameter)) continue;
     mentioned.insert(atoms.begin(), atoms.end());
-    system.equations.push_back(equation);
-    ++added;
+    added.push_back(equation);
   }
-  if (added < parameters.size()) {
+  const std::optional<std::vector<Equation>> at_the_start = conditions_of_a_resting_start(model, states);
+  if (added.size() < parameters.size() && at_the_start && at_the_start->size() == parameters.size()) added = *at_the_start;
+  system.equations.insert(system.equations.end(), added.begin(), added.end());
+  if (added.size() < parameters.size()) {
     const auto open = std::ranges::find_if(parameters, [&](Expr atom) { return !mentioned.contains(atom); });
     const Expr culprit = open == parameters.end() ? parameters.front() : *open;
     throw InputError(model.declaration_of(culprit).place,
@@ -100,7 +122,7 @@ SteadySystem at_rest(const FlatModel& model, Derivatives derivatives) {
   if (derivatives == Derivatives::zero && !steady.states.empty()) {
     for (const auto& [redundant, total] : conserved_totals(model)) system.equations[redundant] = total;
   }
-  add_initial_parameters(model, system);
+  add_initial_parameters(model, steady.states, system);
 
   Rewriter rest = rest_rewriter(model, derivatives, {});
   for (Equation& equation : std::span(system.equations).subspan(is_dynamic ? 0 : model.equations.size())) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <array>
 
 #include "runtime/expression/differentiate.h"
 
@@ -30,6 +31,11 @@ class AutomatonBuilder {
     std::vector<Expr> next;
     next.reserve(carried_.size());
     for (const Carried& each : carried_) next.push_back(in_time_(each.next));
+    std::array<std::vector<Expr>, 3> recalled;
+    for (const Recalled& each : model_.recalled) {
+      recalled[1].push_back(in_time_(each.before));
+      recalled[2].push_back(in_time_(each.next));
+    }
     adds_triggers_ = false;
     rates_ = translated(model_.rates);
     const std::vector<Expr> outputs = translated(model_.outputs());
@@ -43,6 +49,7 @@ class AutomatonBuilder {
     std::vector<Expr> first_residuals;
     first.reserve(carried_.size());
     for (const Carried& each : carried_) first.push_back(at_start_(each.first));
+    for (const Recalled& each : model_.recalled) recalled[0].push_back(at_start_(each.first));
     first_residuals.reserve(model_.first_implicit.residuals.size());
     for (const Expr residual : model_.first_implicit.residuals) first_residuals.push_back(at_start_(residual));
 
@@ -64,7 +71,7 @@ class AutomatonBuilder {
             circuit(next),
             circuit(keeps),
             circuit(rests),
-            circuit(conditions)};
+            circuit(conditions), circuit(recalled[0]), circuit(recalled[1]), circuit(recalled[2])};
   }
 
  private:
@@ -116,6 +123,11 @@ class AutomatonBuilder {
       jumping_.insert(column);
     }
     for (const Expr unknown : model_.implicit.unknowns) unknowns_.push_back(add_free_column(unknown).index());
+    for (const Recalled& each : model_.recalled) {
+      const Expr column = add_column(each.atom);
+      columns_.recalled.push_back(column.index());
+      free_.insert(column);
+    }
     columns_.time = add_column(model_time()).index();
     columns_.slack = add_column().index();
   }

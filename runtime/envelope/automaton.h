@@ -47,6 +47,7 @@ struct Columns {
   int slack = 0;
   std::vector<int> discrete;  ///< their values name a mode
   std::vector<int> free;      ///< inputs, places in bands and implicit unknowns: they remember nothing
+  std::vector<int> recalled;  ///< they are the whole line between events
   Box domain;
   Box nominal;  ///< the same, with the numbers at their nominal values
 };
@@ -64,6 +65,10 @@ struct Automaton {
   Circuit keeps;  ///< for each Real one of those: is `next` the column itself?
   Circuit rests;  ///< for each Real one of those: is `next` the column itself, or else fixed between events?
   Circuit event_conditions;
+  // The members of each `Recalled`.
+  Circuit recalled_first;
+  Circuit recalled_before;
+  Circuit recalled_next;
 };
 
 [[nodiscard]] Automaton make_automaton(const UncertainModel& model);

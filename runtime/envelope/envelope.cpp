@@ -10,6 +10,7 @@
 #include "runtime/expression/graph.h"
 #include "runtime/support/parallel.h"
 #include "runtime/support/time_limit.h"
+#include "runtime/envelope/guard.h"
 
 namespace settle {
 namespace {
@@ -86,7 +87,7 @@ class Refinement {
     Graph& graph = Graph::current();
     auto witnessing = std::async(options_.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
       const Graph::Scope scope(graph);
-      return find_witnesses(flat_, model_, options_.times, [this] { return time_limit_.share_used() > 0.5; });
+      return find_witnesses(flat_, model_, options_.times, {[this] { return time_limit_.share_used() > 0.5; }});
     });
     follow_flowpipe(whole);
     envelope_.inner = witnessing.get();
@@ -247,6 +248,19 @@ class Refinement {
     return count > 0;
   }
 
+  void end_where_empty(Enclosure& outer) const {
+    const auto has_no_value = [&](const std::vector<Interval>& row) {
+      return std::ranges::any_of(std::span(row).first(model_.values.size()), &Interval::is_empty);
+    };
+    const auto kept = static_cast<std::size_t>(std::ranges::find_if(outer.at_times, has_no_value) - outer.at_times.begin());
+    if (kept == outer.at_times.size()) return;
+    const std::size_t spans = std::max<std::size_t>(kept, 1) - 1;
+    outer.at_times.resize(kept);
+    outer.between_times.resize(std::min(spans, outer.between_times.size()));
+    outer.reached = options_.times[spans];
+    outer.obstacle = "no behaviour goes on for much longer, as a formula loses its value";
+  }
+
   void gather() {
     Enclosure& outer = envelope_.outer;
     outer = std::ranges::min_element(pieces_, {}, [](const Piece& piece) {
@@ -256,6 +270,7 @@ class Refinement {
       widen(outer.at_times, piece.enclosure.at_times);
       widen(outer.between_times, piece.enclosure.between_times);
     }
+    end_where_empty(outer);
     // A simulated value may miss by its integrator's error.
     for (std::size_t time = 0; time < std::min(outer.at_times.size(), envelope_.inner.at_times.size()); ++time) {
       for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
@@ -290,7 +305,7 @@ class Refinement {
   double work_ = 0;
 };
 
-void judge_claims(Envelope& envelope) {
+void judge_claims(const FlatModel& flat, std::span<const double> times, Envelope& envelope) {
   const UncertainModel& model = envelope.model;
   std::vector<bool> is_shown(envelope.inner.counterexamples.size());
   for (std::size_t k = 0; k < model.claims.size(); ++k) {
@@ -301,6 +316,7 @@ void judge_claims(Envelope& envelope) {
       envelope.straying_variables.push_back(model.claims[k].variable);
     }
   }
+  guard_envelope(flat, envelope, times, is_shown);
   for (std::size_t k = 0; k < is_shown.size(); ++k) {
     const bool holds = is_shown[k] && envelope.is_complete && envelope.straying_variables.empty();
     envelope.verdicts.push_back(envelope.inner.counterexamples[k] ? AssertionVerdict::violated
@@ -321,7 +337,12 @@ Envelope find_envelope(const FlatModel& model, const Settings& settings, std::sp
   const TimeLimit time_limit(options.time_limit);
   Envelope envelope{.model = make_uncertain_model(model, settings, variables, options.times.front())};
   Refinement(model, options, envelope).run();
-  judge_claims(envelope);
+  judge_claims(model, options.times, envelope);
+  for (std::size_t k = 0; k < variables.size() && envelope.is_complete; ++k) {
+    if (std::ranges::count(envelope.model.changed_by_terminal, variables[k]) == 0) continue;
+    envelope.outer.at_times.back()[k] = Interval::whole();
+    envelope.gap = Interval::infinity;
+  }
 
   // The ranges between few times are wide, and a verdict should not depend on how many are printed.
   constexpr std::size_t enough_times = 101;

@@ -49,7 +49,10 @@ std::vector<Expr> motion_results(const UncertainModel& model) {
   for (const Carried& carried : model.carried) {
     if (!carried.is_real) is_quiet = is_quiet && equal(carried.next, carried.atom);
   }
-  results.push_back(is_quiet);
+  // Only the bodies of when-clauses read these, and it takes a quiet pass for them to be skipped.
+  ExprMap<Expr> recalled;
+  for (const Recalled& each : model.recalled) recalled.emplace(each.atom, each.before);
+  results.push_back(substitution(recalled)(is_quiet));
   return results;
 }
 

@@ -27,6 +27,9 @@ Transitions::Transitions(const Automaton& automaton)
       keeps_(automaton.keeps),
       rests_(automaton.rests),
       conditions_(automaton.event_conditions),
+      recalled_first_(automaton.recalled_first),
+      recalled_before_(automaton.recalled_before),
+      recalled_next_(automaton.recalled_next),
       loop_(automaton.loop),
       equations_(automaton.loop) {
   for (const Trigger& each : automaton.triggers) {
@@ -36,6 +39,10 @@ Transitions::Transitions(const Automaton& automaton)
 
 Passage Transitions::passage_from(Box box) const {
   return {std::move(box), std::vector<char>(columns_.domain.size()), std::vector<char>(columns_.state_count)};
+}
+
+void Transitions::put_recalled(const Box& values, Box& box) const {
+  for (std::size_t k = 0; k < values.size(); ++k) box[columns_.recalled[k]] = values[k].is_empty() ? Interval::whole() : values[k];
 }
 
 /// Where behaviours are just before and just after they are at `place`. What does not flow comes from `others`.
@@ -129,6 +136,7 @@ Transitions::Passages Transitions::update_triggers(Passage start, const Box* swe
 
 std::vector<Box> Transitions::first_modes(const Box& box) {
   std::vector<Box> boxes{box};
+  put_recalled(recalled_first_.ranges(box), boxes[0]);
   for (int column = columns_.real_count; column < columns_.carried_count; ++column) {
     for (Box& each : std::exchange(boxes, {})) {
       for (const double value : whole_numbers_in(box[column])) {
@@ -151,6 +159,14 @@ std::vector<Passage> Transitions::departures(const Box& swept) {
   for (const int column : columns_.free) box[column] = swept[column];
   Passages passages = update_triggers(passage_from(std::move(box)), &swept);
   std::erase_if(passages, [](const Passage& each) { return std::ranges::count(each.changed, 1) == 0; });
+  for (Passage& each : passages) {
+    if (columns_.recalled.empty()) break;
+    // The states and the time do not jump before the first pass, but all else may have.
+    Box before = each.box;
+    for (const int column : columns_.discrete) before[column] = swept[column];
+    for (const int column : columns_.free) before[column] = swept[column];
+    recall(before, each.box);
+  }
   return passages;
 }
 
@@ -158,6 +174,8 @@ std::vector<Passage> Transitions::departures(const Box& swept) {
 bool Transitions::run_pass(Passage& passage) {
   const Box next = next_.ranges(passage.box);
   const Box keeps = keeps_.ranges(passage.box);
+  const Box rests = rests_.ranges(passage.box);
+  put_recalled(recalled_next_.ranges(passage.box), passage.box);
   std::ranges::fill(passage.changed, 0);
   bool may_be_over = true;
   for (int column = columns_.real_count; column < columns_.carried_count; ++column) {
@@ -165,7 +183,7 @@ bool Transitions::run_pass(Passage& passage) {
     passage.changed[column] = static_cast<char>(next[column] != passage.box[column]);
     may_be_over = may_be_over && passage.changed[column] == 0;
   }
-  if (may_be_over && !std::ranges::all_of(rests_.ranges(passage.box), [](Interval each) { return each.is(1); })) {
+  if (may_be_over && !std::ranges::all_of(rests, [](Interval each) { return each.is(1); })) {
     throw Obstacle{"a discrete variable follows a continuous one"};
   }
   for (int column = 0; column < columns_.real_count; ++column) {
@@ -188,6 +206,7 @@ std::vector<Passage> Transitions::settle(Passage start, Box& conditions, const s
       if (!loop_.follow(passage.box)) throw Obstacle{lost_loop};
       for (const int unknown : equations_.unknowns) passage.changed[unknown] = 1;
     }
+    for (const int column : columns_.recalled) passage.changed[column] = 1;
     for (Passage& each : update_triggers(std::move(passage), nullptr)) {
       if (covered == nullptr || !holds_all(*covered, each.box)) pending.push_back(std::move(each));
     }
@@ -205,6 +224,7 @@ std::vector<Passage> Transitions::settle(Passage start, Box& conditions, const s
     if (may_be_over) settled.push_back(before);
     if (std::ranges::count(passage.changed, 1) > 0) go_on(std::move(passage), may_be_over ? &before.box : nullptr);
   }
+  for (Passage& each : settled) put_recalled(Box(columns_.recalled.size(), Interval::whole()), each.box);
   return settled;
 }
 

@@ -33,6 +33,8 @@ class Transitions {
                                             const std::function<Box(Box)>& narrowed = {});
 
   [[nodiscard]] Passage passage_from(Box box) const;
+  /// Puts into `box` what an event recalls of the motion `before` it. `departures` does so itself.
+  void recall(const Box& before, Box& box) { put_recalled(recalled_before_.ranges(before), box); }
 
  private:
   struct TriggerFormulas {
@@ -48,6 +50,7 @@ class Transitions {
   void add_values(TriggerFormulas& formulas, Passage& from, bool time_passes, Passages& to) const;
   void add_crossings(TriggerFormulas& formulas, Passage& from, const Box& swept, Passages& to) const;
   Passages update_triggers(Passage start, const Box* swept);
+  void put_recalled(const Box& values, Box& box) const;
   bool run_pass(Passage& passage);
   [[nodiscard]] Box just_around(const Box& place, Box others) const;
 
@@ -57,6 +60,9 @@ class Transitions {
   BoxFormulas keeps_;
   BoxFormulas rests_;
   BoxFormulas conditions_;
+  BoxFormulas recalled_first_;
+  BoxFormulas recalled_before_;
+  BoxFormulas recalled_next_;
   LoopEncloser loop_;
   const Loop& equations_;
 };

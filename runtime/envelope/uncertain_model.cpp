@@ -11,6 +11,7 @@
 #include "runtime/model/explicit_form.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
+#include "runtime/envelope/proof_states.h"
 
 namespace settle {
 namespace {
@@ -19,19 +20,21 @@ class UncertainModelBuilder {
  public:
   UncertainModelBuilder(const FlatModel& model, const Settings& settings, double start_time)
       : model_(model), settings_(settings), start_time_(start_time), dynamic_(in_time(model)) {
-    if (!dynamic_.differentiated.empty()) {
-      throw InputError(model.origins[dynamic_.differentiated[0].origin].place,
-                       "proofs over time are not supported where an equation ties states together, as this one does",
-                       "write the model with independent states");
+    require_exact_shape(model);
+    for (const HeldCall& call : dynamic_.events.calls) {
+      if (!call.results.empty()) throw cannot_prove(call.written.call, model.origins[call.written.origin].place);
     }
   }
 
   UncertainModel build(std::span<const Expr> variables) && {
     collect_free_symbols();
-    for (const Switch& each : dynamic_.switches) released_.emplace(each.held, release_(each.now));
-    result_.states = state_atoms(dynamic_, dynamic_.orders.of_unknown);
+    std::vector<Expr> signals(result_.inputs.size());
+    std::ranges::transform(result_.inputs, signals.begin(), &Uncertainty::atom);
+    counts_ = states_for_proofs(model_, dynamic_, signals);
+    result_.states = state_atoms(dynamic_, counts_);
     add_motion(variables);
     add_first_values();
+    require_known_atoms();
     return std::move(result_);
   }
 
@@ -58,7 +61,10 @@ class UncertainModelBuilder {
       const Variable& variable = model_.variable_of(symbol);
       const bool is_input = declaration.role == Role::input;
       if (setting != nullptr) {
-        if (setting->low == setting->high) continue;
+        if (setting->low == setting->high) {
+          result_.fixed.push_back(*setting);
+          continue;
+        }
         add_uncertainty(is_input ? result_.inputs : result_.numbers, entry_for(symbol), setting->low, setting->high,
                         declaration.place);
       } else if (is_input && (declaration.type != Type::real || variable.min.exists() || variable.max.exists())) {
@@ -145,11 +151,60 @@ class UncertainModelBuilder {
     return make_explicit(model_, system);
   }
 
+  [[nodiscard]] bool has_reinit(Expr atom) const { return std::ranges::count(dynamic_.events.reinits, atom, &Reinit::state) > 0; }
+
+  /// Is the memory, in every pass, the same as the present `value` of its source?
+  [[nodiscard]] bool is_own_memory(Expr value, const Memory& memory) const {
+    const auto is_state = [&](Expr atom) { return std::ranges::count(result_.states, atom) > 0; };
+    if (is_state(memory.source)) return true;
+    const auto cannot_jump = [&](Expr atom) {
+      return atom.op() == Op::time || (is_state(atom) && !has_reinit(atom)) || std::ranges::count(result_.numbers, atom, &Uncertainty::atom) > 0;
+    };
+    return std::ranges::all_of(atoms_in(value), cannot_jump) && !has_node({&value, 1}, [](Expr node) { return is_jump(node.op()); });
+  }
+
+  void note_effects_of_terminal() {
+    std::vector<Expr> formulas = sides_of(model_.equations);
+    for (const Reinit& reinit : model_.reinits) formulas.push_back(reinit.condition);
+    if (find_all(formulas, Op::terminal).empty()) return;
+    const ExplicitForm form = solved(system_for_states(dynamic_, counts_), {{initial(), 0.0}});
+    const auto may_change = [&](Expr atom) {
+      return atom.op() == Op::terminal || atom.op() == Op::pre || has_reinit(atom) || std::ranges::count(form.implicit.unknowns, atom) > 0;
+    };
+    Rewriter put_formulas = substitution(form.formulas);
+    std::ranges::copy_if(result_.variables, std::back_inserter(result_.changed_by_terminal),
+                         [&](Expr variable) { return std::ranges::any_of(atoms_in(put_formulas(variable)), may_change); });
+  }
+
+  /// Such as pre of a continuous variable outside a `when`.
+  void require_known_atoms() const {
+    ExprSet known(result_.states.begin(), result_.states.end());
+    known.insert(model_time());
+    known.insert(result_.implicit.unknowns.begin(), result_.implicit.unknowns.end());
+    for (const auto* list : {&result_.numbers, &result_.inputs}) {
+      for (const Uncertainty& each : *list) known.insert(each.atom);
+    }
+    for (const Carried& each : result_.carried) known.insert(each.atom);
+    const auto require = [&](std::span<const Expr> formulas) {
+      for (const Expr atom : atoms_in(formulas)) {
+        if (known.contains(atom)) continue;
+        const Expr under = symbol_under(atom);
+        throw InputError(under.op() == Op::symbol ? model_.declaration_of(under).place : model_.place,
+                         concat("proofs over time are not supported for this use of ", to_modelica(model_, atom)));
+      }
+    };
+    for (const std::vector<Expr>& formulas : {result_.rates, result_.implicit.residuals, result_.outputs()}) require(formulas);
+    for (const Recalled& each : result_.recalled) known.insert(each.atom);
+    for (const Carried& each : result_.carried) require({&each.next, 1});
+    require(result_.next_states);
+    require(result_.event_conditions);
+  }
+
   void add_motion(std::span<const Expr> variables) {
     ExprMap<Expr> constant{{initial(), 0.0}, {terminal(), 0.0}};
     ExprMap<Expr> quiet;
     ExprMap<Expr> ticking;
-    for (const Expr sample : dynamic_.samples) {
+    for (const Expr sample : dynamic_.events.samples) {
       const Expr passed = (model_time() - resolve_(sample[0])) / resolve_(sample[1]);
       const ExprMap<Expr> at_start{{model_time(), start_time_}};
       const Expr count = max(floor(passed) + 1.0, 0.0);
@@ -157,19 +212,25 @@ class UncertainModelBuilder {
       quiet.emplace(sample, 0.0);
       ticking.emplace(sample, pre(sample) < count);
     }
-    for (const Memory& memory : dynamic_.memories) {
+    for (const Memory& memory : dynamic_.events.memories) {
       if (memory.atom[0].op() == Op::edge) quiet.emplace(memory.atom, 1.0);
     }
-    const ExplicitForm form = solved(system_for_states(dynamic_, dynamic_.orders.of_unknown), constant);
+    const ExplicitForm form = solved(system_for_states(dynamic_, counts_), constant);
     Rewriter put_constant = substitution(constant);
     Rewriter put_formulas = substitution(form.formulas);
     const auto in_general = [&](Expr formula) { return put_formulas(resolve_(put_constant(release_(formula)))); };
 
-    // pre of a continuous variable is its value just before the pass.
     Rewriter put_quiet = substitution(quiet);
-    for (const Memory& memory : dynamic_.memories) {
-      if (memory.atom[0].op() == Op::edge || !is_continuous(model_, memory.source)) continue;
-      ticking.emplace(memory.atom, put_quiet(in_general(memory.source)));
+    std::vector<Memory> recalled;
+    std::vector<Memory> discrete;
+    for (const Memory& memory : dynamic_.events.memories) {
+      if (memory.atom[0].op() == Op::edge || !is_continuous(model_, memory.source)) {
+        discrete.push_back(memory);
+      } else if (const Expr value = in_general(memory.source); is_own_memory(value, memory)) {
+        ticking.emplace(memory.atom, value);
+      } else {
+        recalled.push_back(memory);
+      }
     }
     Rewriter put_ticking = substitution(ticking);
     const auto in_event = [&](Expr formula) { return put_ticking(in_general(formula)); };
@@ -182,13 +243,16 @@ class UncertainModelBuilder {
     result_.variables.assign(variables.begin(), variables.end());
     for (const Expr variable : variables) result_.values.push_back(in_motion(variable));
     add_claims(in_motion, in_event);
-    for (const Memory& memory : dynamic_.memories) {
-      if (ticking.contains(memory.atom)) continue;
+    note_effects_of_terminal();
+    for (const Memory& memory : recalled) {
+      result_.recalled.push_back({memory.atom, memory.source, in_motion(memory.source), in_event(memory.next)});
+    }
+    for (const Memory& memory : discrete) {
       const bool is_real = memory.source.op() == Op::symbol && model_.declaration_of(memory.source).type == Type::real;
-      result_.carried.push_back({memory.atom, memory.source, in_event(memory.source), is_real});
+      result_.carried.push_back({memory.atom, memory.source, in_event(memory.next), is_real});
     }
     result_.next_states = result_.states;
-    for (const Reinit& reinit : dynamic_.reinits) {
+    for (const Reinit& reinit : dynamic_.events.reinits) {
       const auto state = std::ranges::find(result_.states, reinit.state);
       if (state == result_.states.end()) throw InputError(model_.origins[reinit.origin].place, "reinit needs a state");
       Expr& next = result_.next_states[state - result_.states.begin()];
@@ -228,13 +292,12 @@ class UncertainModelBuilder {
   void add_claims(const Rewriter::Rule& in_motion, const Rewriter::Rule& in_event) {
     for (std::size_t k = 0; k < dynamic_.assertions.size(); ++k) {
       const Expr condition = asserted(k);
-      result_.claims.push_back({in_motion(condition), static_cast<int>(k)});
+      const bool is_inside_when = has_node({&model_.assertions[k].condition, 1}, [](Expr node) { return node.op() == Op::edge || node.op() == Op::sample; });
+      result_.claims.push_back({.condition = in_motion(condition), .assertion = static_cast<int>(k), .is_inside_when = is_inside_when});
       result_.event_conditions.push_back(in_event(condition));
     }
     for (const Unknown& unknown : dynamic_.written.unknowns) {
-      Expr within = 1.0;
-      if (unknown.min.exists()) within = within && unknown.min <= unknown.atom;
-      if (unknown.max.exists()) within = within && unknown.atom <= unknown.max;
+      const Expr within = within_limits(model_, unknown.atom);
       if (within.is(1)) continue;
       result_.claims.push_back({.condition = in_motion(within), .variable = unknown.atom});
       result_.event_conditions.push_back(result_.claims.back().condition);
@@ -245,7 +308,7 @@ class UncertainModelBuilder {
     const EquationSystem system = initial_system(model_, dynamic_).system;
     Rewriter at_start = initial_rewriter(model_, dynamic_);
     ExprMap<Expr> known{{model_time(), start_time_}, {initial(), 1.0}, {terminal(), 0.0}};
-    for (const Memory& memory : dynamic_.memories) {
+    for (const Memory& memory : dynamic_.events.memories) {
       if (at_start(memory.atom) != memory.atom) known.emplace(memory.atom, at_start(memory.atom));
     }
     // A discrete input's start is its first value.
@@ -257,9 +320,10 @@ class UncertainModelBuilder {
     Rewriter put_formulas = substitution(form.formulas);
     const auto first_value = [&](Expr formula) { return put_formulas(resolve_(put_known(release_(formula)))); };
     for (const Expr state : result_.states) result_.first_states.push_back(first_value(state));
-    for (std::size_t k = dynamic_.samples.size(); k < result_.carried.size(); ++k) {
+    for (std::size_t k = dynamic_.events.samples.size(); k < result_.carried.size(); ++k) {
       result_.carried[k].first = first_value(result_.carried[k].first);
     }
+    for (Recalled& each : result_.recalled) each.first = first_value(each.first);
     result_.first_implicit = form.implicit;
     judge_ends(first_value);
     carry_initial_parameters(first_value);
@@ -297,7 +361,8 @@ class UncertainModelBuilder {
   Point nominal_;
   ExprMap<Expr> givens_;
   ExprMap<Expr> number_of_serial_;
-  ExprMap<Expr> released_;
+  std::vector<int> counts_;
+  ExprMap<Expr> released_ = released_switches(dynamic_.events);
   Rewriter release_ = substitution(released_);
   Rewriter resolve_{[this](Expr node) { return replace_given(node); }, [this](Expr node) { return finish_mark(node); }};
 };

@@ -30,6 +30,14 @@ struct Carried {
   bool is_real = false;
 };
 
+/// pre of a continuous variable that may jump in the same event.
+struct Recalled {
+  Expr atom;
+  Expr first;
+  Expr before;  ///< in the motion that the event ends: the atom's value in the first pass
+  Expr next;    ///< in one pass: its value in the next
+};
+
 /// A condition that is asked of all behaviours.
 struct Claim {
   Expr condition;
@@ -38,6 +46,7 @@ struct Claim {
   Expr variable = {};
   /// Not if it may fail at the instants of `initial()` or `terminal()`, in a way that the condition does not tell.
   bool can_be_shown = true;
+  bool is_inside_when = false;
 };
 
 /// Formulas are in time, the numbers, the inputs, the states, the carried atoms and the implicit unknowns. Relations
@@ -45,6 +54,7 @@ struct Claim {
 struct UncertainModel {
   std::vector<Uncertainty> numbers;
   std::vector<Uncertainty> inputs;
+  Settings fixed;  ///< the settings that are not ranges
 
   std::vector<Expr> states;
   std::vector<Expr> first_states;
@@ -56,9 +66,11 @@ struct UncertainModel {
   std::vector<Expr> variables;  ///< the symbols that the answer lists
   std::vector<Expr> values;     ///< of those
   std::vector<Claim> claims;
+  std::vector<Expr> changed_by_terminal;  ///< those of the variables that the event of `terminal()` may change
 
   // In a pass of an event.
   std::vector<Carried> carried;
+  std::vector<Recalled> recalled;
   std::vector<Expr> next_states;       ///< each is the state itself, unless it has a `reinit`
   std::vector<Expr> event_conditions;  ///< of the claims, for assertions inside `when`
 
@@ -70,7 +82,7 @@ struct UncertainModel {
 
 /// `variables` are the symbols to list. A Real input without min and max keeps its value; a discrete one never does,
 /// unless it is set. Throws InputError for a wrong model, for one that has no first values, and for what is not
-/// supported: a need for index reduction, a `while`, a discrete unknown in a loop.
+/// supported: a `while`, a discrete unknown in a loop, and see `states_for_proofs`.
 [[nodiscard]] UncertainModel make_uncertain_model(const FlatModel& model, const Settings& settings,
                                                   std::span<const Expr> variables, double start_time);
 

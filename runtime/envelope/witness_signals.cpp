@@ -13,7 +13,7 @@ constexpr std::size_t most_changes = 400;
 class Adjoint {
  public:
   Adjoint(const UncertainModel& uncertain, const Slopes& end, std::size_t row, double direction)
-      : state_count_(uncertain.states.size()), rows_(end.by_columns.size() / (state_count_ + uncertain.inputs.size())) {
+      : state_count_(end.state_count), rows_(end.by_columns.size() / (state_count_ + uncertain.inputs.size())) {
     for (std::size_t column = 0; column < state_count_; ++column)
       weights_.push_back(direction * slope(end, row, column));
   }
@@ -84,8 +84,9 @@ double value_at(const Uncertainty& uncertainty, double share) {
 }
 
 Behaviour with_bang_bang_inputs(Behaviour behaviour, const UncertainModel& uncertain, std::span<const Slopes> path,
-                                std::size_t row, double direction) {
-  const std::size_t state_count = uncertain.states.size();
+                                std::size_t output, double direction) {
+  const std::size_t state_count = path.back().state_count;
+  const std::size_t row = state_count + output;
   Adjoint adjoint(uncertain, path.back(), row, direction);
   std::vector<std::vector<double>> gains(uncertain.inputs.size(), std::vector<double>(path.size()));
   for (std::size_t k = path.size(); k-- > 0;) {

@@ -12,10 +12,10 @@ namespace settle::witnessing {
 /// The value that lies `share` of the way through the declared range.
 [[nodiscard]] double value_at(const Uncertainty& uncertainty, double share);
 
-/// `behaviour` with the inputs that, in its linearization `path`, raise `direction` times the row `row` most at the
+/// `behaviour` with the inputs that, in its linearization `path`, raise `direction` times a value or margin, `output`, most at the
 /// path's end. They are at their limits, on the side that the adjoint points to. Events are ignored.
 [[nodiscard]] Behaviour with_bang_bang_inputs(Behaviour behaviour, const UncertainModel& uncertain,
-                                              std::span<const Slopes> path, std::size_t row, double direction);
+                                              std::span<const Slopes> path, std::size_t output, double direction);
 
 /// `behaviour` with one input held at `value` from `from`, which is after the start, until `to`.
 [[nodiscard]] Behaviour with_held_input(Behaviour behaviour, int input, double value, double from, double to);

@@ -3,347 +3,146 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/number/vectors.h"
+#include "runtime/envelope/witness_judge.h"
 
 namespace settle::witnessing {
 namespace {
 
-constexpr double infinity = Interval::infinity;
-constexpr double tolerance = 1e-9;
-constexpr long most_steps = 20'000;
-constexpr long steps_for_each_stop = 200;
-constexpr int most_event_passes = 100;
-/// In resolutions. A switch that repeats itself sooner chatters, and a claim that fails for less may only seem to.
-constexpr double shortest_spell = 1e5;
-
-constexpr std::array<double, 7> stage_times{0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1};
-constexpr std::array<std::array<double, 6>, 7> stage_weights{
-    {{},
-     {1. / 5},
-     {3. / 40, 9. / 40},
-     {44. / 45, -56. / 15, 32. / 9},
-     {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
-     {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
-     {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}}};
-constexpr std::array<double, 7> error_weights{71. / 57600,      0,         -71. / 16695, 71. / 1920,
-                                              -17253. / 339200, 22. / 525, -1. / 40};
-
-bool is_same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
-
-/// Adds a point to the graph of a function, unless it would then fall somewhere.
-bool add_rising(std::map<double, double>& graph, double x, double y) {
-  const double noise = 1e-12 * abs(y);
-  const auto [here, is_new] = graph.emplace(x, y);
-  if (!is_new) return abs(here->second - y) <= noise;
-  return (here == graph.begin() || std::prev(here)->second <= y + noise) &&
-         (std::next(here) == graph.end() || std::next(here)->second >= y - noise);
-}
-
+constexpr double search_tolerance = 1e-9;
+constexpr long evaluations_for_a_run = 200'000;
+constexpr long evaluations_for_each_stop = 1500;
 }  // namespace
 
-Simulator::Simulator(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times)
-    : uncertain_(uncertain),
-      times_(times),
-      formulas_(model, uncertain),
-      first_factors_(formulas_.first_loop.pattern),
-      factors_(formulas_.loop.pattern) {
-  const double duration = times.back() - times.front();
-  resolution_ = max(1e-11 * duration, 1e-15 * (abs(times.front()) + abs(times.back())));
+BehaviourSimulator::BehaviourSimulator(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times, bool heeds_limits)
+    : uncertain_(uncertain), program_(model, uncertain), heeds_limits_(heeds_limits) {
   // What is only looked at, and does not steer the error control, must be looked at often.
-  const bool watches = !model.assertions.empty() || !formulas_.bands.empty() || formulas_.switches.size() > 0;
-  longest_step_ = duration / (watches ? 128 : uncertain.inputs.empty() ? 16 : 64);
-  for (std::vector<double>& stage : stages_) stage.resize(formulas_.states.size);
+  const bool watches = !model.assertions.empty() || !bands().empty() || !program_.simulator.dynamics().switches.each.empty();
+  options_ = {.times = times,
+              .tolerance = search_tolerance,
+              .method = IntegrationMethod::runge_kutta,
+              .least_steps = watches ? 128.0 : uncertain.inputs.empty() ? 16.0 : 64.0};
+  // The proofs follow the nominal behaviour's branch of each loop.
+  for (std::size_t k = 0; k < uncertain.first_implicit.unknowns.size(); ++k) {
+    const Expr unknown = uncertain.first_implicit.unknowns[k];
+    const double guess = uncertain.first_implicit.guesses[k];
+    if (unknown.op() == Op::symbol && model.role_of(unknown) == Role::continuous) guesses_.push_back({unknown, guess, guess});
+  }
 }
 
-Outcome Simulator::simulate(const Behaviour& behaviour) {
-  follow(behaviour, times_.back());
-  work_ += 20 * std::ssize(outcome_.values);
-  return std::move(outcome_);
+Settings BehaviourSimulator::settings_for(const Behaviour& behaviour) const {
+  Settings settings = uncertain_.fixed;
+  const auto set = [&](Expr symbol, double value) { settings.push_back({symbol, value, value}); };
+  for (std::size_t k = 0; k < behaviour.numbers.size(); ++k) set(program_.numbers[k], behaviour.numbers[k]);
+  for (std::size_t k = 0; k < behaviour.inputs.size(); ++k) {
+    const Uncertainty& input = uncertain_.inputs[k];
+    set(input.atom, input.is_discrete ? input.declared.nearest_to(std::round(input.nominal)) : behaviour.inputs[k]);
+  }
+  auto parameter = program_.laws.begin();
+  for (const BandLaw& law : behaviour.laws) {
+    for (const double value : {law.low_share, law.high_share, law.offset, law.slope}) set(*parameter++, value);
+  }
+  return settings;
 }
 
-std::vector<Slopes> Simulator::linearize(const Behaviour& behaviour, double stop) {
+std::vector<InputChange> BehaviourSimulator::changes_for(const Behaviour& behaviour) const {
+  std::vector<InputChange> changes;
+  changes.reserve(behaviour.inputs.size() + behaviour.changes.size());
+  for (std::size_t k = 0; k < behaviour.inputs.size(); ++k) changes.push_back({options_.times.front(), uncertain_.inputs[k].atom, behaviour.inputs[k]});
+  for (const auto& [time, input, value] : behaviour.changes) changes.push_back({time, uncertain_.inputs[input].atom, value});
+  return changes;
+}
+
+BehaviourSimulator::Run BehaviourSimulator::follow(const Behaviour& behaviour, SimulationOptions options, std::vector<Slopes>* slopes) {
+  const std::vector<InputChange> changes = changes_for(behaviour);
+  BehaviourJudge judge(program_, uncertain_, options.times, heeds_limits_);
+  long looks = 0;
+  options.changes = changes;
+  options.starts = guesses_;
+  options.magnitudes = magnitudes_;
+  options.most_evaluations = evaluations_for_a_run + evaluations_for_each_stop * (std::ssize(options.times) + std::ssize(changes));
+  options.watch = [&](const Moment& moment) {
+    ++looks;
+    if (!judge.counts(moment)) return false;
+    if (slopes == nullptr || moment.is_event) return true;
+    slopes->push_back(slopes_at(moment));
+    looks += static_cast<long>(slopes->back().state_count + uncertain_.inputs.size());
+    return true;
+  };
+  SimulationSummary summary{.end = SimulationSummary::End::failed};
+  try {
+    summary = settle::simulate(program_.simulator, settings_for(behaviour), options, [&](double time, const Frame& values) { judge.add_row(time, values); });
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the model rules out these numbers
+  } catch (const UsageError&) {  // NOLINT(bugprone-empty-catch)
+  }
+  const long size = 40 + program_.simulator.dynamics().program.slot_count;
+  work_ += size * (100 + summary.evaluations + 2 * looks);
+  return {std::move(judge).outcome(), std::move(summary)};
+}
+
+Outcome BehaviourSimulator::simulate_first(const Behaviour& behaviour) {
+  is_tuned_ = true;
+  Run run = follow(behaviour, options_);
+  if (!run.summary.tiny_states.empty()) {
+    magnitudes_ = run.summary.tiny_states;
+    run = follow(behaviour, options_);
+  }
+  if (run.summary.evaluations < evaluations_for_a_run / 10) return std::move(run.outcome);
+  SimulationOptions for_stiff = options_;
+  for_stiff.method = IntegrationMethod::backward_differences;
+  Run other = follow(behaviour, for_stiff);
+  const bool is_stiff = other.summary.time >= run.summary.time && 3 * other.summary.evaluations < run.summary.evaluations;
+  if (is_stiff) options_ = for_stiff;
+  return std::move(is_stiff ? other.outcome : run.outcome);
+}
+
+Outcome BehaviourSimulator::simulate(const Behaviour& behaviour) {
+  return is_tuned_ ? follow(behaviour, options_).outcome : simulate_first(behaviour);
+}
+
+Outcome BehaviourSimulator::replay(const Behaviour& behaviour) {
+  return follow(behaviour, {.times = options_.times, .tolerance = 2 * search_tolerance}).outcome;
+}
+
+std::vector<Slopes> BehaviourSimulator::linearize(const Behaviour& behaviour, double stop) {
+  const std::array times{options_.times.front(), stop};
+  SimulationOptions options = options_;
+  options.times = std::span(times).first(stop > times[0] ? 2 : 1);
+  if (stop > times[0]) options.least_steps = std::max(4.0, options.least_steps * (stop - times[0]) / (options_.times.back() - times[0]));
   std::vector<Slopes> slopes;
-  slopes_ = &slopes;
-  if (!follow(behaviour, stop)) slopes.clear();
-  slopes_ = nullptr;
+  if (follow(behaviour, options, &slopes).summary.cause) slopes.clear();
   return slopes;
 }
 
-bool Simulator::follow(const Behaviour& behaviour, double stop) {
-  const auto record = [&] {
-    const std::span<const double> values = run(formulas_.values);
-    outcome_.values.insert(outcome_.values.end(), values.begin(), values.end());
-  };
-  if (!start(behaviour)) return false;
-  record();
-  const std::span<double> inputs = formulas_.inputs.of(point_);
-  if (!std::ranges::equal(inputs, behaviour.inputs)) {
-    std::ranges::copy(behaviour.inputs, inputs.begin());
-    if (!restart()) return false;
-  }
-  auto change = behaviour.changes.begin();
-  for (std::size_t next = 1; next < times_.size() && time() < stop;) {
-    const double target = min(min(times_[next], stop), change == behaviour.changes.end() ? infinity : change->time);
-    steps_left_ += steps_for_each_stop;
-    if (!advance_to(target)) return false;
-    const auto first_change = change;
-    for (; change != behaviour.changes.end() && change->time <= target; ++change) inputs[change->input] = change->value;
-    if (change != first_change && !restart()) return false;
-    for (; next < times_.size() && times_[next] <= target; ++next) record();
-  }
-  return true;
-}
-
-bool Simulator::start(const Behaviour& behaviour) {
-  outcome_ = {{},
-              std::vector<Outcome::ClaimRecord>(uncertain_.claims.size()),
-              std::vector<Outcome::BandRecord>(bands().size())};
-  failing_since_.assign(uncertain_.claims.size(), -infinity);
-  band_samples_.assign(bands().size(), {});
-  last_switchings_.assign(formulas_.switches.size(), {-infinity, -infinity});
-  steps_left_ = most_steps;
-  step_ = longest_step_ / 16;
-  work_ += 1000;
-
-  point_.assign(formulas_.atom_count, 0);
-  point_[0] = times_.front();
-  auto law_numbers = formulas_.laws.of(point_).begin();
-  for (const BandLaw& law : behaviour.laws) {
-    law_numbers = std::ranges::copy(std::array{law.low_share, law.high_share, law.offset, law.slope}, law_numbers).out;
-  }
-  std::ranges::copy(uncertain_.first_implicit.guesses, formulas_.first_loop.unknowns.of(point_).begin());
-  std::ranges::copy(uncertain_.implicit.guesses, formulas_.loop.unknowns.of(point_).begin());
-  // Coming from the nominal behaviour in stages keeps the loops on its branch.
-  const int stages = formulas_.first_loop.unknowns.size + formulas_.loop.unknowns.size > 0 ? 8 : 1;
-  for (int stage = 1; stage <= stages; ++stage) {
-    if (!find_first_values(behaviour, static_cast<double>(stage) / stages)) return false;
-  }
-  return bands_stay_monotone(formulas_.first_band_uses, formulas_.band_uses.size() / 2) && restart();
-}
-
-bool Simulator::find_first_values(const Behaviour& behaviour, double share) {
-  for (std::size_t k = 0; k < formulas_.numbers.size; ++k) {
-    const Uncertainty& number = uncertain_.numbers[k];
-    formulas_.numbers.of(point_)[k] = std::lerp(number.nominal, behaviour.numbers[k], number.is_discrete ? 1 : share);
-  }
-  for (std::size_t k = 0; k < formulas_.inputs.size; ++k) {
-    const Uncertainty& input = uncertain_.inputs[k];
-    formulas_.inputs.of(point_)[k] = input.is_discrete ? input.declared.nearest_to(std::round(input.nominal))
-                                                       : std::lerp(input.nominal, behaviour.inputs[k], share);
-  }
-  if (!solve(formulas_.first_loop, first_factors_)) return false;
-  std::ranges::copy(run(formulas_.first_values), point_.data() + formulas_.carried.first);
-  return all_finite(formulas_.states.of(point_)) && solve(formulas_.loop, factors_);
-}
-
-bool Simulator::solve(Loop& loop, Lu& factors) {
-  const std::span<double> unknowns = loop.unknowns.of(point_);
-  if (unknowns.empty()) return true;
-  const auto move = [&](double share) {
-    for (std::size_t k = 0; k < unknowns.size(); ++k) unknowns[k] -= share * newton_step_[k];
-  };
-  std::span<const double> results = run(loop.program);
-  for (int iteration = 0; iteration < 30; ++iteration) {
-    const std::span<const double> residuals = results.first(unknowns.size());
-    const double distance = sum_of_squares(residuals);
-    if (distance == 0) return true;
-    if (!factors.factor(results.subspan(unknowns.size()))) return false;
-    work_ += 50 + 10 * std::ssize(results);
-    newton_step_.assign(residuals.begin(), residuals.end());
-    factors.solve(newton_step_);
-    move(1);
-    bool is_close = true;
-    for (std::size_t k = 0; k < unknowns.size(); ++k) {
-      const double peak = &loop == &formulas_.loop ? formulas_.peaks.of(point_)[formulas_.states.size + k] : 0;
-      is_close = is_close && abs(newton_step_[k]) <= 1e-7 * abs(unknowns[k]) + 1e-10 * peak + 1e-15;
-    }
-    if (is_close) return true;
-    results = run(loop.program);
-    for (int halving = 1; halving <= 10 && !(sum_of_squares(results.first(unknowns.size())) <= 4 * distance);
-         ++halving) {
-      move(-std::ldexp(1.0, -halving));
-      results = run(loop.program);
-    }
-  }
-  return false;
-}
-
-bool Simulator::find_rates(std::vector<double>& rates) {
-  if (!solve(formulas_.loop, factors_)) return false;
-  std::ranges::copy(run(formulas_.rates), rates.begin());
-  return all_finite(rates);
-}
-
-/// A step over a switch is halved until it is as short as the resolution.
-bool Simulator::advance_to(double target) {
-  double switched_by = infinity;
-  while (time() < target) {
-    if (--steps_left_ < 0) return false;
-    const double gap = switched_by - time();
-    const double allowed = max(min(step_, gap > resolution_ ? gap / 2 : 0), resolution_);
-    const double end = min(time() + allowed, min(target, switched_by));
-    const double step = end - time();
-    const bool is_shortest = step <= 1.5 * resolution_;
-    const double error = try_step(end);
-    const bool switches = error < infinity && !std::ranges::equal(run(formulas_.switches), switches_, is_same);
-    const bool is_accurate = error <= 1 || (is_shortest && (switches || error <= 1e3));
-    const double proposed = step * std::clamp(0.9 * pow(error + 1e-30, -0.2), 0.2, 5.0);
-    if (!is_accurate || (switches && !is_shortest)) {
-      if (is_shortest) return false;
-      point_ = before_step_;
-      (is_accurate ? switched_by : step_) = is_accurate ? end : proposed;
-      continue;
-    }
-    step_ = min(step < step_ / 2 ? max(step_, proposed) : proposed, longest_step_);
-    if (switches || end >= switched_by) switched_by = infinity;
-    stages_.front().swap(stages_.back());
-    if (!(switches ? note_switches() && restart() : watch())) return false;
-  }
-  return true;
-}
-
-/// The error in tolerances, or infinity if the step has no result.
-double Simulator::try_step(double end) {
-  before_step_ = point_;
-  const double step = end - time();
-  const std::span<const double> before = formulas_.moving.of(before_step_);
-  const std::span<double> moving = formulas_.moving.of(point_);
-  const std::span<const double> peaks = formulas_.peaks.of(point_);
-  const std::size_t state_count = formulas_.states.size;
-  work_ += 100 + 20 * std::ssize(moving);
-  for (std::size_t stage = 1; stage < stage_count; ++stage) {
-    point_[0] = stage_times[stage] == 1 ? end : before_step_[0] + stage_times[stage] * step;
-    for (std::size_t i = 0; i < state_count; ++i) {
-      double rate = 0;
-      for (std::size_t k = 0; k < stage; ++k) rate += stage_weights[stage][k] * stages_[k][i];
-      moving[i] = before[i] + step * rate;
-    }
-    if (!find_rates(stages_[stage])) return infinity;
-  }
-  double error = 0;
-  for (std::size_t i = 0; i < state_count; ++i) {
-    double rate = 0;
-    for (std::size_t k = 0; k < stage_count; ++k) rate += error_weights[k] * stages_[k][i];
-    const double size = max(abs(before[i]), abs(moving[i])) + 1e-4 * peaks[i] + 1e-6 * formulas_.nominals[i];
-    error = max(error, abs(step * rate) / (tolerance * size));
-  }
-  // An implicit unknown that leaps may have left its branch.
-  for (std::size_t i = state_count; i < moving.size(); ++i) {
-    if (abs(moving[i] - before[i]) > 0.2 * peaks[i] + 1e-2 * formulas_.nominals[i]) error = max(error, 1e4);
-  }
-  return std::isfinite(error) ? error : infinity;
-}
-
-/// False if one chatters.
-bool Simulator::note_switches() {
-  const std::span<const double> now = run(formulas_.switches);
-  for (std::size_t k = 0; k < now.size(); ++k) {
-    if (is_same(now[k], switches_[k])) continue;
-    double& last = last_switchings_[k][now[k] > switches_[k] ? 1 : 0];
-    if (time() - last < shortest_spell * resolution_) return false;
-    last = time();
-  }
-  return true;
-}
-
-bool Simulator::finish_event() {
-  const std::span<double> carried = formulas_.carried.of(point_);
-  for (int pass = 0; pass < most_event_passes; ++pass) {
-    if (!solve(formulas_.loop, factors_)) return false;
-    const std::span<const double> next = run(formulas_.next_values);
-    if (std::ranges::equal(next.first(carried.size()), carried)) return true;
-    if (!all_finite(next)) return false;
-    note_margins(run(formulas_.event_margins), true);
-    std::ranges::copy(next, carried.data());
-    // An event often leaves a switch on the brink, and a long step could miss that it goes back and forth.
-    step_ = resolution_;
-  }
-  return false;
-}
-
-/// After anything has jumped.
-bool Simulator::restart() {
-  if (!finish_event() || !find_rates(stages_.front())) return false;
-  const std::span<const double> switches = run(formulas_.switches);
-  switches_.assign(switches.begin(), switches.end());
-  return watch();
-}
-
-/// False if the behaviour has stopped counting.
-bool Simulator::watch() {
-  const std::span<double> peaks = formulas_.peaks.of(point_);
-  for (std::size_t i = 0; i < peaks.size(); ++i) peaks[i] = max(peaks[i], abs(formulas_.moving.of(point_)[i]));
-  if (!bands_stay_monotone(formulas_.band_uses, 0)) return false;
-  const std::span<const double> margins = run(formulas_.margins);
-  for (std::size_t k = 0; k < margins.size(); ++k) {
-    if (uncertain_.claims[k].assertion < 0 && margins[k] < 0) return false;
-  }
-  note_margins(margins, false);
-  if (slopes_ != nullptr) add_slopes();
-  return true;
-}
-
-void Simulator::note_margins(std::span<const double> margins, bool in_event) {
-  for (std::size_t k = 0; k < margins.size(); ++k) {
-    Outcome::ClaimRecord& record = outcome_.claims[k];
-    if (margins[k] < record.least_margin) {
-      record.least_margin = margins[k];
-      record.time_of_least = time();
-    }
-    const bool fails = margins[k] < 0;
-    if (!in_event) failing_since_[k] = fails ? min(failing_since_[k], time()) : infinity;
-    const bool is_clear = fails && (in_event || time() - failing_since_[k] >= shortest_spell * resolution_);
-    if (is_clear && !record.time_of_failure) record.time_of_failure = time();
-  }
-}
-
-bool Simulator::bands_stay_monotone(Program& uses, std::size_t first_use) {
-  const std::span<const double> results = run(uses);
-  for (std::size_t use = 0; use < results.size() / 2; ++use) {
-    if (!all_finite(results.subspan(2 * use, 2))) continue;  // in a branch that is not taken
-    const double argument = results[2 * use];
-    const double value = results[2 * use + 1];
-    const std::size_t band = formulas_.band_of_use[first_use + use];
-    Outcome::BandRecord& record = outcome_.bands[band];
-    record = {hull(record.arguments, argument), hull(record.values, value)};
-    work_ += 50;
-    if (!add_rising(band_samples_[band], argument, bands()[band].direction * value)) return false;
-  }
-  return true;
-}
-
-std::vector<double> Simulator::linearized_outputs() {
-  std::vector<double> outputs;
-  for (Program* program : {&formulas_.rates, &formulas_.values, &formulas_.margins}) {
-    const std::span<const double> results = run(*program);
-    outputs.insert(outputs.end(), results.begin(), results.end());
-  }
+std::vector<double> BehaviourSimulator::linearized_outputs(const Moment& moment) const {
+  std::vector<double> outputs(moment.instant.rates().size());
+  moment.frame.read(moment.instant.rates(), outputs);
+  for (const Expr variable : uncertain_.variables) outputs.push_back(std::as_const(moment.frame)[variable]);
+  const std::span<const double> margins = moment.frame.evaluate(program_.margins);
+  outputs.insert(outputs.end(), margins.begin(), margins.end());
   return outputs;
 }
 
 /// By differences, which serve for loops and bands as well, and are good enough to steer by.
-void Simulator::add_slopes() {
-  const std::vector<double> base = linearized_outputs();
-  before_step_ = point_;
-  Slopes& slopes = slopes_->emplace_back(Slopes{time(), {}});
-  const auto add_column = [&](double& atom, double nudge) {
-    atom += nudge;
-    const std::vector<double> nudged = nudge != 0 && solve(formulas_.loop, factors_) ? linearized_outputs() : base;
+Slopes BehaviourSimulator::slopes_at(const Moment& moment) const {
+  Frame& frame = moment.frame;
+  const std::vector<double> base = linearized_outputs(moment);
+  const std::vector<double> present(frame.values().begin(), frame.values().end());
+  Slopes slopes{moment.time, moment.instant.states().size(), {}};
+  const auto add_column = [&](Slot slot, double nudge) {
+    frame[slot] += nudge;
+    const std::vector<double> nudged = nudge != 0 && moment.instant.solve() ? linearized_outputs(moment) : base;
     for (std::size_t k = 0; k < base.size(); ++k) {
       const double slope = (nudged[k] - base[k]) / nudge;
       slopes.by_columns.push_back(std::isfinite(slope) ? slope : 0);
     }
-    point_ = before_step_;
+    std::ranges::copy(present, frame.values().begin());
   };
-  for (std::size_t i = 0; i < formulas_.states.size; ++i) {
-    add_column(formulas_.states.of(point_)[i], 1e-6 * (formulas_.peaks.of(point_)[i] + 1e-3 * formulas_.nominals[i]));
+  for (const Slot state : moment.instant.states()) add_column(state, 1e-6 * (std::abs(frame[state]) + 1e-3));
+  for (const Uncertainty& input : uncertain_.inputs) {
+    const double nudge = input.is_discrete ? std::min(1.0, input.declared.width()) : 1e-6 * input.declared.width();
+    add_column(input.atom.index(), frame[input.atom.index()] < input.declared.middle() ? nudge : -nudge);
   }
-  for (std::size_t i = 0; i < formulas_.inputs.size; ++i) {
-    double& value = formulas_.inputs.of(point_)[i];
-    const Uncertainty& input = uncertain_.inputs[i];
-    const double nudge = input.is_discrete ? min(1, input.declared.width()) : 1e-6 * input.declared.width();
-    add_column(value, value < input.declared.middle() ? nudge : -nudge);
-  }
+  return slopes;
 }
 
 }  // namespace settle::witnessing

@@ -1,11 +1,8 @@
 #pragma once
-// Ordinary simulation of one behaviour of an uncertain model, by the Runge-Kutta pair of Dormand and Prince.
-#include <array>
-#include <map>
-
-#include "runtime/envelope/witness_formulas.h"
+// One behaviour of an uncertain model, by the same simulation that `simulate` runs.
+#include "runtime/envelope/witness_program.h"
 #include "runtime/envelope/witnesses.h"
-#include "runtime/linear/lu.h"
+#include "runtime/simulate/simulation.h"
 
 namespace settle::witnessing {
 
@@ -34,73 +31,55 @@ struct Outcome {
   std::vector<double> values;  ///< of all variables, time after time
   std::vector<ClaimRecord> claims;
   std::vector<BandRecord> bands;
+  std::vector<bool> is_beside_an_event;  ///< for each time: a small error could put it on the event's other side
 };
 
 /// The model linearized at one step of a behaviour.
 struct Slopes {
   double time;
+  std::size_t state_count;
   /// For each state and then each input: the slopes of the rates, the values and the margins.
   std::vector<double> by_columns;
 };
 
-class Simulator {
+class BehaviourSimulator {
  public:
   /// `times` ascend from the start time.
-  Simulator(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times);
+  BehaviourSimulator(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times, bool heeds_limits);
 
-  /// It ends early where the behaviour blows up, is too stiff, chatters, or loses its branch of a loop.
+  /// It ends early where the behaviour blows up, takes too long, or only just reaches a switch. The first behaviour
+  /// chooses the integrator, and the sizes against which errors are measured.
   [[nodiscard]] Outcome simulate(const Behaviour& behaviour);
+  /// The same by the integrator of `simulate`, and with other steps.
+  [[nodiscard]] Outcome replay(const Behaviour& behaviour);
   /// At every step up to `stop`. Empty if the behaviour does not get there.
   [[nodiscard]] std::vector<Slopes> linearize(const Behaviour& behaviour, double stop);
 
-  [[nodiscard]] const std::vector<Band>& bands() const { return formulas_.bands; }
+  [[nodiscard]] const std::vector<Band>& bands() const { return program_.bands; }
   /// About how many operations all calls have taken.
   [[nodiscard]] long work() const { return work_; }
 
  private:
-  static constexpr std::size_t stage_count = 7;
+  struct Run {
+    Outcome outcome;
+    SimulationSummary summary;
+  };
 
-  [[nodiscard]] double time() const { return point_[0]; }
-  std::span<const double> run(Program& program) { return program.run(point_, work_); }
-
-  bool follow(const Behaviour& behaviour, double stop);
-  bool start(const Behaviour& behaviour);
-  bool find_first_values(const Behaviour& behaviour, double share);
-  bool solve(Loop& loop, Lu& factors);
-  bool find_rates(std::vector<double>& rates);
-  bool advance_to(double target);
-  double try_step(double end);
-  bool note_switches();
-  bool finish_event();
-  bool restart();
-  bool watch();
-  void note_margins(std::span<const double> margins, bool in_event);
-  bool bands_stay_monotone(Program& uses, std::size_t first_use);
-  std::vector<double> linearized_outputs();
-  void add_slopes();
+  [[nodiscard]] Settings settings_for(const Behaviour& behaviour) const;
+  [[nodiscard]] std::vector<InputChange> changes_for(const Behaviour& behaviour) const;
+  Run follow(const Behaviour& behaviour, SimulationOptions options, std::vector<Slopes>* slopes = nullptr);
+  Outcome simulate_first(const Behaviour& behaviour);
+  [[nodiscard]] std::vector<double> linearized_outputs(const Moment& moment) const;
+  [[nodiscard]] Slopes slopes_at(const Moment& moment) const;
 
   const UncertainModel& uncertain_;
-  std::span<const double> times_;
-  Formulas formulas_;
-  Lu first_factors_;
-  Lu factors_;
-  double resolution_;  ///< of the times of events
-  double longest_step_;
+  WitnessProgram program_;
+  bool heeds_limits_;
+  Settings guesses_;
+  Settings magnitudes_;
+  SimulationOptions options_;
+  bool is_tuned_ = false;
   long work_ = 0;
-
-  // Of the behaviour under way.
-  Outcome outcome_;
-  std::vector<Slopes>* slopes_ = nullptr;
-  std::vector<double> point_;
-  std::vector<double> before_step_;
-  std::vector<double> newton_step_;
-  std::array<std::vector<double>, stage_count> stages_;
-  double step_ = 0;
-  long steps_left_ = 0;
-  std::vector<double> switches_;
-  std::vector<std::array<double, 2>> last_switchings_;  ///< of each switch, downward and upward
-  std::vector<double> failing_since_;
-  std::vector<std::map<double, double>> band_samples_;
 };
 
 }  // namespace settle::witnessing

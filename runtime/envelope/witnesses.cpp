@@ -59,15 +59,29 @@ std::string describe(const BandLaw& law, const Band& band) {
   return concat(subject, " is as near to ", law.offset, tilt, " as its band allows");
 }
 
+/// Takes in the values of a behaviour that its replay confirms.
+void add_agreed(const Outcome& outcome, const Outcome& replay, Witnessed& witnessed) {
+  const std::size_t count = witnessed.at_times.front().size();
+  std::vector<double> peaks(count);
+  for (std::size_t k = 0; k < outcome.values.size(); ++k) peaks[k % count] = std::fmax(peaks[k % count], abs(outcome.values[k]));
+  for (std::size_t k = 0; k < std::min(outcome.values.size(), replay.values.size()); ++k) {
+    const double value = outcome.values[k];
+    if (!std::isfinite(value) || !(abs(value - replay.values[k]) <= 1e-4 * peaks[k % count] + 1e-12)) continue;
+    const auto take_value = [&](Interval& range) { range = hull(range, value); };
+    take_value(witnessed.at_times[k / count][k % count]);
+    if (!outcome.is_beside_an_event[k / count]) take_value(witnessed.away_from_events[k / count][k % count]);
+  }
+}
+
 /// Every trial serves all aims, and each aim searches on from its best trial.
 class Search {
  public:
   Search(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times,
-         const std::function<bool()>& is_out_of_time)
+         const WitnessSearch& search)
       : uncertain_(uncertain),
         times_(times),
-        is_out_of_time_(is_out_of_time),
-        simulator_(model, uncertain, times),
+        search_(search),
+        simulator_(model, uncertain, times, search.heeds_limits),
         first_band_(uncertain.numbers.size() + uncertain.inputs.size()),
         bands_met_(simulator_.bands().size()) {
     result_.at_times.assign(times.size(), std::vector(uncertain.values.size(), Interval::empty()));
@@ -85,23 +99,48 @@ class Search {
   Witnessed run() && {
     const Trial& nominal = attempt(nominal_choice());
     result_.nominal = nominal.outcome.values;
-    const Trial& centre = attempt(centre_choice());
-    if (centre.choice.shares.empty()) return std::move(result_);
-    try_corners();
-    for_each_aim(0.3, [&](Aim& aim) { move_shares(aim, centre, 0.5); });
-    try_random_shares();
-    if (!bands_met_.empty()) try_shapes();
-    if (!uncertain_.inputs.empty() && times_.back() > times_.front()) search_signals(nominal);
-    polish();
+    search_from(nominal);
+    if (!search_.is_brief) keep_what_replays();
     return std::move(result_);
   }
 
  private:
+  void search_from(const Trial& nominal) {
+    const Trial& centre = attempt(centre_choice());
+    if (centre.choice.shares.empty()) return;
+    const bool has_signals = !uncertain_.inputs.empty() && times_.back() > times_.front();
+    try_corners();
+    if (search_.is_brief) return has_signals ? try_switchings(nominal) : try_random_shares();
+    for_each_aim(0.3, [&](Aim& aim) { move_shares(aim, centre, 0.5); });
+    try_random_shares();
+    if (!bands_met_.empty()) try_shapes();
+    if (has_signals) search_signals(nominal);
+    polish();
+  }
+
+  /// Makes the ranges anew. The trials that serve the most aims go first.
+  void keep_what_replays() {
+    constexpr std::size_t least_replays = 8;
+    std::map<const Trial*, int> aims_served;
+    for (const Aim& aim : aims_) aims_served[aim.best] += aim.is_margin ? 0 : 1;
+    std::vector<const Trial*> best;
+    for (const Trial& trial : trials_) {
+      if (aims_served[&trial] > 0) best.push_back(&trial);
+    }
+    std::ranges::stable_sort(best, std::greater(), [&](const Trial* trial) { return aims_served[trial]; });
+    for (std::vector<Interval>& row : result_.at_times) std::ranges::fill(row, Interval::empty());
+    result_.away_from_events = result_.at_times;
+    for (std::size_t k = 0; k < best.size() && (k < least_replays || !must_stop(2)); ++k) {
+      add_agreed(best[k]->outcome, simulator_.replay(best[k]->behaviour), result_);
+    }
+  }
+
   [[nodiscard]] bool must_stop(double share_of_work = 1) const {
     // A large model still gets its gradient, and a few corners.
-    const bool has_had_enough = static_cast<double>(simulator_.work() + own_work_) > share_of_work * most_work &&
-                                trials_.size() > 20 + 3 * (first_band_ + bands_met_.size());
-    return has_had_enough || is_out_of_time_();
+    const auto work = static_cast<double>(simulator_.work() + own_work_);
+    const bool has_had_enough = search_.is_brief ? work > share_of_work * most_work / 50
+                                                 : work > share_of_work * most_work && trials_.size() > 20 + 3 * (first_band_ + bands_met_.size());
+    return has_had_enough || search_.is_out_of_time();
   }
 
   void for_each_aim(double share_of_work, const std::function<void(Aim&)>& improve) {
@@ -195,8 +234,13 @@ class Search {
   void note_failure(const Trial& trial, std::size_t claim) {
     const std::optional<double> time = trial.outcome.claims[claim].time_of_failure;
     std::optional<Counterexample>& known = result_.counterexamples[uncertain_.claims[claim].assertion];
-    if (!time || known) return;
+    constexpr int most_refuted = 30;
+    if (!time || known || refuted_failures_ > most_refuted) return;
     const Behaviour& behaviour = trial.behaviour;
+    if (!simulator_.replay(behaviour).claims[claim].time_of_failure) {
+      ++refuted_failures_;
+      return;
+    }
     Counterexample found{*time, behaviour.numbers, {}, {}};
     for (int k = 0; k < std::ssize(behaviour.inputs); ++k)
       found.input_changes.push_back({times_.front(), k, behaviour.inputs[k]});
@@ -340,7 +384,7 @@ class Search {
   void steer_inputs(Aim& aim) {
     const std::size_t value_count = uncertain_.values.size();
     const std::size_t row =
-        uncertain_.states.size() + (aim.is_margin ? value_count + aim.index : aim.index % value_count);
+        aim.is_margin ? value_count + aim.index : aim.index % value_count;
     // A margin may be least at the start, where no input reaches it, so it is steered at other times too.
     for (int part = 1; aim.is_margin && part <= 8 && !must_stop(); ++part) {
       steer_inputs(*aim.best, std::lerp(times_.front(), times_.back(), part / 8.0), row, aim.direction);
@@ -402,12 +446,13 @@ class Search {
 
   const UncertainModel& uncertain_;
   std::span<const double> times_;
-  const std::function<bool()>& is_out_of_time_;
-  Simulator simulator_;
+  const WitnessSearch& search_;
+  BehaviourSimulator simulator_;
   std::size_t first_band_;  ///< among the shares
   std::vector<Outcome::BandRecord> bands_met_;
   std::mt19937 random_{1};  // NOLINT(bugprone-random-generator-seed): results must repeat
   long own_work_ = 0;
+  int refuted_failures_ = 0;
   std::vector<Aim> aims_;
   std::deque<Trial> trials_;
   std::map<std::vector<double>, const Trial*> trial_of_key_;
@@ -418,9 +463,9 @@ class Search {
 }  // namespace witnessing
 
 Witnessed find_witnesses(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times,
-                         const std::function<bool()>& is_out_of_time) {
+                         const WitnessSearch& search) {
   if (times.empty()) return {{}, std::vector<std::optional<Counterexample>>(model.assertions.size())};
-  return witnessing::Search(model, uncertain, times, is_out_of_time).run();
+  return witnessing::Search(model, uncertain, times, search).run();
 }
 
 }  // namespace settle

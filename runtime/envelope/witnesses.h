@@ -20,7 +20,7 @@ struct Counterexample {
   std::string remark;  ///< what else it takes, such as the function chosen in a band
 };
 
-/// What real behaviours reach, to the accuracy of an ordinary integrator.
+/// What real behaviours reach, as far as two ordinary simulations with different steps agree.
 struct Witnessed {
   /// For each of the times and each of the model's `variables`. Empty where no behaviour got.
   std::vector<std::vector<Interval>> at_times;
@@ -28,11 +28,19 @@ struct Witnessed {
   std::vector<std::optional<Counterexample>> counterexamples;
   /// The variables in the nominal behaviour, time after time, as far as it got.
   std::vector<double> nominal = {};
+  /// As `at_times`, without the values that a small error in the time of an event could make quite different.
+  std::vector<std::vector<Interval>> away_from_events = {};
+};
+
+struct WitnessSearch {
+  std::function<bool()> is_out_of_time;
+  bool is_brief = false;     ///< only the nominal behaviour, some corners and some random ones
+  bool heeds_limits = true;  ///< a behaviour ends where it passes a min or a max
 };
 
 /// Simulates behaviours that are steered to the extremes. The same input gives the same result, unless time runs out.
 /// It builds expressions, so it needs a `Graph::Scope`; it may run beside the engines that prove.
 [[nodiscard]] Witnessed find_witnesses(const FlatModel& model, const UncertainModel& uncertain,
-                                       std::span<const double> times, const std::function<bool()>& is_out_of_time);
+                                       std::span<const double> times, const WitnessSearch& search);
 
 }  // namespace settle

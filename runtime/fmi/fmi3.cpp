@@ -1,23 +1,37 @@
 #include "runtime/fmi/fmi3.h"
 
+#include <cmath>
+#include <limits>
+
 #include "runtime/fmi/unit.h"
 #include "runtime/model/fmi_references.h"
+#include "runtime/support/text.h"
 
 namespace settle::fmi {
 
-struct Handle {
-  Unit unit;
+/// Where messages go, and which.
+struct Log {
   void* environment;
   Logger logger;
+  bool takes_warnings;
+  bool takes_errors = takes_warnings;
+
+  void tell(Result status, std::string_view message) const {
+    if (logger == nullptr || !(status == Result::error ? takes_errors : takes_warnings)) return;
+    std::string text;
+    // A single # would begin a value reference.
+    for (const char letter : message) text.append(letter == '#' ? 2 : 1, letter);
+    while (text.ends_with('\n')) text.pop_back();
+    logger(environment, status, status == Result::error ? error_category : warning_category, text.c_str());
+  }
+};
+
+struct Handle {
+  Unit unit;
+  Log log;
 };
 
 namespace {
-
-void tell(void* environment, Logger logger, Result status, std::string message) {
-  while (message.ends_with('\n')) message.pop_back();
-  if (logger != nullptr)
-    logger(environment, status, status == Result::error ? "logStatusError" : "logStatusWarning", message.c_str());
-}
 
 template <class Work>
 Result with_unit(Handle* handle, const Work& work) noexcept {
@@ -26,10 +40,10 @@ Result with_unit(Handle* handle, const Work& work) noexcept {
     const Graph::Scope scope(handle->unit.graph());
     work(handle->unit);
     const std::span<const Diagnostic> warnings = handle->unit.take_warnings();
-    for (const Diagnostic& each : warnings) tell(handle->environment, handle->logger, Result::warning, to_text(each));
+    for (const Diagnostic& each : warnings) handle->log.tell(Result::warning, to_text(each));
     return warnings.empty() ? Result::ok : Result::warning;
   } catch (const std::exception& error) {
-    tell(handle->environment, handle->logger, Result::error, error.what());
+    handle->log.tell(Result::error, error.what());
     return Result::error;
   }
 }
@@ -38,7 +52,13 @@ template <class Value>
 Result get_all(Handle* handle, std::span<const Reference> references, Type type, std::span<Value> values) {
   return with_unit(handle, [&](Unit& unit) {
     if (references.size() != values.size()) throw UsageError("each variable has one value");
-    for (std::size_t k = 0; k < values.size(); ++k) values[k] = static_cast<Value>(unit.get(references[k], type));
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const double value = unit.get(references[k], type);
+      if (type != Type::real && !(std::abs(value) <= static_cast<double>(std::numeric_limits<Value>::max()))) {
+        throw UsageError(concat("the value ", value, " does not fit this type"));
+      }
+      values[k] = static_cast<Value>(value);
+    }
   });
 }
 
@@ -61,25 +81,30 @@ extern "C" {
 const char* fmi3GetVersion() { return "3.0"; }
 
 Handle* fmi3InstantiateCoSimulation(const char* /*name*/, const char* token, const char* /*resources*/,
-                                    bool /*is_visible*/, bool /*logs*/, bool uses_event_mode, bool /*may_return_early*/,
+                                    bool /*is_visible*/, bool logs, bool uses_event_mode, bool /*may_return_early*/,
                                     const Reference* /*intermediate_variables*/, std::size_t /*intermediate_count*/,
                                     void* environment, Logger logger, void (* /*intermediate_update*/)()) try {
   if (uses_event_mode) throw UsageError("this unit has no event mode");
-  std::unique_ptr<Handle> handle(new Handle{Unit(declare_model), environment, logger});
+  std::unique_ptr<Handle> handle(new Handle{Unit(declare_model), {environment, logger, logs}});
   if (token == nullptr || token != instantiation_token(handle->unit.model())) {
     throw UsageError("the instantiation token is that of another model");
   }
   return handle.release();
 } catch (const std::exception& error) {
-  tell(environment, logger, Result::error, error.what());
+  Log{environment, logger, logs}.tell(Result::error, error.what());
   return nullptr;
 }
 
 void fmi3FreeInstance(Handle* handle) { delete handle; }
 
-/// Only errors and warnings are logged, and they always are.
-Result fmi3SetDebugLogging(Handle* handle, bool /*logs*/, std::size_t /*count*/, const char* const* /*categories*/) {
-  return handle == nullptr ? Result::error : Result::ok;
+Result fmi3SetDebugLogging(Handle* handle, bool logs, std::size_t count, const char* const* categories) {
+  return with_unit(handle, [&](Unit&) {
+    if (count == 0) handle->log.takes_errors = handle->log.takes_warnings = logs;
+    for (const std::string_view category : std::span(categories, count)) {
+      if (category != error_category && category != warning_category) throw UsageError(concat("there is no log category '", category, "'"));
+      (category == error_category ? handle->log.takes_errors : handle->log.takes_warnings) = logs;
+    }
+  });
 }
 
 Result fmi3EnterInitializationMode(Handle* handle, bool has_tolerance, double tolerance, double start, bool has_stop,

@@ -22,8 +22,7 @@ void Unit::enter_initialization(std::optional<double> tolerance, double start, s
   if (!(tolerance_ > 0 && tolerance_ < 1) || !std::isfinite(start))
     throw UsageError("the tolerance or the start time is wrong");
   start_ = start;
-  span_ = stop ? *stop - start : experiment.stop_time.value_or(0) - experiment.start_time.value_or(0);
-  if (!(span_ > 0 && std::isfinite(span_))) span_ = 1;
+  stop_ = stop;
   phase_ = Phase::initializing;
 }
 
@@ -35,24 +34,33 @@ void Unit::exit_initialization() {
 
 void Unit::terminate() {
   require(Phase::stepping, "terminate");
+  simulation().finish();
+  simulation();
   phase_ = Phase::terminated;
 }
 
 void Unit::reset() {
   phase_ = Phase::instantiated;
   settings_.clear();
+  starts_.clear();
   simulation_.reset();
   start_ = 0;
+}
+
+bool Unit::has_failed() const {
+  return simulation_ && simulation_->summary().cause && simulation_->summary().end != SimulationSummary::End::terminated;
 }
 
 SteppedSimulation& Unit::simulation() {
   if (!simulation_) {
     warnings_taken_ = 0;
-    simulation_.emplace(instance_.simulator, settings_, start_, span_, tolerance_);
+    // The stop time only says that no step goes further, and may be far off.
+    const Experiment& experiment = model().experiment;
+    const double span = experiment.stop_time.value_or(0) - experiment.start_time.value_or(0);
+    simulation_.emplace(instance_.simulator, settings_, starts_, start_, span > 0 ? span : 1, tolerance_);
   }
-  simulation_->advance_to(time());
-  const SimulationSummary& summary = simulation_->summary();
-  if (summary.cause && summary.end != SimulationSummary::End::terminated) throw InputError({*summary.cause});
+  if (phase_ != Phase::terminated) simulation_->advance_to(time());
+  if (has_failed()) throw InputError({simulation_->summary().cause.value_or(Diagnostic())});
   return *simulation_;
 }
 
@@ -61,9 +69,15 @@ Expr Unit::symbol_at(unsigned reference, Type type) const {
     throw UsageError(concat("no variable that can be used so has the value reference ", reference));
   }
   const Expr found = symbol(variables_[reference - 1]);
-  if (model().declaration_of(found).type != type)
+  // An Integer that is too large for an Int32 is an Int64, as an enumeration is.
+  const Type own = model().declaration_of(found).type;
+  if (own != type && (own != Type::integer || type != Type::enumeration))
     throw UsageError(concat("'", name_of(model(), found), "' has another type"));
   return found;
+}
+
+bool Unit::has_exact_start(Expr variable) const {
+  return std::ranges::binary_search(instance_.simulator.dynamics().exact_starts, variable.index());
 }
 
 double Unit::get(unsigned reference, Type type) {
@@ -74,6 +88,13 @@ double Unit::get(unsigned reference, Type type) {
     check_givens(model(), settings_, givens);
     return givens[variable];
   }
+  if (phase_ == Phase::instantiated && has_exact_start(variable)) {
+    if (const Setting* const start = setting_of(starts_, variable)) return start->low;
+    const DynamicProgram& dynamics = instance_.simulator.dynamics();
+    const auto moving = std::ranges::find(dynamics.unknowns, variable.index(), [](const MovingUnknown& each) { return each.unknown.symbol; });
+    return frame_with(dynamics.program, settings_)[moving->unknown.start];
+  }
+  if (has_failed() && phase_ > Phase::initializing) return simulation_->values()[variable];
   if (phase_ == Phase::instantiated)
     throw UsageError(concat("'", name_of(model(), variable), "' has no value before initialization"));
   return simulation().values()[variable];
@@ -85,13 +106,17 @@ void Unit::set(unsigned reference, Type type, double value) {
   const Role role = model().role_of(target);
   const bool is_free_parameter =
       role == Role::parameter && !std::ranges::binary_search(instance_.simulator.dynamics().calculated, target.index());
-  if (role != Role::input && (has_begun || !is_free_parameter)) {
-    throw UsageError(concat("'", name_of(model(), target), "' cannot be set", has_begun ? " now" : ""));
+  const bool is_over = phase_ == Phase::terminated || (has_begun && has_failed());
+  const bool is_start = has_exact_start(target);
+  if (is_over || (role != Role::input && (has_begun || !(is_free_parameter || is_start)))) {
+    throw UsageError(concat("'", name_of(model(), target), "' cannot be set", has_begun || is_over ? " now" : ""));
   }
-  const Setting setting = instance_.setting(target.index(), value, value);
+  if (is_start && !std::isfinite(value)) throw UsageError(concat("'", name_of(model(), target), "' cannot be ", value));
+  const Setting setting = is_start ? Setting{target, value, value} : instance_.setting(target.index(), value, value);
   if (has_begun) return simulation_->set_input(target, value);
-  std::erase_if(settings_, [&](const Setting& each) { return each.symbol == target; });
-  settings_.push_back(setting);
+  Settings& list = is_start ? starts_ : settings_;
+  std::erase_if(list, [&](const Setting& each) { return each.symbol == target; });
+  list.push_back(setting);
   simulation_.reset();
 }
 
@@ -100,6 +125,9 @@ bool Unit::step(double from, double length) {
   if (simulation().summary().cause) return false;
   if (!(length > 0 && std::isfinite(length)) || !(std::abs(from - time()) <= 1e-9 * (std::abs(from) + length))) {
     throw UsageError(concat("a step must have a length, and begin at time ", time()));
+  }
+  if (stop_ && from + length > *stop_ + 1e-9 * (std::abs(*stop_) + length)) {
+    throw UsageError(concat("a step cannot go past the stop time, ", *stop_));
   }
   simulation_->advance_to(from + length);
   return !simulation().summary().cause;

@@ -37,13 +37,18 @@ class Unit {
   /// Brought up to date with all that was set.
   SteppedSimulation& simulation();
 
+  /// Then the standard allows only reading, resetting and freeing. A call that is refused changes nothing.
+  [[nodiscard]] bool has_failed() const;
+  [[nodiscard]] bool has_exact_start(Expr variable) const;
+
   api::Instance instance_;
   std::vector<int> variables_;
   Phase phase_ = Phase::instantiated;
   Settings settings_;
+  Settings starts_;
   double tolerance_ = 0;
   double start_ = 0;
-  double span_ = 0;
+  std::optional<double> stop_;
   std::optional<SteppedSimulation> simulation_;
   std::size_t warnings_taken_ = 0;
 };

@@ -82,12 +82,9 @@ class BodyBuilder {
 
   int add_c_call(Expr call) {
     const ForeignFunction& function = function_of(call);
-    auto known = std::ranges::find(c_calls_, function.entry, &CEntry::entry);
-    if (known == c_calls_.end())
-      known = c_calls_.insert(known, {function.entry, function.result_count, {.loaded = &function}});
     const std::span<const Expr> arguments = call.arguments().subspan(1);
     const int first = add_copies(arguments);
-    return add({Action::call_c, Op::foreign, take(function.result_count), static_cast<int>(known - c_calls_.begin()),
+    return add({Action::call_c, Op::foreign, take(function.result_count), number_of_c_call(function, c_calls_),
                 first, static_cast<int>(arguments.size())});
   }
 
@@ -123,6 +120,12 @@ class BodyBuilder {
 };
 
 }  // namespace
+
+int number_of_c_call(const ForeignFunction& function, std::vector<CEntry>& c_calls) {
+  auto known = std::ranges::find(c_calls, function.entry, &CEntry::entry);
+  if (known == c_calls.end()) known = c_calls.insert(known, {function.entry, function.result_count, {.loaded = &function}});
+  return static_cast<int>(known - c_calls.begin());
+}
 
 Body interpreted_body(const FamilySource& source, std::span<const FamilySource::Line> lines, bool writes_arguments,
                       int argument_count, std::vector<CEntry>& c_calls) {

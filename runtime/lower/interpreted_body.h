@@ -10,4 +10,7 @@ namespace settle {
 [[nodiscard]] Body interpreted_body(const FamilySource& source, std::span<const FamilySource::Line> lines,
                                     bool writes_arguments, int argument_count, std::vector<CEntry>& c_calls);
 
+/// Adds the function if it is not there yet.
+int number_of_c_call(const ForeignFunction& function, std::vector<CEntry>& c_calls);
+
 }  // namespace settle

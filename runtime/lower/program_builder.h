@@ -6,6 +6,7 @@
 #include "runtime/lower/statement_list.h"
 #include "runtime/model/equation_system.h"
 #include "runtime/program/system.h"
+#include "runtime/lower/interpreted_body.h"
 
 namespace settle {
 
@@ -47,6 +48,9 @@ class ProgramBuilder {
 
   /// Gives its number. With `gives_discrete`, its left side is a discrete unknown.
   int add_equation(const Equation& equation, bool gives_discrete, Provider provider);
+
+  /// Gives its number in `Program::c_calls`.
+  int add_c_function(const ForeignFunction& function) { return number_of_c_call(function, program_.c_calls); }
 
   /// `source` may be null.
   [[nodiscard]] Program finish(ProgramSource* source) &&;

@@ -142,6 +142,8 @@ void rewrite_all(FlatModel& model, const std::function<Expr(Expr)>& rewrite);
 /// The declared start, or else the language's: the first literal of an enumeration, or 0 moved within min and max.
 [[nodiscard]] Expr default_start(const FlatModel& model, Expr symbol);
 
+/// That the symbol is within its min and max.
+[[nodiscard]] Expr within_limits(const FlatModel& model, Expr symbol);
 /// A symbol that stands for none of the model's variables, for a solver's own quantities.
 [[nodiscard]] Expr spare_symbol(const FlatModel& model, std::size_t number);
 

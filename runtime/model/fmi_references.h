@@ -11,6 +11,8 @@
 namespace settle::fmi {
 
 inline constexpr unsigned time_reference = 0;
+inline constexpr const char* error_category = "logStatusError";
+inline constexpr const char* warning_category = "logStatusWarning";
 
 /// The numbers of the variables whose value references are 1, 2 and so on.
 [[nodiscard]] inline std::vector<int> variables_by_reference(const FlatModel& model) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/expression/tape.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 
@@ -50,6 +51,20 @@ Point given_values(const FlatModel& model, const Settings& settings) {
   for (const Setting& setting : settings) check(setting.symbol);
   std::ranges::for_each(symbols, check);
   return point;
+}
+
+std::vector<Diagnostic> warnings_about_held_inputs(const FlatModel& model, const Settings& settings) {
+  const Point givens = given_values(model, settings);
+  std::vector<Diagnostic> warnings;
+  for (const Expr input : symbols_where(model, [](Role role) { return role == Role::input; })) {
+    const Variable& variable = model.variable_of(input);
+    if (variable.min.exists() || variable.max.exists() || setting_of(settings, input) != nullptr) continue;
+    if (model.declaration_of(input).type != Type::real) continue;
+    warnings.push_back({.place = model.declaration_of(input).place,
+                        .message = concat("the input '", variable.name, "' has no min or max, so it is held at ", givens[input]),
+                        .severity = Severity::warning});
+  }
+  return warnings;
 }
 
 }  // namespace settle

@@ -17,4 +17,7 @@ namespace settle {
 /// The nominal value of every given symbol. Throws as `check_given` does.
 [[nodiscard]] Point given_values(const FlatModel& model, const Settings& settings);
 
+/// Of the Real inputs that a proof cannot let vary, as they have no range.
+[[nodiscard]] std::vector<Diagnostic> warnings_about_held_inputs(const FlatModel& model, const Settings& settings);
+
 }  // namespace settle

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "runtime/program/system.h"
+#include "runtime/model/state_selection.h"
 
 namespace settle {
 
@@ -12,20 +13,8 @@ struct MovingUnknown {
   UnknownSlots unknown;      ///< its `start` is a slot of its own, which a setting can replace
   int first_derivative = 0;  ///< in `DynamicProgram::derivatives`
   int highest_order = 0;     ///< that the equations have, once they are differentiated
+  int written_order = 0;     ///< the same before that
   bool has_start = false;
-  double willingness = 1;  ///< to be solved for, and not integrated, where states are tied together
-};
-
-/// The slopes of the differentiated equations by the highest derivatives, from which states are chosen.
-struct ConstraintSlopes {
-  struct Entry {
-    int equation = 0;
-    int order = 0;  ///< how often the equation is differentiated
-    int unknown = 0;
-  };
-
-  std::vector<Entry> entries;
-  FormulaSet values;
 };
 
 /// A relation, or a floor or ceil, that keeps its value between events.
@@ -41,8 +30,11 @@ struct SwitchSet {
   std::vector<SwitchSlots> each;
   FormulaSet now;        ///< what each would be if it were not held
   FormulaSet values;     ///< the same, but NaN where a relation's side has no value
-  FormulaSet distances;  ///< continuous measures that pass through zero where they change; NaN if there is none
-  FormulaSet sizes;      ///< what an error in a distance is measured against
+  /// Continuous measures that pass through zero where the switches change, or NaN if there is none. The same for the
+  /// relations in assertions follow.
+  FormulaSet distances;
+  FormulaSet sizes;  ///< what an error in a distance is measured against
+  std::vector<int> assertion_of_distance;
   /// For each relation between time and a discrete value: that value, and 1 if it changes only just after it.
   FormulaSet timers;
 };
@@ -57,7 +49,13 @@ struct ReinitSlots {
   int origin = 0;
 };
 
-/// What happens at an event, besides switching.
+struct CallSlots {
+  int function = 0;      ///< in `Program::c_calls`
+  FormulaSet arguments;  ///< after the condition under which it is due
+  std::vector<Slot> results;
+};
+
+/// With the switches, the `EventStep` of runtime/dynamics/event_step.h.
 struct EventSet {
   std::vector<SampleSlots> samples;
   FormulaSet clocks;  ///< each sample's start and interval
@@ -65,7 +63,8 @@ struct EventSet {
   std::vector<int> discrete_memories;  ///< those whose change calls for another pass
   FormulaSet sources;                  ///< of the memories
   std::vector<ReinitSlots> reinits;
-  FormulaSet reinit_values;  ///< each one's condition and value
+  FormulaSet next;  ///< of the memories, and then each reinit's condition and value
+  std::vector<CallSlots> calls;
 };
 
 /// The first instant: see `InitialSystem`.
@@ -97,7 +96,8 @@ struct DynamicProgram {
   System instant;
   /// For any other choice: all equations and their derivatives, with their aliases. None if there is no choice.
   std::vector<int> equations;
-  ConstraintSlopes constraints;
+  StateCandidates ties;
+  FormulaSet tie_slopes;
 
   InitialSet first_instant;
   SwitchSet switches;
@@ -108,6 +108,9 @@ struct DynamicProgram {
   std::vector<Notice> terminations;
   FormulaSet termination_conditions;
 
+  std::vector<Notice> requirements;  ///< see `conditions_have_values`
+  FormulaSet requirement_conditions;
+  std::vector<Slot> exact_starts;  ///< see the function of this name
   std::vector<Slot> calculated;  ///< the parameters that follow other parameters
 
   /// The unknown itself for order 0.

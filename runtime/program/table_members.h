@@ -81,18 +81,19 @@ SETTLE_MEMBERS(Notice, message, origin, severity)
 SETTLE_MEMBERS(EulerStep, system, states, previous, length)
 SETTLE_MEMBERS(SteadyProgram, program, system, euler_step, places, assertions, conditions, warning)
 
-SETTLE_MEMBERS(MovingUnknown, unknown, first_derivative, highest_order, has_start, willingness)
-SETTLE_MEMBERS(ConstraintSlopes::Entry, equation, order, unknown)
-SETTLE_MEMBERS(ConstraintSlopes, entries, values)
+SETTLE_MEMBERS(MovingUnknown, unknown, first_derivative, highest_order, written_order, has_start)
+SETTLE_MEMBERS(StateCandidates::Entry, equation, order, unknown)
+SETTLE_MEMBERS(StateCandidates, entries, highest_orders, willingness)
+SETTLE_MEMBERS(CallSlots, function, arguments, results)
 SETTLE_MEMBERS(SwitchSlots, held, is_relation, atoms, origin, text)
-SETTLE_MEMBERS(SwitchSet, each, now, values, distances, sizes, timers)
+SETTLE_MEMBERS(SwitchSet, each, now, values, distances, sizes, assertion_of_distance, timers)
 SETTLE_MEMBERS(SampleSlots, slot, text)
 SETTLE_MEMBERS(ReinitSlots, state, origin)
-SETTLE_MEMBERS(EventSet, samples, clocks, memories, discrete_memories, sources, reinits, reinit_values)
+SETTLE_MEMBERS(EventSet, samples, clocks, memories, discrete_memories, sources, reinits, next, calls)
 SETTLE_MEMBERS(InitialSet, system, released, slots, starts, memories, surplus, surplus_origins)
 SETTLE_MEMBERS(DynamicProgram, program, time, initial, terminal, leniency, unknowns, derivatives, state_counts, instant,
-               equations, constraints, first_instant, switches, events, assertions, conditions, terminations,
-               termination_conditions, calculated)
+               equations, ties, tie_slopes, first_instant, switches, events, assertions, conditions, terminations,
+               termination_conditions, requirements, requirement_conditions, exact_starts, calculated)
 
 #undef SETTLE_MEMBERS
 

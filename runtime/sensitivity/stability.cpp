@@ -101,7 +101,7 @@ Stability stability_at(const FlatModel& model, Point point) {
     point.set(rates.back(), 0);
   }
   const EquationSystem for_states = with_known(moving.system, rates);
-  const DerivativeOrders orders = find_derivative_orders(model, for_states);
+  const DerivativeOrders orders = find_derivative_orders(model, for_states, {});
   if (has_higher_derivatives(orders)) return unknown_because(model, "der of der is not supported here");
 
   const std::size_t totals = conserved_totals(model).size();

@@ -9,7 +9,7 @@
 namespace settle {
 
 DiscreteStep::DiscreteStep(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame)
-    : model_(model), dynamics_(dynamics), events_(dynamics.events), frame_(frame) {
+    : time_(dynamics.time), events_(dynamics.events), frame_(frame) {
   const double* numbers = frame.evaluate(events_.clocks).data();
   for (const SampleSlots& sample : events_.samples) {
     const double start = *numbers++;
@@ -31,7 +31,7 @@ double DiscreteStep::next_sample_time() const {
 bool DiscreteStep::tick() {
   bool is_any_due = false;
   for (Clock& clock : clocks_) {
-    const bool is_due = is_reached(clock.next(), frame_[dynamics_.time]);
+    const bool is_due = is_reached(clock.next(), frame_[time_]);
     frame_[clock.slot] = is_due ? 1 : 0;
     if (is_due) ++clock.ticks;
     is_any_due = is_any_due || is_due;
@@ -39,37 +39,43 @@ bool DiscreteStep::tick() {
   return is_any_due;
 }
 
-bool DiscreteStep::remember() {
-  const std::span<const double> values = frame_.evaluate(events_.sources);
+void DiscreteStep::begin_event() { frame_.write(events_.memories, frame_.evaluate(events_.sources)); }
+
+bool DiscreteStep::finish_pass() {
+  const std::span<const double> values = frame_.evaluate(events_.next);
   const bool has_changed =
       std::ranges::any_of(events_.discrete_memories, [&](int k) { return frame_[events_.memories[k]] != values[k]; });
-  frame_.write(events_.memories, values);
-  return has_changed;
-}
-
-void DiscreteStep::evaluate_reinits() {
-  const std::span<const double> values = frame_.evaluate(events_.reinit_values);
-  reinit_values_.assign(values.begin(), values.end());
-}
-
-bool DiscreteStep::reinitialize(std::span<const Slot> states) {
-  bool has_moved = false;
-  for (std::size_t k = 0; k < events_.reinits.size(); ++k) {
-    if (reinit_values_[2 * k] != 1) continue;
-    const auto [state, origin] = events_.reinits[k];
-    if (std::ranges::find(states, state) == states.end()) {
-      throw InputError(
-          dynamics_.program.origins[origin].place,
-          concat("reinit needs a state, but the equations determine '", model_.variables[state].name, "'"));
-    }
-    frame_[state] = reinit_values_[2 * k + 1];
-    has_moved = true;
+  frame_.write(events_.memories, values.first(events_.memories.size()));
+  done_.clear();
+  const double* numbers = values.data() + events_.memories.size();
+  for (const ReinitSlots& reinit : events_.reinits) {
+    const bool is_due = *numbers++ == 1;
+    const double value = *numbers++;
+    if (!is_due) continue;
+    frame_[reinit.state] = value;
+    done_.push_back(reinit);
   }
-  return has_moved;
+  return has_changed || !done_.empty();
 }
 
-bool is_reached(double time, double now) {
-  return time <= now + 4 * std::numeric_limits<double>::epsilon() * std::abs(now);
+bool solve_with_calls(const EventSet& events, Frame& frame, std::vector<bool>& made, const std::function<bool()>& solve) {
+  made.resize(events.calls.size());
+  // It may fail for want of a result, and still give the arguments.
+  bool is_solved = solve();
+  for (std::size_t k = 0; k < events.calls.size(); ++k) {
+    const CallSlots& call = events.calls[k];
+    const std::span<const double> numbers = frame.evaluate(call.arguments);
+    if (made[k] || numbers.front() != 1) continue;
+    std::vector<double> results(call.results.size());
+    call_c_in_lanes(frame.program().c_calls[call.function].function, 1, numbers.data() + 1,
+                    static_cast<int>(numbers.size()) - 1, results.data(), static_cast<int>(results.size()));
+    frame.write(call.results, results);
+    made[k] = true;
+    is_solved = solve();
+  }
+  return is_solved;
 }
+
+double end_of_instant(double time) { return time + 4 * std::numeric_limits<double>::epsilon() * std::abs(time); }
 
 }  // namespace settle

@@ -1,4 +1,6 @@
 #pragma once
+
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -7,26 +9,29 @@
 
 namespace settle {
 
-/// Times that differ only by rounding, such as 3*0.1 and 0.3, are one instant.
-[[nodiscard]] bool is_reached(double time, double now);
+/// Times that differ only by rounding, such as 3*0.1 and 0.3, are one instant. This is its last moment.
+[[nodiscard]] double end_of_instant(double time);
+[[nodiscard]] inline bool is_reached(double time, double now) { return time <= end_of_instant(now); }
 
-/// What happens at an event, besides switching: samples tick, `pre` catches up, and `reinit` moves states.
+/// Calls `solve`, and again after each impure call that is due and not yet among those `made`. Gives its last result.
+[[nodiscard]] bool solve_with_calls(const EventSet& events, Frame& frame, std::vector<bool>& made,
+                                    const std::function<bool()>& solve);
+
+/// The parts of runtime/dynamics/event_step.h that need no solving, on doubles.
 class DiscreteStep {
  public:
   /// All must outlive it. `frame` has the parameters and the start time.
   DiscreteStep(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame);
 
   [[nodiscard]] double next_sample_time() const;
+  /// Gives each memory the value of its source.
+  void begin_event();
   /// Raises the samples that are due at the frame's time, and lowers the others. True if any is due.
   bool tick();
-
-  /// Gives each memory the value of its source. True if that of a discrete one changed.
-  bool remember();
-
-  /// Notes which `reinit`s are due now, and their values.
-  void evaluate_reinits();
-  /// Carries those out. True if there were any. Throws InputError for one whose variable is not among `states`.
-  bool reinitialize(std::span<const Slot> states);
+  /// Carries out the reinits that are due, and gives each memory its next value. True if that calls for another pass.
+  bool finish_pass();
+  /// Those of the last pass.
+  [[nodiscard]] std::span<const ReinitSlots> reinits_done() const { return done_; }
 
  private:
   struct Clock {
@@ -34,16 +39,14 @@ class DiscreteStep {
     double start;
     double interval;
     double ticks;
-
     [[nodiscard]] double next() const { return start + ticks * interval; }
   };
 
-  const FlatModel& model_;
-  const DynamicProgram& dynamics_;
+  Slot time_;
   const EventSet& events_;
   Frame& frame_;
   std::vector<Clock> clocks_;
-  std::vector<double> reinit_values_;
+  std::vector<ReinitSlots> done_;
 };
 
 }  // namespace settle

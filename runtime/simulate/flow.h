@@ -1,4 +1,9 @@
 #pragma once
+
+#include <memory>
+#include <optional>
+
+#include "runtime/model/settings.h"
 #include "runtime/simulate/instant.h"
 #include "runtime/simulate/integrator.h"
 #include "runtime/simulate/newton_matrix.h"
@@ -6,12 +11,18 @@
 
 namespace settle {
 
+/// The size below a hundredth of which an unknown's tolerance is absolute: its nominal value, or else 1, unless it
+/// begins much smaller.
+[[nodiscard]] double magnitude_of(const MovingUnknown& each, const Frame& frame);
+
 /// The motion between events, for one choice of states. It works on the simulation's one frame.
 class Flow final : private Rates {
  public:
   struct Options {
     double tolerance;
     double longest_step;
+    IntegrationMethod method;
+    std::span<const double> magnitudes;  ///< of each unknown
   };
 
   /// All that it refers to must outlive it.
@@ -24,25 +35,33 @@ class Flow final : private Rates {
   void restart();
   [[nodiscard]] bool step(double limit, std::string& reason);
   /// Where the last step ended.
-  [[nodiscard]] double time() const { return integrator_.time(); }
+  [[nodiscard]] double time() const { return time_; }
   /// Moves the frame to a time within the last step. False if the equations have no solution there.
   [[nodiscard]] bool visit(double time);
   /// Did the equations fail somewhere in the last step? Then `instant()` can say why.
   [[nodiscard]] bool has_met_failure() const { return has_met_failure_; }
+  /// Of the rates, by the integrator.
+  [[nodiscard]] long evaluations() const { return evaluations_; }
 
  private:
   bool solve_at(double time, std::span<const double> states);
+  bool return_to_edges(std::span<const double> states);
   bool compute(double time, std::span<const double> states, std::span<double> rates) override;
   bool factor(double gamma, bool renew) override;
   void solve(std::span<const double> right_side, std::span<double> solution) override;
 
   Switches& switches_;
   Frame& frame_;
-  Slot time_;
+  Slot time_slot_;
   Instant instant_;
   std::vector<double> states_;
-  NewtonMatrix matrix_;
-  Integrator integrator_;
+  std::vector<SlotLimits> limits_;
+  std::vector<double> overshoots_;  // how far the integrator's error may carry each state past an edge
+  std::optional<NewtonMatrix> matrix_;
+  std::unique_ptr<Integrator> integrator_;
+  double origin_ = 0;  // of the integrator's clock
+  double time_ = 0;
+  long evaluations_ = 0;
   bool has_met_failure_ = false;
 };
 

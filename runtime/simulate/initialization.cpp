@@ -4,6 +4,7 @@
 
 #include "runtime/steady/ladder.h"
 #include "runtime/support/text.h"
+#include "runtime/simulate/discrete_step.h"
 
 namespace settle {
 namespace {
@@ -49,6 +50,10 @@ std::optional<Diagnostic> initialize(const FlatModel& model, const DynamicProgra
   frame[dynamics.terminal] = 0;
   frame[dynamics.leniency] = 0;
   for (const SampleSlots& sample : dynamics.events.samples) frame[sample.slot] = 0;
+  for (const CallSlots& call : dynamics.events.calls) {
+    for (const Slot result : call.results) frame[result] = 0;
+  }
+  std::vector<bool> calls_made;
   const auto remember = [&] { frame.write(dynamics.events.memories, frame.evaluate(first.memories)); };
 
   std::optional<Diagnostic> failure;
@@ -65,7 +70,7 @@ std::optional<Diagnostic> initialize(const FlatModel& model, const DynamicProgra
       remember();
       return is_solved;
     };
-    if (switches.settle(solve)) {
+    if (solve_with_calls(dynamics.events, frame, calls_made, [&] { return switches.settle(solve); })) {
       check_surplus(first, frame);
       return std::nullopt;
     }

@@ -1,162 +1,140 @@
 #include "runtime/simulate/integrator.h"
 
-#include <cvode/cvode.h>
-#include <nvector/nvector_serial.h>
-
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
-#include <new>
 #include <vector>
-
-#include "runtime/simulate/vector_operations.h"
 
 namespace settle {
 namespace {
 
-constexpr int success = 0;
-constexpr int try_a_shorter_step = 1;
+constexpr std::size_t stage_count = 7;
+constexpr std::array<double, stage_count> stage_times{0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1};
+constexpr std::array<std::array<double, stage_count>, stage_count> stage_weights{
+    {{},
+     {1. / 5},
+     {3. / 40, 9. / 40},
+     {44. / 45, -56. / 15, 32. / 9},
+     {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
+     {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
+     {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}}};
+constexpr std::array<double, stage_count> error_weights{71. / 57600,      0,         -71. / 16695, 71. / 1920,
+                                                        -17253. / 339200, 22. / 525, -1. / 40};
+/// They raise Hermite's cubic through the ends of a step to the fourth order.
+constexpr std::array<double, stage_count> bulge_weights{-12715105075. / 11282082432,  0,
+                                                        87487479700. / 32700410799,   -10690763975. / 1880347072,
+                                                        701980252875. / 199316789632, -1453857185. / 822651844,
+                                                        69997945. / 29380423};
 
-std::span<double> numbers_in(N_Vector vector) {
-  return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
-}
-
-template <class Handle>
-Handle allocated(Handle handle) {
-  if (handle == nullptr) throw std::bad_alloc();
-  return handle;
-}
-
-std::string reason_for(int flag) {
-  switch (flag) {
-    case CV_TOO_MUCH_ACC: return "the tolerance asks for more digits than there are";
-    case CV_ERR_FAILURE: return "no step is short enough to meet the tolerance";
-    case CV_CONV_FAILURE: return "the integrator's iteration does not converge";
-    case CV_LSETUP_FAIL: return "the Jacobian is singular";
-    default: return "the equations cannot be solved beyond it";
-  }
-}
-
-}  // namespace
-
-class Integrator::Cvode {
+class DormandPrince final : public Integrator {
  public:
-  Cvode(Rates& rates, const Options& options) : rates_(rates), longest_step_(options.longest_step) {
-    if (options.magnitudes.empty()) return;
-    SUNContext_Create({}, &context_);
-    states_ = allocated(N_VNew_Serial(static_cast<sunindextype>(options.magnitudes.size()), allocated(context_)));
-    use_own_operations(states_);
-    between_ = allocated(N_VClone(states_));
-    N_VConst(0, states_);
-    memory_ = allocated(CVodeCreate(CV_BDF, context_));
-    CVodeInit(memory_, compute_rates, 0, states_);
-    CVodeSetUserData(memory_, this);
-    // CVODE bounds the error of one step, and users mean that of the whole run.
-    const double tolerance = std::max(options.tolerance / 20, 1e-14);
-    std::ranges::transform(options.magnitudes, numbers_in(between_).begin(),
-                           [&](double x) { return tolerance * x / 100; });
-    CVodeSVtolerances(memory_, tolerance, between_);
-    CVodeSetMaxStep(memory_, options.longest_step);
-    CVodeSetMaxErrTestFails(memory_, 30);
-    CVodeSetMaxConvFails(memory_, 30);
-#if SUNDIALS_VERSION_MAJOR < 7
-    CVodeSetErrFile(memory_, nullptr);
-#else
-    SUNContext_ClearErrHandlers(context_);
-#endif
-    attach_linear_solver();
+  DormandPrince(Rates& rates, const Options& options)
+      : rates_(rates),
+        relative_tolerance_(options.relative_tolerance),
+        absolute_tolerances_(options.absolute_tolerances.begin(), options.absolute_tolerances.end()),
+        longest_step_(options.longest_step),
+        next_length_(longest_step_) {
+    stages_.fill(absolute_tolerances_);
   }
 
-  Cvode(const Cvode&) = delete;
-  Cvode& operator=(const Cvode&) = delete;
-
-  ~Cvode() {
-    if (context_ == nullptr) return;
-    CVodeFree(&memory_);
-    SUNLinSolFreeEmpty(solver_);
-    SUNMatFreeEmpty(matrix_);
-    N_VDestroy(states_);
-    N_VDestroy(between_);
-    SUNContext_Free(&context_);
+  void restart(std::span<const double> states) override {
+    // An event often leaves a switch on the brink, and a long step could miss that it goes back and forth.
+    constexpr double cautious_share = 1.0 / 16;
+    states_.assign(states.begin(), states.end());
+    time_ = length_ = 0;
+    next_length_ = std::max(next_length_ * cautious_share, std::min(next_length_, 1e-6 * longest_step_));
   }
 
-  void restart(double time, std::span<const double> states) {
-    time_ = time;
-    has_stepped_ = false;
-    if (memory_ == nullptr) return;
-    std::ranges::copy(states, numbers_in(states_).begin());
-    CVodeReInit(memory_, time, states_);
-  }
-
-  bool step(double limit, std::string& reason) {
-    // CVODE refuses a step that is lost in the rounding of the time, and no state moves in it.
-    const double shortest = 256 * std::numeric_limits<double>::epsilon() * std::max(std::abs(time_), 1e-100);
-    if (memory_ == nullptr || limit - time_ <= shortest) {
-      restart(std::min(limit, time_ + longest_step_), memory_ == nullptr ? std::span<double>() : numbers_in(states_));
+  bool step(double limit, std::string& reason) override {
+    constexpr int most_tries = 60;
+    if (states_.empty()) {
+      time_ = std::min(limit, time_ + longest_step_);
       return true;
     }
-    CVodeSetStopTime(memory_, limit);
-    double reached = time_;
-    const int flag = CVode(memory_, std::min(limit, time_ + longest_step_), states_, &reached, CV_ONE_STEP);
-    if (flag < 0) {
-      reason = reason_for(flag);
-      return false;
+    if (length_ != 0) stages_.front().swap(stages_.back());
+    const bool has_rates = length_ != 0 || rates_.compute(time_, states_, stages_.front());
+    before_ = states_;
+    for (int tries = 0; has_rates && tries < most_tries && time_ + next_length_ > time_; ++tries) {
+      const double end = std::min(limit, time_ + next_length_);
+      length_ = end - time_;
+      const double error = try_step();
+      const double proposed = length_ * std::clamp(0.9 * std::pow(error + 1e-30, -0.2), 0.2, 5.0);
+      // A step that the limit cut short says little about a longer one.
+      next_length_ = std::min(error <= 1 && end == limit ? std::max(proposed, next_length_) : proposed, longest_step_);
+      if (error > 1) continue;
+      time_ = end;
+      return true;
     }
-    time_ = std::min(reached, limit);
-    has_stepped_ = true;
-    return true;
+    states_ = before_;
+    length_ = 0;
+    reason = "no step is short enough to meet the tolerance";
+    return false;
   }
 
-  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] double time() const override { return time_; }
 
-  void interpolate(double time, std::span<double> states) {
-    if (memory_ == nullptr) return;
-    const bool is_within = has_stepped_ && time != time_ && CVodeGetDky(memory_, time, 0, between_) == CV_SUCCESS;
-    std::ranges::copy(numbers_in(is_within ? between_ : states_), states.begin());
+  void interpolate(double time, std::span<double> states) override {
+    std::ranges::copy(states_, states.begin());
+    if (length_ == 0 || time >= time_) return;
+    const double left = (time_ - time) / length_;
+    const double done = 1 - left;
+    for (std::size_t i = 0; i < states.size(); ++i) {
+      const double way = states_[i] - before_[i];
+      const double early = length_ * stages_.front()[i] - way;
+      const double late = way - length_ * stages_.back()[i] - early;
+      const double bulge = length_ * weighted(bulge_weights, stage_count, i);
+      states[i] = before_[i] + done * (way + left * (early + done * (late + left * bulge)));
+    }
   }
 
  private:
-  static int compute_rates(double time, N_Vector states, N_Vector rates, void* self) {
-    const bool has_value = static_cast<Cvode*>(self)->rates_.compute(time, numbers_in(states), numbers_in(rates));
-    return has_value ? success : try_a_shorter_step;
+  [[nodiscard]] double weighted(const std::array<double, stage_count>& weights, std::size_t count, std::size_t i) const {
+    double total = 0;
+    for (std::size_t k = 0; k < count; ++k) total += weights[k] * stages_[k][i];
+    return total;
   }
 
-  /// The matrix and its factors are ours, so CVODE gets empty shells that lead back here.
-  void attach_linear_solver() {
-    matrix_ = allocated(SUNMatNewEmpty(context_));
-    matrix_->ops->getid = [](SUNMatrix) { return SUNMATRIX_CUSTOM; };
-    solver_ = allocated(SUNLinSolNewEmpty(context_));
-    solver_->content = &rates_;
-    solver_->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
-    solver_->ops->solve = [](SUNLinearSolver solver, SUNMatrix, N_Vector solution, N_Vector right_side, double) {
-      static_cast<Rates*>(solver->content)->solve(numbers_in(right_side), numbers_in(solution));
-      return success;
-    };
-    CVodeSetLinearSolver(memory_, solver_, matrix_);
-    CVodeSetLinSysFn(memory_, [](double, N_Vector, N_Vector, SUNMatrix, int may_reuse, int* is_renewed, double gamma,
-                                 void* self, N_Vector, N_Vector, N_Vector) {
-      *is_renewed = may_reuse == 0 ? 1 : 0;
-      return static_cast<Cvode*>(self)->rates_.factor(gamma, may_reuse == 0) ? success : try_a_shorter_step;
-    });
+  /// The error in tolerances, or infinity if the step has no result.
+  double try_step() {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    for (std::size_t stage = 1; stage < stage_count; ++stage) {
+      for (std::size_t i = 0; i < states_.size(); ++i)
+        states_[i] = before_[i] + length_ * weighted(stage_weights[stage], stage, i);
+      if (!rates_.compute(time_ + stage_times[stage] * length_, states_, stages_[stage])) return infinity;
+    }
+    double error = 0;
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      const double size = std::max(std::abs(before_[i]), std::abs(states_[i]));
+      const double own = std::abs(length_ * weighted(error_weights, stage_count, i)) /
+                         (relative_tolerance_ * size + absolute_tolerances_[i]);
+      if (std::isnan(own)) return infinity;
+      error = std::max(error, own);
+    }
+    return error;
   }
 
   Rates& rates_;
+  double relative_tolerance_;
+  std::vector<double> absolute_tolerances_;
   double longest_step_;
+  double next_length_;
   double time_ = 0;
-  bool has_stepped_ = false;
-  SUNContext context_ = nullptr;
-  void* memory_ = nullptr;
-  N_Vector states_ = nullptr;
-  N_Vector between_ = nullptr;
-  SUNMatrix matrix_ = nullptr;
-  SUNLinearSolver solver_ = nullptr;
+  double length_ = 0;  // of the last step, if it was taken
+  std::vector<double> before_;
+  std::vector<double> states_;
+  std::array<std::vector<double>, stage_count> stages_;
 };
 
-Integrator::Integrator(Rates& rates, const Options& options) : cvode_(std::make_unique<Cvode>(rates, options)) {}
-Integrator::~Integrator() = default;
-void Integrator::restart(double time, std::span<const double> states) { cvode_->restart(time, states); }
-bool Integrator::step(double limit, std::string& reason) { return cvode_->step(limit, reason); }
-double Integrator::time() const { return cvode_->time(); }
-void Integrator::interpolate(double time, std::span<double> states) { cvode_->interpolate(time, states); }
+}  // namespace
+
+std::unique_ptr<Integrator> make_integrator([[maybe_unused]] IntegrationMethod method, Rates& rates,
+                                            const Integrator::Options& options) {
+#ifdef SETTLE_HAS_CVODE
+  if (method == IntegrationMethod::backward_differences && !options.absolute_tolerances.empty())
+    return make_cvode(rates, options);
+#endif
+  return std::make_unique<DormandPrince>(rates, options);
+}
 
 }  // namespace settle

@@ -1,11 +1,12 @@
 #pragma once
+
 #include <memory>
 #include <span>
 #include <string>
 
 namespace settle {
 
-/// Ordinary differential equations, for a stiff integrator.
+/// Ordinary differential equations.
 class Rates {
  public:
   virtual ~Rates() = default;
@@ -16,29 +17,38 @@ class Rates {
   virtual void solve(std::span<const double> right_side, std::span<double> solution) = 0;
 };
 
-/// SUNDIALS' CVODE: backward differences of variable order and step, one step at a time.
+enum class IntegrationMethod {
+  /// SUNDIALS' CVODE, of variable order. In a runtime that was built without SUNDIALS, the other takes its place.
+  backward_differences,
+  /// The explicit pair of Dormand and Prince. It starts and steps cheaply, which suits the many short runs of a search
+  /// for witnesses, but stiff equations slow it down.
+  runge_kutta,
+};
+
+/// One step at a time. Its clock starts at zero with each restart, so that a late time costs no digits.
 class Integrator {
  public:
   struct Options {
-    double tolerance;                    ///< relative
-    std::span<const double> magnitudes;  ///< of the states; below a hundredth of it, the tolerance is absolute
+    double relative_tolerance;
+    std::span<const double> absolute_tolerances;  ///< one for each state
     double longest_step;
   };
 
-  /// `rates` must outlive it. There may be no states at all.
-  Integrator(Rates& rates, const Options& options);
-  ~Integrator();
+  virtual ~Integrator() = default;
 
-  void restart(double time, std::span<const double> states);
+  virtual void restart(std::span<const double> states) = 0;
   /// Takes one step that ends at `limit` or before. If it cannot, it says why and stays where it is.
-  [[nodiscard]] bool step(double limit, std::string& reason);
-  [[nodiscard]] double time() const;
+  [[nodiscard]] virtual bool step(double limit, std::string& reason) = 0;
+  [[nodiscard]] virtual double time() const = 0;
   /// For a time within the last step.
-  void interpolate(double time, std::span<double> states);
-
- private:
-  class Cvode;
-  std::unique_ptr<Cvode> cvode_;
+  virtual void interpolate(double time, std::span<double> states) = 0;
 };
+
+/// `rates` must outlive it. There may be no states at all.
+[[nodiscard]] std::unique_ptr<Integrator> make_integrator(IntegrationMethod method, Rates& rates,
+                                                          const Integrator::Options& options);
+
+// For `make_integrator`.
+[[nodiscard]] std::unique_ptr<Integrator> make_cvode(Rates& rates, const Integrator::Options& options);
 
 }  // namespace settle

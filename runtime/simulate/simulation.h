@@ -2,10 +2,13 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <limits>
 
 #include "runtime/model/settings.h"
 #include "runtime/program/frame.h"
 #include "runtime/program/simulator.h"
+#include "runtime/simulate/instant.h"
+#include "runtime/simulate/integrator.h"
 
 namespace settle {
 
@@ -13,6 +16,14 @@ struct InputChange {
   double time;
   Expr input;
   double value;
+};
+
+/// A point that a trajectory passes, or one pass of an event.
+struct Moment {
+  double time;
+  bool is_event;
+  Frame& frame;  ///< whoever changes it must put it back
+  Instant& instant;
 };
 
 struct SimulationOptions {
@@ -23,6 +34,13 @@ struct SimulationOptions {
   std::span<const InputChange> changes = {};
   /// In place of these unknowns' start values.
   std::span<const Setting> starts = {};
+  /// In place of these unknowns' nominal values.
+  std::span<const Setting> magnitudes = {};
+  IntegrationMethod method = IntegrationMethod::backward_differences;
+  double least_steps = 0;  ///< 0 leaves it to the simulation
+  long most_evaluations = std::numeric_limits<long>::max();
+  /// Sees every look, and ends the run by giving false. If there is one, assertions are left to it.
+  std::function<bool(const Moment&)> watch = nullptr;
 };
 
 struct SimulationSummary {
@@ -32,6 +50,8 @@ struct SimulationSummary {
   double time = 0;                  ///< how far it got
   std::optional<Diagnostic> cause;  ///< why it ended early
   std::vector<Diagnostic> warnings;
+  Settings tiny_states;  ///< those whose error the tolerance did not control, with their sizes
+  long evaluations = 0;  ///< of the equations, roughly
   long steps = 0;
   long events = 0;
 };
@@ -48,13 +68,15 @@ using Observer = std::function<void(double time, const Frame& values)>;
 class SteppedSimulation {
  public:
   /// `simulator` must outlive it. `span` is about how long the run will be. Throws as `simulate` does.
-  SteppedSimulation(const Simulator& simulator, const Settings& settings, double start, double span, double tolerance);
+  SteppedSimulation(const Simulator& simulator, const Settings& settings, Settings starts, double start, double span, double tolerance);
   ~SteppedSimulation();
 
   /// It takes effect, as an event, with the next `advance_to`.
   void set_input(Expr input, double value);
   /// The time may be the present one.
   void advance_to(double time);
+  /// The event of `terminal()`.
+  void finish();
 
   [[nodiscard]] const Frame& values() const;
   [[nodiscard]] const SimulationSummary& summary() const;

@@ -1,8 +1,8 @@
-# `simulate` needs SUNDIALS' CVODE. It is linked statically, so that a simulator runs where SUNDIALS is not installed.
+# `simulate` needs SUNDIALS' CVODE, and witnesses use it if it is there. It is linked statically, so that a simulator runs
+# where SUNDIALS is not installed.
 option(SETTLE_WITH_SUNDIALS "Give simulators the verb simulate, if SUNDIALS is found" ON)
 find_path(SETTLE_CVODE_INCLUDE_DIR cvode/cvode.h)
 find_library(SETTLE_CVODE_ARCHIVE libsundials_cvode.a)
-
 if(NOT EXISTS "${CMAKE_CURRENT_LIST_DIR}/simulation.cpp")
   return()
 elseif(SETTLE_WITH_SUNDIALS AND SETTLE_CVODE_INCLUDE_DIR AND SETTLE_CVODE_ARCHIVE)
@@ -12,14 +12,15 @@ elseif(SETTLE_WITH_SUNDIALS AND SETTLE_CVODE_INCLUDE_DIR AND SETTLE_CVODE_ARCHIV
   if(SETTLE_SUNDIALS_CORE_ARCHIVE)
     list(APPEND archives "${SETTLE_SUNDIALS_CORE_ARCHIVE}")
   endif()
-  settle_folder(simulate USES settle_dynamics settle_kernel ${archives})
+  target_link_libraries(settle_simulate PUBLIC ${archives})
   target_include_directories(settle_simulate SYSTEM PRIVATE "${SETTLE_CVODE_INCLUDE_DIR}")
+  set_source_files_properties(simulate/integrator.cpp PROPERTIES COMPILE_DEFINITIONS SETTLE_HAS_CVODE)
   settle_folder(fmi USES settle_api settle_simulate)
-  target_link_libraries(settle_app PUBLIC settle_simulate)
   set_source_files_properties(app/all_verbs.cpp PROPERTIES COMPILE_DEFINITIONS SETTLE_HAS_SIMULATE)
   set(SETTLE_FOREIGN_ARCHIVES ${archives} CACHE INTERNAL "")
 else()
   message(STATUS "Without SUNDIALS, so without the verb simulate")
-  set_source_files_properties(app/simulate_verb.cpp PROPERTIES HEADER_FILE_ONLY ON)
+  set_source_files_properties(app/simulate_verb.cpp simulate/cvode_integrator.cpp simulate/vector_operations.cpp
+                              PROPERTIES HEADER_FILE_ONLY ON)
   set(SETTLE_FOREIGN_ARCHIVES "" CACHE INTERNAL "")
 endif()

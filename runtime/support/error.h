@@ -63,4 +63,11 @@ class EnvironmentError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Settle has found that it is itself in error. It then claims nothing.
+class OwnFault : public std::runtime_error {
+ public:
+  explicit OwnFault(const std::string& finding)
+      : std::runtime_error(finding + ". This is Settle's own fault, and not the model's, so nothing is claimed; please report it") {}
+};
+
 }  // namespace settle

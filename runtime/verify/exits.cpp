@@ -87,7 +87,9 @@ void ExitFinder::switch_inputs(const Box& before, Exits& exits) {
 
 Exits ExitFinder::by_switching(const Box& box) {
   Exits exits;
-  switch_inputs(box, exits);
+  Box before = box;
+  motion_.transitions().recall(box, before);
+  switch_inputs(before, exits);
   return exits;
 }
 

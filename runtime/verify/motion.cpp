@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <array>
 
 #include "runtime/expression/differentiate.h"
 #include "runtime/verify/claims.h"
@@ -32,6 +33,18 @@ bool rates_are_continuous(const UncertainModel& model) {
                   (is_jump(node.op()) && has_node({&node, 1}, moves)) ||
                   (input != model.inputs.end() && !input->is_discrete);
          });
+}
+
+bool loop_can_jump(const UncertainModel& model) {
+  ExprSet jumping;
+  for (const Carried& each : model.carried) jumping.insert(each.atom);
+  for (const Uncertainty& input : model.inputs) {
+    if (input.is_discrete) jumping.insert(input.atom);
+  }
+  for (std::size_t k = 0; k < model.states.size(); ++k) {
+    if (model.next_states[k] != model.states[k]) jumping.insert(model.states[k]);
+  }
+  return has_node(model.implicit.residuals, [&](Expr node) { return is_jump(node.op()) || jumping.contains(node); });
 }
 
 /// Somewhat beyond its min and max, so that it can be shown to stay within them.
@@ -103,6 +116,7 @@ Motion::Motion(const UncertainModel& model, Care care)
       outputs_(automaton_.outputs),
       propagator_(automaton_.rates),
       first_slack_(automaton_.columns.carried_count + static_cast<int>(model.numbers.size())),
+      has_jumping_loop_(loop_can_jump(model)),
       has_continuous_rates_(rates_are_continuous(model)),
       is_autonomous_(!holds_column(automaton_.rates, automaton_.columns.time)) {
   const auto uses_time = [&](const Circuit& circuit) { return holds_column(circuit, automaton_.columns.time); };
@@ -142,7 +156,28 @@ Box Motion::rates(const Box& box) {
 Box Motion::outputs(const Box& box) {
   Box ranges = outputs_.ranges(solved(box));
   ranges.resize(model_.values.size() + model_.claims.size());
+  for (std::size_t k = 0; k < model_.claims.size() && has_jumping_loop_; ++k) {
+    if (can_jump_out(model_.claims[k].variable, box)) ranges[model_.values.size() + k] = truth(true, true);
+  }
   return ranges;
+}
+
+/// An unknown that moves continuously shows itself beyond its limits before it leaves its room. One that jumps does not.
+bool Motion::can_jump_out(Expr unknown, const Box& box) {
+  const std::vector<Expr>& unknowns = model_.implicit.unknowns;
+  const auto found = std::ranges::find(unknowns, unknown);
+  if (found == unknowns.end()) return false;
+  const std::span<const int> columns = std::span(automaton_.columns.free).subspan(model_.inputs.size() - switches_.size(), unknowns.size());
+  const int column = columns[found - unknowns.begin()];
+  const Interval room = automaton_.columns.domain[column];
+  return std::ranges::any_of(std::array{-1, 1}, [&](int side) {
+    const double end = side < 0 ? room.low() : room.high();
+    Box outside = just_around(box);
+    for (const int each : columns) outside[each] = Interval::whole();
+    if (std::isinf(end)) return false;
+    outside[column] = end + closed_sign(side);
+    return transitions_.keep_to_mode(outside) && propagate(outside, Box(model_.states.size(), Interval::whole()));
+  });
 }
 
 std::vector<inequalities::Passage> Motion::settle(inequalities::Passage start, Box& conditions) {

@@ -83,6 +83,7 @@ class Motion {
   /// With the ranges that algebraic loops leave to their unknowns.
   [[nodiscard]] Box solved(Box box);
   bool propagate(Box& box, const Box& rates);
+  bool can_jump_out(Expr unknown, const Box& box);
   bool may_turn(const Box& box, const Directions& directions);
   bool has_causes(const Directions& before, const Start& after);
 
@@ -98,6 +99,7 @@ class Motion {
   Box ceilings_;  ///< the ranges of the quantities that never rise
   int first_slack_;
   std::size_t first_sum_ = 0;
+  bool has_jumping_loop_;
   bool has_continuous_rates_;
   bool is_autonomous_;  ///< the rates do not hold the time
   bool uses_time_;

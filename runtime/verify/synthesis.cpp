@@ -8,6 +8,7 @@
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
+#include "runtime/envelope/guard.h"
 
 namespace settle::verifying {
 namespace {
@@ -87,7 +88,9 @@ FlatModel with_rule(FlatModel model, const SwitchingRule& rule) {
 bool proves_all(const FlatModel& model, const Settings& settings, double start_time,
                 const std::function<bool()>& is_out_of_time) {
   const UncertainModel uncertain = make_uncertain_model(model, settings, symbols_where(model, is_unknown), start_time);
-  return Explorer(uncertain, {start_time, is_out_of_time}).explore({}).shows_all();
+  if (!Explorer(uncertain, {start_time, is_out_of_time}).explore({}).shows_all()) return false;
+  guard_verdicts(model, uncertain, start_time, std::vector(model.assertions.size(), true));
+  return true;
 }
 
 }  // namespace

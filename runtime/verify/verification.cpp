@@ -5,6 +5,7 @@
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
 #include "runtime/verify/claims.h"
+#include "runtime/envelope/guard.h"
 
 namespace settle::verifying {
 namespace {
@@ -24,21 +25,6 @@ std::vector<double> times_within(double start, double duration) {
   std::vector<double> times(steps + 1);
   for (int k = 0; k <= steps; ++k) times[k] = start + duration * k / steps;
   return times;
-}
-
-/// Adds a copy of each assertion that also holds once a `terminate` has ended the run. Witnesses must break the copy.
-FlatModel with_ending(FlatModel model) {
-  const Expr has_ended = symbol(static_cast<int>(model.variables.size()));
-  model.variables.push_back(
-      {.name = "terminated", .declaration = static_cast<int>(model.declarations.size()), .start = 0.0});
-  model.declarations.push_back({.place = model.place, .role = Role::discrete, .type = Type::boolean, .fixed = true});
-  Expr ends = pre(has_ended);
-  for (const Termination& termination : model.terminations) ends = ends || termination.condition;
-  model.equations.push_back({has_ended, ends, model.terminations[0].origin});
-  std::vector<Assertion> copies = model.assertions;
-  for (Assertion& copy : copies) copy.condition = copy.condition || pre(has_ended);
-  model.assertions.insert(model.assertions.end(), copies.begin(), copies.end());
-  return model;
 }
 
 Expr is_missed(const FlatModel& model, const GivenLimit& limit) {
@@ -70,14 +56,14 @@ std::vector<int> checked_path(const StateGraph& graph, const std::vector<int>& s
 
 class Verifier {
  public:
-  Verifier(const FlatModel& written, const Settings& settings, double start_time, double time_limit,
+  Verifier(const FlatModel& model, const Settings& settings, double start_time, double time_limit,
            const VerifyOptions& options)
-      : model_(written.terminations.empty() ? written : with_ending(written)),
+      : model_(model),
         settings_(settings),
         options_(options),
         start_time_(start_time),
         time_limit_(time_limit) {
-    result_.findings.resize(written.assertions.size());
+    result_.findings.resize(model.assertions.size());
   }
 
   Verification run(std::span<const Expr> variables, std::span<const Landmark> landmarks) && {
@@ -123,6 +109,8 @@ class Verifier {
     return !is_shown_[assertion] && !result_.findings[assertion].witness;
   }
 
+  [[nodiscard]] std::vector<bool> shown_assertions() const { return {is_shown_.begin(), is_shown_.begin() + std::ssize(result_.findings)}; }
+
   /// The assertions that are open; or else, if a verdict depends on them, the variables' min and max.
   [[nodiscard]] std::vector<int> open_claims() const {
     const bool may_hold = std::ranges::any_of(result_.findings, [](const Finding& each) { return !each.witness; });
@@ -137,14 +125,14 @@ class Verifier {
 
   void seek_witnesses() {
     time_allowed_ = 0.7;
-    const std::size_t first_copy = model_.assertions.size() - result_.findings.size();
     for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
       const std::vector<int> open = open_claims();
       if (open.empty() || open[0] >= std::ssize(result_.findings) || is_out_of_time()) return;
       const Witnessed witnessed = find_witnesses(model_, result_.model, times_within(start_time_, horizon),
-                                                 [this] { return is_out_of_time(); });
+                                                 {[this] { return is_out_of_time(); }});
+      guard_assertions(model_, witnessed, shown_assertions());
       for (std::size_t k = 0; k < result_.findings.size(); ++k) {
-        if (is_open(k)) result_.findings[k].witness = witnessed.counterexamples[first_copy + k];
+        if (is_open(k)) result_.findings[k].witness = witnessed.counterexamples[k];
       }
       expect(witnessed);
     }
@@ -195,6 +183,10 @@ class Verifier {
       const Claim& claim = result_.model.claims[k];
       if (claim.assertion < 0 && !is_shown_[k]) result_.straying_variables.push_back(claim.variable);
     }
+    Witnessed found;
+    for (const Finding& finding : result_.findings) found.counterexamples.push_back(finding.witness);
+    guard_assertions(model_, found, shown_assertions());
+    if (result_.straying_variables.empty()) guard_verdicts(model_, result_.model, start_time_, shown_assertions());
     for (std::size_t k = 0; k < result_.findings.size(); ++k) {
       Finding& finding = result_.findings[k];
       if (!is_shown_[k]) finding.trace = result_.graph.path_to(result_.graph.doubtful_state[k]);
@@ -224,7 +216,7 @@ class Verifier {
       result_.latest_arrival = latest_arrival(result_.model, limits());
   }
 
-  FlatModel model_;
+  const FlatModel& model_;
   const Settings& settings_;
   const VerifyOptions& options_;
   double start_time_;

@@ -53,12 +53,15 @@ TEST_CASE_METHOD(Workplace, "an FMU follows its inputs, its events and its asser
   input Boolean open(start = true);
   Real h(start = 0, fixed = true);
   Integer crossings(start = 0, fixed = true);
+  Integer ticks(start = 0, fixed = true), ends(start = 0, fixed = true);
   Mode mode = if open then Mode.busy else Mode.idle;
 equation
   der(h) = inflow - (if open then 2*half*h else 0);
   when h > 0.5 then crossings = pre(crossings) + 1; end when;
   when time > 500 then terminate("done"); end when;
-  assert(h < 1000, "overflow");
+  when sample(0, 0.1) and time < 3 then ticks = pre(ticks) + 1; end when;
+  when terminal() then ends = 1; end when;
+  assert(h < 1000, "overflow #1");
 end Tank;
 )");
   REQUIRE(settle({"fmu", "Tank.mo", "-o", "tank.fmu"}).status == 0);
@@ -73,7 +76,7 @@ end Tank;
     const fmi::Logger logger = [](void* text, Result, const char*, const char* message) {
       *static_cast<std::string*>(text) += message;
     };
-    return FMI(fmi3InstantiateCoSimulation)("one", token.c_str(), nullptr, false, false, false, false, nullptr, 0, &log,
+    return FMI(fmi3InstantiateCoSimulation)("one", token.c_str(), nullptr, false, true, false, false, nullptr, 0, &log,
                                             logger, nullptr);
   };
   CHECK(instantiate("wrong") == nullptr);
@@ -102,7 +105,10 @@ end Tank;
   CHECK(set(FMI(fmi3SetFloat64), "c", 1.0) == Result::ok);
   begin();
   CHECK(set(FMI(fmi3SetFloat64), "c", 2.0) == Result::error);
-  for (int k = 0; k < 20; ++k) CHECK(step(0.1) == Result::ok);
+  for (int k = 0; k < 20; ++k) {
+    CHECK(step(0.1) == Result::ok);
+    CHECK(get(FMI(fmi3GetInt32), "ticks", 0) == k + 2);
+  }
   CHECK(get(FMI(fmi3GetFloat64), "h", 0.0) == Approx(1 - std::exp(-2)));
   CHECK(get(FMI(fmi3GetInt32), "crossings", 0) == 1);
   CHECK(set(FMI(fmi3SetBoolean), "open", false) == Result::ok);
@@ -118,7 +124,24 @@ end Tank;
   CHECK(get(FMI(fmi3GetFloat64), "half", 0.0) == 0.25);
   CHECK(set(FMI(fmi3SetFloat64), "inflow", 1000.0) == Result::ok);
   CHECK(step(10) == Result::error);
-  CHECK_THAT(log, Contains("overflow"));
+  CHECK_THAT(log, Contains("overflow ##1"));
+  CHECK(set(FMI(fmi3SetFloat64), "inflow", 1.0) == Result::error);
+
+  CHECK(FMI(fmi3Reset)(unit) == Result::ok);
+  time = 0;
+  CHECK(importer.attribute("\"h\"", "initial") == "exact");
+  CHECK(set(FMI(fmi3SetFloat64), "h", 2.0) == Result::ok);
+  CHECK(FMI(fmi3EnterInitializationMode)(unit, false, 0, 0, true, 1) == Result::ok);
+  CHECK(FMI(fmi3ExitInitializationMode)(unit) == Result::ok);
+  CHECK(step(1) == Result::ok);
+  CHECK(get(FMI(fmi3GetFloat64), "h", 0.0) == Approx(2));
+  log.clear();
+  CHECK(FMI(fmi3SetDebugLogging)(unit, false, 0, nullptr) == Result::ok);
+  CHECK(step(0.5) == Result::error);
+  CHECK(log.empty());
+  CHECK(FMI(fmi3Terminate)(unit) == Result::ok);
+  CHECK(get(FMI(fmi3GetInt32), "ends", 0) == 1);
+  CHECK(set(FMI(fmi3SetFloat64), "inflow", 1.0) == Result::error);
   FMI(fmi3FreeInstance)(unit);
 }
 

@@ -17,7 +17,7 @@ Witnessed witness(const std::string& body, const Texts& names, int stop, const T
   std::vector<double> times;
   for (int time = 0; time <= stop; ++time) times.push_back(time);
   return find_witnesses(text.model(), make_uncertain_model(text.model(), settings, variables, 0), times,
-                        [] { return false; });
+                        {[] { return false; }});
 }
 
 void check_fills(Interval reached, double low, double high, double share = 0.997) {

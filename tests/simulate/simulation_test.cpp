@@ -2,36 +2,15 @@
 
 #include <catch2/catch.hpp>
 #include <cmath>
-#include <map>
 
 #include "runtime/simulate/shooting.h"
-#include "tests/common/flat_text.h"
-#include "tests/common/simulated.h"
+#include "tests/simulate/run_of_text.h"
 
 namespace settle {
 namespace {
 
 using Catch::Contains;
 using End = SimulationSummary::End;
-using Values = std::vector<double>;
-
-struct Run {
-  Run(const std::string& body, const Values& times) {
-    const FlatText flat("model M " + body + " end M;");
-    summary = simulate_model(flat.model(), {}, {times, 1e-8}, [&](double time, const Point& point) {
-      values["time"].push_back(time);
-      for (const std::string& name : flat.names()) values[name].push_back(point[flat.symbol_of(name)]);
-    });
-  }
-
-  void expect(const std::string& name, const Values& wanted) {
-    INFO(name << " " << (summary.cause ? summary.cause->message : ""));
-    CHECK_THAT(values[name], Catch::Approx(wanted).epsilon(1e-5).margin(1e-7));
-  }
-
-  SimulationSummary summary;
-  std::map<std::string, Values> values;
-};
 
 TEST_CASE("stiff kinetics take few steps") {
   Run run(R"(Real a(start = 1), b(nominal = 1e-6), c; equation

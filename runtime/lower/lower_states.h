@@ -9,9 +9,9 @@ namespace settle {
 /// Fills in the unknowns, their derivatives and the constraints, and chooses the states by the start values.
 void lower_states(ProgramBuilder& builder, const DynamicSystem& dynamic, DynamicProgram& lowered);
 
-/// After `lower_states`. The origins from `first_start_origin` on are those of equations for start values.
+/// After `lower_states`.
 [[nodiscard]] InitialSet lower_first_instant(ProgramBuilder& builder, const DynamicSystem& dynamic,
-                                             InitialSystem initial, int first_start_origin,
+                                             InitialSystem initial,
                                              std::span<const MovingUnknown> unknowns);
 
 }  // namespace settle

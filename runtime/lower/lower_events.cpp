@@ -1,7 +1,10 @@
-#include "compiler/lowering/lower_events.h"
+#include "runtime/lower/lower_events.h"
 
 #include <algorithm>
 #include <limits>
+
+#include "runtime/dynamics/lost_conditions.h"
+#include "runtime/expression/foreign.h"
 
 namespace settle {
 namespace {
@@ -34,7 +37,34 @@ FormulaSet add_timers(ProgramBuilder& builder, std::span<const Switch> switches)
   return builder.add_formulas(times, origins);
 }
 
-SwitchSet lower_switches(ProgramBuilder& builder, std::span<const Switch> switches) {
+/// After those of the switches, the distances and sizes of the continuous relations in assertions.
+void add_distances(ProgramBuilder& builder, const DynamicSystem& dynamic, SwitchSet& set) {
+  std::vector<Switch> all = dynamic.events.switches;
+  const ExprMap<Expr> no_leniency{{dynamic.leniency, 0.0}};
+  Rewriter strict = substitution(no_leniency);
+  for (int k = 0; k < std::ssize(dynamic.assertions); ++k) {
+    const Expr condition = strict(dynamic.assertions[k].condition);
+    const auto is_leaf = [](Expr node) { return is_atom(node) || is_order(node.op()) || node.op() == Op::loop_result; };
+    for (const Expr node : post_order({&condition, 1}, is_leaf)) {
+      if (!is_order(node.op()) || !is_continuous(builder.model(), node)) continue;
+      all.push_back({{}, node, dynamic.assertions[k].origin});
+      set.assertion_of_distance.push_back(k);
+    }
+  }
+  std::vector<Expr> distances;
+  std::vector<Expr> sizes;
+  std::vector<int> origins;
+  for (const Switch& each : all) {
+    distances.push_back(distance_of(each));
+    sizes.push_back(is_order(each.now.op()) ? size_of_relation(builder.model(), each.now[0], each.now[1]) : Expr(1.0));
+    origins.push_back(each.origin);
+  }
+  set.distances = builder.add_formulas(distances, origins);
+  set.sizes = builder.add_formulas(sizes, origins, Provider::interpreter);
+}
+
+SwitchSet lower_switches(ProgramBuilder& builder, const DynamicSystem& dynamic) {
+  const std::span<const Switch> switches = dynamic.events.switches;
   SwitchSet set;
   std::vector<int> origins;
   for (const Switch& each : switches) {
@@ -51,13 +81,9 @@ SwitchSet lower_switches(ProgramBuilder& builder, std::span<const Switch> switch
     std::ranges::transform(switches, formulas.begin(), formula_for);
     return builder.add_formulas(formulas, origins, provider);
   };
-  const auto size_of = [&](const Switch& each) {
-    return is_order(each.now.op()) ? size_of_relation(builder.model(), each.now[0], each.now[1]) : Expr(1.0);
-  };
   set.values = add(value_of, Provider::generated);
-  set.distances = add(distance_of, Provider::generated);
+  add_distances(builder, dynamic, set);
   set.now = add(&Switch::now, Provider::interpreter);
-  set.sizes = add(size_of, Provider::interpreter);
   set.timers = add_timers(builder, switches);
   return set;
 }
@@ -66,13 +92,13 @@ EventSet lower_discrete_step(ProgramBuilder& builder, const DynamicSystem& dynam
   SlotTable& slots = builder.slots();
   EventSet events;
   std::vector<Expr> formulas;
-  for (const Expr sample : dynamic.samples) {
+  for (const Expr sample : dynamic.events.samples) {
     events.samples.push_back({slots.own_slot(sample), to_modelica(builder.model(), sample)});
     formulas.insert(formulas.end(), {sample[0], sample[1]});
   }
   events.clocks = builder.add_formulas(std::exchange(formulas, {}), {}, Provider::interpreter);
 
-  for (const Memory& memory : dynamic.memories) {
+  for (const Memory& memory : dynamic.events.memories) {
     if (!is_continuous(builder.model(), memory.source)) {
       events.discrete_memories.push_back(static_cast<int>(events.memories.size()));
     }
@@ -81,23 +107,33 @@ EventSet lower_discrete_step(ProgramBuilder& builder, const DynamicSystem& dynam
   }
   events.sources = builder.add_formulas(std::exchange(formulas, {}));
 
-  std::vector<int> origins;
-  for (const Reinit& reinit : dynamic.reinits) {
+  std::vector<int> origins(dynamic.events.memories.size(), Statement::no_origin);
+  for (const Memory& memory : dynamic.events.memories) formulas.push_back(memory.next);
+  for (const Reinit& reinit : dynamic.events.reinits) {
     events.reinits.push_back({slots.own_slot(reinit.state), reinit.origin});
     formulas.insert(formulas.end(), {reinit.condition, reinit.value});
     origins.insert(origins.end(), 2, reinit.origin);
   }
-  events.reinit_values = builder.add_formulas(formulas, origins);
+  events.next = builder.add_formulas(formulas, origins);
+
+  for (const auto& [written, results] : dynamic.events.calls) {
+    formulas.assign(written.call.arguments().begin(), written.call.arguments().end());
+    formulas.front() = written.condition;
+    CallSlots& call = events.calls.emplace_back(CallSlots{builder.add_c_function(function_of(written.call)),
+                                                          builder.add_formulas(formulas, {}, Provider::interpreter), {}});
+    for (const Expr result : results) call.results.push_back(slots.own_slot(result));
+  }
   return events;
 }
 
 }  // namespace
 
 void lower_events(ProgramBuilder& builder, const DynamicSystem& dynamic, DynamicProgram& lowered) {
-  lowered.switches = lower_switches(builder, dynamic.switches);
+  lowered.switches = lower_switches(builder, dynamic);
   lowered.events = lower_discrete_step(builder, dynamic);
   lowered.conditions = add_conditions(builder, dynamic.assertions, lowered.assertions);
   lowered.termination_conditions = add_conditions(builder, dynamic.terminations, lowered.terminations);
+  lowered.requirement_conditions = add_conditions(builder, conditions_have_values(dynamic), lowered.requirements);
 }
 
 }  // namespace settle

@@ -1,4 +1,4 @@
-#include "runtime/program/state_selection.h"
+#include "runtime/model/state_selection.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,15 +10,15 @@
 namespace settle {
 namespace {
 
-using Row = std::map<int, double>;
+using SlopeRow = std::map<int, double>;
 
 /// Gaussian elimination, one row at a time, that is free to choose each row's pivot column.
 class ColumnChooser {
  public:
   /// `unmatched` if the row depends on those before it.
-  int add(Row row, const std::function<double(int)>& weight_of) {
+  int add(SlopeRow row, const std::function<double(int)>& weight_of) {
     eliminate(row);
-    const auto merit = [&](const Row::value_type& entry) { return std::abs(entry.second) * weight_of(entry.first); };
+    const auto merit = [&](const SlopeRow::value_type& entry) { return std::abs(entry.second) * weight_of(entry.first); };
     // Of equals the last wins, so that the first declared stays a state.
     const auto best = std::ranges::max_element(row.rbegin(), row.rend(), {}, merit);
     if (best == row.rend()) return unmatched;
@@ -29,7 +29,7 @@ class ColumnChooser {
   }
 
  private:
-  void eliminate(Row& row) const {
+  void eliminate(SlopeRow& row) const {
     constexpr double cancelled = 1e-12;
     while (true) {
       std::size_t first = rows_.size();
@@ -48,25 +48,25 @@ class ColumnChooser {
     }
   }
 
-  std::vector<std::pair<int, Row>> rows_;
+  std::vector<std::pair<int, SlopeRow>> rows_;
   std::map<int, std::size_t> rank_of_;
 };
 
 }  // namespace
 
-StateSelection::StateSelection(const DynamicProgram& dynamics)
-    : unknowns_(dynamics.unknowns), entries_(dynamics.constraints.entries), counts_(dynamics.state_counts) {}
+StateSelection::StateSelection(const StateCandidates& candidates, std::vector<int> counts)
+    : candidates_(candidates), entries_(candidates.entries), counts_(std::move(counts)) {}
 
-std::vector<int> StateSelection::choose_dummies(int level, const std::vector<bool>& is_candidate) const {
+std::vector<int> StateSelection::choose_dummies(int level, const std::vector<bool>& is_candidate, std::span<const double> willingness) const {
   constexpr double reluctance_to_change = 2;
   const auto weight_of = [&](int k) {
-    return unknowns_[k].willingness * (unknowns_[k].highest_order - counts_[k] >= level ? reluctance_to_change : 1);
+    return willingness[k] * (candidates_.highest_orders[k] - counts_[k] >= level ? reluctance_to_change : 1);
   };
   ColumnChooser chooser;
   std::vector<int> dummies;
   for (std::size_t k = 0; k < entries_.size();) {
     const auto [equation, order, first_unknown] = entries_[k];
-    Row row;
+    SlopeRow row;
     for (; k < entries_.size() && entries_[k].equation == equation; ++k) {
       if (is_candidate[entries_[k].unknown]) row.emplace(entries_[k].unknown, last_slopes_[k]);
     }
@@ -85,21 +85,33 @@ bool StateSelection::update(std::span<const double> values) {
   if (slopes == last_slopes_) return false;
   last_slopes_ = std::move(slopes);
 
-  std::vector<int> counts(unknowns_.size());
-  std::ranges::transform(unknowns_, counts.begin(), &MovingUnknown::highest_order);
+  std::vector<int> counts = choose(candidates_.willingness);
+  counts.swap(counts_);
+  return counts != counts_;
+}
+
+std::vector<int> StateSelection::counts_with(std::span<const std::size_t> unknowns) const {
+  constexpr double utmost_reluctance = 1e-60;
+  std::vector<double> willingness = candidates_.willingness;
+  for (const std::size_t k : unknowns) willingness[k] = utmost_reluctance;
+  return choose(willingness);
+}
+
+/// The present counts, if the slopes allow no choice.
+std::vector<int> StateSelection::choose(std::span<const double> willingness) const {
+  std::vector<int> counts = candidates_.highest_orders;
   std::vector<bool> is_candidate(counts.size(), true);
-  const int highest_order = std::ranges::max(entries_, {}, &ConstraintSlopes::Entry::order).order;
+  const int highest_order = std::ranges::max(entries_, {}, &StateCandidates::Entry::order).order;
   for (int level = 1; level <= highest_order; ++level) {
-    const std::vector<int> dummies = choose_dummies(level, is_candidate);
+    const std::vector<int> dummies = choose_dummies(level, is_candidate, willingness);
     is_candidate.assign(counts.size(), false);
     for (const int dummy : dummies) {
-      if (dummy == unmatched) return false;
+      if (dummy == unmatched) return counts_;
       is_candidate[dummy] = true;
       --counts[dummy];
     }
   }
-  counts.swap(counts_);
-  return counts != counts_;
+  return counts;
 }
 
 }  // namespace settle

@@ -1,0 +1,125 @@
+#include "runtime/envelope/witness_program.h"
+
+#include <algorithm>
+
+#include "runtime/envelope/witness_margins.h"
+#include "runtime/lower/lower_dynamics.h"
+
+namespace settle::witnessing {
+namespace {
+
+constexpr double assertion_slack = 1e-6;
+constexpr double limit_slack = 2e-8;
+
+class WitnessProgramBuilder {
+ public:
+  WitnessProgramBuilder(FlatModel model, const UncertainModel& uncertain, WitnessProgram& result)
+      : model_(std::move(model)), uncertain_(uncertain), result_(result) {}
+
+  void build() && {
+    model_.impure_calls.clear();
+    for (const Uncertainty& number : uncertain_.numbers) {
+      const bool is_parameter = number.source.op() == Op::symbol;
+      result_.numbers.push_back(is_parameter ? number.source : add_parameter());
+      if (!is_parameter) number_of_serial_.emplace(number.source[3], result_.numbers.back());
+    }
+    for (const Expr side : sides_of(model_.equations)) make_choices_(side);
+    for (const Assertion& each : model_.assertions) make_choices_(each.condition);
+    for (const Reinit& each : model_.reinits) make_choices_(each.value);
+    result_.uses_in_motion = result_.band_of_use.size();
+    rewrite_all(model_, std::ref(make_choices_));
+    add_declarations();
+    const auto add_formulas = [this](ProgramBuilder& builder, const DynamicSystem& dynamic, const DynamicProgram& lowered) {
+      add_margins(builder, dynamic, lowered);
+      add_band_uses(builder);
+    };
+    const auto lowered = std::make_shared<DynamicProgram>(lower_model_in_time(model_, {.plan = plan_block_by_block, .add_formulas = add_formulas}));
+    result_.simulator = {std::move(model_), {.dynamics = [lowered](const FlatModel&) { return std::move(*lowered); }}};
+  }
+
+ private:
+  Expr add_parameter() { return symbol(static_cast<int>(model_.variables.size()) + added_count_++); }
+
+  void add_declarations() {
+    const Variable choice{.name = "a choice", .declaration = static_cast<int>(model_.declarations.size()), .value = 0.0};
+    model_.declarations.push_back({.place = model_.place, .role = Role::parameter});
+    model_.variables.resize(model_.variables.size() + added_count_, choice);
+  }
+
+  Expr choice_for(Expr node) {
+    // The proofs know of no end.
+    if (node.op() == Op::terminal) return 0.0;
+    if (node.op() != Op::between) return {};
+    const auto found = number_of_serial_.find(node[3]);
+    return found == number_of_serial_.end() ? Expr() : found->second;
+  }
+
+  Expr law_for(Expr node) {
+    if (node.op() != Op::increasing && node.op() != Op::decreasing) return node;
+    const auto [entry, is_new] = band_of_serial_.try_emplace(node[4], result_.bands.size());
+    if (is_new) {
+      const bool is_named = node[3].op() == Op::symbol && node[3].index() < std::ssize(model_.variables);
+      result_.bands.push_back({node.op() == Op::increasing ? 1.0 : -1.0, is_named ? name_of(model_, node[3]) : "its argument"});
+      for (std::size_t k = 0; k < BandLaw::size; ++k) result_.laws.push_back(add_parameter());
+    }
+    const std::span<const Expr> law = std::span(result_.laws).subspan(entry->second * BandLaw::size);
+    const auto mixture = [&](Expr share) { return node[1] + share * (node[2] - node[1]); };
+    const Expr value = min(max(law[2] + law[3] * node[3], mixture(law[0])), mixture(law[1]));
+    result_.band_of_use.push_back(entry->second);
+    band_uses_.insert(band_uses_.end(), {node[3], value});
+    return value;
+  }
+
+  void add_band_uses(ProgramBuilder& builder) {
+    Rewriter between_events([](Expr node) { return node.op() == Op::edge || node.op() == Op::sample ? Expr(0.0) : is_atom(node) ? node : Expr(); },
+                            [](Expr node) { return node.op() == Op::event ? node[0] : node; });
+    for (Expr& use : band_uses_) use = between_events(use);
+    result_.band_uses = builder.add_formulas(band_uses_, {}, Provider::interpreter);
+  }
+
+  /// In the states, so that a margin has a slope even if it is on a Boolean, and an error even where terms cancel.
+  void add_margins(ProgramBuilder& builder, const DynamicSystem& dynamic, const DynamicProgram& lowered) {
+    if (uncertain_.claims.empty()) return;
+    ExprMap<Expr> released = released_switches(dynamic.events);
+    released.emplace(dynamic.leniency, 0.0);
+    Rewriter release = substitution(released);
+    EquationSystem system = system_for_states(dynamic, lowered.state_counts);
+    for (Equation& each : system.equations) each = {release(each.left), release(each.right), each.origin};
+    const ExplicitForm form = make_explicit(model_, system);
+    Rewriter put_formulas = substitution(form.formulas);
+
+    std::vector<Expr> moving = state_atoms(dynamic, lowered.state_counts);
+    moving.insert(moving.end(), form.implicit.unknowns.begin(), form.implicit.unknowns.end());
+    std::vector<Expr> peaks;
+    for (const Expr atom : moving) {
+      peaks.push_back(pre(pre(atom)));
+      result_.moving.push_back(builder.slots().own_slot(atom));
+      result_.peaks.push_back(builder.slots().own_slot(peaks.back()));
+    }
+    MarginMaker margin_of(model_, std::move(moving), std::move(peaks));
+    std::vector<Expr> margins;
+    margins.reserve(uncertain_.claims.size());
+    for (const Claim& claim : uncertain_.claims) {
+      const bool is_limit = claim.assertion < 0;
+      const Expr condition = is_limit ? within_limits(model_, claim.variable) : dynamic.assertions[claim.assertion].condition;
+      margins.push_back(margin_of(put_formulas(release(condition)), is_limit ? limit_slack : assertion_slack));
+    }
+    result_.margins = builder.add_formulas(margins, {}, Provider::interpreter);
+  }
+
+  FlatModel model_;
+  const UncertainModel& uncertain_;
+  WitnessProgram& result_;
+  int added_count_ = 0;
+  ExprMap<Expr> number_of_serial_;
+  ExprMap<std::size_t> band_of_serial_;
+  std::vector<Expr> band_uses_;
+  Rewriter make_choices_{[this](Expr node) { return choice_for(node); }, [this](Expr node) { return law_for(node); }};
+};
+}  // namespace
+
+WitnessProgram::WitnessProgram(const FlatModel& model, const UncertainModel& uncertain) {
+  WitnessProgramBuilder(model, uncertain, *this).build();
+}
+
+}  // namespace settle::witnessing
