@@ -33,7 +33,7 @@ ExitStatus export_fmu(const Invocation& invocation) {
   const Binary binary = build_program(code, Target::portable, find_toolchain(), Cache::of_user(), Product::fmu_binary);
   write_depfile(invocation, {path});
   write_file(path, zip_archive({{"modelDescription.xml", description},
-{"documentation/externalDependencies.txt", std::string(dependencies)},
+                                {"documentation/externalDependencies.txt", std::string(dependencies)},
                                 {concat("binaries/", platform(), "/", code.identifier, ".so"), binary.image}}));
   announce(invocation, "fmu", model,
            [&](const TextSink& sink) { JsonWriter(sink).begin_object().member("fmu", path).end_object(); });

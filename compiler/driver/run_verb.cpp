@@ -10,11 +10,11 @@
 #include "compiler/driver/verbs.h"
 #include "compiler/lowering/pipeline.h"
 #include "runtime/app/app.h"
+#include "runtime/app/replay.h"
 #include "runtime/io/colour.h"
 #include "runtime/support/digest.h"
 #include "runtime/support/memory.h"
 #include "runtime/support/text.h"
-#include "runtime/app/replay.h"
 
 namespace settle {
 namespace {
@@ -95,7 +95,8 @@ Binary find_or_build(const Invocation& invocation, std::vector<std::string>& wor
   const Toolchain toolchain = find_toolchain();
   const std::string key = history_key(invocation.request, target, toolchain);
   // A manifest knows nothing of start values.
-  const bool has_own_starts = words.front() != "simulate" && std::ranges::any_of(invocation.request.assignments, sets_a_start);
+  const bool has_own_starts =
+      words.front() != "simulate" && std::ranges::any_of(invocation.request.assignments, sets_a_start);
   std::vector<Manifest> history = manifests_from(has_own_starts ? "" : cache.find(key).value_or(""));
   for (const Manifest& manifest : history) {
     if (!still_holds(manifest, invocation.request)) continue;
@@ -111,7 +112,8 @@ Binary find_or_build(const Invocation& invocation, std::vector<std::string>& wor
     report({.message = "the cache cannot be written, so the model is compiled for every run",
             .help = "set SETTLE_CACHE_DIR to a folder of your own",
             .severity = Severity::warning});
-  } else if (auto manifest = describe_compilation(invocation.request, invocation.library, loaded, program.key); manifest && !has_own_starts) {
+  } else if (auto manifest = describe_compilation(invocation.request, invocation.library, loaded, program.key);
+             manifest && !has_own_starts) {
     constexpr std::size_t longest_history = 16;
     history.insert(history.begin(), std::move(*manifest));
     history.resize(std::min(history.size(), longest_history));

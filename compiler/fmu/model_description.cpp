@@ -3,13 +3,13 @@
 #include <cmath>
 #include <set>
 
+#include "runtime/dynamics/initial_system.h"
 #include "runtime/expression/tape.h"
 #include "runtime/io/markup.h"
 #include "runtime/model/fmi_references.h"
 #include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
-#include "runtime/dynamics/initial_system.h"
 
 namespace settle {
 namespace {
@@ -42,18 +42,19 @@ class DescriptionWriter {
 
     const bool has_plain_names = std::ranges::none_of(
         model_.variables, [](const Variable& variable) { return variable.name.find('\'') != std::string::npos; });
-    return concat("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"3.0\"",
-                  attribute("modelName", model_.name),
-                  attribute("instantiationToken", fmi::instantiation_token(model_)),
-                  attribute("description", model_.description), attribute("generationTool", tool),
-                  attribute("variableNamingConvention", has_plain_names ? "structured" : "flat"), ">\n  <CoSimulation",
-                  attribute("modelIdentifier", identifier),
- attribute("canBeInstantiatedOnlyOncePerProcess", model_.c_entry_count > 0 ? "true" : ""), " canHandleVariableCommunicationStepSize=\"true\"/>\n",
-                  section("UnitDefinitions", units_), section("TypeDefinitions", types_),
-                  section("LogCategories",
-                          concat("    <Category", attribute("name", fmi::error_category), "/>\n    <Category", attribute("name", fmi::warning_category), "/>\n")),
-                  experiment(), section("ModelVariables", variables_), "  <ModelStructure>\n", outputs_,
-                  initial_unknowns_, "  </ModelStructure>\n</fmiModelDescription>\n");
+    return concat(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"3.0\"",
+        attribute("modelName", model_.name), attribute("instantiationToken", fmi::instantiation_token(model_)),
+        attribute("description", model_.description), attribute("generationTool", tool),
+        attribute("variableNamingConvention", has_plain_names ? "structured" : "flat"), ">\n  <CoSimulation",
+        attribute("modelIdentifier", identifier),
+        attribute("canBeInstantiatedOnlyOncePerProcess", model_.c_entry_count > 0 ? "true" : ""),
+        " canHandleVariableCommunicationStepSize=\"true\"/>\n", section("UnitDefinitions", units_),
+        section("TypeDefinitions", types_),
+        section("LogCategories", concat("    <Category", attribute("name", fmi::error_category), "/>\n    <Category",
+                                        attribute("name", fmi::warning_category), "/>\n")),
+        experiment(), section("ModelVariables", variables_), "  <ModelStructure>\n", outputs_, initial_unknowns_,
+        "  </ModelStructure>\n</fmiModelDescription>\n");
   }
 
  private:
@@ -120,14 +121,18 @@ class DescriptionWriter {
         units_ += concat("    <Unit", attribute("name", declaration.unit), "/>\n");
     }
     const bool is_exact = std::ranges::binary_search(exact_starts_, symbol.index());
-    const double start = can_be_set || is_given(role) ? values_[symbol] : is_exact ? evaluate(default_start(model_, symbol), values_) : 0;
+    const double start = can_be_set || is_given(role) ? values_[symbol]
+                         : is_exact                   ? evaluate(default_start(model_, symbol), values_)
+                                                      : 0;
     if (can_be_set) facts += limits_of(variable, declaration.type);
     if (is_exact) facts += attribute("initial", "exact");
     if (can_be_set || is_exact) facts += attribute("start", literal(declaration.type, start));
     const bool is_large = declaration.type == Type::integer && std::abs(start) > INT32_MAX;
-    variables_ += concat("    <", is_large ? "Int64" : elements[static_cast<std::size_t>(declaration.type)], facts, "/>\n");
+    variables_ +=
+        concat("    <", is_large ? "Int64" : elements[static_cast<std::size_t>(declaration.type)], facts, "/>\n");
     if (is_unknown(role)) outputs_ += concat("    <Output valueReference=\"", reference, "\"/>\n");
-    if (!can_be_set && !is_exact) initial_unknowns_ += concat("    <InitialUnknown valueReference=\"", reference, "\"/>\n");
+    if (!can_be_set && !is_exact)
+      initial_unknowns_ += concat("    <InitialUnknown valueReference=\"", reference, "\"/>\n");
   }
 
   const FlatModel& model_;

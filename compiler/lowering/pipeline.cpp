@@ -5,10 +5,10 @@
 #include "compiler/lowering/lower_plan.h"
 #include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/graph.h"
-#include "runtime/program/table_members.h"
-#include "runtime/support/memory.h"
 #include "runtime/lower/lower_dynamics.h"
 #include "runtime/lower/lower_events.h"
+#include "runtime/program/table_members.h"
+#include "runtime/support/memory.h"
 
 namespace settle {
 namespace {
@@ -75,7 +75,8 @@ DynamicProgram lower_dynamics(const FlatModel& flat, ProgramSource* source, Trac
   const auto see_first_instant = [&](const FlatModel& model, const EquationSystem& initial) {
     trace.record(Stage::initial, model, initial);
   };
-  const auto plan = [&](SystemLowering& lowering, const EquationSystem& instant, const SortedSystem& sorted, System& system) {
+  const auto plan = [&](SystemLowering& lowering, const EquationSystem& instant, const SortedSystem& sorted,
+                        System& system) {
     const FlatModel& model = lowering.builder().model();
     trace.record(Stage::instant, model, instant);
     try {

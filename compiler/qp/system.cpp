@@ -84,7 +84,7 @@ Expr System::formula_of(const Polynomial& polynomial) const {
 }
 
 double System::value_of(Expr formula) const {
-  const Expr number = substitution(parameter_values)(formula);
+  const Expr number = mark_remover()(substitution(parameter_values)(formula));
   return number.is_constant() ? number.value() : NAN;
 }
 

@@ -5,9 +5,9 @@
 #include "runtime/api/provers.h"
 #include "runtime/bounds/steady_bounds.h"
 #include "runtime/envelope/envelope.h"
+#include "runtime/number/floating_point.h"
 #include "runtime/program/model_recorder.h"
 #include "runtime/support/text.h"
-#include "runtime/number/floating_point.h"
 
 namespace settle::api {
 namespace {

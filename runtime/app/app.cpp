@@ -4,8 +4,8 @@
 
 #include "runtime/app/ranks.h"
 #include "runtime/app/replay.h"
-#include "runtime/support/text.h"
 #include "runtime/number/floating_point.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {
@@ -67,9 +67,11 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
   const StandardArithmetic arithmetic;
   std::vector<std::string> assignments = line.values(set_option.name);
   // `simulate` deals with these itself. For the other verbs, the compiler puts them into the model.
-  const auto starts = std::erase_if(assignments, [&](const std::string& each) { return start_set_by(simulator.model, each).exists(); });
+  const auto starts =
+      std::erase_if(assignments, [&](const std::string& each) { return start_set_by(simulator.model, each).exists(); });
   if (starts > 0 && words.front() != "simulate") {
-    throw UsageError(concat("in a built simulator, only `simulate` takes NAME.start; `settle ", words.front(), "` takes it too"));
+    throw UsageError(
+        concat("in a built simulator, only `simulate` takes NAME.start; `settle ", words.front(), "` takes it too"));
   }
   const Settings settings = parse_settings(simulator.model, assignments);
   return launch.verbs[verb]().run(

@@ -111,9 +111,9 @@ std::string as_text(const Request& request, const Envelope& envelope, std::span<
     for (const std::size_t time : rows_for_people(request, times.size())) {
       const Interval outer = envelope.outer.at_times[time][k];
       const Interval inner = inner_at(envelope, time, k);
-      table.add_row({rounded_digits(times[time], digits_to_tell_apart(times.front(), times.back())), proved_in_words(declaration, outer.low(), -1),
-                     proved_in_words(declaration, outer.high(), 1), value_in_words(declaration, inner.low()),
-                     value_in_words(declaration, inner.high())});
+      table.add_row({rounded_digits(times[time], digits_to_tell_apart(times.front(), times.back())),
+                     proved_in_words(declaration, outer.low(), -1), proved_in_words(declaration, outer.high(), 1),
+                     value_in_words(declaration, inner.low()), value_in_words(declaration, inner.high())});
     }
     text += table.to_text("  ");
   }

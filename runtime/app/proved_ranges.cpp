@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "runtime/app/variables.h"
-#include "runtime/support/text.h"
 #include "runtime/model/given_values.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {
@@ -31,7 +31,8 @@ double positive_number(const CommandLine& line, const Option& option, double oth
 }
 
 void warn_of_held_inputs(const Request& request) {
-  for (const Diagnostic& warning : warnings_about_held_inputs(request.simulator.equations(), request.settings)) request.messages(to_text(warning));
+  for (const Diagnostic& warning : warnings_about_held_inputs(request.simulator.equations(), request.settings))
+    request.messages(to_text(warning));
 }
 
 void warn_of_straying(const Request& request, std::span<const Expr> variables) {

@@ -10,9 +10,9 @@
 #include "runtime/io/progress.h"
 #include "runtime/io/result_file.h"
 #include "runtime/io/table.h"
+#include "runtime/simulate/doubts.h"
 #include "runtime/simulate/shooting.h"
 #include "runtime/support/text.h"
-#include "runtime/simulate/doubts.h"
 
 namespace settle {
 namespace {
@@ -94,7 +94,8 @@ void write_text(const Request& request, const Trajectory& trajectory) {
   table.add_row(std::move(names));
   if (join(units, "") != "s") table.add_row(std::move(units));
   for (const std::size_t row : rows_for_people(request, trajectory.times.size())) {
-    std::vector<std::string> cells{rounded_digits(trajectory.times[row], digits_to_tell_apart(trajectory.times.front(), trajectory.times.back()))};
+    std::vector<std::string> cells{
+        rounded_digits(trajectory.times[row], digits_to_tell_apart(trajectory.times.front(), trajectory.times.back()))};
     for (std::size_t k = 0; k < trajectory.columns.size(); ++k) {
       cells.push_back(value_in_words(model.declaration_of(trajectory.columns[k]), trajectory.values[k][row]));
     }
@@ -203,7 +204,8 @@ ExitStatus run_simulate(const Request& request) {
   };
   write_report(request.line, {"simulate", simulator.model, plot, remark});
   for (const Diagnostic& warning : summary.warnings) request.messages(to_text(warning));
-  if (!summary.tiny_states.empty()) request.messages(to_text(warning_about_tiny_states(simulator.model, summary.tiny_states)));
+  if (!summary.tiny_states.empty())
+    request.messages(to_text(warning_about_tiny_states(simulator.model, summary.tiny_states)));
   if (summary.cause) request.messages(to_text(*summary.cause));
   if (summary.end == SimulationSummary::End::failed || (target && !found)) return ExitStatus::no_full_answer;
   return summary.end == SimulationSummary::End::assertion_violated ? ExitStatus::assertion_violated

@@ -57,8 +57,10 @@ std::string VerdictReport::replay(const Counterexample& witness) const {
   std::string line = concat("simulate --stop ", rounded_digits(stop, digits_to_tell_apart(start, stop)));
   const auto is_read_at_the_start = [&](const Uncertainty& input) {
     const auto is_input = [&](Expr node) { return node == input.atom; };
-    return has_node(result_.model.first_states, is_input) || has_node(result_.model.first_implicit.residuals, is_input) ||
-           std::ranges::any_of(result_.model.carried, [&](const Carried& each) { return has_node({&each.first, 1}, is_input); });
+    return has_node(result_.model.first_states, is_input) ||
+           has_node(result_.model.first_implicit.residuals, is_input) ||
+           std::ranges::any_of(result_.model.carried,
+                               [&](const Carried& each) { return has_node({&each.first, 1}, is_input); });
   };
   std::map<std::string, std::string> first_inputs;
   for (const auto& [time, number, value] : witness.input_changes) {
@@ -68,7 +70,8 @@ std::string VerdictReport::replay(const Counterexample& witness) const {
   for (const std::string& setting : request_.line.values("--set")) {
     const bool is_replaced =
         std::ranges::count(result_.model.numbers, split_assignment(setting).first, &Uncertainty::name) > 0;
-    if (!is_replaced && !first_inputs.contains(split_assignment(setting).first)) line += concat(" --set ", shell_word(setting));
+    if (!is_replaced && !first_inputs.contains(split_assignment(setting).first))
+      line += concat(" --set ", shell_word(setting));
   }
   for (const auto& [name, text] : first_inputs) line += concat(" --set ", shell_word(text));
   for (std::size_t k = 0; k < witness.numbers.size(); ++k) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/bounds/guard.h"
 #include "runtime/bounds/propagation.h"
 #include "runtime/bounds/root_prover.h"
 #include "runtime/bounds/root_search.h"
@@ -13,7 +14,6 @@
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/given_values.h"
-#include "runtime/bounds/guard.h"
 
 namespace settle {
 namespace {

@@ -8,7 +8,6 @@
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 
-
 namespace settle {
 namespace {
 
@@ -25,9 +24,19 @@ Settings at_a_corner(const FlatModel& model, Settings settings, bool is_high) {
     const bool is_between = variable.value.exists() && variable.value.op() == Op::between;
     const Expr limit = model.role_of(symbol) != Role::input ? Expr() : is_high ? variable.max : variable.min;
     const Expr end = is_between ? variable.value[is_high ? 2 : 1] : limit;
-    if (end.exists() && end.is_constant() && setting_of(settings, symbol) == nullptr) settings.push_back({symbol, end.value(), end.value()});
+    if (end.exists() && end.is_constant() && setting_of(settings, symbol) == nullptr)
+      settings.push_back({symbol, end.value(), end.value()});
   }
   return settings;
+}
+
+/// A tie between parameters is then decided as in a proof, and not by rounding.
+EquationSystem with_numbers(EquationSystem system, const ExprMap<Expr>& givens) {
+  Rewriter put_givens = substitution(givens);
+  Rewriter at_nominal = mark_remover();
+  for (Equation& each : system.equations)
+    each = {at_nominal(put_givens(each.left)), at_nominal(put_givens(each.right)), each.origin};
+  return system;
 }
 
 /// A solve may stop on a limit just short of a solution beyond it, so those solutions are left out.
@@ -36,13 +45,17 @@ std::vector<Point> ordinary_solutions(const FlatModel& model, std::span<const Se
   try {
     const EquationSystem system = at_rest(model).system;
     if (system.equations.size() != system.unknowns.size()) return solutions;
-    ExpressionLadder ladder(model, system, ExpressionLadder::Purpose::steady_state);
     for (const Settings& settings : cases) {
       Point point = given_values(model, settings);
       const auto is_on_a_limit = [&](const Unknown& each) {
-        return std::ranges::any_of(std::array{each.min, each.max}, [&](Expr limit) { return limit.exists() && evaluate(limit, point) == point[each.atom]; });
+        return std::ranges::any_of(std::array{each.min, each.max}, [&](Expr limit) {
+          return limit.exists() && evaluate(limit, point) == point[each.atom];
+        });
       };
-      if (ladder.solve(point).converged && std::ranges::none_of(system.unknowns, is_on_a_limit)) solutions.push_back(std::move(point));
+      ExpressionLadder ladder(model, with_numbers(system, given_in_terms_of(model, settings, {})),
+                              ExpressionLadder::Purpose::steady_state);
+      if (ladder.solve(point).converged && std::ranges::none_of(system.unknowns, is_on_a_limit))
+        solutions.push_back(std::move(point));
     }
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): proofs also take questions that `steady` refuses
   } catch (const UsageError&) {  // NOLINT(bugprone-empty-catch)
@@ -51,29 +64,37 @@ std::vector<Point> ordinary_solutions(const FlatModel& model, std::span<const Se
 }
 
 bool clearly_meets(const FlatModel& model, const GivenLimit& limit, const Point& solution) {
-  return limit.atom.op() == Op::symbol && limit.side * (solution[limit.atom] - limit.value) > error_of_a_solve(model, limit.atom, solution);
+  return limit.atom.op() == Op::symbol &&
+         limit.side * (solution[limit.atom] - limit.value) > error_of_a_solve(model, limit.atom, solution);
 }
 
 bool is_in_mode(const FlatModel& model, const Mode& mode, const Point& solution) {
-  return std::ranges::all_of(mode.discrete, [&](const SymbolValue& each) { return solution[each.symbol] == each.value; }) &&
+  return std::ranges::all_of(mode.discrete,
+                             [&](const SymbolValue& each) { return solution[each.symbol] == each.value; }) &&
          std::ranges::all_of(mode.ranges, [&](const SymbolRange& range) {
            if (range.symbol.op() != Op::symbol) return true;
-           return (range.outer + Interval::around_zero(error_of_a_solve(model, range.symbol, solution))).contains(solution[range.symbol]);
+           return (range.outer + Interval::around_zero(error_of_a_solve(model, range.symbol, solution)))
+               .contains(solution[range.symbol]);
          });
 }
 
 [[noreturn]] void report_omission(const FlatModel& model, const Point& solution) {
   std::vector<std::string> values;
-  for (const Expr symbol : symbols_where(model, is_unknown)) values.push_back(concat(name_of(model, symbol), " = ", rounded_digits(solution[symbol])));
+  for (const Expr symbol : symbols_where(model, is_unknown))
+    values.push_back(concat(name_of(model, symbol), " = ", rounded_digits(solution[symbol])));
   throw OwnFault(concat("the proof leaves out a steady state that a solve finds, with ", list_in_words(values)));
 }
 }  // namespace
 
-void guard_bounds(const FlatModel& model, const Settings& settings, const BoundsQuestion& question, const SteadyBounds& bounds) {
+void guard_bounds(const FlatModel& model, const Settings& settings, const BoundsQuestion& question,
+                  const SteadyBounds& bounds) {
   const std::array cases{settings, at_a_corner(model, settings, false), at_a_corner(model, settings, true)};
   for (const Point& solution : ordinary_solutions(model, cases)) {
-    if (!std::ranges::all_of(question.given, [&](const GivenLimit& limit) { return clearly_meets(model, limit, solution); })) continue;
-    if (std::ranges::none_of(bounds.modes, [&](const Mode& mode) { return is_in_mode(model, mode, solution); })) report_omission(model, solution);
+    if (!std::ranges::all_of(question.given,
+                             [&](const GivenLimit& limit) { return clearly_meets(model, limit, solution); }))
+      continue;
+    if (std::ranges::none_of(bounds.modes, [&](const Mode& mode) { return is_in_mode(model, mode, solution); }))
+      report_omission(model, solution);
   }
 }
 
@@ -82,12 +103,12 @@ void guard_listing(const FlatModel& model, const Settings& settings, const AllSt
   const std::vector<Expr> unknowns = symbols_where(model, is_unknown);
   for (const Point& solution : ordinary_solutions(model, {&settings, 1})) {
     const auto is_same_state = [&](const ListedState& state) {
-      return std::ranges::all_of(unknowns, [&](Expr x) { return std::abs(state.values[x] - solution[x]) <= error_of_a_solve(model, x, solution); });
+      return std::ranges::all_of(unknowns, [&](Expr x) {
+        return std::abs(state.values[x] - solution[x]) <= error_of_a_solve(model, x, solution);
+      });
     };
     if (std::ranges::none_of(listing.states, is_same_state)) report_omission(model, solution);
   }
 }
-
-
 
 }  // namespace settle

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/bounds/guard.h"
 #include "runtime/bounds/modes.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
@@ -9,7 +10,6 @@
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
-#include "runtime/bounds/guard.h"
 
 namespace settle {
 namespace {

@@ -44,13 +44,14 @@ class LenientCondition {
   int judged_ = 0;
 };
 
-/// The derivatives that are needed besides those in the equations: by conditions, initial equations and the like, and of
-/// each variable that is to be a state.
+/// The derivatives that are needed besides those in the equations: by conditions, initial equations and the like, and
+/// of each variable that is to be a state.
 std::vector<Expr> further_derivatives(const FlatModel& model, const DynamicSystem& dynamic) {
   std::vector<Expr> formulas = sides_of(dynamic.initial_equations);
   for (const Switch& each : dynamic.events.switches) formulas.push_back(each.now);
   for (const Memory& each : dynamic.events.memories) formulas.push_back(each.source);
-  for (const Reinit& each : dynamic.events.reinits) formulas.insert(formulas.end(), {each.condition, each.value, der(each.state)});
+  for (const Reinit& each : dynamic.events.reinits)
+    formulas.insert(formulas.end(), {each.condition, each.value, der(each.state)});
   for (const HeldCall& each : dynamic.events.calls) formulas.push_back(each.written.call);
   for (const Assertion& each : dynamic.assertions) formulas.push_back(each.condition);
   for (const Termination& each : dynamic.terminations) formulas.push_back(each.condition);
@@ -58,7 +59,8 @@ std::vector<Expr> further_derivatives(const FlatModel& model, const DynamicSyste
     if (model.declaration_of(each.atom).state_select >= StateSelect::prefer) formulas.push_back(der(each.atom));
   }
   std::vector<Expr> atoms = atoms_in(formulas);
-  std::erase_if(atoms, [&](Expr atom) { return atom.op() != Op::der || model.role_of(symbol_under(atom)) != Role::continuous; });
+  std::erase_if(
+      atoms, [&](Expr atom) { return atom.op() != Op::der || model.role_of(symbol_under(atom)) != Role::continuous; });
   return atoms;
 }
 
@@ -87,7 +89,8 @@ DynamicSystem in_time(const FlatModel& model) {
     dynamic.terminations.push_back({events.hold(condition, origin), message, origin});
   }
   for (Assertion assertion : model.assertions) {
-    assertion.condition = LenientCondition(model, events, dynamic.leniency).judge(assertion.condition, 1, assertion.origin);
+    assertion.condition =
+        LenientCondition(model, events, dynamic.leniency).judge(assertion.condition, 1, assertion.origin);
     dynamic.assertions.push_back(std::move(assertion));
   }
   events.finish(written.equations);

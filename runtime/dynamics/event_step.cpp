@@ -11,7 +11,8 @@ EventRewriter::EventRewriter(const FlatModel& model, EventStep& step)
       step_(step),
       hold_([this](Expr node) { return replace(node); }),
       // The marks of what is uncertain stay: two numbers with one nominal value make two switches.
-      as_name_(nullptr, [](Expr node) { return node.op() == Op::event || node.op() == Op::homotopy ? node[0] : node; }) {
+      as_name_(nullptr,
+               [](Expr node) { return node.op() == Op::event || node.op() == Op::homotopy ? node[0] : node; }) {
   for (const ImpureCall& each : model.impure_calls) impure_.insert(each.call);
 }
 

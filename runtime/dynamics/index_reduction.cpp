@@ -100,7 +100,8 @@ Expr derivative_atom(Expr atom, int order) {
   return atom;
 }
 
-DerivativeOrders find_derivative_orders(const FlatModel& model, const EquationSystem& system, std::span<const Expr> further) {
+DerivativeOrders find_derivative_orders(const FlatModel& model, const EquationSystem& system,
+                                        std::span<const Expr> further) {
   const ExprTable<int> number_of = table_of_unknowns(system);
   Signature signature = signature_of(system, number_of);
   const Incidence incidence = incidence_of(signature);

@@ -17,7 +17,8 @@ struct DerivativeOrders {
 /// Pantelides' method. `system` has the model's symbols as unknowns, and their der in its equations. Discrete unknowns
 /// and their equations are never differentiated. Throws InputError if no differentiation can help, naming the over- and
 /// under-determined parts. The `further` derivatives are made available too.
-[[nodiscard]] DerivativeOrders find_derivative_orders(const FlatModel& model, const EquationSystem& system, std::span<const Expr> further);
+[[nodiscard]] DerivativeOrders find_derivative_orders(const FlatModel& model, const EquationSystem& system,
+                                                      std::span<const Expr> further);
 
 /// `atom`, under der `order` times.
 [[nodiscard]] Expr derivative_atom(Expr atom, int order);

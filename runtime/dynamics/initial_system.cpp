@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "runtime/dynamics/first_states.h"
+#include "runtime/expression/differentiate.h"
 #include "runtime/model/blocks.h"
 #include "runtime/support/augmenting_path.h"
 #include "runtime/support/text.h"
-#include "runtime/dynamics/first_states.h"
-#include "runtime/expression/differentiate.h"
 
 namespace settle {
 namespace {
@@ -124,7 +124,8 @@ class InitialSystemBuilder {
       if (values[k] == 0) std::erase(steep[entries[k].first], entries[k].second);
     }
     Matching matching = maximum_matching(steep, static_cast<int>(system().unknowns.size()));
-    if (std::ranges::count(matching.column_of_row, unmatched) > std::ranges::count(matching_.column_of_row, unmatched)) return;
+    if (std::ranges::count(matching.column_of_row, unmatched) > std::ranges::count(matching_.column_of_row, unmatched))
+      return;
     incidence_ = std::move(steep);
     matching_ = std::move(matching);
   }
@@ -184,7 +185,8 @@ std::vector<int> exact_starts(const FlatModel& model, const InitialSystem& initi
   const auto is_fixed = [&](Expr atom) { return atom.op() == Op::symbol && model.role_of(atom) < Role::parameter; };
   std::vector<int> symbols;
   for (const auto& [left, right, origin, source] : initial.system.equations) {
-    const bool is_start = origin >= initial.first_start_origin && left.op() == Op::symbol && is_unknown(model.role_of(left));
+    const bool is_start =
+        origin >= initial.first_start_origin && left.op() == Op::symbol && is_unknown(model.role_of(left));
     if (is_start && std::ranges::all_of(atoms_in(right), is_fixed)) symbols.push_back(left.index());
   }
   std::ranges::sort(symbols);
@@ -195,7 +197,8 @@ EquationSystem with_relations_free(const FlatModel& model, const DynamicSystem& 
   const ExprMap<Expr> relations = released_switches(dynamic.events);
   Rewriter release = substitution(relations);
   Rewriter at_start = initial_rewriter(model, dynamic);
-  for (Equation& each : system.equations) each = {at_start(release(each.left)), at_start(release(each.right)), each.origin};
+  for (Equation& each : system.equations)
+    each = {at_start(release(each.left)), at_start(release(each.right)), each.origin};
   return system;
 }
 

@@ -1,8 +1,8 @@
 #include "runtime/dynamics/lost_conditions.h"
 
 #include <algorithm>
-#include <limits>
 #include <cmath>
+#include <limits>
 
 namespace settle {
 namespace {
@@ -63,7 +63,9 @@ class LossFinder {
     const auto loss = [&](std::size_t k) { return known_loss(node[k]); };
     if (node.op() == Op::select) return loss(0) || select(node[0], loss(1), loss(2));
     if (node.op() == Op::logical_and || node.op() == Op::logical_or) {
-      const auto is_open = [&](std::size_t k) { return loss(k) || (node.op() == Op::logical_and ? node[k] : !node[k]); };
+      const auto is_open = [&](std::size_t k) {
+        return loss(k) || (node.op() == Op::logical_and ? node[k] : !node[k]);
+      };
       return (loss(0) && is_open(1)) || (loss(1) && is_open(0));
     }
     Expr any = 0;

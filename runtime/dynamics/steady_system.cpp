@@ -43,7 +43,8 @@ std::vector<Expr> states_of(const FlatModel& model) {
 }
 
 /// The initial conditions, but for those that say that all states begin at rest. Nothing unless they do say so.
-std::optional<std::vector<Equation>> conditions_of_a_resting_start(const FlatModel& model, std::span<const Expr> states) {
+std::optional<std::vector<Equation>> conditions_of_a_resting_start(const FlatModel& model,
+                                                                   std::span<const Expr> states) {
   std::vector<Equation> others;
   ExprSet resting;
   for (const Equation& each : model.initial_equations) {
@@ -56,7 +57,8 @@ std::optional<std::vector<Equation>> conditions_of_a_resting_start(const FlatMod
   }
   if (!std::ranges::all_of(states, [&](Expr state) { return resting.contains(state); })) return std::nullopt;
   for (const Expr unknown : symbols_where(model, [](Role role) { return role == Role::continuous; })) {
-    if (model.declaration_of(unknown).fixed) others.push_back({unknown, default_start(model, unknown), model.equations.front().origin});
+    if (model.declaration_of(unknown).fixed)
+      others.push_back({unknown, default_start(model, unknown), model.equations.front().origin});
   }
   return others;
 }
@@ -76,7 +78,8 @@ void add_initial_parameters(const FlatModel& model, std::span<const Expr> states
     added.push_back(equation);
   }
   const std::optional<std::vector<Equation>> at_the_start = conditions_of_a_resting_start(model, states);
-  if (added.size() < parameters.size() && at_the_start && at_the_start->size() == parameters.size()) added = *at_the_start;
+  if (added.size() < parameters.size() && at_the_start && at_the_start->size() == parameters.size())
+    added = *at_the_start;
   system.equations.insert(system.equations.end(), added.begin(), added.end());
   if (added.size() < parameters.size()) {
     const auto open = std::ranges::find_if(parameters, [&](Expr atom) { return !mentioned.contains(atom); });

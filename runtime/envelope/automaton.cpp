@@ -1,8 +1,8 @@
 #include "runtime/envelope/automaton.h"
 
 #include <algorithm>
-#include <cmath>
 #include <array>
+#include <cmath>
 
 #include "runtime/expression/differentiate.h"
 
@@ -71,7 +71,10 @@ class AutomatonBuilder {
             circuit(next),
             circuit(keeps),
             circuit(rests),
-            circuit(conditions), circuit(recalled[0]), circuit(recalled[1]), circuit(recalled[2])};
+            circuit(conditions),
+            circuit(recalled[0]),
+            circuit(recalled[1]),
+            circuit(recalled[2])};
   }
 
  private:

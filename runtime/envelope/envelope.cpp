@@ -5,12 +5,12 @@
 #include <future>
 
 #include "runtime/envelope/flowpipe.h"
+#include "runtime/envelope/guard.h"
 #include "runtime/envelope/inequalities.h"
 #include "runtime/envelope/invariants.h"
 #include "runtime/expression/graph.h"
 #include "runtime/support/parallel.h"
 #include "runtime/support/time_limit.h"
-#include "runtime/envelope/guard.h"
 
 namespace settle {
 namespace {
@@ -252,7 +252,8 @@ class Refinement {
     const auto has_no_value = [&](const std::vector<Interval>& row) {
       return std::ranges::any_of(std::span(row).first(model_.values.size()), &Interval::is_empty);
     };
-    const auto kept = static_cast<std::size_t>(std::ranges::find_if(outer.at_times, has_no_value) - outer.at_times.begin());
+    const auto kept =
+        static_cast<std::size_t>(std::ranges::find_if(outer.at_times, has_no_value) - outer.at_times.begin());
     if (kept == outer.at_times.size()) return;
     const std::size_t spans = std::max<std::size_t>(kept, 1) - 1;
     outer.at_times.resize(kept);

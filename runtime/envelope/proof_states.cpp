@@ -5,7 +5,6 @@
 
 #include "runtime/dynamics/first_states.h"
 
-
 namespace settle {
 namespace {
 
@@ -18,22 +17,26 @@ bool reads_other_derivatives(const DynamicSystem& dynamic, std::span<const Expr>
   for (const Memory& each : dynamic.events.memories) formulas.push_back(each.source);
   for (const Reinit& each : dynamic.events.reinits) formulas.insert(formulas.end(), {each.condition, each.value});
   for (const Assertion& each : dynamic.assertions) formulas.push_back(each.condition);
-  return std::ranges::any_of(atoms_in(formulas), [&](Expr atom) { return atom.op() == Op::der && std::ranges::count(states, atom[0]) == 0; });
+  return std::ranges::any_of(
+      atoms_in(formulas), [&](Expr atom) { return atom.op() == Op::der && std::ranges::count(states, atom[0]) == 0; });
 }
 
-void refuse_differentiated(const FlatModel& model, const DynamicSystem& dynamic, const std::function<bool(Expr node, int order)>& is_unfit) {
+void refuse_differentiated(const FlatModel& model, const DynamicSystem& dynamic,
+                           const std::function<bool(Expr node, int order)>& is_unfit) {
   for (std::size_t row = 0; row < dynamic.written.equations.size(); ++row) {
     const Equation& equation = dynamic.written.equations[row];
     const int order = dynamic.orders.of_equation[row];
     if (order == 0 || !has_node(sides_of({&equation, 1}), [&](Expr node) { return is_unfit(node, order); })) continue;
     throw InputError(model.origins[equation.origin].place,
-                     "proofs over time are not supported where an equation ties states together, as this one does, unless it is linear in them and cannot jump",
+                     "proofs over time are not supported where an equation ties states together, as this one does, "
+                     "unless it is linear in them and cannot jump",
                      "write the model with independent states");
   }
 }
 }  // namespace
 
-std::vector<int> states_for_proofs(const FlatModel& model, const DynamicSystem& dynamic, std::span<const Expr> signals) {
+std::vector<int> states_for_proofs(const FlatModel& model, const DynamicSystem& dynamic,
+                                   std::span<const Expr> signals) {
   const FirstStates first = choose_first_states(model, dynamic);
   const std::vector<int>& written = dynamic.orders.without_further;
   const std::vector<Expr> written_states = state_atoms(dynamic, written);
@@ -45,7 +48,9 @@ std::vector<int> states_for_proofs(const FlatModel& model, const DynamicSystem& 
     if (reads_other_derivatives(dynamic, written_states)) refuse_differentiated(model, dynamic, has_no_slope);
     return written;
   }
-  const auto stays = [&](Expr atom) { return atom.op() == Op::symbol && model.role_of(atom) != Role::input && !is_unknown(model.role_of(atom)); };
+  const auto stays = [&](Expr atom) {
+    return atom.op() == Op::symbol && model.role_of(atom) != Role::input && !is_unknown(model.role_of(atom));
+  };
   const bool is_linear = std::ranges::all_of(atoms_in(first.slopes), stays);
   refuse_differentiated(model, dynamic, [&](Expr node, int order) {
     const bool has_kink = node.op() == Op::abs || node.op() == Op::min || node.op() == Op::max;
@@ -55,7 +60,5 @@ std::vector<int> states_for_proofs(const FlatModel& model, const DynamicSystem& 
   });
   return first.counts;
 }
-
-
 
 }  // namespace settle

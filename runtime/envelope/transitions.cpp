@@ -42,7 +42,8 @@ Passage Transitions::passage_from(Box box) const {
 }
 
 void Transitions::put_recalled(const Box& values, Box& box) const {
-  for (std::size_t k = 0; k < values.size(); ++k) box[columns_.recalled[k]] = values[k].is_empty() ? Interval::whole() : values[k];
+  for (std::size_t k = 0; k < values.size(); ++k)
+    box[columns_.recalled[k]] = values[k].is_empty() ? Interval::whole() : values[k];
 }
 
 /// Where behaviours are just before and just after they are at `place`. What does not flow comes from `others`.

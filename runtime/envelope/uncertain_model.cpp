@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/dynamics/initial_system.h"
+#include "runtime/envelope/proof_states.h"
 #include "runtime/expression/domains.h"
 #include "runtime/expression/formulas.h"
 #include "runtime/expression/tape.h"
@@ -11,7 +12,6 @@
 #include "runtime/model/explicit_form.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
-#include "runtime/envelope/proof_states.h"
 
 namespace settle {
 namespace {
@@ -151,16 +151,20 @@ class UncertainModelBuilder {
     return make_explicit(model_, system);
   }
 
-  [[nodiscard]] bool has_reinit(Expr atom) const { return std::ranges::count(dynamic_.events.reinits, atom, &Reinit::state) > 0; }
+  [[nodiscard]] bool has_reinit(Expr atom) const {
+    return std::ranges::count(dynamic_.events.reinits, atom, &Reinit::state) > 0;
+  }
 
   /// Is the memory, in every pass, the same as the present `value` of its source?
   [[nodiscard]] bool is_own_memory(Expr value, const Memory& memory) const {
     const auto is_state = [&](Expr atom) { return std::ranges::count(result_.states, atom) > 0; };
     if (is_state(memory.source)) return true;
     const auto cannot_jump = [&](Expr atom) {
-      return atom.op() == Op::time || (is_state(atom) && !has_reinit(atom)) || std::ranges::count(result_.numbers, atom, &Uncertainty::atom) > 0;
+      return atom.op() == Op::time || (is_state(atom) && !has_reinit(atom)) ||
+             std::ranges::count(result_.numbers, atom, &Uncertainty::atom) > 0;
     };
-    return std::ranges::all_of(atoms_in(value), cannot_jump) && !has_node({&value, 1}, [](Expr node) { return is_jump(node.op()); });
+    return std::ranges::all_of(atoms_in(value), cannot_jump) &&
+           !has_node({&value, 1}, [](Expr node) { return is_jump(node.op()); });
   }
 
   void note_effects_of_terminal() {
@@ -169,11 +173,13 @@ class UncertainModelBuilder {
     if (find_all(formulas, Op::terminal).empty()) return;
     const ExplicitForm form = solved(system_for_states(dynamic_, counts_), {{initial(), 0.0}});
     const auto may_change = [&](Expr atom) {
-      return atom.op() == Op::terminal || atom.op() == Op::pre || has_reinit(atom) || std::ranges::count(form.implicit.unknowns, atom) > 0;
+      return atom.op() == Op::terminal || atom.op() == Op::pre || has_reinit(atom) ||
+             std::ranges::count(form.implicit.unknowns, atom) > 0;
     };
     Rewriter put_formulas = substitution(form.formulas);
-    std::ranges::copy_if(result_.variables, std::back_inserter(result_.changed_by_terminal),
-                         [&](Expr variable) { return std::ranges::any_of(atoms_in(put_formulas(variable)), may_change); });
+    std::ranges::copy_if(result_.variables, std::back_inserter(result_.changed_by_terminal), [&](Expr variable) {
+      return std::ranges::any_of(atoms_in(put_formulas(variable)), may_change);
+    });
   }
 
   /// Such as pre of a continuous variable outside a `when`.
@@ -193,7 +199,8 @@ class UncertainModelBuilder {
                          concat("proofs over time are not supported for this use of ", to_modelica(model_, atom)));
       }
     };
-    for (const std::vector<Expr>& formulas : {result_.rates, result_.implicit.residuals, result_.outputs()}) require(formulas);
+    for (const std::vector<Expr>& formulas : {result_.rates, result_.implicit.residuals, result_.outputs()})
+      require(formulas);
     for (const Recalled& each : result_.recalled) known.insert(each.atom);
     for (const Carried& each : result_.carried) require({&each.next, 1});
     require(result_.next_states);
@@ -292,8 +299,10 @@ class UncertainModelBuilder {
   void add_claims(const Rewriter::Rule& in_motion, const Rewriter::Rule& in_event) {
     for (std::size_t k = 0; k < dynamic_.assertions.size(); ++k) {
       const Expr condition = asserted(k);
-      const bool is_inside_when = has_node({&model_.assertions[k].condition, 1}, [](Expr node) { return node.op() == Op::edge || node.op() == Op::sample; });
-      result_.claims.push_back({.condition = in_motion(condition), .assertion = static_cast<int>(k), .is_inside_when = is_inside_when});
+      const bool is_inside_when = has_node({&model_.assertions[k].condition, 1},
+                                           [](Expr node) { return node.op() == Op::edge || node.op() == Op::sample; });
+      result_.claims.push_back(
+          {.condition = in_motion(condition), .assertion = static_cast<int>(k), .is_inside_when = is_inside_when});
       result_.event_conditions.push_back(in_event(condition));
     }
     for (const Unknown& unknown : dynamic_.written.unknowns) {

@@ -18,7 +18,8 @@ bool add_rising(std::map<double, double>& graph, double x, double y) {
 }
 }  // namespace
 
-BehaviourJudge::BehaviourJudge(const WitnessProgram& program, const UncertainModel& uncertain, std::span<const double> times, bool heeds_limits)
+BehaviourJudge::BehaviourJudge(const WitnessProgram& program, const UncertainModel& uncertain,
+                               std::span<const double> times, bool heeds_limits)
     : program_(program),
       dynamics_(program.simulator.dynamics()),
       uncertain_(uncertain),
@@ -26,7 +27,10 @@ BehaviourJudge::BehaviourJudge(const WitnessProgram& program, const UncertainMod
       heeds_limits_(heeds_limits),
       shortest_spell_(std::max(1e-6 * (times.back() - times.front()), 1e-13 * std::abs(times.back()))),
       last_event_(times.front()),
-      outcome_{{}, std::vector<Outcome::ClaimRecord>(uncertain.claims.size()), std::vector<Outcome::BandRecord>(program.bands.size()), std::vector<bool>(times.size())},
+      outcome_{{},
+               std::vector<Outcome::ClaimRecord>(uncertain.claims.size()),
+               std::vector<Outcome::BandRecord>(program.bands.size()),
+               std::vector<bool>(times.size())},
       failing_since_(uncertain.claims.size(), Interval::infinity),
       approaches_(dynamics_.switches.each.size()),
       band_samples_(program.bands.size()) {}
@@ -41,7 +45,8 @@ void BehaviourJudge::add_row(double time, const Frame& values) {
 void BehaviourJudge::note_event(double time) {
   last_event_ = time;
   if (time == times_.front()) return;
-  for (auto row = std::ranges::lower_bound(times_, time - shortest_spell_); row != times_.end() && *row <= time + shortest_spell_; ++row) {
+  for (auto row = std::ranges::lower_bound(times_, time - shortest_spell_);
+       row != times_.end() && *row <= time + shortest_spell_; ++row) {
     outcome_.is_beside_an_event[row - times_.begin()] = true;
   }
 }
@@ -61,7 +66,8 @@ bool BehaviourJudge::switches_are_clear(const Moment& moment) {
     if (moment.is_event) continue;
     const double distance = std::abs(distances[k]);
     approach.farthest = std::fmax(approach.farthest, distance);
-    const bool is_near = distance < 1e-7 * approach.farthest && (distance > 0 || lingered > 0) && moment.time > last_event_;
+    const bool is_near =
+        distance < 1e-7 * approach.farthest && (distance > 0 || lingered > 0) && moment.time > last_event_;
     approach.near_since = is_near ? std::min(approach.near_since, moment.time) : Interval::infinity;
   }
   return true;
@@ -85,7 +91,8 @@ bool BehaviourJudge::bands_stay_monotone(Frame& frame) {
 void BehaviourJudge::note_margin(std::size_t claim, double margin, const Moment& moment) {
   Outcome::ClaimRecord& record = outcome_.claims[claim];
   const int assertion = uncertain_.claims[claim].assertion;
-  if (!record.time_of_failure && moment.time - failing_since_[claim] >= shortest_spell_) record.time_of_failure = failing_since_[claim];
+  if (!record.time_of_failure && moment.time - failing_since_[claim] >= shortest_spell_)
+    record.time_of_failure = failing_since_[claim];
   if (moment.is_event && !is_first_look_ && !uncertain_.claims[claim].is_inside_when) return;
   if (margin < record.least_margin) {
     record.least_margin = margin;
@@ -94,7 +101,8 @@ void BehaviourJudge::note_margin(std::size_t claim, double margin, const Moment&
   if (record.time_of_failure) return;
   const bool fails = margin < 0 && moment.frame.evaluate(dynamics_.conditions)[assertion] != 1;
   if (fails && (moment.is_event || moment.time == times_.front())) record.time_of_failure = moment.time;
-  if (!moment.is_event) failing_since_[claim] = fails ? std::min(failing_since_[claim], moment.time) : Interval::infinity;
+  if (!moment.is_event)
+    failing_since_[claim] = fails ? std::min(failing_since_[claim], moment.time) : Interval::infinity;
 }
 
 bool BehaviourJudge::counts(const Moment& moment) {

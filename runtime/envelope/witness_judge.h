@@ -9,7 +9,8 @@ namespace settle::witnessing {
 class BehaviourJudge {
  public:
   /// All must outlive it.
-  BehaviourJudge(const WitnessProgram& program, const UncertainModel& uncertain, std::span<const double> times, bool heeds_limits);
+  BehaviourJudge(const WitnessProgram& program, const UncertainModel& uncertain, std::span<const double> times,
+                 bool heeds_limits);
 
   /// False once the behaviour has stopped counting.
   bool counts(const Moment& moment);

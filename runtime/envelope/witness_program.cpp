@@ -4,6 +4,7 @@
 
 #include "runtime/envelope/witness_margins.h"
 #include "runtime/lower/lower_dynamics.h"
+#include "runtime/model/given_values.h"
 
 namespace settle::witnessing {
 namespace {
@@ -18,22 +19,28 @@ class WitnessProgramBuilder {
 
   void build() && {
     model_.impure_calls.clear();
+    std::vector<Expr> free;
+    for (const Uncertainty& input : uncertain_.inputs) free.push_back(input.atom);
     for (const Uncertainty& number : uncertain_.numbers) {
       const bool is_parameter = number.source.op() == Op::symbol;
       result_.numbers.push_back(is_parameter ? number.source : add_parameter());
+      if (is_parameter) free.push_back(number.source);
       if (!is_parameter) number_of_serial_.emplace(number.source[3], result_.numbers.back());
     }
+    givens_ = given_in_terms_of(model_, uncertain_.fixed, free);
     for (const Expr side : sides_of(model_.equations)) make_choices_(side);
     for (const Assertion& each : model_.assertions) make_choices_(each.condition);
     for (const Reinit& each : model_.reinits) make_choices_(each.value);
     result_.uses_in_motion = result_.band_of_use.size();
     rewrite_all(model_, std::ref(make_choices_));
     add_declarations();
-    const auto add_formulas = [this](ProgramBuilder& builder, const DynamicSystem& dynamic, const DynamicProgram& lowered) {
+    const auto add_formulas = [this](ProgramBuilder& builder, const DynamicSystem& dynamic,
+                                     const DynamicProgram& lowered) {
       add_margins(builder, dynamic, lowered);
       add_band_uses(builder);
     };
-    const auto lowered = std::make_shared<DynamicProgram>(lower_model_in_time(model_, {.plan = plan_block_by_block, .add_formulas = add_formulas}));
+    const auto lowered = std::make_shared<DynamicProgram>(
+        lower_model_in_time(model_, {.plan = plan_block_by_block, .add_formulas = add_formulas}));
     result_.simulator = {std::move(model_), {.dynamics = [lowered](const FlatModel&) { return std::move(*lowered); }}};
   }
 
@@ -41,7 +48,8 @@ class WitnessProgramBuilder {
   Expr add_parameter() { return symbol(static_cast<int>(model_.variables.size()) + added_count_++); }
 
   void add_declarations() {
-    const Variable choice{.name = "a choice", .declaration = static_cast<int>(model_.declarations.size()), .value = 0.0};
+    const Variable choice{
+        .name = "a choice", .declaration = static_cast<int>(model_.declarations.size()), .value = 0.0};
     model_.declarations.push_back({.place = model_.place, .role = Role::parameter});
     model_.variables.resize(model_.variables.size() + added_count_, choice);
   }
@@ -49,6 +57,9 @@ class WitnessProgramBuilder {
   Expr choice_for(Expr node) {
     // The proofs know of no end.
     if (node.op() == Op::terminal) return 0.0;
+    // A tie between parameters is then decided as in a proof, and not by rounding.
+    if (const auto given = givens_.find(node); given != givens_.end())
+      return given->second == node ? node : make_choices_(given->second);
     if (node.op() != Op::between) return {};
     const auto found = number_of_serial_.find(node[3]);
     return found == number_of_serial_.end() ? Expr() : found->second;
@@ -59,7 +70,8 @@ class WitnessProgramBuilder {
     const auto [entry, is_new] = band_of_serial_.try_emplace(node[4], result_.bands.size());
     if (is_new) {
       const bool is_named = node[3].op() == Op::symbol && node[3].index() < std::ssize(model_.variables);
-      result_.bands.push_back({node.op() == Op::increasing ? 1.0 : -1.0, is_named ? name_of(model_, node[3]) : "its argument"});
+      result_.bands.push_back(
+          {node.op() == Op::increasing ? 1.0 : -1.0, is_named ? name_of(model_, node[3]) : "its argument"});
       for (std::size_t k = 0; k < BandLaw::size; ++k) result_.laws.push_back(add_parameter());
     }
     const std::span<const Expr> law = std::span(result_.laws).subspan(entry->second * BandLaw::size);
@@ -71,8 +83,11 @@ class WitnessProgramBuilder {
   }
 
   void add_band_uses(ProgramBuilder& builder) {
-    Rewriter between_events([](Expr node) { return node.op() == Op::edge || node.op() == Op::sample ? Expr(0.0) : is_atom(node) ? node : Expr(); },
-                            [](Expr node) { return node.op() == Op::event ? node[0] : node; });
+    Rewriter between_events(
+        [](Expr node) {
+          return node.op() == Op::edge || node.op() == Op::sample ? Expr(0.0) : is_atom(node) ? node : Expr();
+        },
+        [](Expr node) { return node.op() == Op::event ? node[0] : node; });
     for (Expr& use : band_uses_) use = between_events(use);
     result_.band_uses = builder.add_formulas(band_uses_, {}, Provider::interpreter);
   }
@@ -101,7 +116,8 @@ class WitnessProgramBuilder {
     margins.reserve(uncertain_.claims.size());
     for (const Claim& claim : uncertain_.claims) {
       const bool is_limit = claim.assertion < 0;
-      const Expr condition = is_limit ? within_limits(model_, claim.variable) : dynamic.assertions[claim.assertion].condition;
+      const Expr condition =
+          is_limit ? within_limits(model_, claim.variable) : dynamic.assertions[claim.assertion].condition;
       margins.push_back(margin_of(put_formulas(release(condition)), is_limit ? limit_slack : assertion_slack));
     }
     result_.margins = builder.add_formulas(margins, {}, Provider::interpreter);
@@ -111,6 +127,7 @@ class WitnessProgramBuilder {
   const UncertainModel& uncertain_;
   WitnessProgram& result_;
   int added_count_ = 0;
+  ExprMap<Expr> givens_;
   ExprMap<Expr> number_of_serial_;
   ExprMap<std::size_t> band_of_serial_;
   std::vector<Expr> band_uses_;

@@ -12,8 +12,8 @@ namespace settle::witnessing {
 /// The value that lies `share` of the way through the declared range.
 [[nodiscard]] double value_at(const Uncertainty& uncertainty, double share);
 
-/// `behaviour` with the inputs that, in its linearization `path`, raise `direction` times a value or margin, `output`, most at the
-/// path's end. They are at their limits, on the side that the adjoint points to. Events are ignored.
+/// `behaviour` with the inputs that, in its linearization `path`, raise `direction` times a value or margin, `output`,
+/// most at the path's end. They are at their limits, on the side that the adjoint points to. Events are ignored.
 [[nodiscard]] Behaviour with_bang_bang_inputs(Behaviour behaviour, const UncertainModel& uncertain,
                                               std::span<const Slopes> path, std::size_t output, double direction);
 

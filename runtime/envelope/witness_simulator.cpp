@@ -13,19 +13,24 @@ constexpr long evaluations_for_a_run = 200'000;
 constexpr long evaluations_for_each_stop = 1500;
 }  // namespace
 
-BehaviourSimulator::BehaviourSimulator(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times, bool heeds_limits)
+BehaviourSimulator::BehaviourSimulator(const FlatModel& model, const UncertainModel& uncertain,
+                                       std::span<const double> times, bool heeds_limits)
     : uncertain_(uncertain), program_(model, uncertain), heeds_limits_(heeds_limits) {
   // What is only looked at, and does not steer the error control, must be looked at often.
-  const bool watches = !model.assertions.empty() || !bands().empty() || !program_.simulator.dynamics().switches.each.empty();
+  const bool watches =
+      !model.assertions.empty() || !bands().empty() || !program_.simulator.dynamics().switches.each.empty();
   options_ = {.times = times,
               .tolerance = search_tolerance,
               .method = IntegrationMethod::runge_kutta,
-              .least_steps = watches ? 128.0 : uncertain.inputs.empty() ? 16.0 : 64.0};
+              .least_steps = watches                    ? 128.0
+                             : uncertain.inputs.empty() ? 16.0
+                                                        : 64.0};
   // The proofs follow the nominal behaviour's branch of each loop.
   for (std::size_t k = 0; k < uncertain.first_implicit.unknowns.size(); ++k) {
     const Expr unknown = uncertain.first_implicit.unknowns[k];
     const double guess = uncertain.first_implicit.guesses[k];
-    if (unknown.op() == Op::symbol && model.role_of(unknown) == Role::continuous) guesses_.push_back({unknown, guess, guess});
+    if (unknown.op() == Op::symbol && model.role_of(unknown) == Role::continuous)
+      guesses_.push_back({unknown, guess, guess});
   }
 }
 
@@ -47,19 +52,23 @@ Settings BehaviourSimulator::settings_for(const Behaviour& behaviour) const {
 std::vector<InputChange> BehaviourSimulator::changes_for(const Behaviour& behaviour) const {
   std::vector<InputChange> changes;
   changes.reserve(behaviour.inputs.size() + behaviour.changes.size());
-  for (std::size_t k = 0; k < behaviour.inputs.size(); ++k) changes.push_back({options_.times.front(), uncertain_.inputs[k].atom, behaviour.inputs[k]});
-  for (const auto& [time, input, value] : behaviour.changes) changes.push_back({time, uncertain_.inputs[input].atom, value});
+  for (std::size_t k = 0; k < behaviour.inputs.size(); ++k)
+    changes.push_back({options_.times.front(), uncertain_.inputs[k].atom, behaviour.inputs[k]});
+  for (const auto& [time, input, value] : behaviour.changes)
+    changes.push_back({time, uncertain_.inputs[input].atom, value});
   return changes;
 }
 
-BehaviourSimulator::Run BehaviourSimulator::follow(const Behaviour& behaviour, SimulationOptions options, std::vector<Slopes>* slopes) {
+BehaviourSimulator::Run BehaviourSimulator::follow(const Behaviour& behaviour, SimulationOptions options,
+                                                   std::vector<Slopes>* slopes) {
   const std::vector<InputChange> changes = changes_for(behaviour);
   BehaviourJudge judge(program_, uncertain_, options.times, heeds_limits_);
   long looks = 0;
   options.changes = changes;
   options.starts = guesses_;
   options.magnitudes = magnitudes_;
-  options.most_evaluations = evaluations_for_a_run + evaluations_for_each_stop * (std::ssize(options.times) + std::ssize(changes));
+  options.most_evaluations =
+      evaluations_for_a_run + evaluations_for_each_stop * (std::ssize(options.times) + std::ssize(changes));
   options.watch = [&](const Moment& moment) {
     ++looks;
     if (!judge.counts(moment)) return false;
@@ -70,7 +79,8 @@ BehaviourSimulator::Run BehaviourSimulator::follow(const Behaviour& behaviour, S
   };
   SimulationSummary summary{.end = SimulationSummary::End::failed};
   try {
-    summary = settle::simulate(program_.simulator, settings_for(behaviour), options, [&](double time, const Frame& values) { judge.add_row(time, values); });
+    summary = settle::simulate(program_.simulator, settings_for(behaviour), options,
+                               [&](double time, const Frame& values) { judge.add_row(time, values); });
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the model rules out these numbers
   } catch (const UsageError&) {  // NOLINT(bugprone-empty-catch)
   }
@@ -90,7 +100,8 @@ Outcome BehaviourSimulator::simulate_first(const Behaviour& behaviour) {
   SimulationOptions for_stiff = options_;
   for_stiff.method = IntegrationMethod::backward_differences;
   Run other = follow(behaviour, for_stiff);
-  const bool is_stiff = other.summary.time >= run.summary.time && 3 * other.summary.evaluations < run.summary.evaluations;
+  const bool is_stiff =
+      other.summary.time >= run.summary.time && 3 * other.summary.evaluations < run.summary.evaluations;
   if (is_stiff) options_ = for_stiff;
   return std::move(is_stiff ? other.outcome : run.outcome);
 }
@@ -107,7 +118,8 @@ std::vector<Slopes> BehaviourSimulator::linearize(const Behaviour& behaviour, do
   const std::array times{options_.times.front(), stop};
   SimulationOptions options = options_;
   options.times = std::span(times).first(stop > times[0] ? 2 : 1);
-  if (stop > times[0]) options.least_steps = std::max(4.0, options.least_steps * (stop - times[0]) / (options_.times.back() - times[0]));
+  if (stop > times[0])
+    options.least_steps = std::max(4.0, options.least_steps * (stop - times[0]) / (options_.times.back() - times[0]));
   std::vector<Slopes> slopes;
   if (follow(behaviour, options, &slopes).summary.cause) slopes.clear();
   return slopes;

@@ -45,7 +45,8 @@ struct Slopes {
 class BehaviourSimulator {
  public:
   /// `times` ascend from the start time.
-  BehaviourSimulator(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times, bool heeds_limits);
+  BehaviourSimulator(const FlatModel& model, const UncertainModel& uncertain, std::span<const double> times,
+                     bool heeds_limits);
 
   /// It ends early where the behaviour blows up, takes too long, or only just reaches a switch. The first behaviour
   /// chooses the integrator, and the sizes against which errors are measured.

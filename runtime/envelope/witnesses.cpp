@@ -63,7 +63,8 @@ std::string describe(const BandLaw& law, const Band& band) {
 void add_agreed(const Outcome& outcome, const Outcome& replay, Witnessed& witnessed) {
   const std::size_t count = witnessed.at_times.front().size();
   std::vector<double> peaks(count);
-  for (std::size_t k = 0; k < outcome.values.size(); ++k) peaks[k % count] = std::fmax(peaks[k % count], abs(outcome.values[k]));
+  for (std::size_t k = 0; k < outcome.values.size(); ++k)
+    peaks[k % count] = std::fmax(peaks[k % count], abs(outcome.values[k]));
   for (std::size_t k = 0; k < std::min(outcome.values.size(), replay.values.size()); ++k) {
     const double value = outcome.values[k];
     if (!std::isfinite(value) || !(abs(value - replay.values[k]) <= 1e-4 * peaks[k % count] + 1e-12)) continue;
@@ -139,7 +140,8 @@ class Search {
     // A large model still gets its gradient, and a few corners.
     const auto work = static_cast<double>(simulator_.work() + own_work_);
     const bool has_had_enough = search_.is_brief ? work > share_of_work * most_work / 50
-                                                 : work > share_of_work * most_work && trials_.size() > 20 + 3 * (first_band_ + bands_met_.size());
+                                                 : work > share_of_work * most_work &&
+                                                       trials_.size() > 20 + 3 * (first_band_ + bands_met_.size());
     return has_had_enough || search_.is_out_of_time();
   }
 
@@ -383,8 +385,7 @@ class Search {
 
   void steer_inputs(Aim& aim) {
     const std::size_t value_count = uncertain_.values.size();
-    const std::size_t row =
-        aim.is_margin ? value_count + aim.index : aim.index % value_count;
+    const std::size_t row = aim.is_margin ? value_count + aim.index : aim.index % value_count;
     // A margin may be least at the start, where no input reaches it, so it is steered at other times too.
     for (int part = 1; aim.is_margin && part <= 8 && !must_stop(); ++part) {
       steer_inputs(*aim.best, std::lerp(times_.front(), times_.back(), part / 8.0), row, aim.direction);

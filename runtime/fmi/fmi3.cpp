@@ -101,7 +101,8 @@ Result fmi3SetDebugLogging(Handle* handle, bool logs, std::size_t count, const c
   return with_unit(handle, [&](Unit&) {
     if (count == 0) handle->log.takes_errors = handle->log.takes_warnings = logs;
     for (const std::string_view category : std::span(categories, count)) {
-      if (category != error_category && category != warning_category) throw UsageError(concat("there is no log category '", category, "'"));
+      if (category != error_category && category != warning_category)
+        throw UsageError(concat("there is no log category '", category, "'"));
       (category == error_category ? handle->log.takes_errors : handle->log.takes_warnings) = logs;
     }
   });

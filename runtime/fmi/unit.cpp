@@ -48,7 +48,8 @@ void Unit::reset() {
 }
 
 bool Unit::has_failed() const {
-  return simulation_ && simulation_->summary().cause && simulation_->summary().end != SimulationSummary::End::terminated;
+  return simulation_ && simulation_->summary().cause &&
+         simulation_->summary().end != SimulationSummary::End::terminated;
 }
 
 SteppedSimulation& Unit::simulation() {
@@ -91,7 +92,8 @@ double Unit::get(unsigned reference, Type type) {
   if (phase_ == Phase::instantiated && has_exact_start(variable)) {
     if (const Setting* const start = setting_of(starts_, variable)) return start->low;
     const DynamicProgram& dynamics = instance_.simulator.dynamics();
-    const auto moving = std::ranges::find(dynamics.unknowns, variable.index(), [](const MovingUnknown& each) { return each.unknown.symbol; });
+    const auto moving = std::ranges::find(dynamics.unknowns, variable.index(),
+                                          [](const MovingUnknown& each) { return each.unknown.symbol; });
     return frame_with(dynamics.program, settings_)[moving->unknown.start];
   }
   if (has_failed() && phase_ > Phase::initializing) return simulation_->values()[variable];

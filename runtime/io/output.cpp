@@ -59,7 +59,8 @@ ExitStatus status_of(const std::function<ExitStatus()>& body) {
   } catch (const std::bad_alloc&) {
     return fail("out of memory", ExitStatus::no_full_answer);
   } catch (const std::logic_error& error) {
-    return fail(OwnFault(concat("a check within Settle has failed (", error.what(), ")")).what(), ExitStatus::no_full_answer);
+    return fail(OwnFault(concat("a check within Settle has failed (", error.what(), ")")).what(),
+                ExitStatus::no_full_answer);
   } catch (const std::exception& error) {
     return fail(error.what(), ExitStatus::no_full_answer);
   }

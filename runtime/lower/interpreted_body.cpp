@@ -84,8 +84,8 @@ class BodyBuilder {
     const ForeignFunction& function = function_of(call);
     const std::span<const Expr> arguments = call.arguments().subspan(1);
     const int first = add_copies(arguments);
-    return add({Action::call_c, Op::foreign, take(function.result_count), number_of_c_call(function, c_calls_),
-                first, static_cast<int>(arguments.size())});
+    return add({Action::call_c, Op::foreign, take(function.result_count), number_of_c_call(function, c_calls_), first,
+                static_cast<int>(arguments.size())});
   }
 
   int add_loop(const WhileLoop& loop) {
@@ -123,7 +123,8 @@ class BodyBuilder {
 
 int number_of_c_call(const ForeignFunction& function, std::vector<CEntry>& c_calls) {
   auto known = std::ranges::find(c_calls, function.entry, &CEntry::entry);
-  if (known == c_calls.end()) known = c_calls.insert(known, {function.entry, function.result_count, {.loaded = &function}});
+  if (known == c_calls.end())
+    known = c_calls.insert(known, {function.entry, function.result_count, {.loaded = &function}});
   return static_cast<int>(known - c_calls.begin());
 }
 

@@ -44,7 +44,8 @@ DynamicProgram lower_model_in_time(const FlatModel& flat, const DynamicPasses& p
   return lowered;
 }
 
-void plan_block_by_block(SystemLowering& lowering, const EquationSystem& /*instant*/, const SortedSystem& sorted, System& system) {
+void plan_block_by_block(SystemLowering& lowering, const EquationSystem& /*instant*/, const SortedSystem& sorted,
+                         System& system) {
   ProgramBuilder& builder = lowering.builder();
   Plan& plan = system.plan;
   std::vector<Statement> formulas;
@@ -52,10 +53,12 @@ void plan_block_by_block(SystemLowering& lowering, const EquationSystem& /*insta
     const auto size = static_cast<int>(block.unknowns.size());
     const Expr first = block.unknowns[0].atom;
     if (const Expr value = size == 1 ? formula_for(first, block.equations[0]) : Expr(); value.exists()) {
-      formulas.push_back({builder.slots().own_slot(first), value, block.equations[0].origin, Statement::Purpose::rearranged, first});
+      formulas.push_back(
+          {builder.slots().own_slot(first), value, block.equations[0].origin, Statement::Purpose::rearranged, first});
       continue;
     }
-    if (std::ranges::any_of(block.unknowns, &Unknown::discrete)) plan.obstacle = "a discrete variable depends on itself";
+    if (std::ranges::any_of(block.unknowns, &Unknown::discrete))
+      plan.obstacle = "a discrete variable depends on itself";
     plan.routines.push_back(builder.add_routine(std::exchange(formulas, {})));
     PlanLoop loop{.residuals = builder.slots().add(2 * size), .tree = {.own_count = size, .tree_count = size}};
     std::vector<Statement> residuals;

@@ -18,10 +18,12 @@ struct DynamicPasses {
 };
 
 /// The one program that `simulate`, FMUs and witnesses run. Throws InputError if the model is structurally singular.
-[[nodiscard]] DynamicProgram lower_model_in_time(const FlatModel& flat, const DynamicPasses& passes, ProgramSource* source = nullptr);
+[[nodiscard]] DynamicProgram lower_model_in_time(const FlatModel& flat, const DynamicPasses& passes,
+                                                 ProgramSource* source = nullptr);
 
 /// A plan without tearing, for where the compiler is not at hand: a formula for each block that is one equation and
 /// linear in its unknown, and Newton's method on all unknowns of any other.
-void plan_block_by_block(SystemLowering& lowering, const EquationSystem& instant, const SortedSystem& sorted, System& system);
+void plan_block_by_block(SystemLowering& lowering, const EquationSystem& instant, const SortedSystem& sorted,
+                         System& system);
 
 }  // namespace settle

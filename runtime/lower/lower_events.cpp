@@ -37,6 +37,13 @@ FormulaSet add_timers(ProgramBuilder& builder, std::span<const Switch> switches)
   return builder.add_formulas(times, origins);
 }
 
+/// A relation within a call cannot be followed. This stands in for it, and has a value where the arguments have.
+Expr far_from_its_border(Expr call) {
+  Expr size = 0.0;
+  for (const Expr atom : atoms_in(call)) size = size + abs(atom);
+  return select(size <= std::numeric_limits<double>::infinity(), 1.0, no_value()) < 0.0;
+}
+
 /// After those of the switches, the distances and sizes of the continuous relations in assertions.
 void add_distances(ProgramBuilder& builder, const DynamicSystem& dynamic, SwitchSet& set) {
   std::vector<Switch> all = dynamic.events.switches;
@@ -46,8 +53,9 @@ void add_distances(ProgramBuilder& builder, const DynamicSystem& dynamic, Switch
     const Expr condition = strict(dynamic.assertions[k].condition);
     const auto is_leaf = [](Expr node) { return is_atom(node) || is_order(node.op()) || node.op() == Op::loop_result; };
     for (const Expr node : post_order({&condition, 1}, is_leaf)) {
-      if (!is_order(node.op()) || !is_continuous(builder.model(), node)) continue;
-      all.push_back({{}, node, dynamic.assertions[k].origin});
+      const bool is_call = node.op() == Op::loop_result;
+      if (!(is_call || is_order(node.op())) || !is_continuous(builder.model(), node)) continue;
+      all.push_back({{}, is_call ? far_from_its_border(node[0]) : node, dynamic.assertions[k].origin});
       set.assertion_of_distance.push_back(k);
     }
   }
@@ -120,7 +128,8 @@ EventSet lower_discrete_step(ProgramBuilder& builder, const DynamicSystem& dynam
     formulas.assign(written.call.arguments().begin(), written.call.arguments().end());
     formulas.front() = written.condition;
     CallSlots& call = events.calls.emplace_back(CallSlots{builder.add_c_function(function_of(written.call)),
-                                                          builder.add_formulas(formulas, {}, Provider::interpreter), {}});
+                                                          builder.add_formulas(formulas, {}, Provider::interpreter),
+                                                          {}});
     for (const Expr result : results) call.results.push_back(slots.own_slot(result));
   }
   return events;

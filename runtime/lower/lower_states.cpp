@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "runtime/lower/lower_system.h"
 #include "runtime/dynamics/first_states.h"
+#include "runtime/lower/lower_system.h"
 
 namespace settle {
 namespace {
@@ -24,8 +24,7 @@ void add_unknowns(ProgramBuilder& builder, const DynamicSystem& dynamic, Dynamic
 }
 
 /// Lets a setting replace the start values that the system has. One that follows from what is yet to be found stays.
-void use_settable_starts(const FlatModel& model, std::span<const MovingUnknown> unknowns,
-                         InitialSystem& initial) {
+void use_settable_starts(const FlatModel& model, std::span<const MovingUnknown> unknowns, InitialSystem& initial) {
   std::vector<Slot> start_of(model.variables.size(), no_slot);
   for (const MovingUnknown& each : unknowns) start_of[each.unknown.symbol] = each.unknown.start;
   const auto replace = [&](Expr atom, Expr& start) {
@@ -50,7 +49,8 @@ void lower_states(ProgramBuilder& builder, const DynamicSystem& dynamic, Dynamic
   FirstStates first = choose_first_states(builder.model(), dynamic);
   std::vector<int> origins;
   origins.reserve(first.slopes.size());
-  for (const StateCandidates::Entry& entry : first.candidates.entries) origins.push_back(dynamic.written.equations[entry.equation].origin);
+  for (const StateCandidates::Entry& entry : first.candidates.entries)
+    origins.push_back(dynamic.written.equations[entry.equation].origin);
   lowered.tie_slopes = builder.add_formulas(first.slopes, origins);
   lowered.ties = std::move(first.candidates);
   lowered.state_counts = std::move(first.counts);
@@ -59,7 +59,9 @@ void lower_states(ProgramBuilder& builder, const DynamicSystem& dynamic, Dynamic
   // With constant slopes the choice never changes, unless a reinit asks for another.
   const std::vector<Expr> states = state_atoms(dynamic, lowered.state_counts);
   const auto has_its_state = [&](const Reinit& each) { return std::ranges::count(states, each.state) > 0; };
-  if (std::ranges::all_of(first.slopes, &Expr::is_constant) && std::ranges::all_of(dynamic.events.reinits, has_its_state)) return;
+  if (std::ranges::all_of(first.slopes, &Expr::is_constant) &&
+      std::ranges::all_of(dynamic.events.reinits, has_its_state))
+    return;
   for (const auto* equations : {&dynamic.written.equations, &dynamic.differentiated}) {
     for (const Equation& equation : *equations) {
       const bool gives_discrete = equation.left.op() == Op::symbol &&
@@ -76,7 +78,8 @@ InitialSet lower_first_instant(ProgramBuilder& builder, const DynamicSystem& dyn
   use_settable_starts(model, unknowns, initial);
   InitialSet first{.system = lower_system(builder, initial.system, Provider::interpreter, true)};
   if (!dynamic.events.switches.empty()) {
-    first.released = lower_system(builder, with_relations_free(model, dynamic, initial.system), Provider::interpreter, true);
+    first.released =
+        lower_system(builder, with_relations_free(model, dynamic, initial.system), Provider::interpreter, true);
   }
   for (const Unknown& unknown : initial.system.unknowns) {
     first.slots.push_back(builder.slots().own_slot(unknown.atom));

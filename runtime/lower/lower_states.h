@@ -11,7 +11,6 @@ void lower_states(ProgramBuilder& builder, const DynamicSystem& dynamic, Dynamic
 
 /// After `lower_states`.
 [[nodiscard]] InitialSet lower_first_instant(ProgramBuilder& builder, const DynamicSystem& dynamic,
-                                             InitialSystem initial,
-                                             std::span<const MovingUnknown> unknowns);
+                                             InitialSystem initial, std::span<const MovingUnknown> unknowns);
 
 }  // namespace settle

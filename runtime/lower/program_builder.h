@@ -3,10 +3,10 @@
 #include <vector>
 
 #include "runtime/lower/family_source.h"
+#include "runtime/lower/interpreted_body.h"
 #include "runtime/lower/statement_list.h"
 #include "runtime/model/equation_system.h"
 #include "runtime/program/system.h"
-#include "runtime/lower/interpreted_body.h"
 
 namespace settle {
 

@@ -77,7 +77,8 @@ Unknown unknown_for(const FlatModel& model, Expr atom) {
 
 Expr within_limits(const FlatModel& model, Expr symbol) {
   const Variable& variable = model.variable_of(symbol);
-  return (variable.min.exists() ? variable.min <= symbol : Expr(1.0)) && (variable.max.exists() ? symbol <= variable.max : Expr(1.0));
+  return (variable.min.exists() ? variable.min <= symbol : Expr(1.0)) &&
+         (variable.max.exists() ? symbol <= variable.max : Expr(1.0));
 }
 
 Expr spare_symbol(const FlatModel& model, std::size_t number) {

@@ -60,9 +60,10 @@ std::vector<Diagnostic> warnings_about_held_inputs(const FlatModel& model, const
     const Variable& variable = model.variable_of(input);
     if (variable.min.exists() || variable.max.exists() || setting_of(settings, input) != nullptr) continue;
     if (model.declaration_of(input).type != Type::real) continue;
-    warnings.push_back({.place = model.declaration_of(input).place,
-                        .message = concat("the input '", variable.name, "' has no min or max, so it is held at ", givens[input]),
-                        .severity = Severity::warning});
+    warnings.push_back(
+        {.place = model.declaration_of(input).place,
+         .message = concat("the input '", variable.name, "' has no min or max, so it is held at ", givens[input]),
+         .severity = Severity::warning});
   }
   return warnings;
 }

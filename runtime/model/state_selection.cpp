@@ -18,7 +18,9 @@ class ColumnChooser {
   /// `unmatched` if the row depends on those before it.
   int add(SlopeRow row, const std::function<double(int)>& weight_of) {
     eliminate(row);
-    const auto merit = [&](const SlopeRow::value_type& entry) { return std::abs(entry.second) * weight_of(entry.first); };
+    const auto merit = [&](const SlopeRow::value_type& entry) {
+      return std::abs(entry.second) * weight_of(entry.first);
+    };
     // Of equals the last wins, so that the first declared stays a state.
     const auto best = std::ranges::max_element(row.rbegin(), row.rend(), {}, merit);
     if (best == row.rend()) return unmatched;
@@ -57,7 +59,8 @@ class ColumnChooser {
 StateSelection::StateSelection(const StateCandidates& candidates, std::vector<int> counts)
     : candidates_(candidates), entries_(candidates.entries), counts_(std::move(counts)) {}
 
-std::vector<int> StateSelection::choose_dummies(int level, const std::vector<bool>& is_candidate, std::span<const double> willingness) const {
+std::vector<int> StateSelection::choose_dummies(int level, const std::vector<bool>& is_candidate,
+                                                std::span<const double> willingness) const {
   constexpr double reluctance_to_change = 2;
   const auto weight_of = [&](int k) {
     return willingness[k] * (candidates_.highest_orders[k] - counts_[k] >= level ? reluctance_to_change : 1);

@@ -2,7 +2,6 @@
 #include <span>
 #include <vector>
 
-
 namespace settle {
 
 /// What states are chosen from. It is empty where no equation is differentiated.
@@ -37,7 +36,8 @@ class StateSelection {
 
  private:
   [[nodiscard]] std::vector<int> choose(std::span<const double> willingness) const;
-  [[nodiscard]] std::vector<int> choose_dummies(int level, const std::vector<bool>& is_candidate, std::span<const double> willingness) const;
+  [[nodiscard]] std::vector<int> choose_dummies(int level, const std::vector<bool>& is_candidate,
+                                                std::span<const double> willingness) const;
 
   const StateCandidates& candidates_;
   std::span<const StateCandidates::Entry> entries_;

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/program/system.h"
 #include "runtime/model/state_selection.h"
+#include "runtime/program/system.h"
 
 namespace settle {
 
@@ -28,8 +28,8 @@ struct SwitchSlots {
 
 struct SwitchSet {
   std::vector<SwitchSlots> each;
-  FormulaSet now;        ///< what each would be if it were not held
-  FormulaSet values;     ///< the same, but NaN where a relation's side has no value
+  FormulaSet now;     ///< what each would be if it were not held
+  FormulaSet values;  ///< the same, but NaN where a relation's side has no value
   /// Continuous measures that pass through zero where the switches change, or NaN if there is none. The same for the
   /// relations in assertions follow.
   FormulaSet distances;
@@ -111,7 +111,7 @@ struct DynamicProgram {
   std::vector<Notice> requirements;  ///< see `conditions_have_values`
   FormulaSet requirement_conditions;
   std::vector<Slot> exact_starts;  ///< see the function of this name
-  std::vector<Slot> calculated;  ///< the parameters that follow other parameters
+  std::vector<Slot> calculated;    ///< the parameters that follow other parameters
 
   /// The unknown itself for order 0.
   [[nodiscard]] const UnknownSlots& derivative(const MovingUnknown& each, int order) const {

@@ -42,7 +42,8 @@ class Cvode final : public Integrator {
  public:
   Cvode(Rates& rates, const Options& options) : rates_(rates), longest_step_(options.longest_step) {
     SUNContext_Create({}, &context_);
-    states_ = allocated(N_VNew_Serial(static_cast<sunindextype>(options.absolute_tolerances.size()), allocated(context_)));
+    states_ =
+        allocated(N_VNew_Serial(static_cast<sunindextype>(options.absolute_tolerances.size()), allocated(context_)));
     use_own_operations(states_);
     between_ = allocated(N_VClone(states_));
     N_VConst(0, states_);

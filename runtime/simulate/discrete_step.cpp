@@ -58,7 +58,8 @@ bool DiscreteStep::finish_pass() {
   return has_changed || !done_.empty();
 }
 
-bool solve_with_calls(const EventSet& events, Frame& frame, std::vector<bool>& made, const std::function<bool()>& solve) {
+bool solve_with_calls(const EventSet& events, Frame& frame, std::vector<bool>& made,
+                      const std::function<bool()>& solve) {
   made.resize(events.calls.size());
   // It may fail for want of a result, and still give the arguments.
   bool is_solved = solve();

@@ -19,7 +19,8 @@ void ImpulseWatch::restart(std::span<const int> state_counts) {
   for (std::size_t k = 0; k < state_counts.size() && !has_warned_ && !dynamics_.ties.entries.empty(); ++k) {
     const MovingUnknown& each = dynamics_.unknowns[k];
     for (int order = state_counts[k]; order < each.written_order; ++order) {
-      tied_.push_back({&dynamics_.derivative(each, order), dynamics_.derivative(each, order + 1).slot, magnitude_of(each, frame_)});
+      tied_.push_back(
+          {&dynamics_.derivative(each, order), dynamics_.derivative(each, order + 1).slot, magnitude_of(each, frame_)});
       last_.push_back(sample_of(tied_.back()));
     }
   }
@@ -94,7 +95,8 @@ Settings SizeWatch::tiny_states(const FlatModel& model, std::span<const double> 
   Settings tiny;
   for (std::size_t k = 0; k < watched_.size(); ++k) {
     const double peak = peak_of_declaration[model.variables[symbol_of(k)].declaration];
-    if (peaks_[k] > 0 && peak < tiny_share * magnitudes[watched_[k]]) tiny.push_back({symbol(symbol_of(k)), peak, peak});
+    if (peaks_[k] > 0 && peak < tiny_share * magnitudes[watched_[k]])
+      tiny.push_back({symbol(symbol_of(k)), peak, peak});
   }
   return tiny;
 }
@@ -105,8 +107,8 @@ Diagnostic warning_about_tiny_states(const FlatModel& model, const Settings& tin
   for (const Setting& each : tiny) names.push_back(concat("'", name_of(model, each.symbol), "'"));
   const double largest = std::ranges::max(tiny, {}, &Setting::high).high;
   return {.place = model.declaration_of(tiny.front().symbol).place,
-          .message = concat("the tolerance does not control the error of ", list_in_words(names), ", whose size stays below ",
-                            rounded_digits(largest * 1.05, 2)),
+          .message = concat("the tolerance does not control the error of ", list_in_words(names),
+                            ", whose size stays below ", rounded_digits(largest * 1.05, 2)),
           .help = "unless that is as good as zero, give each a nominal of its own size",
           .severity = Severity::warning};
 }

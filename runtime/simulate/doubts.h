@@ -35,7 +35,9 @@ class ImpulseWatch {
     double rate;
   };
 
-  [[nodiscard]] Sample sample_of(const Tied& tied) const { return {frame_[dynamics_.time], frame_[tied.unknown->slot], frame_[tied.rate]}; }
+  [[nodiscard]] Sample sample_of(const Tied& tied) const {
+    return {frame_[dynamics_.time], frame_[tied.unknown->slot], frame_[tied.rate]};
+  }
   static bool seems_to_jump(const Tied& tied, const Sample& from, const Sample& to);
   void warn(const Tied& tied, std::vector<Diagnostic>& warnings);
 

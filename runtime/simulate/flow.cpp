@@ -88,6 +88,8 @@ bool Flow::factor(double gamma, bool renew) {
   return matrix_->factor(gamma);
 }
 
-void Flow::solve(std::span<const double> right_side, std::span<double> solution) { matrix_->solve(right_side, solution); }
+void Flow::solve(std::span<const double> right_side, std::span<double> solution) {
+  matrix_->solve(right_side, solution);
+}
 
 }  // namespace settle

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "runtime/simulate/discrete_step.h"
 #include "runtime/steady/ladder.h"
 #include "runtime/support/text.h"
-#include "runtime/simulate/discrete_step.h"
 
 namespace settle {
 namespace {

@@ -89,7 +89,8 @@ class DormandPrince final : public Integrator {
   }
 
  private:
-  [[nodiscard]] double weighted(const std::array<double, stage_count>& weights, std::size_t count, std::size_t i) const {
+  [[nodiscard]] double weighted(const std::array<double, stage_count>& weights, std::size_t count,
+                                std::size_t i) const {
     double total = 0;
     for (std::size_t k = 0; k < count; ++k) total += weights[k] * stages_[k][i];
     return total;

@@ -27,7 +27,8 @@ Lookout::Lookout(const DynamicProgram& dynamics, Frame& frame, double tolerance)
       frame_(frame),
       time_(dynamics.time),
       tolerance_(tolerance),
-      peaks_(set_.distances.results.size()) {}
+      peaks_(set_.distances.results.size()),
+      last_bounces_(set_.each.size(), -std::numeric_limits<double>::infinity()) {}
 
 void Lookout::read(Look& look) {
   const std::span<const double> distances = frame_.evaluate(set_.distances);
@@ -37,12 +38,14 @@ void Lookout::read(Look& look) {
 
 void Lookout::restart(double longest_spacing) {
   longest_ = longest_spacing;
-  spacing_ = std::max(spacing_ * spacing_after_an_event, std::min(spacing_ > 0 ? spacing_ : longest_, first_spacing * longest_));
+  spacing_ = std::max(spacing_ * spacing_after_an_event,
+                      std::min(spacing_ > 0 ? spacing_ : longest_, first_spacing * longest_));
   earlier_.distances.clear();
   read(last_);
   const std::span<const double> sizes = frame_.evaluate(set_.sizes);
   noises_.resize(sizes.size());
-  std::ranges::transform(sizes, noises_.begin(), [](double size) { return std::isfinite(size) ? noise_share * size : 0; });
+  std::ranges::transform(sizes, noises_.begin(),
+                         [](double size) { return std::isfinite(size) ? noise_share * size : 0; });
 }
 
 double Lookout::next_time() const {
@@ -96,7 +99,10 @@ void Lookout::expect_returns(std::span<const double> ahead) {
     const double held = frame_[set_.each[k].held];
     const double outward = (ahead[k] - last_.distances[k]) * (held != 0 ? 1 : -1);
     std::erase_if(returns_, [&](const LostReturn& each) { return each.number == k; });
-    if (outward > 0) returns_.push_back({k, last_.time, held});
+    // Among the last of many bounces, the integrator's error decides which way the motion turns.
+    if (outward <= 0 && last_.time - last_bounces_[k] > longest_) continue;
+    returns_.push_back({k, last_.time, held});
+    last_bounces_[k] = last_.time;
   }
 }
 

@@ -7,11 +7,13 @@
 
 namespace settle {
 
-Monitor::Monitor(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame, double tolerance, bool judges_assertions)
+Monitor::Monitor(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame, double tolerance,
+                 bool judges_assertions)
     : model_(model),
       dynamics_(dynamics),
       frame_(frame),
-      tolerance_(tolerance), judges_assertions_(judges_assertions),
+      tolerance_(tolerance),
+      judges_assertions_(judges_assertions),
       has_warned_of_assertion_(dynamics.assertions.size()) {
   for (const MovingUnknown& each : dynamics.unknowns) {
     if (each.unknown.min != dynamics.program.lowest || each.unknown.max != dynamics.program.highest) {

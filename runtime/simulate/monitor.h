@@ -10,7 +10,8 @@ namespace settle {
 class Monitor {
  public:
   /// All that it refers to must outlive it.
-  Monitor(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame, double tolerance, bool judges_assertions);
+  Monitor(const FlatModel& model, const DynamicProgram& dynamics, Frame& frame, double tolerance,
+          bool judges_assertions);
 
   /// The first assertion of level error that does not hold.
   [[nodiscard]] const Notice* violated();

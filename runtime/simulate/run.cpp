@@ -79,7 +79,8 @@ void SimulationRun::begin() {
     // A limit or a nominal value may follow from a parameter that has only now been found.
     frame_.run(dependents_of(dynamics_.program, settings_, dynamics_.first_instant.slots).bindings);
     for (const MovingUnknown& each : dynamics_.unknowns) magnitudes_.push_back(magnitude_of(each, frame_));
-    for (const Setting& each : options_.magnitudes) magnitudes_[number_of_unknown(dynamics_, each.symbol.index())] = each.high;
+    for (const Setting& each : options_.magnitudes)
+      magnitudes_[number_of_unknown(dynamics_, each.symbol.index())] = each.high;
     sizes_.emplace(dynamics_, frame_);
     discrete_.emplace(model_, dynamics_, frame_);
     select_states();
@@ -139,7 +140,8 @@ void SimulationRun::conclude(End how) {
 }
 
 std::string SimulationRun::at_time(double time) const {
-  return concat("at time ", rounded_digits(time, digits_to_tell_apart(options_.times.front(), options_.times.back())), ", ");
+  return concat("at time ", rounded_digits(time, digits_to_tell_apart(options_.times.front(), options_.times.back())),
+                ", ");
 }
 
 Diagnostic SimulationRun::about(const Notice& notice, std::string_view opening) const {
@@ -181,7 +183,8 @@ void SimulationRun::watch(bool is_event) {
 void SimulationRun::judge() {
   if (const Notice* loss = monitor_.lost_condition()) fail(about(*loss, ""));
   watch(true);
-  if (const Notice* assertion = monitor_.violated()) end(End::assertion_violated, about(*assertion, "an assertion is violated: "));
+  if (const Notice* assertion = monitor_.violated())
+    end(End::assertion_violated, about(*assertion, "an assertion is violated: "));
   if (termination_ == nullptr) termination_ = monitor_.termination();
 }
 
@@ -190,7 +193,8 @@ bool SimulationRun::select_states() { return selection_.update(frame_.evaluate(d
 
 void SimulationRun::choose_flow(const std::vector<int>& counts) {
   std::unique_ptr<Flow>& flow = flows_[counts];
-  const Flow::Options options{options_.tolerance, span_ / (options_.least_steps > 0 ? options_.least_steps : steps_in_a_run),
+  const Flow::Options options{options_.tolerance,
+                              span_ / (options_.least_steps > 0 ? options_.least_steps : steps_in_a_run),
                               options_.method, magnitudes_};
   if (!flow) flow = std::make_unique<Flow>(model_, dynamics_, counts, switches_, frame_, options);
   flow_ = flow.get();
@@ -207,15 +211,18 @@ void SimulationRun::solve_pass() {
 
 /// For the rest of the event. A variable that equals a state, say, takes that state's place.
 void SimulationRun::make_states_of(std::span<const ReinitSlots> reinits) {
-  const auto is_state = [&](const ReinitSlots& each) { return std::ranges::count(flow_->instant().states(), each.state) > 0; };
+  const auto is_state = [&](const ReinitSlots& each) {
+    return std::ranges::count(flow_->instant().states(), each.state) > 0;
+  };
   if (std::ranges::all_of(reinits, is_state)) return;
   std::vector<std::size_t> unknowns;
   for (const ReinitSlots& each : reinits) unknowns.push_back(number_of_unknown(dynamics_, each.state));
   if (!dynamics_.equations.empty()) choose_flow(selection_.counts_with(unknowns));
   const auto misfit = std::ranges::find_if_not(reinits, is_state);
   if (misfit == reinits.end()) return;
-  throw InputError(dynamics_.program.origins[misfit->origin].place,
-                   concat("reinit needs a state, but the equations determine '", model_.variables[misfit->state].name, "'"));
+  throw InputError(
+      dynamics_.program.origins[misfit->origin].place,
+      concat("reinit needs a state, but the equations determine '", model_.variables[misfit->state].name, "'"));
 }
 
 /// The frame is just before the event, and ends up just after it. A `phase` takes its new `value` only once

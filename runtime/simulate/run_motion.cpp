@@ -8,7 +8,8 @@
 namespace settle {
 
 void SimulationRun::write_outputs_due() {
-  while (next_output_ + 1 < times_.size() && times_[next_output_] <= summary_.time) observe_(times_[next_output_++], frame_);
+  while (next_output_ + 1 < times_.size() && times_[next_output_] <= summary_.time)
+    observe_(times_[next_output_++], frame_);
 }
 
 void SimulationRun::visit(double time) {
@@ -141,7 +142,8 @@ void SimulationRun::count_step(long evaluations) {
     if (is_slow && evaluations_in_window_ > evaluations_when_sliding) {
       fail({.place = model_.place,
             .message = "the simulation cannot go on: it seems to slide along a switch that makes no events",
-            .help = "look at sign(), noEvent() and comparisons in functions; make the law smooth, or give it a mode for sticking"});
+            .help = "look at sign(), noEvent() and comparisons in functions; make the law smooth, or give it a mode "
+                    "for sticking"});
     }
     if (sliding_.is_at_the_end_of_a_window()) evaluations_in_window_ = 0;
   }

@@ -34,8 +34,8 @@ struct SteppedSimulation::State {
   std::vector<InputChange> changes;
 };
 
-SteppedSimulation::SteppedSimulation(const Simulator& simulator, const Settings& settings, Settings starts, double start,
-                                     double span, double tolerance)
+SteppedSimulation::SteppedSimulation(const Simulator& simulator, const Settings& settings, Settings starts,
+                                     double start, double span, double tolerance)
     : state_(std::make_unique<State>(simulator, settings, std::move(starts), start, span, tolerance)) {
   state_->run.begin();
 }

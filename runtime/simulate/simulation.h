@@ -1,8 +1,8 @@
 #pragma once
 #include <functional>
+#include <limits>
 #include <memory>
 #include <optional>
-#include <limits>
 
 #include "runtime/model/settings.h"
 #include "runtime/program/frame.h"
@@ -68,7 +68,8 @@ using Observer = std::function<void(double time, const Frame& values)>;
 class SteppedSimulation {
  public:
   /// `simulator` must outlive it. `span` is about how long the run will be. Throws as `simulate` does.
-  SteppedSimulation(const Simulator& simulator, const Settings& settings, Settings starts, double start, double span, double tolerance);
+  SteppedSimulation(const Simulator& simulator, const Settings& settings, Settings starts, double start, double span,
+                    double tolerance);
   ~SteppedSimulation();
 
   /// It takes effect, as an event, with the next `advance_to`.

@@ -67,7 +67,8 @@ class EnvironmentError : public std::runtime_error {
 class OwnFault : public std::runtime_error {
  public:
   explicit OwnFault(const std::string& finding)
-      : std::runtime_error(finding + ". This is Settle's own fault, and not the model's, so nothing is claimed; please report it") {}
+      : std::runtime_error(
+            finding + ". This is Settle's own fault, and not the model's, so nothing is claimed; please report it") {}
 };
 
 }  // namespace settle

@@ -1,8 +1,8 @@
 #include "runtime/verify/motion.h"
 
 #include <algorithm>
-#include <cmath>
 #include <array>
+#include <cmath>
 
 #include "runtime/expression/differentiate.h"
 #include "runtime/verify/claims.h"
@@ -162,12 +162,14 @@ Box Motion::outputs(const Box& box) {
   return ranges;
 }
 
-/// An unknown that moves continuously shows itself beyond its limits before it leaves its room. One that jumps does not.
+/// An unknown that moves continuously shows itself beyond its limits before it leaves its room. One that jumps does
+/// not.
 bool Motion::can_jump_out(Expr unknown, const Box& box) {
   const std::vector<Expr>& unknowns = model_.implicit.unknowns;
   const auto found = std::ranges::find(unknowns, unknown);
   if (found == unknowns.end()) return false;
-  const std::span<const int> columns = std::span(automaton_.columns.free).subspan(model_.inputs.size() - switches_.size(), unknowns.size());
+  const std::span<const int> columns =
+      std::span(automaton_.columns.free).subspan(model_.inputs.size() - switches_.size(), unknowns.size());
   const int column = columns[found - unknowns.begin()];
   const Interval room = automaton_.columns.domain[column];
   return std::ranges::any_of(std::array{-1, 1}, [&](int side) {

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <map>
 
+#include "runtime/envelope/guard.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
-#include "runtime/envelope/guard.h"
 
 namespace settle::verifying {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "runtime/envelope/guard.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
 #include "runtime/verify/claims.h"
-#include "runtime/envelope/guard.h"
 
 namespace settle::verifying {
 namespace {
@@ -58,11 +58,7 @@ class Verifier {
  public:
   Verifier(const FlatModel& model, const Settings& settings, double start_time, double time_limit,
            const VerifyOptions& options)
-      : model_(model),
-        settings_(settings),
-        options_(options),
-        start_time_(start_time),
-        time_limit_(time_limit) {
+      : model_(model), settings_(settings), options_(options), start_time_(start_time), time_limit_(time_limit) {
     result_.findings.resize(model.assertions.size());
   }
 
@@ -109,7 +105,9 @@ class Verifier {
     return !is_shown_[assertion] && !result_.findings[assertion].witness;
   }
 
-  [[nodiscard]] std::vector<bool> shown_assertions() const { return {is_shown_.begin(), is_shown_.begin() + std::ssize(result_.findings)}; }
+  [[nodiscard]] std::vector<bool> shown_assertions() const {
+    return {is_shown_.begin(), is_shown_.begin() + std::ssize(result_.findings)};
+  }
 
   /// The assertions that are open; or else, if a verdict depends on them, the variables' min and max.
   [[nodiscard]] std::vector<int> open_claims() const {

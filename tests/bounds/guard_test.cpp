@@ -6,14 +6,15 @@
 #include "runtime/number/floating_point.h"
 #include "tests/common/flat_text.h"
 
-
 namespace settle {
 namespace {
 
 TEST_CASE("the guard catches a steady state that a proof has lost") {
-  const FlatText text("model M parameter Real p = Settle.between(1, 4); Real x(min = 0, max = 9, start = 1); equation x^2 = p; end M;");
+  const FlatText text(
+      "model M parameter Real p = Settle.between(1, 4); Real x(min = 0, max = 9, start = 1); equation x^2 = p; end M;");
   SteadyBounds bounds = bound_steady_states(text.model(), {}, {});
-  std::ranges::find(bounds.modes.at(0).ranges, text.symbol_of("x"), &SymbolRange::symbol)->outer = Interval::enclosing(1, 1.9);
+  std::ranges::find(bounds.modes.at(0).ranges, text.symbol_of("x"), &SymbolRange::symbol)->outer =
+      Interval::enclosing(1, 1.9);
   CHECK_THROWS_AS(guard_bounds(text.model(), {}, {}, bounds), OwnFault);
   CHECK_THROWS_AS(guard_listing(text.model(), {}, {}), OwnFault);
 }
@@ -35,6 +36,5 @@ TEST_CASE("a proof sets the rounding that it needs, and gives back the caller's"
 }
 
 }  // namespace
-
 
 }  // namespace settle

@@ -4,7 +4,6 @@
 #include <cstdlib>
 #include <functional>
 
-
 namespace settle {
 
 /// Tries `least` seeds. With SETTLE_TEST_SECONDS=N it goes on for that long, from SETTLE_TEST_SEED on, and gives true.

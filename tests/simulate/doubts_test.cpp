@@ -1,14 +1,15 @@
 // A simulation is right, or says that it may not be.
 #include "tests/simulate/run_of_text.h"
 
-
 namespace settle {
 namespace {
 
 std::string cause_of(const Run& run) { return run.summary.cause.value_or(Diagnostic()).message; }
 
 TEST_CASE("a ball whose bounces crowd together does not fall through the floor") {
-  const Run run("Real h(start = 1), v; equation der(h) = v; der(v) = -9.81; when h < 0 then reinit(v, -0.7*pre(v)); end when;", {0, 4});
+  const Run run(
+      "Real h(start = 1), v; equation der(h) = v; der(v) = -9.81; when h < 0 then reinit(v, -0.7*pre(v)); end when;",
+      {0, 4});
   CHECK(run.summary.end == SimulationSummary::End::failed);
   CHECK(run.summary.time == Approx(std::sqrt(2 / 9.81) * 1.7 / 0.3).epsilon(1e-3));
 }
@@ -24,17 +25,22 @@ TEST_CASE("a condition that is faster than the states is followed") {
 }
 
 TEST_CASE("a jump that is differentiated is reported") {
-  const Run run("Real u = if time < 0.5 then 0 else 10, a(fixed = true), b, i; equation a + b = u; i = der(a); i = 3*der(b);", {0, 1});
+  const Run run(
+      "Real u = if time < 0.5 then 0 else 10, a(fixed = true), b, i; equation a + b = u; i = der(a); i = 3*der(b);",
+      {0, 1});
   REQUIRE(run.summary.warnings.size() == 1);
   CHECK_THAT(run.summary.warnings[0].message, Catch::Contains("at time 0.5"));
 }
 
 TEST_CASE("states far below their tolerance are reported") {
   CHECK(Run("Real x(start = 1e-12), v; equation der(x) = v; der(v) = -x;", {0, 100}).summary.tiny_states.size() == 2);
-  CHECK(Run("Real x(start = 1e-12, nominal = 1e-12), v(nominal = 1e-12); equation der(x) = v; der(v) = -x;", {0, 100}).summary.tiny_states.empty());
+  CHECK(Run("Real x(start = 1e-12, nominal = 1e-12), v(nominal = 1e-12); equation der(x) = v; der(v) = -x;", {0, 100})
+            .summary.tiny_states.empty());
 }
 
-TEST_CASE("a late start costs no digits") { Run("Real x; equation der(x) = 1;", {1e9, 1e9 + 0.125}).expect("x", {0, 0.125}); }
+TEST_CASE("a late start costs no digits") {
+  Run("Real x; equation der(x) = 1;", {1e9, 1e9 + 0.125}).expect("x", {0, 0.125});
+}
 
 TEST_CASE("a row at a whole time has that whole number") {
   Run("Integer k = integer(time);", {0, 1, 2, 3, 4, 5, 6, 7}).expect("k", {0, 1, 2, 3, 4, 5, 6, 7});
@@ -51,10 +57,10 @@ TEST_CASE("a run ends where a condition loses its value") {
 }
 
 TEST_CASE("an assertion that guards a domain is named as the cause") {
-  CHECK_THAT(cause_of(Run(R"(Real c(start = 1), y = log(c); equation der(c) = -1; assert(c > 0, "used up");)", {0, 2})), Catch::Contains("used up"));
+  CHECK_THAT(cause_of(Run(R"(Real c(start = 1), y = log(c); equation der(c) = -1; assert(c > 0, "used up");)", {0, 2})),
+             Catch::Contains("used up"));
 }
 
 }  // namespace
-
 
 }  // namespace settle

@@ -5,13 +5,14 @@
 #include "runtime/verify/verification.h"
 #include "tests/common/flat_text.h"
 
-
 namespace settle {
 namespace {
 
 AssertionVerdict verdict_for_all_time(const std::string& body) {
   const FlatText text("model M " + body + " end M;");
-  return verifying::verify(text.model(), {}, symbols_where(text.model(), is_unknown), 0, 600, {}, {.most_states = 500}).findings.at(0).verdict;
+  return verifying::verify(text.model(), {}, symbols_where(text.model(), is_unknown), 0, 600, {}, {.most_states = 500})
+      .findings.at(0)
+      .verdict;
 }
 
 Envelope envelope_until(const FlatText& text, const std::string& name, double stop) {
@@ -20,7 +21,8 @@ Envelope envelope_until(const FlatText& text, const std::string& name, double st
 }
 
 TEST_CASE("pre of a switched variable is its value before the switch") {
-  const std::string model = R"(parameter Real manual = Settle.between(0.6, 0.7); Real u = if time < 1 then manual else bias;
+  const std::string model =
+      R"(parameter Real manual = Settle.between(0.6, 0.7); Real u = if time < 1 then manual else bias;
     discrete Real bias; equation when time >= 1 then bias = pre(u); end when; assert(bias < )";
   CHECK(verdict_for_all_time(model + R"(0.5, "");)") == AssertionVerdict::violated);
   CHECK(verdict_for_all_time(model + R"(0.8, "");)") == AssertionVerdict::holds);
@@ -32,7 +34,9 @@ TEST_CASE("pre of an input's effect is its value before the input changes") {
 }
 
 TEST_CASE("a proof begins where a reinit puts the state") {
-  CHECK(verdict_for_all_time(R"(Real x; equation der(x) = -x; when initial() then reinit(x, 5); end when; assert(x < 4, "");)") == AssertionVerdict::violated);
+  CHECK(verdict_for_all_time(
+            R"(Real x; equation der(x) = -x; when initial() then reinit(x, 5); end when; assert(x < 4, "");)") ==
+        AssertionVerdict::violated);
 }
 
 TEST_CASE("a loop that jumps beyond its max proves nothing") {
@@ -45,17 +49,26 @@ TEST_CASE("a loop that jumps beyond its max proves nothing") {
 }
 
 TEST_CASE("a witness does not miss short spells") {
-  CHECK(verdict_for_all_time(R"(Real h(start = 5); equation der(h) = (if mod(time, 24) >= 5 and mod(time, 24) < 7 then 0.12 else 0) - 0.01;
+  CHECK(
+      verdict_for_all_time(
+          R"(Real h(start = 5); equation der(h) = (if mod(time, 24) >= 5 and mod(time, 24) < 7 then 0.12 else 0) - 0.01;
     assert(h > 4.5, "");)") != AssertionVerdict::violated);
 }
 
 TEST_CASE("a level that is only approached makes no event in a witness") {
-  CHECK(verdict_for_all_time(R"(Real x; Boolean full; equation der(x) = 9*(1 - x); when x > 1 then full = true; end when;
+  CHECK(
+      verdict_for_all_time(R"(Real x; Boolean full; equation der(x) = 9*(1 - x); when x > 1 then full = true; end when;
     assert(not full, "");)") != AssertionVerdict::violated);
 }
 
 TEST_CASE("decimals are compared as they are written") {
-  CHECK(verdict_for_all_time(R"(Real x; equation der(x) = if 0.1 + 0.2 > 0.3 then 0 else 1; assert(x < 1, "");)") != AssertionVerdict::holds);
+  CHECK(verdict_for_all_time(R"(Real x; equation der(x) = if 0.1 + 0.2 > 0.3 then 0 else 1; assert(x < 1, "");)") !=
+        AssertionVerdict::holds);
+}
+
+TEST_CASE("a tie between parameters is decided exactly, in witnesses too") {
+  CHECK(verdict_for_all_time(R"(parameter Real a = 2.1, b = 0.7; Real n = ceil(a/b); equation assert(n < 3.5, "");)") !=
+        AssertionVerdict::violated);
 }
 
 TEST_CASE("an envelope ends where a condition loses its value") {
@@ -73,11 +86,13 @@ TEST_CASE("an envelope says nothing of what terminal() changes") {
 }
 
 TEST_CASE("proofs take states that are tied linearly, and no others") {
-  const FlatText tied("model M Real a(start = 1, fixed = true), b, i; equation b = 2*a; der(a) = i; der(b) = -3*a - i; end M;");
+  const FlatText tied(
+      "model M Real a(start = 1, fixed = true), b, i; equation b = 2*a; der(a) = i; der(b) = -3*a - i; end M;");
   const Interval b = envelope_until(tied, "b", 1).outer.at_times.back()[0];
   CHECK(b.contains(2 * std::exp(-1)));
   CHECK(b.width() < 1e-3);
-  const FlatText stepped("model M Real a, b, i; equation a + b = if time < 1 then 0 else 1; der(a) = i; der(b) = i; end M;");
+  const FlatText stepped(
+      "model M Real a, b, i; equation a + b = if time < 1 then 0 else 1; der(a) = i; der(b) = i; end M;");
   CHECK_THROWS_WITH(envelope_until(stepped, "a", 2), Catch::Contains("not supported"));
 }
 
@@ -99,6 +114,5 @@ TEST_CASE("the guard catches a false range and a false verdict") {
 }
 
 }  // namespace
-
 
 }  // namespace settle

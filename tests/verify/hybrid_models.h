@@ -7,7 +7,6 @@
 #include "runtime/steady/scatter.h"
 #include "runtime/support/text.h"
 
-
 namespace settle {
 
 /// Some equations, in which `@` stands for a suffix that makes names unique. The parameter p is from 1 to 2.
@@ -23,13 +22,15 @@ class MotifDrawer {
   explicit MotifDrawer(std::uint64_t seed) : scatter_(seed * 0x9e37'79b9'7f4a'7c15U) {}
 
   Motif motif() {
-    constexpr std::array kinds{&MotifDrawer::handover,  &MotifDrawer::batch,   &MotifDrawer::first_instant,
-                               &MotifDrawer::hysteresis, &MotifDrawer::sampler, &MotifDrawer::pulse,
+    constexpr std::array kinds{&MotifDrawer::handover,     &MotifDrawer::batch,    &MotifDrawer::first_instant,
+                               &MotifDrawer::hysteresis,   &MotifDrawer::sampler,  &MotifDrawer::pulse,
                                &MotifDrawer::jumping_loop, &MotifDrawer::sawtooth, &MotifDrawer::priority};
     return (this->*kinds.at(below(kinds.size())))();
   }
 
-  std::size_t below(std::size_t count) { return static_cast<std::size_t>(scatter_.fraction() * static_cast<double>(count)); }
+  std::size_t below(std::size_t count) {
+    return static_cast<std::size_t>(scatter_.fraction() * static_cast<double>(count));
+  }
   /// With two decimals.
   double number(double low, double high) { return std::round(100 * scatter_.between(low, high)) / 100; }
 
@@ -44,7 +45,8 @@ class MotifDrawer {
     const bool is_timed = below(2) == 0;
     const std::string clock = is_timed ? "time" : "c@";
     return {"Real c@(start = 0, fixed = true), u@; discrete Real y@(start = 0, fixed = true);",
-            concat("der(c@) = p; u@ = if ", clock, " < ", at, " then (", gain, ")*p + c@ else 0.5*y@; when ", clock, " >= ", at, " then y@ = pre(u@); end when;"),
+            concat("der(c@) = p; u@ = if ", clock, " < ", at, " then (", gain, ")*p + c@ else 0.5*y@; when ", clock,
+                   " >= ", at, " then y@ = pre(u@); end when;"),
             [=](double t, double p) { return (is_timed ? t : p * t) < at ? 0 : gain * p + (is_timed ? p * at : at); }};
   }
 
@@ -54,22 +56,27 @@ class MotifDrawer {
     const double drop = number(3, 5);
     const bool reads_state = below(2) == 0;
     return {"Real m@(start = p, fixed = true), w@ = 2*m@; discrete Real y@(start = 0, fixed = true);",
-            concat("der(m@) = 0; when time >= ", at, " then reinit(m@, pre(m@) + ", drop, "); end when; when m@ > 3 then y@ = pre(", reads_state ? "m@" : "w@", "); end when;"),
-            [=](double t, double p) { return t < at ? 0 : reads_state ? p + drop : 2 * p; }};
+            concat("der(m@) = 0; when time >= ", at, " then reinit(m@, pre(m@) + ", drop,
+                   "); end when; when m@ > 3 then y@ = pre(", reads_state ? "m@" : "w@", "); end when;"),
+            [=](double t, double p) { return t < at        ? 0
+                                             : reads_state ? p + drop
+                                                           : 2 * p; }};
   }
 
   Motif first_instant() {
     const double at = instant();
     const double size = number(1, 4);
     return {"Real x@, y@; Integer n@(start = 0, fixed = true);",
-            concat("der(x@) = -x@; when initial() then reinit(x@, ", size, "*p); end when; when {initial(), time > ", at, "} then n@ = pre(n@) + 1; end when; y@ = x@ + n@;"),
+            concat("der(x@) = -x@; when initial() then reinit(x@, ", size, "*p); end when; when {initial(), time > ",
+                   at, "} then n@ = pre(n@) + 1; end when; y@ = x@ + n@;"),
             [=](double t, double p) { return size * p * std::exp(-t) + (t > at ? 2 : 1); }};
   }
 
   Motif hysteresis() {
     const double top = number(0.6, 1.5);
     return {"Real y@(start = 0, fixed = true); Boolean on@(start = true, fixed = true);",
-            concat("der(y@) = if on@ then p else -1; when y@ >= ", top, " then on@ = false; elsewhen y@ <= 0 then on@ = true; end when;"),
+            concat("der(y@) = if on@ then p else -1; when y@ >= ", top,
+                   " then on@ = false; elsewhen y@ <= 0 then on@ = true; end when;"),
             [=](double t, double p) {
               const double phase = std::fmod(t, top / p + top);
               return std::min(p * phase, top / p + top - phase);
@@ -94,8 +101,11 @@ class MotifDrawer {
     const bool is_timed = below(2) == 0;
     const std::string clock = is_timed ? "time" : "c@";
     return {"Real c@(start = 0, fixed = true), y@(start = 0, fixed = true);",
-            concat("der(c@) = p; der(y@) = if ", clock, " >= ", at, " and ", clock, " < ", at, " + ", width, " then 1/", width, " else 0;"),
-            [=](double t, double p) { return std::clamp(((is_timed ? t : p * t) - at) / width, 0.0, 1.0) / (is_timed ? 1 : p); }};
+            concat("der(c@) = p; der(y@) = if ", clock, " >= ", at, " and ", clock, " < ", at, " + ", width, " then 1/",
+                   width, " else 0;"),
+            [=](double t, double p) {
+              return std::clamp(((is_timed ? t : p * t) - at) / width, 0.0, 1.0) / (is_timed ? 1 : p);
+            }};
   }
 
   /// Sometimes out of its declared range.
@@ -105,13 +115,15 @@ class MotifDrawer {
     const bool strays = below(2) == 0;
     return {concat("Real q@(min = 0, max = ", strays ? 2 : 20, ", start = 1), y@(start = 0, fixed = true);"),
             concat("q@*abs(q@) = p*(if time > ", at, " then ", step, "^2 else 1); der(y@) = q@;"),
-            [=](double t, double p) { return std::sqrt(p) * (std::min(t, at) + step * std::max(t - at, 0.0)); }, strays ? at : INFINITY};
+            [=](double t, double p) { return std::sqrt(p) * (std::min(t, at) + step * std::max(t - at, 0.0)); },
+            strays ? at : INFINITY};
   }
 
   /// The reinit is of a variable that the equations do not differentiate.
   Motif sawtooth() {
     const double top = number(0.5, 1);
-    return {"Real V@(start = 0, fixed = true), y@;", concat("V@ = 2*y@; der(V@) = p; when y@ > ", top, " then reinit(y@, 0); end when;"),
+    return {"Real V@(start = 0, fixed = true), y@;",
+            concat("V@ = 2*y@; der(V@) = p; when y@ > ", top, " then reinit(y@, 0); end when;"),
             [=](double t, double p) { return std::fmod(p * t / 2, top); }};
   }
 
@@ -120,7 +132,8 @@ class MotifDrawer {
     const double one = instant();
     const double other = instant();
     return {"discrete Real y@(start = 0, fixed = true);",
-            concat("when time >= ", one, " then y@ = pre(y@) + p; elsewhen time >= ", other, " then y@ = pre(y@) - 3; end when;"),
+            concat("when time >= ", one, " then y@ = pre(y@) + p; elsewhen time >= ", other,
+                   " then y@ = pre(y@) - 3; end when;"),
             [=](double t, double p) { return (t >= one ? p : 0) - (t >= other && one != other ? 3 : 0); }};
   }
 

@@ -8,7 +8,6 @@
 #include "tests/common/simulated.h"
 #include "tests/verify/hybrid_models.h"
 
-
 namespace settle {
 namespace {
 
@@ -35,8 +34,8 @@ struct HybridModel {
       end_of_limits = std::min(end_of_limits, motif.end_of_limits);
     }
     limit = peak(hybrid_stop) + drawer.number(-0.5, 1) + 0.00137;
-    text = concat("model M parameter Real p = Settle.between(", low, ", ", high, "); Real total = ", sum, ";\n", declarations,
-                  "equation\n", equations, "assert(total < ", limit, ", \"too high\"); end M;");
+    text = concat("model M parameter Real p = Settle.between(", low, ", ", high, "); Real total = ", sum, ";\n",
+                  declarations, "equation\n", equations, "assert(total < ", limit, ", \"too high\"); end M;");
   }
 
   [[nodiscard]] double total(double time, double p) const {
@@ -49,14 +48,16 @@ struct HybridModel {
   [[nodiscard]] double peak(double stop) const {
     double highest = -INFINITY;
     for (int k = 0; k < 1000; ++k) {
-      for (const double p : {low, (low + high) / 2, high}) highest = std::max(highest, total(stop * (k + 0.37) / 1000, p));
+      for (const double p : {low, (low + high) / 2, high})
+        highest = std::max(highest, total(stop * (k + 0.37) / 1000, p));
     }
     return highest;
   }
 
   [[nodiscard]] bool is_broken_by(const Counterexample& witness) const {
     const double p = witness.numbers.empty() ? low : witness.numbers[0];
-    return std::ranges::any_of(std::array{-1e-6, 0.0, 1e-6}, [&](double shift) { return total(witness.time + shift, p) > limit - 1e-3; });
+    return std::ranges::any_of(std::array{-1e-6, 0.0, 1e-6},
+                               [&](double shift) { return total(witness.time + shift, p) > limit - 1e-3; });
   }
 
   std::vector<Motif> motifs;
@@ -76,7 +77,8 @@ struct HybridTally {
   std::array<long, 3> of_verify{};
 };
 
-void check_verdict(const HybridModel& model, AssertionVerdict verdict, const std::optional<Counterexample>& witness, double stop) {
+void check_verdict(const HybridModel& model, AssertionVerdict verdict, const std::optional<Counterexample>& witness,
+                   double stop) {
   if (verdict == AssertionVerdict::holds) {
     CHECK(model.peak(stop) < model.limit);
     CHECK(model.end_of_limits > stop);
@@ -102,20 +104,22 @@ void compare_verbs(std::uint64_t seed, HybridTally& tally) {
   unguarded.assertions.clear();
   for (const double p : {model.low, std::lerp(model.low, model.high, 0.3), model.high}) {
     std::size_t row = 0;
-    const SimulationSummary summary = simulate_model(unguarded, {{flat.symbol_of("p"), p, p}}, {times, 1e-9}, [&](double time, const Point& point) {
-      CAPTURE(p, time);
-      const std::size_t own_row = row++;
-      if (std::abs(model.total(time + 1e-6, p) - model.total(time - 1e-6, p)) > 1e-4) return;  // at a jump
-      ++tally.simulated_values;
-      CHECK(point[total] == Approx(model.total(time, p)).margin(1e-5));
-      if (own_row >= envelope.outer.at_times.size() || time >= model.end_of_limits) return;
-      ++tally.enclosed_values;
-      CHECK((envelope.outer.at_times[own_row][0] + Interval::around_zero(1e-5)).contains(point[total]));
-    });
+    const SimulationSummary summary =
+        simulate_model(unguarded, {{flat.symbol_of("p"), p, p}}, {times, 1e-9}, [&](double time, const Point& point) {
+          CAPTURE(p, time);
+          const std::size_t own_row = row++;
+          if (std::abs(model.total(time + 1e-6, p) - model.total(time - 1e-6, p)) > 1e-4) return;  // at a jump
+          ++tally.simulated_values;
+          CHECK(point[total] == Approx(model.total(time, p)).margin(1e-5));
+          if (own_row >= envelope.outer.at_times.size() || time >= model.end_of_limits) return;
+          ++tally.enclosed_values;
+          CHECK((envelope.outer.at_times[own_row][0] + Interval::around_zero(1e-5)).contains(point[total]));
+        });
     CHECK(!summary.cause);
   }
 
-  const verifying::Finding finding = verifying::verify(flat.model(), {}, {&total, 1}, 0, 0.5, {}, {.most_states = 2000}).findings[0];
+  const verifying::Finding finding =
+      verifying::verify(flat.model(), {}, {&total, 1}, 0, 0.5, {}, {.most_states = 2000}).findings[0];
   ++tally.of_verify.at(static_cast<std::size_t>(finding.verdict));
   check_verdict(model, finding.verdict, finding.witness, hybrid_stop);
   check_verdict(model, finding.verdict, finding.witness, 100);
@@ -124,15 +128,17 @@ void compare_verbs(std::uint64_t seed, HybridTally& tally) {
 TEST_CASE("all verbs agree on random hybrid models") {
   HybridTally tally;
   if (for_each_seed(30, [&](std::uint64_t seed) { compare_verbs(seed, tally); })) {
-    const auto verdicts = [](const std::array<long, 3>& counts) { return concat(counts[0], " hold, ", counts[1], " violated, ", counts[2], " unknown"); };
+    const auto verdicts = [](const std::array<long, 3>& counts) {
+      return concat(counts[0], " hold, ", counts[1], " violated, ", counts[2], " unknown");
+    };
     std::cout << tally.models << " models, " << tally.simulated_values << " simulated values, " << tally.enclosed_values
-              << " of them held against " << tally.complete_envelopes << " complete envelopes and the rest; envelope: "
-              << verdicts(tally.of_envelope) << "; verify: " << verdicts(tally.of_verify) << "\n";
+              << " of them held against " << tally.complete_envelopes
+              << " complete envelopes and the rest; envelope: " << verdicts(tally.of_envelope)
+              << "; verify: " << verdicts(tally.of_verify) << "\n";
   }
   CHECK(tally.simulated_values > 10 * tally.models);
 }
 
 }  // namespace
-
 
 }  // namespace settle
