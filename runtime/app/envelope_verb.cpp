@@ -133,6 +133,9 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
                                                   ": ", envelope.outer.obstacle)}));
   }
   warn_of_held_inputs(request);
+  if (envelope.inner.is_left_to_rounding) {
+    request.messages(to_text({.place = model.place, .message = "no behaviour is simulated, as rounding would decide a tie between constants", .severity = Severity::warning}));
+  }
   warn_of_straying(request, envelope.straying_variables);
   for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
     const Assertion& assertion = model.assertions[k];

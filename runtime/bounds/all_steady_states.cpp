@@ -14,6 +14,7 @@
 #include "runtime/model/aliases.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/given_values.h"
+#include "runtime/expression/decisions.h"
 
 namespace settle {
 namespace {
@@ -44,6 +45,11 @@ class StateLister {
   AllSteadyStates run(const EquationSystem& system) {
     ReducedSystem reduced = eliminate_aliases(model_, system);
     aliases_ = std::move(reduced.aliases);
+    for (const Equation& equation : system.equations) {
+      const Expr residual = at_nominal(equation.residual());
+      if (tied_.exists() || !has_doubtful_decision({&residual, 1})) continue;
+      tied_ = atoms_in(residual).empty() ? system.unknowns.front().atom : atoms_in(residual).front();
+    }
     formulate_blocks(sort_into_blocks(model_, reduced.system));
     Box box;
     for (const Column& column : problem_.columns) box.push_back(column.domain);
@@ -219,7 +225,8 @@ class StateLister {
       if (unknown.discrete && !domain_of(unknown).contains(alias_values[k])) return;
       values.set(unknown.atom, alias_values[k] + 0.0);
     }
-    result_.states.push_back({std::move(values), solution.is_proved});
+    if (tied_.exists()) result_.singular.push_back(tied_);
+    result_.states.push_back({std::move(values), solution.is_proved && !tied_.exists()});
   }
 
   void sort_result() {
@@ -247,6 +254,7 @@ class StateLister {
   Rewriter resolve_givens_ = substitution(givens_);
   Rewriter remove_marks_ = mark_remover();
   std::vector<Alias> aliases_;
+  Expr tied_;  ///< an unknown of an equation in which rounding decides a tie between constants
   BoundsProblem problem_;
   std::vector<Expr> atoms_;  ///< what each column stands for
   std::vector<Stage> stages_;

@@ -7,6 +7,7 @@
 #include "runtime/lower/expression_ladder.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
+#include "runtime/expression/decisions.h"
 
 namespace settle {
 namespace {
@@ -30,7 +31,7 @@ Settings at_a_corner(const FlatModel& model, Settings settings, bool is_high) {
   return settings;
 }
 
-/// A tie between parameters is then decided as in a proof, and not by rounding.
+/// A tie between parameters then shows.
 EquationSystem with_numbers(EquationSystem system, const ExprMap<Expr>& givens) {
   Rewriter put_givens = substitution(givens);
   Rewriter at_nominal = mark_remover();
@@ -52,8 +53,9 @@ std::vector<Point> ordinary_solutions(const FlatModel& model, std::span<const Se
           return limit.exists() && evaluate(limit, point) == point[each.atom];
         });
       };
-      ExpressionLadder ladder(model, with_numbers(system, given_in_terms_of(model, settings, {})),
-                              ExpressionLadder::Purpose::steady_state);
+      const EquationSystem own = with_numbers(system, given_in_terms_of(model, settings, {}));
+      if (has_doubtful_decision(sides_of(own.equations))) continue;
+      ExpressionLadder ladder(model, own, ExpressionLadder::Purpose::steady_state);
       if (ladder.solve(point).converged && std::ranges::none_of(system.unknowns, is_on_a_limit))
         solutions.push_back(std::move(point));
     }

@@ -5,6 +5,7 @@
 #include "runtime/envelope/witness_margins.h"
 #include "runtime/lower/lower_dynamics.h"
 #include "runtime/model/given_values.h"
+#include "runtime/expression/decisions.h"
 
 namespace settle::witnessing {
 namespace {
@@ -32,7 +33,9 @@ class WitnessProgramBuilder {
     for (const Assertion& each : model_.assertions) make_choices_(each.condition);
     for (const Reinit& each : model_.reinits) make_choices_(each.value);
     result_.uses_in_motion = result_.band_of_use.size();
-    rewrite_all(model_, std::ref(make_choices_));
+    std::vector<Expr> formulas;
+    rewrite_all(model_, [&](Expr formula) { return formulas.emplace_back(make_choices_(formula)); });
+    result_.has_doubtful_decision = has_doubtful_decision(formulas);
     add_declarations();
     const auto add_formulas = [this](ProgramBuilder& builder, const DynamicSystem& dynamic,
                                      const DynamicProgram& lowered) {
@@ -57,7 +60,7 @@ class WitnessProgramBuilder {
   Expr choice_for(Expr node) {
     // The proofs know of no end.
     if (node.op() == Op::terminal) return 0.0;
-    // A tie between parameters is then decided as in a proof, and not by rounding.
+    // A tie between parameters then shows.
     if (const auto given = givens_.find(node); given != givens_.end())
       return given->second == node ? node : make_choices_(given->second);
     if (node.op() != Op::between) return {};

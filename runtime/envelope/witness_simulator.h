@@ -57,6 +57,7 @@ class BehaviourSimulator {
   [[nodiscard]] std::vector<Slopes> linearize(const Behaviour& behaviour, double stop);
 
   [[nodiscard]] const std::vector<Band>& bands() const { return program_.bands; }
+  [[nodiscard]] bool has_doubtful_decision() const { return program_.has_doubtful_decision; }
   /// About how many operations all calls have taken.
   [[nodiscard]] long work() const { return work_; }
 

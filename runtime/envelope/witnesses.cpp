@@ -98,6 +98,8 @@ class Search {
   }
 
   Witnessed run() && {
+    result_.is_left_to_rounding = simulator_.has_doubtful_decision();
+    if (result_.is_left_to_rounding) return std::move(result_);
     const Trial& nominal = attempt(nominal_choice());
     result_.nominal = nominal.outcome.values;
     search_from(nominal);

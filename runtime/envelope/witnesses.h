@@ -30,6 +30,8 @@ struct Witnessed {
   std::vector<double> nominal = {};
   /// As `at_times`, without the values that a small error in the time of an event could make quite different.
   std::vector<std::vector<Interval>> away_from_events = {};
+  /// There are no witnesses, as rounding would decide a tie between constants.
+  bool is_left_to_rounding = false;
 };
 
 struct WitnessSearch {

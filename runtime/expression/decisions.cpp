@@ -7,6 +7,7 @@
 
 #include "runtime/expression/formulas.h"
 #include "runtime/support/text.h"
+#include "runtime/expression/walk.h"
 
 namespace settle {
 namespace {
@@ -102,6 +103,10 @@ bool is_exact_decision(Op op, std::span<const Expr> constants, double result) {
   const std::int64_t whole = x->top / x->bottom;
   const double like = static_cast<double>(whole) + sign(static_cast<double>(x->top % x->bottom)) / 2;
   return std::abs(like) < 0x1p51 && calculate(op, like, 0.0, 0.0) == result;
+}
+
+bool has_doubtful_decision(std::span<const Expr> formulas) {
+  return has_node(formulas, [](Expr node) { return is_step(node.op()) && std::ranges::all_of(node.arguments(), &Expr::is_constant); });
 }
 
 }  // namespace settle

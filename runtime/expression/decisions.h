@@ -10,4 +10,7 @@ namespace settle {
 /// Not so for 0.1 + 0.2 > 0.3, and not known to be so for sin(pi) > 0.
 [[nodiscard]] bool is_exact_decision(Op op, std::span<const Expr> constants, double result);
 
+/// Do they hold a decision on constants that is not exact? A calculation in doubles may then take the wrong side.
+[[nodiscard]] bool has_doubtful_decision(std::span<const Expr> formulas);
+
 }  // namespace settle

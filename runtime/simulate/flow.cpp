@@ -53,8 +53,9 @@ bool Flow::visit(double time) {
   return solve_at(time, states_);
 }
 
-/// A level that runs out under a root is carried just past zero, or its min, by the integrator's error.
-bool Flow::return_to_edges(std::span<const double> states) {
+/// A level that runs out under a root is carried just past zero, or its min, by the integrator's error. True if the
+/// equations have a solution with such states back on their edges, and push none of them out again.
+bool Flow::solve_on_edges(std::span<const double> states) {
   bool has_returned = false;
   for (std::size_t k = 0; k < states.size(); ++k) {
     const double within = min(max(states[k], frame_[limits_[k].min]), frame_[limits_[k].max]);
@@ -63,7 +64,11 @@ bool Flow::return_to_edges(std::span<const double> states) {
     frame_[limits_[k].slot] = edge;
     has_returned = true;
   }
-  return has_returned;
+  if (!has_returned || !instant_.solve()) return false;
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    if ((states[k] - frame_[limits_[k].slot]) * frame_[instant_.rates()[k]] > 0) return false;
+  }
+  return true;
 }
 
 bool Flow::solve_at(double time, std::span<const double> states) {
@@ -71,9 +76,15 @@ bool Flow::solve_at(double time, std::span<const double> states) {
   frame_.write(instant_.states(), states);
   const auto solve_instant = [this] { return instant_.solve(); };
   has_met_failure_ =
-      !solve_instant() && !switches_.solve_released(solve_instant) && !(return_to_edges(states) && solve_instant());
-  return !has_met_failure_;
+      !solve_instant() && !switches_.solve_released(solve_instant) && !solve_on_edges(states);
+  if (!has_met_failure_) return true;
+  ++failures_;
+  failed_time_ = time;
+  failed_states_.assign(states.begin(), states.end());
+  return false;
 }
+
+bool Flow::solve_last_failure() { return solve_at(failed_time_, std::vector(failed_states_)); }
 
 bool Flow::compute(double time, std::span<const double> states, std::span<double> rates) {
   ++evaluations_;

@@ -38,14 +38,15 @@ class Flow final : private Rates {
   [[nodiscard]] double time() const { return time_; }
   /// Moves the frame to a time within the last step. False if the equations have no solution there.
   [[nodiscard]] bool visit(double time);
-  /// Did the equations fail somewhere in the last step? Then `instant()` can say why.
-  [[nodiscard]] bool has_met_failure() const { return has_met_failure_; }
+  /// Tries again where the equations last had no solution, so that the frame shows why.
+  bool solve_last_failure();
   /// Of the rates, by the integrator.
   [[nodiscard]] long evaluations() const { return evaluations_; }
+  [[nodiscard]] long failures() const { return failures_; }
 
  private:
   bool solve_at(double time, std::span<const double> states);
-  bool return_to_edges(std::span<const double> states);
+  bool solve_on_edges(std::span<const double> states);
   bool compute(double time, std::span<const double> states, std::span<double> rates) override;
   bool factor(double gamma, bool renew) override;
   void solve(std::span<const double> right_side, std::span<double> solution) override;
@@ -62,6 +63,9 @@ class Flow final : private Rates {
   double origin_ = 0;  // of the integrator's clock
   double time_ = 0;
   long evaluations_ = 0;
+  long failures_ = 0;
+  double failed_time_ = 0;
+  std::vector<double> failed_states_;
   bool has_met_failure_ = false;
 };
 

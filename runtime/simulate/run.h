@@ -96,6 +96,7 @@ class SimulationRun {
   Pace chattering_{1000, 1e10};
   Pace crowding_{100'000, 1e9};
   Pace sliding_{2000, 3e6};
+  Pace at_a_wall_{50, 1e9};
   Pace creeping_{200'000, 2e9};
   long evaluations_in_window_ = 0;
 };

@@ -154,9 +154,12 @@ void SimulationRun::count_step(long evaluations) {
 void SimulationRun::advance() {
   std::string reason;
   const long evaluations_before = flow_->evaluations();
-  if (!flow_->step(std::min(stop_, next_time_event_), reason)) {
-    if (flow_->has_met_failure()) fail_to_solve(flow_->instant().explain_failure());
-    fail({model_.place, concat("the simulation cannot go on: ", reason)});
+  const long failures_before = flow_->failures();
+  const bool has_stepped = flow_->step(std::min(stop_, next_time_event_), reason);
+  const bool is_hindered = flow_->failures() > failures_before;
+  if (!has_stepped || (is_hindered && at_a_wall_.has_stalled(summary_.time, stop_))) {
+    if (is_hindered && !flow_->solve_last_failure()) fail_to_solve(flow_->instant().explain_failure());
+    fail({model_.place, concat("the simulation cannot go on: ", has_stepped ? "the equations have no solution just ahead" : reason)});
   }
   ++summary_.steps;
   count_step(flow_->evaluations() - evaluations_before);

@@ -102,7 +102,7 @@ TEST_CASE("no assertion holds while a variable may leave its limits") {
 TEST_CASE("tied states and terminate are refused") {
   CHECK_THROWS_WITH(Enveloped("Real x; equation der(x) = 1; when x > 1 then terminate(\"done\"); end when;", {0, 3}),
                     Contains("not supported"));
-  CHECK_THROWS_WITH(Enveloped("Real x, y; equation der(x) = y; x = sin(time);", {0, 1}), Contains("not supported"));
+  CHECK_THROWS_WITH(Enveloped("Real x, y; equation der(x) = y; x^3 = 2 + sin(time);", {0, 1}), Contains("not supported"));
 }
 
 std::string random_term(std::mt19937& random, int depth) {

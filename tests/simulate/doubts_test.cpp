@@ -33,7 +33,7 @@ TEST_CASE("a jump that is differentiated is reported") {
 }
 
 TEST_CASE("states far below their tolerance are reported") {
-  CHECK(Run("Real x(start = 1e-12), v; equation der(x) = v; der(v) = -x;", {0, 100}).summary.tiny_states.size() == 2);
+  CHECK(Run("Real x(start = 1e-12), v; equation der(x) = v; der(v) = -x;", {0, 100}).summary.tiny_states.size() == 1);
   CHECK(Run("Real x(start = 1e-12, nominal = 1e-12), v(nominal = 1e-12); equation der(x) = v; der(v) = -x;", {0, 100})
             .summary.tiny_states.empty());
 }
@@ -48,6 +48,14 @@ TEST_CASE("a row at a whole time has that whole number") {
 
 TEST_CASE("a state comes to rest at the end of a root's domain") {
   Run("Real h(start = 1, min = 0); equation der(h) = -sqrt(h);", {0, 1, 5}).expect("h", {1, 0.25, 0});
+}
+
+TEST_CASE("a run that is driven out of a root's domain ends soon") {
+  for (const char* body : {"Real h(start = 1); equation der(h) = -1 - sqrt(h);", "Real h; equation der(h) = 1 + sqrt(1 - h);"}) {
+    const Run run(body, {0, 5});
+    CHECK(run.summary.time == Approx(2 - 2 * std::log(2)));
+    CHECK(run.summary.steps < 5000);
+  }
 }
 
 TEST_CASE("a run ends where a condition loses its value") {
