@@ -42,6 +42,7 @@ bool eliminate(ExactRows& rows, exact::CoefficientField& field) {
 }
 
 void refuse_what_has_no_slopes(const FlatModel& model) {
+  require_exact_shape(model);
   for (const Variable& variable : model.variables) {
     const Declaration& declaration = model.declaration_of(variable);
     const bool is_held = declaration.role == Role::discrete || declaration.role == Role::initial_parameter;

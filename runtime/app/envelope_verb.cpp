@@ -84,16 +84,16 @@ std::string as_csv(const FlatModel& model, const Envelope& envelope, std::span<c
   return text + '\n';
 }
 
-std::string in_words(const UncertainModel& model, const Counterexample& witness) {
+std::string in_words(const FlatModel& flat, const UncertainModel& model, const Counterexample& witness) {
   std::vector<std::string> facts;
   facts.reserve(witness.numbers.size());
   for (std::size_t k = 0; k < witness.numbers.size(); ++k)
     facts.push_back(concat(model.numbers[k].name, " = ", witness.numbers[k]));
   for (const auto& [time, input, value] : witness.input_changes) {
-    facts.push_back(concat(model.inputs[input].name, " = ", value, " from time ", rounded_digits(time)));
+    facts.push_back(concat(model.inputs[input].name, " = ", value, " from time ", time_in_words(flat, time)));
   }
   if (!witness.remark.empty()) facts.push_back(witness.remark);
-  return concat("at time ", rounded_digits(witness.time), facts.empty() ? "" : ", with ", list_in_words(facts, 20));
+  return concat("at time ", time_in_words(flat, witness.time), facts.empty() ? "" : ", with ", list_in_words(facts, 20));
 }
 
 std::string as_text(const Request& request, const Envelope& envelope, std::span<const double> times) {
@@ -129,7 +129,7 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
   const FlatModel& model = request.simulator.equations();
   ExitStatus status = envelope.is_complete ? ExitStatus::answered : ExitStatus::no_full_answer;
   if (!envelope.is_complete) {
-    request.messages(to_text({model.place, concat("the proof ends at time ", rounded_digits(envelope.outer.reached),
+    request.messages(to_text({model.place, concat("the proof ends at time ", time_in_words(model, envelope.outer.reached),
                                                   ": ", envelope.outer.obstacle)}));
   }
   warn_of_held_inputs(request);
@@ -143,7 +143,7 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
     const auto& witness = envelope.inner.counterexamples[k];
     request.messages(
         to_text({.place = model.origins[assertion.origin].place,
-                 .message = witness ? concat("an assertion is violated ", in_words(envelope.model, *witness), ": ",
+                 .message = witness ? concat("an assertion is violated ", in_words(model, envelope.model, *witness), ": ",
                                              assertion.message)
                                     : concat("it is not known whether this assertion holds: ", assertion.message),
                  .severity = witness ? assertion.severity : Severity::warning}));

@@ -30,6 +30,10 @@ double positive_number(const CommandLine& line, const Option& option, double oth
   return value;
 }
 
+std::string time_in_words(const FlatModel& model, double time) {
+  return rounded_digits(time, digits_to_tell_apart(model.experiment.start_time.value_or(0), time));
+}
+
 void warn_of_held_inputs(const Request& request) {
   for (const Diagnostic& warning : warnings_about_held_inputs(request.simulator.equations(), request.settings))
     request.messages(to_text(warning));

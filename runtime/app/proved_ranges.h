@@ -15,6 +15,9 @@ inline constexpr Option time_limit_option{"--time-limit", "SECONDS",
 /// Six digits that are not on the inner side of a proved end. `outward` is -1 for a low end and 1 for a high one.
 [[nodiscard]] std::string proved_in_words(const Declaration& declaration, double end, double outward);
 
+/// With enough digits to tell it from the start time.
+[[nodiscard]] std::string time_in_words(const FlatModel& model, double time);
+
 /// Of the inputs that a proof over time holds at one value.
 void warn_of_held_inputs(const Request& request);
 

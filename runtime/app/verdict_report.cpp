@@ -65,7 +65,7 @@ std::string VerdictReport::replay(const Counterexample& witness) const {
   std::map<std::string, std::string> first_inputs;
   for (const auto& [time, number, value] : witness.input_changes) {
     const Uncertainty& input = result_.model.inputs[number];
-    if (time == start && is_read_at_the_start(input)) first_inputs.emplace(input.name, assignment(input, value));
+    if (time == start && !input.is_discrete && is_read_at_the_start(input)) first_inputs.emplace(input.name, assignment(input, value));
   }
   for (const std::string& setting : request_.line.values("--set")) {
     const bool is_replaced =
@@ -159,7 +159,7 @@ std::string VerdictReport::as_text(bool lists_states) const {
     text += concat("\n", request_.verdict(verdict_of(finding)), "  ", question, "\n");
     for (const int id : finding.trace) text += concat("  ", states_.in_words(id, graph.states[id]), "\n");
     if (!finding.witness) continue;
-    text += concat(goal_.empty() ? "  It fails" : "  It is reached", " at time ", rounded_digits(finding.witness->time),
+    text += concat(goal_.empty() ? "  It fails" : "  It is reached", " at time ", time_in_words(flat_, finding.witness->time),
                    " in: ", replay(*finding.witness), "\n");
     if (!finding.witness->remark.empty()) text += concat("  This needs ", finding.witness->remark, "\n");
   }

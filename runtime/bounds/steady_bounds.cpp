@@ -10,6 +10,7 @@
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
+#include "runtime/expression/decisions.h"
 
 namespace settle {
 namespace {
@@ -96,7 +97,8 @@ void drop_false_witnesses(const Formulation& formulation, std::vector<Range>& ra
       if (witness && std::ranges::count(witnesses, witness) == 0) witnesses.push_back(witness);
     }
   }
-  if (std::erase_if(witnesses, [&](const auto& witness) { return !formulation.is_witness(*witness); }) == 0) return;
+  const bool is_left_to_rounding = has_doubtful_decision(formulation.problem.residuals);
+  if (std::erase_if(witnesses, [&](const auto& witness) { return is_left_to_rounding || !formulation.is_witness(*witness); }) == 0) return;
   for (std::size_t column = 0; column < ranges.size(); ++column) {
     Range& range = ranges[column] = {.outer = ranges[column].outer};
     if (witnesses.empty()) continue;

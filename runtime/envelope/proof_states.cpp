@@ -28,9 +28,9 @@ void refuse_differentiated(const FlatModel& model, const DynamicSystem& dynamic,
     const int order = dynamic.orders.of_equation[row];
     if (order == 0 || !has_node(sides_of({&equation, 1}), [&](Expr node) { return is_unfit(node, order); })) continue;
     throw InputError(model.origins[equation.origin].place,
-                     "proofs over time are not supported where an equation ties states together, as this one does, "
-                     "unless it is linear in them and cannot jump",
-                     "write the model with independent states");
+                     "proofs over time are not supported where an equation must be differentiated, as this one must, "
+                     "unless it is linear in the states that it ties and cannot jump",
+                     "write the model with independent states, and take der of those alone");
   }
 }
 }  // namespace

@@ -199,7 +199,7 @@ class UncertainModelBuilder {
                          concat("proofs over time are not supported for this use of ", to_modelica(model_, atom)));
       }
     };
-    for (const std::vector<Expr>& formulas : {result_.rates, result_.implicit.residuals, result_.outputs()})
+    for (const std::vector<Expr>& formulas : {result_.rates, result_.implicit.residuals, result_.outputs(), watched_})
       require(formulas);
     for (const Recalled& each : result_.recalled) known.insert(each.atom);
     for (const Carried& each : result_.carried) require({&each.next, 1});
@@ -256,6 +256,7 @@ class UncertainModelBuilder {
     }
     for (const Memory& memory : discrete) {
       const bool is_real = memory.source.op() == Op::symbol && model_.declaration_of(memory.source).type == Type::real;
+      watched_.push_back(in_motion(memory.source));
       result_.carried.push_back({memory.atom, memory.source, in_event(memory.next), is_real});
     }
     result_.next_states = result_.states;
@@ -317,12 +318,13 @@ class UncertainModelBuilder {
     const EquationSystem system = initial_system(model_, dynamic_).system;
     Rewriter at_start = initial_rewriter(model_, dynamic_);
     ExprMap<Expr> known{{model_time(), start_time_}, {initial(), 1.0}, {terminal(), 0.0}};
-    for (const Memory& memory : dynamic_.events.memories) {
-      if (at_start(memory.atom) != memory.atom) known.emplace(memory.atom, at_start(memory.atom));
-    }
     // A discrete input's start is its first value.
     for (const Uncertainty& input : result_.inputs) {
       if (input.is_discrete) known.emplace(input.atom, input.nominal);
+    }
+    const ExprMap<Expr> given = known;
+    for (const Memory& memory : dynamic_.events.memories) {
+      if (at_start(memory.atom) != memory.atom) known.emplace(memory.atom, substitution(given)(at_start(memory.atom)));
     }
     const ExplicitForm form = solved(system, known);
     Rewriter put_known = substitution(known);
@@ -371,6 +373,7 @@ class UncertainModelBuilder {
   ExprMap<Expr> givens_;
   ExprMap<Expr> number_of_serial_;
   std::vector<int> counts_;
+  std::vector<Expr> watched_;  ///< the discrete values and the conditions of when-clauses, between events
   ExprMap<Expr> released_ = released_switches(dynamic_.events);
   Rewriter release_ = substitution(released_);
   Rewriter resolve_{[this](Expr node) { return replace_given(node); }, [this](Expr node) { return finish_mark(node); }};

@@ -28,7 +28,7 @@ Lookout::Lookout(const DynamicProgram& dynamics, Frame& frame, double tolerance)
       time_(dynamics.time),
       tolerance_(tolerance),
       peaks_(set_.distances.results.size()),
-      last_bounces_(set_.each.size(), -std::numeric_limits<double>::infinity()) {}
+      last_bounces_(set_.each.size(), {0, -std::numeric_limits<double>::infinity(), 0}) {}
 
 void Lookout::read(Look& look) {
   const std::span<const double> distances = frame_.evaluate(set_.distances);
@@ -100,9 +100,10 @@ void Lookout::expect_returns(std::span<const double> ahead) {
     const double outward = (ahead[k] - last_.distances[k]) * (held != 0 ? 1 : -1);
     std::erase_if(returns_, [&](const LostReturn& each) { return each.number == k; });
     // Among the last of many bounces, the integrator's error decides which way the motion turns.
-    if (outward <= 0 && last_.time - last_bounces_[k] > longest_) continue;
+    const LostReturn& before = last_bounces_[k];
+    if (outward <= 0 && !(before.held == held && last_.time - before.time <= longest_)) continue;
     returns_.push_back({k, last_.time, held});
-    last_bounces_[k] = last_.time;
+    last_bounces_[k] = returns_.back();
   }
 }
 

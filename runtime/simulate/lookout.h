@@ -55,7 +55,7 @@ class Lookout {
   bool is_new_far_enough_ = false;  // to give a slope
   std::vector<double> noises_;
   std::vector<double> peaks_;
-  std::vector<double> last_bounces_;  // the time of each switch's
+  std::vector<LostReturn> last_bounces_;  // of each switch
   std::vector<LostReturn> returns_;
 };
 

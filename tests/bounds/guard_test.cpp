@@ -22,7 +22,9 @@ TEST_CASE("the guard catches a steady state that a proof has lost") {
 TEST_CASE("no steady state is proved where rounding decides a tie") {
   const FlatText text("model M parameter Real a = 2.1, b = 0.7; Integer n = integer(ceil(a/b)); Real share = a/n; end M;");
   CHECK(!find_all_steady_states(text.model(), {}, [] { return true; }).is_complete());
-  CHECK(bound_steady_states(text.model(), {}, {.box_limit = 100}).modes.at(0).ranges.at(0).outer.contains(3.0));
+  const SymbolRange count = bound_steady_states(text.model(), {}, {.box_limit = 100}).modes.at(0).ranges.at(0);
+  CHECK(count.outer.contains(3.0));
+  CHECK(count.inner.is_empty());
 }
 
 TEST_CASE("a literal is enclosed with all of its digits") {

@@ -14,6 +14,11 @@ TEST_CASE("a ball whose bounces crowd together does not fall through the floor")
   CHECK(run.summary.time == Approx(std::sqrt(2 / 9.81) * 1.7 / 0.3).epsilon(1e-3));
 }
 
+TEST_CASE("a switch that turns at the time of an unrelated reinit is no bounce") {
+  Run(R"(Real a, b; Boolean on(start = true); equation der(a) = if on then 1.25 else -1; der(b) = 0.625;
+    when a >= 0.64 then on = false; elsewhen a <= 0 then on = true; end when; when b > 0.88 then reinit(b, 0); end when;)", {0, 3}).expect("a", {0, 0.456});
+}
+
 TEST_CASE("sliding along a switch without events ends the run where it begins") {
   const Run run("Real v(start = 1); equation der(v) = -2*sign(v);", {0, 10});
   CHECK(run.summary.end == SimulationSummary::End::failed);

@@ -33,6 +33,16 @@ TEST_CASE("pre of an input's effect is its value before the input changes") {
     equation when on then seen = pre(u); end when; assert(seen < 4, "");)") == AssertionVerdict::violated);
 }
 
+TEST_CASE("pre of a variable that jumps is refused outside the body of a when-clause") {
+  CHECK_THROWS_WITH(verdict_for_all_time(R"(Real y = if time > 1 then 2 else time; Boolean b;
+    equation when pre(y) > 1.5 then b = true; end when; assert(not b, "");)"), Catch::Contains("not supported"));
+}
+
+TEST_CASE("an input may change as behaviours begin") {
+  const FlatText text("model M input Boolean b; Integer n; equation when change(b) then n = 1; end when; end M;");
+  CHECK(envelope_until(text, "n", 1).outer.at_times[0][0].contains(Interval::enclosing(0, 1)));
+}
+
 TEST_CASE("a proof begins where a reinit puts the state") {
   CHECK(verdict_for_all_time(
             R"(Real x; equation der(x) = -x; when initial() then reinit(x, 5); end when; assert(x < 4, "");)") ==
