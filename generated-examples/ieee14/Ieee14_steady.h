@@ -109,7 +109,8 @@ struct Pt14 {
 
 // Loop 1: Newton's method searches for V[4], V[5], V[7], V[9], V[10], V[11] and 16 more, until each residual is small
 // beside its size. It runs PfToQt (19 times), Pf14ToQt14, EquationAt54, EquationAt54_2 (2 times), EquationAt54_3 (2
-// times), EquationAt54_4 (4 times), EquationAt53 (4 times), EquationAt53_2 (5 times) and 2 more.
+// times), EquationAt54_4 (4 times), EquationAt53 (4 times), EquationAt53_2 (5 times), EquationAt53_3 and EquationAt53_4
+// (2 times).
 
 struct PfToQt {
   template <class Real>

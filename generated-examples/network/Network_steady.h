@@ -22,7 +22,7 @@ struct Work {
 
 // What follows from the parameters. It runs GivenBusPload (12 times), GivenBusQload (12 times), GivenBusPset (12
 // times), a plain sum (36 times), GivenLineR (17 times), GivenLineX (17 times), GivenLineCharging (17 times),
-// GivenLineG (17 times) and 1 more.
+// GivenLineG (17 times) and GivenLineB (17 times).
 
 struct GivenBusPload {
   template <class Real>

@@ -154,9 +154,11 @@ SweepTally run_and_print(const Request& request, const Sweep& sweep) {
 }
 
 /// Counts the cases that ended badly, and solves the first of them again to say why.
-std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_view outcome,
-                        Severity severity = Severity::error) {
+std::string explanation(const Sweep& sweep, const CaseCount& bad, CaseStatus status) {
   if (bad.count == 0) return "";
+  const bool has_failed = status == CaseStatus::failed;
+  const Severity severity = status == CaseStatus::warned ? Severity::warning : Severity::error;
+  const std::string outcome = has_failed ? "failed" : concat("violated an assertion", status == CaseStatus::warned ? " of level warning" : "");
   const FlatModel& model = sweep.simulator.model;
   std::vector<double> values;
   sweep.cases.fill(bad.first, 1, values);
@@ -172,7 +174,7 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, std::string_vi
                .severity = severity});
   try {
     const SteadyState alone = solve_steady_state(sweep.simulator, settings, sweep.strategy);
-    if (outcome != "failed" || !alone.summary.converged) return count + complaints_about(model, alone);
+    if (!has_failed || !alone.summary.converged) return count + complaints_about(model, alone);
     return count +
            to_text(
                {.message =
@@ -208,9 +210,9 @@ ExitStatus run_sweep_verb(const Request& request) {
   };
   write_report(request.line,
                {"sweep", request.simulator.model, counts, [&](const TextSink& sink) { sample.write_json(sink); }});
-  request.messages(explanation(sweep, tally.failed, "failed"));
-  request.messages(explanation(sweep, tally.violated, "violated an assertion"));
-  request.messages(explanation(sweep, tally.warned, "violated an assertion of level warning", Severity::warning));
+  request.messages(explanation(sweep, tally.failed, CaseStatus::failed));
+  request.messages(explanation(sweep, tally.violated, CaseStatus::assertion_violated));
+  request.messages(explanation(sweep, tally.warned, CaseStatus::warned));
   if (tally.failed.count > 0) return ExitStatus::no_full_answer;
   return tally.violated.count > 0 ? ExitStatus::assertion_violated : ExitStatus::answered;
 }

@@ -7,6 +7,7 @@
 #include "runtime/kernel/instructions.h"
 #include "runtime/kernel/lane_ranges.h"
 #include "runtime/kernel/plan_runner.h"
+#include "runtime/kernel/screen.h"
 #include "runtime/program/givens.h"
 
 namespace settle {
@@ -37,8 +38,8 @@ class BatchSolver::Cases {
   Cases(const Simulator& simulator, const Settings& settings, std::span<const Expr> varied,
         std::span<const Expr> columns, Strategy strategy, Width width)
       : steady_(simulator.steady()),
-        settings_(settings),
         varied_(slots_of_symbols(varied)),
+        nominal_row_(varied.size()),
         dependents_(dependents_of(steady_.program, settings, varied_)),
         frame_(frame_with(steady_.program, settings)),
         ladder_(simulator.model, steady_, frame_, strategy),
@@ -49,6 +50,7 @@ class BatchSolver::Cases {
     const auto is_large = [](const PlanLoop& loop) { return loop.tears.size() > most_unknowns_for_restarts; };
     may_hurry_ = plan_ && width == Width::widest && std::ranges::all_of(varied, is_real) &&
                  std::ranges::any_of(steady_.system.plan.loops, is_large);
+    frame_.read(varied_, nominal_row_);
   }
 
   void solve(std::span<const double> cases, std::span<CaseStatus> statuses, std::span<double> values) {
@@ -81,6 +83,8 @@ class BatchSolver::Cases {
     if (ranges_) ranges_->hand_over(low, high);
   }
 
+  [[nodiscard]] std::size_t ladder_count() const { return ladder_count_; }
+
  private:
   [[nodiscard]] double signed_as(std::size_t k, double value) const { return places_[k] < 0 ? 0 - value : value + 0; }
   [[nodiscard]] double column(std::size_t k) const { return signed_as(k, frame_[slot_in(places_[k])]); }
@@ -98,7 +102,9 @@ class BatchSolver::Cases {
       }
       for (std::size_t lane = 0; lane < batch.size(); ++lane) {
         if (plan_ && batch[lane] != CaseStatus::failed) continue;
-        batch[lane] = solve_alone(rows + lane * varied_.size());
+        const double* const row = rows + lane * varied_.size();
+        batch[lane] = plan_ && is_doubtful_[lane] ? judge(row, lane) : solve_alone(row);
+        ++ladder_count_;
         take_case(first + lane, batch[lane]);
       }
     }
@@ -107,14 +113,13 @@ class BatchSolver::Cases {
   void start_plan(Width width) {
     const NumberType type = width == Width::single ? NumberType::scalar : widest_number_type(steady_.program);
     plan_.emplace(steady_.system, type == NumberType::scalar ? plan_frame_.emplace(frame_) : frame_, type);
+    screen_.emplace(*plan_);
+    is_doubtful_.resize(plan_->width());
     // The nominal case comes first and fixes the pivots, so that no row depends on which cases a thread gets.
-    std::vector<double> nominal(varied_.size());
-    frame_.read(varied_, nominal);
-    CaseStatus status = CaseStatus::failed;
-    run_batch(nominal.data(), {&status, 1});
+    plan_->solve(dependents_.limits);
   }
 
-  /// Leaves `solved()` at 1 only for the cases that have converged.
+  /// Leaves `solved()` at 1 only for the cases that have converged. Those in doubt are `failed` for now.
   void run_batch(const double* rows, std::span<CaseStatus> statuses) {
     const std::size_t width = plan_->width();
     for (std::size_t column = 0; column < varied_.size(); ++column) {
@@ -127,28 +132,25 @@ class BatchSolver::Cases {
     plan_->prepare(dependents_.preparations);
     plan_->solve(dependents_.limits);
     plan_->run(steady_.program.routines[steady_.conditions.routine]);
+    screen_->update_givens(varied_, dependents_.bindings, dependents_.preparations);
+    const double* const is_clear = screen_->clear_cases();
 
     double* const solved = plan_->solved();
     std::fill(solved + statuses.size(), solved + width, 0.0);
     for (std::size_t lane = 0; lane < statuses.size(); ++lane) {
-      const bool is_solved = solved[lane] != 0 && (is_plan_trusted_ || confirm(rows + lane * varied_.size(), lane));
-      statuses[lane] = !is_solved ? CaseStatus::failed
-                                  : status_by_assertions(steady_, [&](Slot slot) { return plan_->lanes(slot)[lane]; });
+      is_doubtful_[lane] = solved[lane] != is_clear[lane];
+      statuses[lane] = is_clear[lane] == 0
+                           ? CaseStatus::failed
+                           : status_by_assertions(steady_, [&](Slot slot) { return plan_->lanes(slot)[lane]; });
       if (!has_converged(statuses[lane])) solved[lane] = 0;
     }
   }
 
-  /// Fixed pivots can miss that a model is singular, so the ladder judges the plan's answers until it accepts one.
-  /// Where the user does not ask for speed, on a small model that is interpreted, it judges them all.
-  bool confirm(const double* row, std::size_t lane) {
+  /// As `solve_steady_state` does, from the plan's answer.
+  CaseStatus judge(const double* row, std::size_t lane) {
     set_givens(row);
     for (const UnknownSlots& unknown : steady_.system.unknowns) frame_[unknown.slot] = plan_->lanes(unknown.slot)[lane];
-    const bool is_right = ladder_.solve_from_guess().converged && !ladder_.find_lost_digits();
-    constexpr std::size_t most_unknowns_to_judge_always = 500;
-    const bool judges_all =
-        steady_.program.code.empty() && steady_.system.unknowns.size() <= most_unknowns_to_judge_always;
-    is_plan_trusted_ = is_right && !judges_all;
-    return is_right;
+    return status_after(ladder_.solve_from_guess());
   }
 
   void set_givens(const double* row) {
@@ -159,23 +161,25 @@ class BatchSolver::Cases {
 
   Effort effort_for(std::span<const double> row) {
     if (!may_hurry_) return Effort::full;
-    if (!continuation_)
-      continuation_.emplace(steady_.system, frame_with(steady_.program, settings_), varied_, dependents_);
+    if (!continuation_) continuation_.emplace(steady_.system, frame_, varied_, nominal_row_, dependents_);
     return continuation_->ends_before(row) ? Effort::brief : Effort::full;
   }
 
   CaseStatus solve_alone(const double* row) {
     set_givens(row);
     const bool is_valid = are_fixed_givens_valid_ && are_within(dependents_.limits, frame_);
-    if (!is_valid || !ladder_.solve(effort_for({row, varied_.size()})).converged || ladder_.find_lost_digits())
-      return CaseStatus::failed;
+    return is_valid ? status_after(ladder_.solve(effort_for({row, varied_.size()}))) : CaseStatus::failed;
+  }
+
+  CaseStatus status_after(const SolveSummary& summary) {
+    if (!summary.converged || ladder_.find_lost_digits()) return CaseStatus::failed;
     frame_.run(steady_.conditions.routine);
     return status_by_assertions(steady_, [&](Slot slot) { return frame_[slot]; });
   }
 
   const SteadyProgram& steady_;
-  Settings settings_;
   std::vector<Slot> varied_;
+  std::vector<double> nominal_row_;
   std::vector<SignedSlot> places_;  // of the columns
   Dependents dependents_;
   Frame frame_;
@@ -184,7 +188,9 @@ class BatchSolver::Cases {
   std::optional<Frame> plan_frame_;  // without lanes
   std::optional<PlanRunner> plan_;
   std::optional<LaneRanges> ranges_;
-  bool is_plan_trusted_ = false;
+  std::optional<Screen> screen_;
+  std::vector<bool> is_doubtful_;  // of each lane: the plan has solved it, but the screen has not cleared it
+  std::size_t ladder_count_ = 0;
   bool may_hurry_ = false;
   std::optional<Continuation> continuation_;  // once a case needs it
 };
@@ -203,5 +209,7 @@ void BatchSolver::summarize(std::span<const double> cases, std::span<CaseStatus>
                             std::span<double> high) {
   cases_->summarize(cases, statuses, low, high);
 }
+
+std::size_t BatchSolver::ladder_count() const { return cases_->ladder_count(); }
 
 }  // namespace settle

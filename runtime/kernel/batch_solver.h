@@ -12,7 +12,7 @@ namespace settle {
 enum class CaseStatus : unsigned char { converged, failed, assertion_violated, warned };
 
 /// Solves many steady states that differ in a few parameters: one in each SIMD lane by the plan, and on the ladder
-/// where a lane fails. Every case begins at the start values, so none depends on another. Each thread needs its own.
+/// where a lane fails or `Screen` has doubts. Every case begins at the start values, so none depends on another. Each thread needs its own.
 class BatchSolver {
  public:
   /// Lanes pay only if they are filled.
@@ -30,6 +30,9 @@ class BatchSolver {
   /// The same, but instead of rows it widens `low` and `high` to hold each column of the converged cases.
   void summarize(std::span<const double> cases, std::span<CaseStatus> statuses, std::span<double> low,
                  std::span<double> high);
+
+  /// How many cases have gone to the ladder so far.
+  [[nodiscard]] std::size_t ladder_count() const;
 
  private:
   class Cases;

@@ -4,14 +4,14 @@
 
 namespace settle {
 
-Continuation::Continuation(const System& system, Frame nominal, std::span<const Slot> varied,
+Continuation::Continuation(const System& system, Frame frame, std::span<const Slot> varied, std::span<const double> nominal_row,
                            const Dependents& dependents)
     : varied_(varied),
       dependents_(dependents),
-      frame_(std::move(nominal)),
+      frame_(std::move(frame)),
       plan_(system, frame_, NumberType::scalar),
-      nominal_row_(varied.size()) {
-  frame_.read(varied, nominal_row_);
+      nominal_row_(nominal_row) {
+  move_to(0, nominal_row);
   for (const PlanLoop& loop : system.plan.loops) {
     for (const UnknownSlots& tear : loop.tears) tears_.push_back(tear.slot);
   }
@@ -19,10 +19,14 @@ Continuation::Continuation(const System& system, Frame nominal, std::span<const 
   if (*plan_.solved() != 0) frame_.read(tears_, nominal_tears_.emplace(tears_.size()));
 }
 
-bool Continuation::solves_at(double share, std::span<const double> row) {
+void Continuation::move_to(double share, std::span<const double> row) {
   for (std::size_t k = 0; k < row.size(); ++k) frame_[varied_[k]] = std::lerp(nominal_row_[k], row[k], share);
   frame_.run(dependents_.bindings);
   frame_.prepare(dependents_.preparations);
+}
+
+bool Continuation::solves_at(double share, std::span<const double> row) {
+  move_to(share, row);
   plan_.solve_from_guess();
   return *plan_.solved() != 0;
 }

@@ -12,21 +12,22 @@ namespace settle {
 /// start values from one that lies beyond where the plant stops working.
 class Continuation {
  public:
-  /// `nominal` has the givens of the nominal case. The other arguments must outlive it.
-  Continuation(const System& system, Frame nominal, std::span<const Slot> varied, const Dependents& dependents);
+  /// `frame` has the givens of any case. The other arguments must outlive it.
+  Continuation(const System& system, Frame frame, std::span<const Slot> varied, std::span<const double> nominal_row, const Dependents& dependents);
 
   /// Whether the nominal solution, followed along the straight line to `row`, ends on the way: at a fold, or at a min
   /// or max. False if the plan finds no nominal solution.
   [[nodiscard]] bool ends_before(std::span<const double> row);
 
  private:
+  void move_to(double share, std::span<const double> row);
   [[nodiscard]] bool solves_at(double share, std::span<const double> row);
 
   std::span<const Slot> varied_;
   const Dependents& dependents_;
   Frame frame_;
   PlanRunner plan_;
-  std::vector<double> nominal_row_;
+  std::span<const double> nominal_row_;
   std::vector<Slot> tears_;
   std::optional<std::vector<double>> nominal_tears_;
 };

@@ -58,6 +58,20 @@ struct Machine {
   double* registers;
 };
 
+/// The screen keeps these for each tear variable of the loop at hand. `size` follows `residual`, as in a frame.
+enum class ScreenSlot { right_side, shift, response, residual, size, count };
+
+struct ScreenRun {
+  struct LoopTraits {
+    bool has_switch;
+  };
+
+  const System* system;
+  Machine jolted;
+  std::vector<LoopTraits> loops = {};
+  Numbers work = {};  ///< one array for each ScreenSlot
+};
+
 /// `solved` and `count` are one number each: 1 or 0 in each lane.
 struct Engine {
   int width;
@@ -70,6 +84,9 @@ struct Engine {
   void (*check_finite)(std::span<const Slot> slots, const double* frame, double* solved);
   /// Widens low[k] and high[k] to hold the value of slots[k], in the lanes that `count`.
   void (*widen)(std::span<const Slot> slots, const double* frame, const double* count, double* low, double* high);
+  void (*prepare_jolted)(const Machine& machine, const Routine& routine);
+  /// After `solve`: keeps the lanes that `Screen` clears.
+  void (*screen)(const Machine& machine, const LoopRun* loops, const ScreenRun& run, double* solved);
 };
 
 extern const Engine scalar_engine, baseline_engine, avx2_engine, avx512_engine;

@@ -2,6 +2,7 @@
 // The engine for one number type. It is compiled with wider instructions than the rest of the program, so it must
 // not bring forth any function that other files share: it allocates nothing, and calls only what is inlined.
 #include "runtime/kernel/newton.h"
+#include "runtime/kernel/screen_code.h"
 
 namespace settle {
 
@@ -60,8 +61,35 @@ struct EngineCode {
     }
   }
 
+  static Runner<Jolted<Real>> jolted_runner_of(const Machine& machine) {
+    return {*machine.program, machine.code, reinterpret_cast<Jolted<Real>*>(machine.frame),
+            reinterpret_cast<Jolted<Real>*>(machine.registers)};
+  }
+
+  static void prepare_jolted(const Machine& machine, const Routine& routine) {
+    jolted_runner_of(machine).template run<BodyKind::prepare>(routine);
+  }
+
+  static void screen(const Machine& machine, const LoopRun* loops, const ScreenRun& run, double* solved) {
+    const Runner<Jolted<Real>> runner = jolted_runner_of(run.jolted);
+    const Routine* const routines = machine.program->routines.data();
+    const Plan& plan = run.system->plan;
+    const Real* const frame = numbers(machine.frame);
+    auto lanes = *numbers(solved) > 0.0;
+    for (std::size_t k = 0; k < plan.loops.size() && any(lanes); ++k) {
+      runner.template run<BodyKind::values>(routines[plan.routines[k]]);
+      lanes = LoopScreen<Real>(runner, run, frame, loops[k]).follow(lanes, run.loops[k].has_switch);
+    }
+    if (any(lanes)) {
+      runner.template run<BodyKind::values>(routines[plan.routines.back()]);
+      for (const Slot requirement : plan.requirements) lanes = lanes && numbers(run.jolted.frame)[requirement] > 0.0;
+      lanes = DigitScreen<Real>(run, frame).keep_precise(lanes);
+    }
+    *numbers(solved) = lanes;
+  }
+
   static constexpr Engine engine() {
-    return {slots_in<Real, double>, run<BodyKind::prepare>, run<BodyKind::values>, solve, check, check_finite, widen};
+    return {slots_in<Real, double>, run<BodyKind::prepare>, run<BodyKind::values>, solve, check, check_finite, widen, prepare_jolted, screen};
   }
 };
 

@@ -20,6 +20,9 @@ class PlanRunner {
   PlanRunner(const System& system, Frame& frame, NumberType type, bool has_limits = true);
 
   [[nodiscard]] const Engine& engine() const { return engine_; }
+  [[nodiscard]] const System& system() const { return system_; }
+  [[nodiscard]] const Machine& machine() const { return machine_; }
+  [[nodiscard]] const LoopRun* loops() const { return loops_.data(); }
   /// How many cases a batch has.
   [[nodiscard]] int width() const { return engine_.width; }
   /// `width()` values, one for each case.

@@ -33,6 +33,7 @@ class FamilyLayout {
     family.slopes = interpreted_body(source_, source_.slopes, false, count, c_calls);
     family.slope_count = static_cast<int>(source_.slopes.size());
     family.operation_count = static_cast<int>(family.values.steps.size() + family.slopes.steps.size());
+    family.has_switch = source_.has_switch;
     for (FamilySlope slope : source_.derivatives) {
       slope.of = source_.arguments[slope.of].number;
       slope.by = source_.arguments[slope.by].number;

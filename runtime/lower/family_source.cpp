@@ -71,6 +71,7 @@ class SourceMaker {
       const Expr formula = with_literals(line.formula);
       source_.values.push_back({formula, line.target, statement});
       if (line.size >= 0) source_.values.push_back({size_of(formula), line.size, statement});
+      source_.has_switch = source_.has_switch || (shape_.form == Form::plan && switches(formula));
       differentiate(formula, line.target, statement);
     }
     if (shape_.form == Form::plan) optimize_for_a_plan(source_);
@@ -82,6 +83,18 @@ class SourceMaker {
 
   [[nodiscard]] bool varies(Expr formula) const {
     return std::ranges::any_of(atoms_in(formula), [this](Expr atom) { return gradients_.contains(atom); });
+  }
+
+  /// What is out of sight, in a call or a loop, may switch too.
+  [[nodiscard]] bool switches(Expr formula) const {
+    const auto is_kink = [this](Expr node) { return node.op() == Op::abs && varies(node); };
+    const auto is_switch = [&](Expr node) {
+      const Op op = node.op();
+      if (op == Op::loop_result || (op >= Op::sign && op <= Op::equal)) return varies(node);
+      // q*abs(q) has no flat side.
+      return std::ranges::any_of(node.arguments(), is_kink) && !(op == Op::multiply && varies(node[0]) && varies(node[1]));
+    };
+    return is_kink(formula) || std::ranges::any_of(post_order({&formula, 1}), is_switch);
   }
 
   void add_terms(Expr formula, std::vector<Expr>& terms) const {

@@ -60,6 +60,10 @@ SETTLE_INLINE bool any(bool condition) { return condition; }
 template <class Real>
 SETTLE_INLINE void grant_hidden_roundings(Real& /*result*/, const Real& /*cause*/) {}
 
+/// Before each pass of a `while`, and in place of the one after its last. They count from 1.
+template <class Real>
+SETTLE_INLINE void note_pass(const Real& /*number*/, bool /*goes_on*/) {}
+
 /// Steers a `while`. It runs until the last lane is done, and a lane that is done keeps its values.
 template <class Real>
 struct Passes {
@@ -68,7 +72,9 @@ struct Passes {
 
   SETTLE_INLINE bool go_on(const Real& condition) {
     going = condition;
-    return any(going > 0.0) && count++ < most_loop_passes;
+    const bool goes_on = ++count <= most_loop_passes && any(going > 0.0);
+    note_pass(Real(count), goes_on);
+    return goes_on;
   }
   SETTLE_INLINE void update(Real& variable, const Real& next) const { variable = select(going, next, variable); }
   SETTLE_INLINE void finish(Real& variable) const {
@@ -124,6 +130,8 @@ struct FamilyCode {
   BodyCode prepare = nullptr;
   BodyCode values = nullptr;
   BodyCode slopes = nullptr;
+  BodyCode jolted_prepare = nullptr;
+  BodyCode jolted_values = nullptr;
 };
 
 /// A program's generated families, in its order, compiled for one number type.
@@ -158,8 +166,11 @@ struct AsWritten {
   static constexpr bool is_for_single_cases = true;
 };
 
-/// Rounding errors are followed through values alone, and lanes run only the plan.
-template <class Family, class Real, NumberType type>
+template <class Real>
+struct Jolted;
+
+/// Rounding errors are followed through values alone. Lanes run only the plan, and only the plan is jolted.
+template <class Family, class Real, NumberType type, bool is_jolted>
 constexpr FamilyCode code_of_family() {
   FamilyCode code;
   if constexpr (type <= NumberType::scalar || !requires { Family::is_for_single_cases; }) {
@@ -173,13 +184,19 @@ constexpr FamilyCode code_of_family() {
       }
     }
   }
+  if constexpr (is_jolted && !requires { Family::is_for_single_cases; }) {
+    code.jolted_values = body_code<Jolted<Real>, Family::template values<Jolted<Real>>>;
+    if constexpr (requires { &Family::template prepare<Real>; }) {
+      code.jolted_prepare = body_code<Jolted<Real>, Family::template prepare<Jolted<Real>>>;
+    }
+  }
   return code;
 }
 
 template <class... Each>
 struct Families {
-  template <class Real, NumberType type>
-  static constexpr FamilyCode code[] = {code_of_family<Each, Real, type>()..., {}};
+  template <class Real, NumberType type, bool is_jolted>
+  static constexpr FamilyCode code[] = {code_of_family<Each, Real, type, is_jolted>()..., {}};
 };
 
 }  // namespace settle

@@ -77,6 +77,7 @@ struct Family {
   int slope_count = 0;
   int operation_count = 0;  ///< of the values and slopes of one row
   int code_number = -1;     ///< its place in a `Code`, if it is generated
+  bool has_switch = false;  ///< its slopes may change abruptly with the unknowns of its loop
 
   [[nodiscard]] Slot argument(const Slot* row, int number) const {
     return number < width ? row[number] : shared[number - width];

@@ -121,6 +121,7 @@ SETTLE_INLINE Rounded rounded_inline(Op op, const Rounded& a, const Rounded& b) 
   result.dependence = dependence_of(op, a.dependence, b.dependence);
   result.met_tie = a.met_tie || b.met_tie || (result.dependence != Dependence::none && is_tie(op, a, b));
   result.met_pole = a.met_pole || b.met_pole || is_pole(op, a, b, result.value);
+  result.met_endless_loop = a.met_endless_loop || b.met_endless_loop;
   return result;
 }
 
@@ -148,6 +149,7 @@ void grant_hidden_roundings(Rounded& result, const Rounded& cause) {
   if (cause.dependence != Dependence::none) result.dependence = Dependence::nonlinear;
   // An iteration ends on a tie by design.
   result.met_tie = false;
+  result.met_endless_loop = result.met_endless_loop || cause.value > 0;
 }
 
 }  // namespace settle

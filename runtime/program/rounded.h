@@ -20,6 +20,8 @@ struct Rounded {
   bool met_tie = false;
   /// The unknowns made a divisor or a logarithm's argument zero, in a branch that was taken.
   bool met_pole = false;
+  /// A `while` on the way was cut off, in a branch that was taken.
+  bool met_endless_loop = false;
 
   Rounded(double exact = 0) : value(exact) {}  // NOLINT(google-explicit-constructor): literals mix into formulas
 };
@@ -28,7 +30,7 @@ struct Rounded {
 [[nodiscard]] Rounded rounded(Op op, const Rounded& a, const Rounded& b);
 [[nodiscard]] Rounded select(const Rounded& condition, const Rounded& then, const Rounded& otherwise);
 
-/// For the result of a `while` or of C code, whose own errors are out of sight.
+/// For the result of a `while` or of C code, whose own errors are out of sight. `cause` is true if the `while` was cut off.
 void grant_hidden_roundings(Rounded& result, const Rounded& cause);
 
 #define SETTLE_ROUNDED_UNARY(name, op) \

@@ -10,6 +10,11 @@ namespace settle {
 enum class BodyKind { prepare, values, slopes };
 
 template <class Real>
+inline constexpr bool is_jolted_type = false;
+template <class Real>
+inline constexpr bool is_jolted_type<Jolted<Real>> = true;
+
+template <class Real>
 class Runner {
  public:
   /// `code` may be null. `registers` has room for `Program::register_count`.
@@ -25,14 +30,14 @@ class Runner {
       if constexpr (kind == BodyKind::prepare) {
         // Where no column is written, all rows would give the same.
         if (!family.prepare.writes.empty()) {
-          run_body(family, &Family::prepare, &FamilyCode::prepare, rows,
+          run_body(family, &Family::prepare, prepare_code, rows,
                    family.prepare.writes.front() < family.width ? call.count : 1, nullptr);
         }
       } else if constexpr (kind == BodyKind::slopes) {
         if (family.slope_count != 0) run_body(family, &Family::slopes, &FamilyCode::slopes, rows, call.count, slopes);
         slopes += call.count * family.slope_count;
       } else if (family.kind == Family::Kind::formulas) {
-        run_body(family, &Family::values, &FamilyCode::values, rows, call.count, nullptr);
+        run_body(family, &Family::values, values_code, rows, call.count, nullptr);
       } else if (family.kind == Family::Kind::sum) {
         add_up<false>(family, rows, call.count);
       } else {
@@ -43,6 +48,9 @@ class Runner {
   }
 
  private:
+  static constexpr auto prepare_code = is_jolted_type<Real> ? &FamilyCode::jolted_prepare : &FamilyCode::prepare;
+  static constexpr auto values_code = is_jolted_type<Real> ? &FamilyCode::jolted_values : &FamilyCode::values;
+
   SETTLE_INLINE void run_body(const Family& family, Body Family::* body, BodyCode FamilyCode::* function,
                               const Slot* rows, int count, Real* slopes) const {
     if (code_ != nullptr && family.code_number >= 0) {
@@ -99,10 +107,13 @@ class Runner {
         case Body::Action::calculate: r[step.result] = calculate(step.op, r[step.a], r[step.b], r[step.c]); break;
         case Body::Action::copy: r[step.result] = r[step.a]; break;
         case Body::Action::begin_loop: r[step.result] = 0.0; break;
-        case Body::Action::leave_unless:
+        case Body::Action::leave_unless: {
           r[step.result] = r[step.result] + 1.0;
-          if (!any(r[step.a] > 0.0) || any(r[step.result] > most_loop_passes)) next = first + step.b;
+          const bool goes_on = any(r[step.a] > 0.0) && !any(r[step.result] > most_loop_passes);
+          note_pass(r[step.result], goes_on);
+          if (!goes_on) next = first + step.b;
           break;
+        }
         case Body::Action::repeat: next = first + step.b; break;
         case Body::Action::finish: Passes<Real>{r[step.a]}.finish(r[step.result]); break;
         case Body::Action::call_c: {

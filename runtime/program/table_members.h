@@ -62,7 +62,7 @@ SETTLE_MEMBERS(Body::Step, action, op, result, a, b, c)
 SETTLE_MEMBERS(Body, reads, writes, constants, steps, outputs, register_count)
 SETTLE_MEMBERS(FamilySlope, of, by, result, factor)
 SETTLE_MEMBERS(Family, kind, width, added_count, shared, prepare, values, slopes, derivatives, slope_count,
-               operation_count, code_number)
+               operation_count, code_number, has_switch)
 SETTLE_MEMBERS(Routine::Call, family, count)
 SETTLE_MEMBERS(Routine, calls, rows)
 SETTLE_MEMBERS(FormulaSet, routine, results)

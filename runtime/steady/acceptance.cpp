@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "runtime/steady/isolation.h"
+#include "runtime/steady/precision.h"
 #include "runtime/steady/scatter.h"
 #include "runtime/steady/trust_region.h"
 
@@ -49,8 +50,9 @@ std::vector<int> imprecise_values(std::span<const Domain> domains, std::span<con
   for (const double value : x) largest = std::max(largest, std::abs(value));
   std::vector<int> imprecise;
   for (std::size_t k = 0; k < x.size(); ++k) {
-    const double floor = (is_noise(x[k], uncertainties[k]) ? 1e-5 : 1e-9) * domains[k].typical + 1e-13 * largest;
-    if (uncertainties[k] > std::max(1e-5 * std::abs(x[k]), floor)) imprecise.push_back(static_cast<int>(k));
+    const double share = is_noise(x[k], uncertainties[k]) ? most_error_of_a_zero : most_error_near_zero;
+    const double floor = share * domains[k].typical + most_error_beside_largest * largest;
+    if (uncertainties[k] > std::max(most_relative_error * std::abs(x[k]), floor)) imprecise.push_back(static_cast<int>(k));
   }
   return imprecise;
 }

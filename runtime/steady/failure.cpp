@@ -17,6 +17,9 @@ class Explainer {
   Diagnostic explain() {
     if (!block_.restless().empty()) return explain_restless();
     equations_.evaluate(block_.best());
+    for (std::size_t row = 0; row < equations_.size(); ++row) {
+      if (!std::isfinite(equations_.residuals()[row]) && equations_.meets_endless_loop(row)) return explain_endless(row);
+    }
     switch (block_.verdict().kind) {
       case Verdict::Kind::open:
         return explain_culprits("the equations do not determine ",
@@ -81,6 +84,14 @@ class Explainer {
     return {.place = place_of(block_.restless().front()),
             .message = concat("no consistent value found for ", quoted(block_.restless())),
             .help = "each value tried leads to a solution that calls for another; other start values may help"};
+  }
+
+  [[nodiscard]] Diagnostic explain_endless(std::size_t row) const {
+    const Note note = note_on_equation(row, concat("has no value, as the loop was cut off after ", most_loop_passes, " passes"));
+    return {.place = note.place,
+            .message = concat("no solution found for ", subject(), ", because a 'while' loop does not end"),
+            .notes = {note},
+            .help = "check the loop's condition, and that its iteration converges for these values"};
   }
 
   [[nodiscard]] Diagnostic explain_culprits(std::string_view before, std::string_view after, std::string help) const {

@@ -43,4 +43,6 @@ bool Subsystem::is_at_a_switch() { return std::ranges::any_of(rounded(), &Rounde
 
 bool Subsystem::is_on_a_pole() { return std::ranges::any_of(rounded(), &Rounded::met_pole); }
 
+bool Subsystem::meets_endless_loop(std::size_t row) { return rounded()[row].met_endless_loop; }
+
 }  // namespace settle

@@ -32,6 +32,7 @@ class Subsystem final : public Problem {
   /// Have the unknowns made a divisor or the argument of a logarithm zero, in a branch that is taken? A residual may be
   /// finite all the same, as that of 1/(1/x) is.
   [[nodiscard]] bool is_on_a_pole();
+  [[nodiscard]] bool meets_endless_loop(std::size_t row);
 
  private:
   void compute_residuals(std::span<const double> x, std::span<double> residuals) override;

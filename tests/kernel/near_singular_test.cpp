@@ -1,0 +1,200 @@
+// Each row of a sweep against a single solve, on random models that pass through or near a singular case.
+// With SETTLE_TEST_SECONDS=N it draws models for that long, from SETTLE_TEST_SEED on, and prints what it has counted.
+#include <array>
+#include <catch2/catch.hpp>
+#include <chrono>
+#include <cmath>
+#include <cstdlib>
+#include <iomanip>
+#include <iostream>
+
+#include "compiler/lowering/pipeline.h"
+#include "runtime/kernel/batch_solver.h"
+#include "runtime/kernel/steady_state.h"
+#include "runtime/steady/scatter.h"
+#include "runtime/support/text.h"
+#include "tests/common/flat_text.h"
+
+namespace settle {
+namespace {
+
+/// Models in the unknowns x[1..n], which are sound at p = 1 and singular or short of digits towards p = 0.
+class NearSingularModels {
+ public:
+  explicit NearSingularModels(std::uint64_t seed) : scatter_(seed * 0x9e37'79b9'7f4a'7c15U) {}
+
+  std::string model() {
+    constexpr std::array kinds{&NearSingularModels::recycle,       &NearSingularModels::dependent_rows,
+                               &NearSingularModels::multiple_root, &NearSingularModels::flat_side,
+                               &NearSingularModels::cancellation,  &NearSingularModels::recurrence};
+    const std::string equations = (this->*kinds.at(below(kinds.size())))();
+    return concat("model M\n  parameter Real p = 1;\n  Real x[", size_, "](each start = ",
+                  one_of({"0", "1", "0.5", "2.3", "1.004"}), ");\nequation\n", equations, "end M;\n");
+  }
+
+  /// A sound case comes first.
+  std::vector<double> cases() {
+    std::vector<double> values{1, 0, 0.5, 0.1};
+    while (values.size() < 32) values.push_back(std::pow(10, scatter_.between(-18, 0)) * (below(5) == 0 ? -1 : 1));
+    return values;
+  }
+
+ private:
+  int below(std::size_t count) { return static_cast<int>(scatter_.fraction() * count); }
+  std::string one_of(const std::vector<std::string>& texts) { return texts[below(texts.size())]; }
+  std::string decimal() { return concat(below(3), ".", below(10), 1 + below(9)); }
+  static std::string x(int k) { return concat("x[", k + 1, "]"); }
+
+  /// Each node splits its flow between two others, and the only way out is the purge.
+  std::string recycle() {
+    size_ = 2 + below(6);
+    std::vector<std::string> inflows(size_, "0");
+    inflows[0] = one_of({"0", "1", "p", decimal(), "1e-9"});
+    for (int k = 0; k < size_; ++k) {
+      const int percent = 1 + below(99);
+      inflows[(k + 1) % size_] += concat(" + ", percent, "e-2*", k == 0 ? "(1 - p)*" : "", x(k));
+      inflows[below(size_)] += concat(" + ", 100 - percent, "e-2*", x(k));
+    }
+    std::string text;
+    for (int k = 0; k < size_; ++k) text += concat("  ", x(k), " = ", inflows[k], ";\n");
+    return text;
+  }
+
+  /// The last equation is a multiple of the first, but for p. They may be consistent, and nonlinear.
+  std::string dependent_rows() {
+    size_ = 2 + below(4);
+    const std::string right = one_of({"0", "1", decimal()});
+    const std::string bend = one_of({"", "", " + 0.1*sin(x[1])", " + x[2]^3"});
+    std::string first;
+    std::string text;
+    for (int row = 0; row + 1 < size_; ++row) {
+      std::string sum = concat("3*", x(row), row == 0 ? bend : "");
+      for (int k = 0; k < size_; ++k) sum += concat(one_of({" + ", " - "}), decimal(), "*", x(k));
+      if (row == 0) first = sum;
+      text += concat("  ", sum, " = ", right, ";\n");
+    }
+    const std::string factor = one_of({"1", "2", decimal()});
+    return concat(text, "  ", factor, "*(", first, ") + p*", x(size_ - 1), " = ", factor, "*", right,
+                  one_of({"", "", " + p", " + 0.1"}), ";\n");
+  }
+
+  std::string multiple_root() {
+    size_ = 2;
+    const std::string a = one_of({"0", "1", decimal()});
+    const std::string d = concat("(x[1] - ", a, ")");
+    return concat("  ",
+                  one_of({concat(d, "^3 + p*", d, " = 0"), concat(d, "^3 = p"), concat(d, "*abs", d, " = p"),
+                          concat("x[1]^3 - 3*", a, "*x[1]^2 + 3*", a, "^2*x[1] - ", a, "^3 + p*", d, " = 0"),
+                          concat("sinh", d, " - ", d, " = p"), concat("tanh", d, " = 1 - p/2")}),
+                  ";\n  x[2] = ", decimal(), "*x[1] + 1;\n");
+  }
+
+  std::string flat_side() {
+    size_ = 2;
+    const std::string a = one_of({"0", "1", decimal()});
+    const std::string d = concat("(x[1] - ", a, ")");
+    const std::string rise = one_of({d, concat("atan", d), concat("sinh", d), concat("(", d, " + 0.1*(x[2] - x[1]))")});
+    return concat("  ",
+                  one_of({concat("max(", rise, ", 0) = p"), concat("min(", rise, ", 0) = -p"),
+                          concat("max(", rise, ", p*", d, ") = 0"), concat(rise, " + abs(", rise, ") = p"),
+                          concat("(if x[1] > ", a, " then ", rise, " else p*", d, ") = 0"),
+                          concat("min(", rise, " + 1, 1) = 1 - p")}),
+                  ";\n  x[2] + 0.1*sin(x[2]) = x[1] + 0.1*sin(x[1]);\n");
+  }
+
+  std::string cancellation() {
+    size_ = 3;
+    const std::string a = one_of({"1", decimal()});
+    const std::string q = one_of({"p", "x[1]"});
+    const std::string lossy =
+        one_of({concat("((", a, " + ", q, ") - ", a, ")/p"), concat("(exp(", q, ") - 1)/p"),
+                concat("log(1 + ", q, ")/p"), concat("(1 - cos(", q, "))/p^2"),
+                concat("(sqrt(", a, "^2 + ", q, ") - ", a, ")/p"), concat("(1/", q, " + ", a, ") - (1/p - 1)"),
+                concat("(1 + ", q, ")^(1/p)"), concat("sin(", a, "/", q, ")"), "(x[2] - 1)/p"});
+    return concat("  x[1] = p*cos(p);\n  ", one_of({"x[2] = 1 + p", "x[2]^3 + x[2] = 2 + p"}), ";\n  ",
+                  one_of({"x[3]", "x[3] + 0.3*tanh(x[3])"}), " = ", lossy, ";\n");
+  }
+
+  /// Errors grow from each block to the next, by a factor that rises as p falls.
+  std::string recurrence() {
+    size_ = 5 + below(25);
+    const std::string rate = concat("(1 + ", decimal(), "*(1 - abs(p)^0.1)*", 1 + below(4), ")");
+    const std::string a = decimal();
+    const std::string steps = concat("  for i in 3:", size_, " loop ");
+    return one_of({concat("  x[1] = 1; x[2] = 1/", rate, ";\n", steps, "x[i] = (", rate, " + 1/", rate,
+                          ")*x[i - 1] - x[i - 2]; end for;\n"),
+                   concat("  x[1] = ", a, "; x[2] = x[1];\n", steps, "x[i] = ", rate, "*x[i - 1] - (", rate, " - 1)*",
+                          a, "; end for;\n"),
+                   concat("  x[1] = ", a, "; x[2] = x[1];\n", steps, "x[i] + 0.1*sin(x[i] - ", a, ") = ", rate,
+                          "*(x[i - 1] - ", a, ") + ", a, "; end for;\n")});
+  }
+
+  Scatter scatter_;
+  int size_ = 0;
+};
+
+struct RowTally {
+  long models = 0;
+  long rows = 0;
+  long on_ladder = 0;
+  long failed = 0;
+  long disagreements = 0;
+};
+
+/// Two answers that both pass the test of `converged` may differ by this much.
+bool are_alike(double a, double b) { return std::abs(a - b) <= 1e-4 * (std::abs(a) + 1); }
+
+void compare_rows(std::uint64_t seed, RowTally& tally) {
+  NearSingularModels draw(seed);
+  const std::string source = draw.model();
+  const std::vector<double> cases = draw.cases();
+  const FlatText flat(source);
+  const Simulator simulator = interpreted_simulator(flat.model());
+  const Expr p = flat.symbol_of("p");
+  const std::vector<Expr> unknowns = symbols_where(flat.model(), is_unknown);
+  std::vector<CaseStatus> statuses(cases.size());
+  std::vector<double> values(cases.size() * unknowns.size());
+  BatchSolver solver(simulator, {}, {&p, 1}, unknowns, Strategy::automatic);
+  solver.solve(cases, statuses, values);
+  ++tally.models;
+  tally.on_ladder += solver.ladder_count();
+
+  for (std::size_t row = 0; row < cases.size(); ++row) {
+    const SteadyState alone = solve_steady_state(simulator, {{p, cases[row], cases[row]}}, Strategy::automatic);
+    bool agrees = has_converged(statuses[row]) == alone.summary.converged;
+    for (std::size_t k = 0; agrees && alone.summary.converged && k < unknowns.size(); ++k) {
+      agrees = are_alike(values[row * unknowns.size() + k], alone.values[unknowns[k].index()]);
+    }
+    ++tally.rows;
+    tally.failed += statuses[row] == CaseStatus::failed ? 1 : 0;
+    if (agrees) continue;
+    ++tally.disagreements;
+    FAIL_CHECK("seed " << seed << ", p = " << std::setprecision(17) << cases[row] << ": the sweep gives "
+                       << values[row * unknowns.size()] << ", and a single solve "
+                       << (alone.failure ? alone.failure->message : concat(alone.values[unknowns[0].index()])) << "\n"
+                       << source);
+  }
+}
+
+long number_from_environment(const char* name) {
+  const char* const text = std::getenv(name);
+  return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
+}
+
+TEST_CASE("each row of a sweep near a singular case has the status and values of a single solve", "[near_singular]") {
+  constexpr long least_models = 200;
+  const std::chrono::seconds duration(number_from_environment("SETTLE_TEST_SECONDS"));
+  const auto end = std::chrono::steady_clock::now() + duration;
+  RowTally tally;
+  std::uint64_t seed = number_from_environment("SETTLE_TEST_SEED");
+  while (tally.models < least_models || std::chrono::steady_clock::now() < end) compare_rows(seed++, tally);
+  if (duration.count() > 0) {
+    std::cout << tally.models << " models, " << tally.rows << " rows, " << tally.on_ladder << " on the ladder, "
+              << tally.failed << " failed, " << tally.disagreements << " disagreements\n";
+  }
+  CHECK(tally.failed > tally.rows / 10);
+  CHECK(tally.on_ladder < tally.rows * 9 / 10);
+}
+
+}  // namespace
+}  // namespace settle
