@@ -158,7 +158,8 @@ std::string explanation(const Sweep& sweep, const CaseCount& bad, CaseStatus sta
   if (bad.count == 0) return "";
   const bool has_failed = status == CaseStatus::failed;
   const Severity severity = status == CaseStatus::warned ? Severity::warning : Severity::error;
-  const std::string outcome = has_failed ? "failed" : concat("violated an assertion", status == CaseStatus::warned ? " of level warning" : "");
+  const std::string outcome =
+      has_failed ? "failed" : concat("violated an assertion", status == CaseStatus::warned ? " of level warning" : "");
   const FlatModel& model = sweep.simulator.model;
   std::vector<double> values;
   sweep.cases.fill(bad.first, 1, values);

@@ -12,7 +12,8 @@ namespace settle {
 enum class CaseStatus : unsigned char { converged, failed, assertion_violated, warned };
 
 /// Solves many steady states that differ in a few parameters: one in each SIMD lane by the plan, and on the ladder
-/// where a lane fails or `Screen` has doubts. Every case begins at the start values, so none depends on another. Each thread needs its own.
+/// where a lane fails or `Screen` has doubts. Every case begins at the start values, so none depends on another. Each
+/// thread needs its own.
 class BatchSolver {
  public:
   /// Lanes pay only if they are filled.

@@ -4,8 +4,8 @@
 
 namespace settle {
 
-Continuation::Continuation(const System& system, Frame frame, std::span<const Slot> varied, std::span<const double> nominal_row,
-                           const Dependents& dependents)
+Continuation::Continuation(const System& system, Frame frame, std::span<const Slot> varied,
+                           std::span<const double> nominal_row, const Dependents& dependents)
     : varied_(varied),
       dependents_(dependents),
       frame_(std::move(frame)),

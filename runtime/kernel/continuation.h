@@ -13,7 +13,8 @@ namespace settle {
 class Continuation {
  public:
   /// `frame` has the givens of any case. The other arguments must outlive it.
-  Continuation(const System& system, Frame frame, std::span<const Slot> varied, std::span<const double> nominal_row, const Dependents& dependents);
+  Continuation(const System& system, Frame frame, std::span<const Slot> varied, std::span<const double> nominal_row,
+               const Dependents& dependents);
 
   /// Whether the nominal solution, followed along the straight line to `row`, ends on the way: at a fold, or at a min
   /// or max. False if the plan finds no nominal solution.

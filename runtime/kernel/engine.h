@@ -59,7 +59,7 @@ struct Machine {
 };
 
 /// The screen keeps these for each tear variable of the loop at hand. `size` follows `residual`, as in a frame.
-enum class ScreenSlot { right_side, shift, response, residual, size, count };
+enum class ScreenSlot { right_side, shift, step, response, residual, size, count };
 
 struct ScreenRun {
   struct LoopTraits {
@@ -68,6 +68,7 @@ struct ScreenRun {
 
   const System* system;
   Machine jolted;
+  double gain = 1;  ///< of a shift in the jolted frame over the error that it stands for
   std::vector<LoopTraits> loops = {};
   Numbers work = {};  ///< one array for each ScreenSlot
 };

@@ -89,7 +89,15 @@ struct EngineCode {
   }
 
   static constexpr Engine engine() {
-    return {slots_in<Real, double>, run<BodyKind::prepare>, run<BodyKind::values>, solve, check, check_finite, widen, prepare_jolted, screen};
+    return {slots_in<Real, double>,
+            run<BodyKind::prepare>,
+            run<BodyKind::values>,
+            solve,
+            check,
+            check_finite,
+            widen,
+            prepare_jolted,
+            screen};
   }
 };
 

@@ -1,8 +1,20 @@
 #include "runtime/kernel/screen.h"
 
 #include <algorithm>
+#include <cmath>
+
+#include "runtime/number/jolted.h"
 
 namespace settle {
+namespace {
+
+/// Like equations are jolted alike, so their shifts add up, whereas rounding errors grow as the root of their number.
+double pile_up_among(std::size_t tears) {
+  constexpr double most = 16;  // which leaves a margin for a fault in a few equations
+  return std::clamp(std::sqrt(tears) / 4, 1.0, most);
+}
+
+}  // namespace
 
 Screen::Screen(const PlanRunner& plan)
     : plan_(plan),
@@ -20,6 +32,7 @@ Screen::Screen(const PlanRunner& plan)
     run_.loops.push_back({std::ranges::any_of(program.routines[loop.routine].calls, has_switch)});
     most_tears = std::max(most_tears, loop.tears.size());
   }
+  run_.gain = jolt_gain * pile_up_among(most_tears);
   run_.work = Numbers(most_tears * static_cast<std::size_t>(ScreenSlot::count), plan.width());
 }
 

@@ -26,40 +26,38 @@ class LoopScreen {
 
   /// The lanes among `lanes` whose root is not in doubt of being isolated.
   Mask follow(Mask lanes, bool has_switch) {
-    for (int k = 0; k < size_; ++k) jolted_[tears_[k].slot] = tear(k);
-    evaluate();
-    find_shifts();
-
-    const Real* const shift = array(ScreenSlot::shift);
-    Mask is_sharp = lanes;
-    Mask is_tiny = lanes;
-    for (int k = 0; k < size_; ++k) {
-      is_sharp = is_sharp && abs(shift[k]) < sharp_error * jolt_gain * abs(tear(k));
-      is_tiny = is_tiny && abs(shift[k]) <= tiny_shift * abs(tear(k));
-    }
-    // The factors speak for one side of a switch, and jolts do nothing to terms that are all zero.
-    const bool probes = has_switch || any(lanes && !is_sharp);
-    if (probes) {
-      for (int k = 0; k < 2 * size_; ++k) array(ScreenSlot::residual)[k] = residuals_[k];
-      lanes = lanes && returns_from(1);
-      if (has_switch) lanes = lanes && returns_from(-1);
-    }
-    if (probes || any(lanes && !is_tiny)) {
-      for (int k = 0; k < size_; ++k) jolted_[tears_[k].slot] = tear(k) + inwards(k, -shift[k]);
+    Real* const shift = array(ScreenSlot::shift);
+    // The factors speak for one side of a switch only, so such a loop is always probed.
+    if (has_switch && !has_small_tear(lanes)) {
+      for (int k = 0; k < size_; ++k) shift[k] = 0.0;
+      lanes = lanes && is_isolated(true);
+      // The root lies between the probe's ends, which saves an evaluation.
+      const Real* const before = array(ScreenSlot::residual);
+      for (int k = 0; k < size_; ++k) residuals_[k] = (before[k] + step_back * residuals_[k]) * (1 / (1 + step_back));
+      find_shifts();
+    } else {
+      for (int k = 0; k < size_; ++k) jolted_tear(k) = tear(k);
       evaluate();
+      find_shifts();
+      Mask is_sharp = lanes;
+      for (int k = 0; k < size_; ++k) is_sharp = is_sharp && abs(shift[k]) < sharp_error * jolt_gain * abs(tear(k));
+      // A zero is never sharp: jolts do nothing to terms that are all zero.
+      if (has_switch || any(lanes && !is_sharp)) lanes = lanes && is_isolated(has_switch);
     }
+    for (int k = 0; k < size_; ++k) jolted_tear(k) = tear(k) + inwards(k, -shift[k]);
+    evaluate();
     return lanes;
   }
 
  private:
   /// What Newton's method has left over is an error for certain, so it needs less margin than an estimate.
   static constexpr double leftover_gain = jolt_gain / 32;
-  /// These two are relative to the tear. A tiny shift does no more to the other unknowns than the jolts have done.
+  /// Relative to the tear: no slope changes much within this.
   static constexpr double sharp_error = 1e-9;
-  static constexpr double tiny_shift = 4 * jolt_size;
   /// Far above the noise, and yet seldom across a switch.
   static constexpr double probe_step = 0x1p-24;
-  /// Of the step: what may remain of it after one correction.
+  /// These two are shares of it: how far the other side is probed, and what may remain after one correction.
+  static constexpr double step_back = 0.7;
   static constexpr double home = 1.0 / 16;
 
   /// From 1/2 to 1 by the golden ratio, so that equations which repeat each other do not err alike.
@@ -67,11 +65,19 @@ class LoopScreen {
 
   [[nodiscard]] Real* array(ScreenSlot which) const { return work_ + static_cast<std::size_t>(which) * size_; }
   [[nodiscard]] const Real& tear(int k) const { return frame_[tears_[k].slot]; }
+  [[nodiscard]] Real& jolted_tear(int k) const { return jolted_[tears_[k].slot]; }
 
   /// `step`, or its opposite if it would leave the bounds.
   [[nodiscard]] SETTLE_INLINE Real inwards(int k, const Real& step) const {
     const Real end = tear(k) + step;
     return select(end < frame_[tears_[k].min] || end > frame_[tears_[k].max], -step, step);
+  }
+
+  /// So small that only its shift tells a trace from a zero.
+  [[nodiscard]] bool has_small_tear(const Mask& lanes) const {
+    Mask are_large = lanes;
+    for (int k = 0; k < size_; ++k) are_large = are_large && abs(tear(k)) > sharp_error * nominal_[k];
+    return any(lanes && !are_large);
   }
 
   void evaluate() const { runner_.template run<BodyKind::values>(routine_); }
@@ -99,13 +105,24 @@ class LoopScreen {
     return select(size <= abs(array(ScreenSlot::shift)[k]) || whole < of_trace, whole, of_trace);
   }
 
-  /// Steps to one side, and checks that Newton's correction leads back.
-  [[nodiscard]] Mask returns_from(double side) const {
+  /// Steps across the root, or away from it, and checks that Newton's correction would lead back.
+  [[nodiscard]] Mask is_isolated(bool crosses) const {
+    Real* const step = array(ScreenSlot::step);
+    for (int k = 0; k < size_; ++k) step[k] = inwards(k, probe_step * scatter(k) * scale_of(k));
+    if (crosses) {
+      for (int k = 0; k < size_; ++k) {
+        jolted_tear(k) = clamp(tear(k) - step_back * step[k], frame_[tears_[k].min], frame_[tears_[k].max]);
+      }
+      evaluate();
+    }
+    Real* const before = array(ScreenSlot::residual);
+    for (int k = 0; k < 2 * size_; ++k) before[k] = residuals_[k];
     for (int k = 0; k < size_; ++k) {
-      jolted_[tears_[k].slot] = tear(k) + inwards(k, side * probe_step * scatter(k) * scale_of(k));
+      const Real end = tear(k) + step[k];
+      step[k] = end - jolted_tear(k);
+      jolted_tear(k) = end;
     }
     evaluate();
-    const Real* const before = array(ScreenSlot::residual);
     for (int k = 0; k < size_; ++k) {
       const Real noise = 4 * jolt_size * scatter(k) * (residuals_[size_ + k] - before[size_ + k]);
       array(ScreenSlot::right_side)[k] = residuals_[k] - before[k] + noise;
@@ -115,9 +132,8 @@ class LoopScreen {
     Real longest_rest = 0.0;
     for (int k = 0; k < size_; ++k) {
       const Real weight = rough_reciprocal(abs(tear(k)) + nominal_[k]);
-      const Real step = jolted_[tears_[k].slot] - tear(k);
-      longest_step = max(longest_step, abs(step) * weight);
-      longest_rest = max(longest_rest, abs(step - array(ScreenSlot::response)[k]) * weight);
+      longest_step = max(longest_step, abs(step[k]) * weight);
+      longest_rest = max(longest_rest, abs(step[k] - array(ScreenSlot::response)[k]) * weight);
     }
     return longest_rest < home * longest_step;
   }
@@ -129,7 +145,7 @@ class LoopScreen {
   const LoopRun& run_;
   const UnknownSlots* tears_;
   int size_;
-  const Real* residuals_;  // in the jolted frame, and then the sizes of their terms
+  Real* residuals_;  // in the jolted frame, and then the sizes of their terms
   const Real* nominal_;
   Real* work_;
 };
@@ -141,7 +157,10 @@ class DigitScreen {
   using Mask = typename Newton<Real>::Mask;
 
   DigitScreen(const ScreenRun& screen, const Real* frame)
-      : system_(*screen.system), frame_(frame), jolted_(reinterpret_cast<const Real*>(screen.jolted.frame)) {}
+      : system_(*screen.system),
+        gain_(screen.gain),
+        frame_(frame),
+        jolted_(reinterpret_cast<const Real*>(screen.jolted.frame)) {}
 
   Mask keep_precise(Mask lanes) {
     const UnknownSlots* const unknowns = system_.unknowns.data();
@@ -149,13 +168,14 @@ class DigitScreen {
       for (int k = block.first; k < block.first + block.count; ++k) {
         const Real size = abs(frame_[unknowns[k].slot]);
         const Real shift = abs(jolted_[unknowns[k].slot] - frame_[unknowns[k].slot]);
-        const Mask is_precise = shift <= most_relative_error * (jolt_gain / margin) * size;
+        const Mask is_precise = shift <= most_relative_error * (gain_ / margin) * size;
         if (!any(lanes && !is_precise)) continue;
-        const Real error = shift * (1 / jolt_gain);
+        const Real error = shift * (1 / gain_);
         const Real share = select(size <= error, most_error_of_a_zero / margin, most_error_near_zero / floor_margin);
         const Real floor = share * typical_size(unknowns[k]);
         if (!any(lanes && !(is_precise || error <= floor))) continue;
-        lanes = lanes && (is_precise || error <= floor + most_error_beside_largest / floor_margin * largest_beside(block));
+        lanes =
+            lanes && (is_precise || error <= floor + most_error_beside_largest / floor_margin * largest_beside(block));
       }
     }
     return lanes;
@@ -195,6 +215,7 @@ class DigitScreen {
   };
 
   const System& system_;
+  double gain_;
   const Real* frame_;
   const Real* jolted_;
   Largest in_system_;

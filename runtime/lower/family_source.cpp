@@ -92,7 +92,8 @@ class SourceMaker {
       const Op op = node.op();
       if (op == Op::loop_result || (op >= Op::sign && op <= Op::equal)) return varies(node);
       // q*abs(q) has no flat side.
-      return std::ranges::any_of(node.arguments(), is_kink) && !(op == Op::multiply && varies(node[0]) && varies(node[1]));
+      return std::ranges::any_of(node.arguments(), is_kink) &&
+             !(op == Op::multiply && varies(node[0]) && varies(node[1]));
     };
     return is_kink(formula) || std::ranges::any_of(post_order({&formula, 1}), is_switch);
   }

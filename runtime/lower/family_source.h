@@ -23,7 +23,7 @@ struct FamilySource {
 
   Form form = Form::plan;
   std::size_t instance_count = 0;
-  bool has_switch = false;  ///< as in `Family`
+  bool has_switch = false;            ///< as in `Family`
   std::vector<Statement> statements;  ///< of the first instance
   std::vector<Argument> arguments;
   std::vector<Line> prepare;

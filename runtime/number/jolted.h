@@ -13,12 +13,8 @@ inline constexpr double most_jolted_passes = 48;
 /// How many loops in progress are beyond that.
 inline constinit thread_local int jolt_pauses = 0;
 
-SETTLE_INLINE bool has_any_of(long long bits, double a, double b) {
-  return ((__builtin_bit_cast(long long, a) | __builtin_bit_cast(long long, b)) & bits) != 0;
-}
-
 /// `Real` is `double` or lanes, and this has its layout. Only sums and elementary functions are jolted, as only they
-/// can magnify a relative error. Numbers with few bits are spared, so that counters and ties stay exact.
+/// can magnify a relative error. Whole numbers are jolted too, so decisions allow for that.
 template <class Real>
 struct Jolted {
   Real value;
@@ -33,12 +29,8 @@ struct Jolted {
   }
 
   // The four shares differ, so that the jolts of one formula seldom cancel.
-  SETTLE_INLINE friend Jolted operator+(const Jolted& a, const Jolted& b) {
-    return of(select(is_long(a, b), a.by(0.71) + b.by(-0.43), a.value + b.value));
-  }
-  SETTLE_INLINE friend Jolted operator-(const Jolted& a, const Jolted& b) {
-    return of(select(is_long(a, b), a.by(0.53) - b.by(-1), a.value - b.value));
-  }
+  SETTLE_INLINE friend Jolted operator+(const Jolted& a, const Jolted& b) { return of(a.by(0.71) + b.by(-0.43)); }
+  SETTLE_INLINE friend Jolted operator-(const Jolted& a, const Jolted& b) { return of(a.by(0.53) - b.by(-1)); }
   SETTLE_INLINE friend Jolted operator*(const Jolted& a, const Jolted& b) { return of(a.value * b.value); }
   /// A pole gives NaN, which a second division cannot hide.
   SETTLE_INLINE friend Jolted operator/(const Jolted& a, const Jolted& b) {
@@ -46,9 +38,32 @@ struct Jolted {
     return of(quotient + 0.0 * quotient);
   }
   SETTLE_INLINE friend Jolted operator-(const Jolted& x) { return of(-x.value); }
-  SETTLE_INLINE friend Jolted operator!(const Jolted& x) { return of(equal(x.value, 0.0)); }
   /// A jolt may have taken the argument below zero.
   SETTLE_INLINE friend Jolted sqrt(const Jolted& x) { return of(sqrt(abs(x.value))); }
+  /// A negative base needs a whole exponent.
+  SETTLE_INLINE friend Jolted pow(const Jolted& base, const Jolted& exponent) {
+    constexpr double rounder = 0x1.8p52;
+    const Real whole = (exponent.value + rounder) - rounder;
+    return result_of(pow(base.as_argument(), select(base.value < 0.0, whole, exponent.value)));
+  }
+  SETTLE_INLINE friend Jolted atan2(const Jolted& y, const Jolted& x) { return result_of(atan2(y.value, x.value)); }
+
+  SETTLE_INLINE friend Jolted floor(const Jolted& x) { return of(floor(x.value + x.slack())); }
+  SETTLE_INLINE friend Jolted ceil(const Jolted& x) { return of(ceil(x.value - x.slack())); }
+  SETTLE_INLINE friend Jolted operator<(const Jolted& a, const Jolted& b) { return of(a.value < b.value - b.slack()); }
+  SETTLE_INLINE friend Jolted operator>(const Jolted& a, const Jolted& b) { return of(a.value > b.value + b.slack()); }
+  SETTLE_INLINE friend Jolted operator<=(const Jolted& a, const Jolted& b) {
+    return of(a.value <= b.value + b.slack());
+  }
+  SETTLE_INLINE friend Jolted operator>=(const Jolted& a, const Jolted& b) {
+    return of(a.value >= b.value - b.slack());
+  }
+  SETTLE_INLINE friend Jolted equal(const Jolted& a, const Jolted& b) {
+    return of(abs(a.value - b.value) <= b.slack() + tie_tolerance);
+  }
+  SETTLE_INLINE friend Jolted operator&&(const Jolted& a, const Jolted& b) { return of(a.value && b.value); }
+  SETTLE_INLINE friend Jolted operator||(const Jolted& a, const Jolted& b) { return of(a.value || b.value); }
+  SETTLE_INLINE friend Jolted operator!(const Jolted& x) { return of(equal(x.value, 0.0)); }
   SETTLE_INLINE friend Jolted select(const Jolted& condition, const Jolted& then, const Jolted& otherwise) {
     return of(select(condition.value, then.value, otherwise.value));
   }
@@ -64,28 +79,13 @@ struct Jolted {
   SETTLE_INLINE friend Jolted name(const Jolted& x) { return of(name(x.value)); }
 #define SETTLE_EXACT_BINARY(name) \
   SETTLE_INLINE friend Jolted name(const Jolted& a, const Jolted& b) { return of(name(a.value, b.value)); }
-#define SETTLE_EXACT_OPERATOR(sign) \
-  SETTLE_INLINE friend Jolted operator sign(const Jolted& a, const Jolted& b) { return of(a.value sign b.value); }
 #define SETTLE_JOLTED_UNARY(name) \
-  SETTLE_INLINE friend Jolted name(const Jolted& x) { return result_of(name(x.as_argument()), x, x); }
-#define SETTLE_JOLTED_BINARY(name)                                     \
-  SETTLE_INLINE friend Jolted name(const Jolted& a, const Jolted& b) { \
-    return result_of(name(a.as_argument(), b.value), a, b);            \
-  }
+  SETTLE_INLINE friend Jolted name(const Jolted& x) { return result_of(name(x.as_argument())); }
   SETTLE_EXACT_UNARY(square)
   SETTLE_EXACT_UNARY(abs)
   SETTLE_EXACT_UNARY(sign)
-  SETTLE_EXACT_UNARY(floor)
-  SETTLE_EXACT_UNARY(ceil)
   SETTLE_EXACT_BINARY(min)
   SETTLE_EXACT_BINARY(max)
-  SETTLE_EXACT_BINARY(equal)
-  SETTLE_EXACT_OPERATOR(<)
-  SETTLE_EXACT_OPERATOR(<=)
-  SETTLE_EXACT_OPERATOR(>)
-  SETTLE_EXACT_OPERATOR(>=)
-  SETTLE_EXACT_OPERATOR(&&)
-  SETTLE_EXACT_OPERATOR(||)
   SETTLE_JOLTED_UNARY(exp)
   SETTLE_JOLTED_UNARY(log)
   SETTLE_JOLTED_UNARY(log10)
@@ -98,15 +98,13 @@ struct Jolted {
   SETTLE_JOLTED_UNARY(sinh)
   SETTLE_JOLTED_UNARY(cosh)
   SETTLE_JOLTED_UNARY(tanh)
-  SETTLE_JOLTED_BINARY(pow)
-  SETTLE_JOLTED_BINARY(atan2)
 #undef SETTLE_EXACT_UNARY
 #undef SETTLE_EXACT_BINARY
-#undef SETTLE_EXACT_OPERATOR
 #undef SETTLE_JOLTED_UNARY
-#undef SETTLE_JOLTED_BINARY
 
  private:
+  static constexpr double tie_tolerance = 256 * jolt_size;
+
   SETTLE_INLINE static bool any_lane(const Real& condition) {
     if constexpr (sizeof(Real) == sizeof(double)) {
       return condition != 0;
@@ -115,17 +113,13 @@ struct Jolted {
     }
   }
 
-  SETTLE_INLINE static auto is_long(const Jolted& a, const Jolted& b) {
-    constexpr long long low_bits = 0xffff'ffff;
-    return has_any_of(jolt_pauses == 0 ? low_bits : 0, a.value, b.value);
+  [[nodiscard]] SETTLE_INLINE Real by(double share) const {
+    return value * (1 + share * jolt_size * static_cast<double>(jolt_pauses == 0));
   }
-
-  [[nodiscard]] SETTLE_INLINE Real by(double share) const { return value * (1 + share * jolt_size); }
+  [[nodiscard]] SETTLE_INLINE Real slack() const { return tie_tolerance * abs(value); }
   /// Towards zero, which stays within the domain of `asin`.
-  [[nodiscard]] SETTLE_INLINE Real as_argument() const { return select(is_long(*this, *this), by(-0.83), value); }
-  SETTLE_INLINE static Jolted result_of(const Real& result, const Jolted& a, const Jolted& b) {
-    return of(select(is_long(a, b), of(result).by(-0.31), result));
-  }
+  [[nodiscard]] SETTLE_INLINE Real as_argument() const { return by(-0.83); }
+  SETTLE_INLINE static Jolted result_of(const Real& result) { return of(of(result).by(-0.31)); }
 };
 
 }  // namespace settle

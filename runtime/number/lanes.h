@@ -110,11 +110,6 @@ SETTLE_INLINE Register register_abs(Register x) {
 }
 SETTLE_INLINE Lanes abs(const Lanes& x) { SETTLE_BY_REGISTER(Lanes, register_abs(x.part[k])); }
 
-/// Is any of these bits set in `a` or `b`?
-SETTLE_INLINE Mask has_any_of(long long bits, const Lanes& a, const Lanes& b) {
-  SETTLE_BY_REGISTER(Mask, ((reinterpret_cast<RegisterMask>(a.part[k]) | reinterpret_cast<RegisterMask>(b.part[k])) & bits) != 0);
-}
-
 SETTLE_INLINE Register register_rough_reciprocal(Register x) {
   const Register largest = 1e300 - Register{};
   return reinterpret_cast<Register>(bits_for_reciprocals - reinterpret_cast<RegisterMask>(x < largest ? x : largest));

@@ -3,8 +3,8 @@
 // under -DSETTLE_LANES=SET.
 
 #define SETTLE_CODE_FOR(name, Real, type, is_jolted)                                         \
-  extern const ::settle::Code name##_##type;                                      \
-  constinit const ::settle::Code name##_##type {                                  \
+  extern const ::settle::Code name##_##type;                                                 \
+  constinit const ::settle::Code name##_##type {                                             \
     ::settle::NumberType::type, name::All::code<Real, ::settle::NumberType::type, is_jolted> \
   }
 // One more level, so that SETTLE_LANES is expanded before it is pasted.
@@ -18,7 +18,7 @@
 #define SETTLE_DEFINE_CODE(name) SETTLE_CODE_FOR_EXPANDED(name, ::settle::Lanes, SETTLE_LANES)
 #else
 #include "runtime/program/rounded.h"
-#define SETTLE_DEFINE_CODE(name)                     \
+#define SETTLE_DEFINE_CODE(name)                            \
   SETTLE_CODE_FOR(name, ::settle::Rounded, rounded, false); \
   SETTLE_CODE_FOR_EXPANDED(name, double, scalar)
 #endif

@@ -30,7 +30,8 @@ struct Rounded {
 [[nodiscard]] Rounded rounded(Op op, const Rounded& a, const Rounded& b);
 [[nodiscard]] Rounded select(const Rounded& condition, const Rounded& then, const Rounded& otherwise);
 
-/// For the result of a `while` or of C code, whose own errors are out of sight. `cause` is true if the `while` was cut off.
+/// For the result of a `while` or of C code, whose own errors are out of sight. `cause` is true if the `while` was cut
+/// off.
 void grant_hidden_roundings(Rounded& result, const Rounded& cause);
 
 #define SETTLE_ROUNDED_UNARY(name, op) \

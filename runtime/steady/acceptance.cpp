@@ -52,7 +52,8 @@ std::vector<int> imprecise_values(std::span<const Domain> domains, std::span<con
   for (std::size_t k = 0; k < x.size(); ++k) {
     const double share = is_noise(x[k], uncertainties[k]) ? most_error_of_a_zero : most_error_near_zero;
     const double floor = share * domains[k].typical + most_error_beside_largest * largest;
-    if (uncertainties[k] > std::max(most_relative_error * std::abs(x[k]), floor)) imprecise.push_back(static_cast<int>(k));
+    if (uncertainties[k] > std::max(most_relative_error * std::abs(x[k]), floor))
+      imprecise.push_back(static_cast<int>(k));
   }
   return imprecise;
 }

@@ -18,7 +18,8 @@ class Explainer {
     if (!block_.restless().empty()) return explain_restless();
     equations_.evaluate(block_.best());
     for (std::size_t row = 0; row < equations_.size(); ++row) {
-      if (!std::isfinite(equations_.residuals()[row]) && equations_.meets_endless_loop(row)) return explain_endless(row);
+      if (!std::isfinite(equations_.residuals()[row]) && equations_.meets_endless_loop(row))
+        return explain_endless(row);
     }
     switch (block_.verdict().kind) {
       case Verdict::Kind::open:
@@ -87,7 +88,8 @@ class Explainer {
   }
 
   [[nodiscard]] Diagnostic explain_endless(std::size_t row) const {
-    const Note note = note_on_equation(row, concat("has no value, as the loop was cut off after ", most_loop_passes, " passes"));
+    const Note note =
+        note_on_equation(row, concat("has no value, as the loop was cut off after ", most_loop_passes, " passes"));
     return {.place = note.place,
             .message = concat("no solution found for ", subject(), ", because a 'while' loop does not end"),
             .notes = {note},

@@ -52,6 +52,7 @@ TEST_CASE_METHOD(Evaporator, "every set of instructions gives the ladder's rows,
   lanes.summarize(cases, statuses, low, high);
 
   for (std::size_t k = 0; k < count; ++k) CHECK((statuses[k] == CaseStatus::failed) == (k == impossible));
+  CHECK(lanes.ladder_count() == 2);  // that case, once for each call
   for (std::size_t column = 0; column < columns; ++column) {
     std::vector<double> solved;
     for (std::size_t k = 0; k < count; ++k) {

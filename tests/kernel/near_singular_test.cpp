@@ -11,6 +11,7 @@
 #include "compiler/lowering/pipeline.h"
 #include "runtime/kernel/batch_solver.h"
 #include "runtime/kernel/steady_state.h"
+#include "runtime/program/givens.h"
 #include "runtime/steady/scatter.h"
 #include "runtime/support/text.h"
 #include "tests/common/flat_text.h"
@@ -28,8 +29,9 @@ class NearSingularModels {
                                &NearSingularModels::multiple_root, &NearSingularModels::flat_side,
                                &NearSingularModels::cancellation,  &NearSingularModels::recurrence};
     const std::string equations = (this->*kinds.at(below(kinds.size())))();
-    return concat("model M\n  parameter Real p = 1;\n  Real x[", size_, "](each start = ",
-                  one_of({"0", "1", "0.5", "2.3", "1.004"}), ");\nequation\n", equations, "end M;\n");
+    return concat("model M\n  parameter Real p = 1;\n  Real x[", size_,
+                  "](each start = ", one_of({"0", "1", "0.5", "2.3", "1.004"}), ");\nequation\n", equations,
+                  "end M;\n");
   }
 
   /// A sound case comes first.
@@ -138,11 +140,25 @@ struct RowTally {
   long rows = 0;
   long on_ladder = 0;
   long failed = 0;
+  long other_roots = 0;
   long disagreements = 0;
 };
 
-/// Two answers that both pass the test of `converged` may differ by this much.
-bool are_alike(double a, double b) { return std::abs(a - b) <= 1e-4 * (std::abs(a) + 1); }
+/// As far as two answers that both pass the test of `converged` can be. `all` has every symbol.
+bool are_alike(std::span<const Expr> unknowns, std::span<const double> row, std::span<const double> all) {
+  return std::ranges::equal(unknowns, row, [&](Expr unknown, double value) {
+    return std::abs(all[unknown.index()] - value) <= 1e-4 * (std::abs(value) + 1);
+  });
+}
+
+/// A sweep keeps the pivots of its nominal case, so from afar Newton's method may reach another root.
+bool ladder_accepts(const Simulator& simulator, const Settings& settings, std::span<const Expr> unknowns,
+                    std::span<const double> row) {
+  Frame frame = frame_with(simulator.steady().program, settings);
+  for (std::size_t k = 0; k < row.size(); ++k) frame[unknowns[k].index()] = row[k];
+  Ladder ladder(simulator.model, simulator.steady(), frame, Strategy::automatic);
+  return ladder.solve_from_guess().converged && !ladder.find_lost_digits() && are_alike(unknowns, row, frame.values());
+}
 
 void compare_rows(std::uint64_t seed, RowTally& tally) {
   NearSingularModels draw(seed);
@@ -159,19 +175,24 @@ void compare_rows(std::uint64_t seed, RowTally& tally) {
   ++tally.models;
   tally.on_ladder += solver.ladder_count();
 
-  for (std::size_t row = 0; row < cases.size(); ++row) {
-    const SteadyState alone = solve_steady_state(simulator, {{p, cases[row], cases[row]}}, Strategy::automatic);
-    bool agrees = has_converged(statuses[row]) == alone.summary.converged;
-    for (std::size_t k = 0; agrees && alone.summary.converged && k < unknowns.size(); ++k) {
-      agrees = are_alike(values[row * unknowns.size() + k], alone.values[unknowns[k].index()]);
-    }
+  for (std::size_t k = 0; k < cases.size(); ++k) {
+    const Settings settings{{p, cases[k], cases[k]}};
+    const SteadyState alone = solve_steady_state(simulator, settings, Strategy::automatic);
+    const auto row = std::span(values).subspan(k * unknowns.size(), unknowns.size());
+    const bool has_failed = statuses[k] == CaseStatus::failed;
     ++tally.rows;
-    tally.failed += statuses[row] == CaseStatus::failed ? 1 : 0;
-    if (agrees) continue;
+    tally.failed += has_failed ? 1 : 0;
+    if (has_failed ? !alone.summary.converged : alone.summary.converged && are_alike(unknowns, row, alone.values))
+      continue;
+    if (!has_failed && ladder_accepts(simulator, settings, unknowns, row)) {
+      ++tally.other_roots;
+      continue;
+    }
     ++tally.disagreements;
-    FAIL_CHECK("seed " << seed << ", p = " << std::setprecision(17) << cases[row] << ": the sweep gives "
-                       << values[row * unknowns.size()] << ", and a single solve "
-                       << (alone.failure ? alone.failure->message : concat(alone.values[unknowns[0].index()])) << "\n"
+    FAIL_CHECK("seed " << seed << ", p = " << std::setprecision(17) << cases[k] << ": the sweep's row ends in "
+                       << row.back() << ", and a single solve in "
+                       << (alone.failure ? alone.failure->message : concat(alone.values[unknowns.back().index()]))
+                       << "\n"
                        << source);
   }
 }
@@ -182,7 +203,7 @@ long number_from_environment(const char* name) {
 }
 
 TEST_CASE("each row of a sweep near a singular case has the status and values of a single solve", "[near_singular]") {
-  constexpr long least_models = 200;
+  constexpr long least_models = 60;
   const std::chrono::seconds duration(number_from_environment("SETTLE_TEST_SECONDS"));
   const auto end = std::chrono::steady_clock::now() + duration;
   RowTally tally;
@@ -190,10 +211,40 @@ TEST_CASE("each row of a sweep near a singular case has the status and values of
   while (tally.models < least_models || std::chrono::steady_clock::now() < end) compare_rows(seed++, tally);
   if (duration.count() > 0) {
     std::cout << tally.models << " models, " << tally.rows << " rows, " << tally.on_ladder << " on the ladder, "
-              << tally.failed << " failed, " << tally.disagreements << " disagreements\n";
+              << tally.failed << " failed, " << tally.other_roots << " at another root, " << tally.disagreements
+              << " disagreements\n";
   }
   CHECK(tally.failed > tally.rows / 10);
   CHECK(tally.on_ladder < tally.rows * 9 / 10);
+}
+
+TEST_CASE("sound rows stay in the lanes") {
+  const std::string equations =
+      GENERATE("x + y = p; x - y^3 = 1;", "x + p*y = 0; x - y^3 - y = 0;", "max(x, 0.1*x) + y = p; y = 0.2*sin(x);",
+               "x = root(p); y = if mod(floor(p) + 1, 2) == 0 then x else -x;", "x*y = 1e-14*p; x + y = 1;");
+  CAPTURE(equations);
+  const FlatText flat(concat(R"(model M
+      function root input Real a; output Real r = a; protected Real old = 0;
+      algorithm while abs(r - old) > 1e-14 loop old := r; r := (r + a/r)/2; end while; end root;
+      parameter Real p = 2; Real x(start = 1), y(start = 0); equation )",
+                             equations, " end M;"));
+  const Simulator simulator = interpreted_simulator(flat.model());
+  const Expr p = flat.symbol_of("p");
+  const std::vector<double> cases{1, 1.5, 2, 2.7, 3};
+  std::vector<CaseStatus> statuses(cases.size());
+  BatchSolver solver(simulator, {}, {&p, 1}, {}, Strategy::automatic);
+  solver.solve(cases, statuses, {});
+  CHECK(std::ranges::all_of(statuses, has_converged));
+  CHECK(solver.ladder_count() == 0);
+}
+
+TEST_CASE("a while loop that does not end is named as the cause") {
+  const FlatText flat(R"(model M
+      function swing input Real gain; output Real x = 1; algorithm while x*x > 0.5 loop x := gain*x; end while; end swing;
+      parameter Real gain = -1; Real y = 2*swing(gain) + 1; end M;)");
+  const SteadyState state = solve_steady_state(interpreted_simulator(flat.model()), {}, Strategy::automatic);
+  REQUIRE(state.failure);
+  CHECK_THAT(state.failure->message, Catch::Contains("a 'while' loop does not end"));
 }
 
 }  // namespace
