@@ -151,13 +151,16 @@ bool are_alike(std::span<const Expr> unknowns, std::span<const double> row, std:
   });
 }
 
-/// A sweep keeps the pivots of its nominal case, so from afar Newton's method may reach another root.
+/// A sweep keeps the pivots of its nominal case, so its plan may reach another root, or leave the search to the ladder.
 bool ladder_accepts(const Simulator& simulator, const Settings& settings, std::span<const Expr> unknowns,
                     std::span<const double> row) {
-  Frame frame = frame_with(simulator.steady().program, settings);
-  for (std::size_t k = 0; k < row.size(); ++k) frame[unknowns[k].index()] = row[k];
-  Ladder ladder(simulator.model, simulator.steady(), frame, Strategy::automatic);
-  return ladder.solve_from_guess().converged && !ladder.find_lost_digits() && are_alike(unknowns, row, frame.values());
+  return std::ranges::any_of(std::array{true, false}, [&](bool from_row) {
+    Frame frame = frame_with(simulator.steady().program, settings);
+    for (std::size_t k = 0; k < row.size(); ++k) frame[unknowns[k].index()] = row[k];
+    Ladder ladder(simulator.model, simulator.steady(), frame, Strategy::automatic);
+    const SolveSummary summary = from_row ? ladder.solve_from_guess() : ladder.solve();
+    return summary.converged && !ladder.find_lost_digits() && are_alike(unknowns, row, frame.values());
+  });
 }
 
 void compare_rows(std::uint64_t seed, RowTally& tally) {
@@ -189,6 +192,10 @@ void compare_rows(std::uint64_t seed, RowTally& tally) {
       continue;
     }
     ++tally.disagreements;
+    BatchSolver once(simulator, {}, {&p, 1}, {}, Strategy::automatic);
+    CaseStatus status = CaseStatus::failed;
+    once.solve({&cases[k], 1}, {&status, 1}, {});
+    INFO((once.ladder_count() == 0 ? "the screen clears this row" : "this row goes to the ladder"));
     FAIL_CHECK("seed " << seed << ", p = " << std::setprecision(17) << cases[k] << ": the sweep's row ends in "
                        << row.back() << ", and a single solve in "
                        << (alone.failure ? alone.failure->message : concat(alone.values[unknowns.back().index()]))
