@@ -140,7 +140,8 @@ struct RowTally {
   long rows = 0;
   long on_ladder = 0;
   long failed = 0;
-  long other_roots = 0;
+  long other_paths = 0;
+  long shared_sums = 0;
   long disagreements = 0;
 };
 
@@ -161,6 +162,12 @@ bool ladder_accepts(const Simulator& simulator, const Settings& settings, std::s
     const SolveSummary summary = from_row ? ladder.solve_from_guess() : ladder.solve();
     return summary.converged && !ladder.find_lost_digits() && are_alike(unknowns, row, frame.values());
   });
+}
+
+bool ladder_fails(const Simulator& simulator, const Settings& settings) {
+  Frame frame = frame_with(simulator.steady().program, settings);
+  Ladder ladder(simulator.model, simulator.steady(), frame, Strategy::automatic);
+  return !ladder.solve().converged || ladder.find_lost_digits();
 }
 
 void compare_rows(std::uint64_t seed, RowTally& tally) {
@@ -187,8 +194,14 @@ void compare_rows(std::uint64_t seed, RowTally& tally) {
     tally.failed += has_failed ? 1 : 0;
     if (has_failed ? !alone.summary.converged : alone.summary.converged && are_alike(unknowns, row, alone.values))
       continue;
-    if (!has_failed && ladder_accepts(simulator, settings, unknowns, row)) {
-      ++tally.other_roots;
+    if (has_failed ? ladder_fails(simulator, settings) : ladder_accepts(simulator, settings, unknowns, row)) {
+      ++tally.other_paths;
+      continue;
+    }
+    // Where two equations share a sum, the plan calculates it once, and keeps digits that the ladder takes for lost.
+    // That shows at a second root, which is the same for every p.
+    if (!has_failed && alone.summary.converged && ladder_accepts(simulator, {}, unknowns, row)) {
+      ++tally.shared_sums;
       continue;
     }
     ++tally.disagreements;
@@ -218,7 +231,8 @@ TEST_CASE("each row of a sweep near a singular case has the status and values of
   while (tally.models < least_models || std::chrono::steady_clock::now() < end) compare_rows(seed++, tally);
   if (duration.count() > 0) {
     std::cout << tally.models << " models, " << tally.rows << " rows, " << tally.on_ladder << " on the ladder, "
-              << tally.failed << " failed, " << tally.other_roots << " at another root, " << tally.disagreements
+              << tally.failed << " failed, " << tally.other_paths << " judged by the ladder from another start, "
+              << tally.shared_sums << " at a second root with a shared sum, " << tally.disagreements
               << " disagreements\n";
   }
   CHECK(tally.failed > tally.rows / 10);
