@@ -114,7 +114,11 @@ bool Block::solve_continuous(bool from_guess) {
   // A guess cannot help a formula.
   const bool is_formula = equations_.size() == 1 && equations_.is_affine();
   bool solved = from_guess && !is_formula && solve_from_guess();
-  for (std::size_t rung = 0; !solved && rung < context_.rungs.size(); ++rung) solved = climb(rung);
+  for (std::size_t rung = 0; !solved && rung < context_.rungs.size(); ++rung) {
+    solved = climb(rung);
+    // A `while` in a formula does not depend on the unknown, so every further trial would wait for it in vain.
+    if (!solved && rung == 0 && is_formula && !equations_.evaluate(best_) && equations_.meets_endless_loop(0)) break;
+  }
   frame().write(equations_.unknowns(), best_);
   return solved;
 }

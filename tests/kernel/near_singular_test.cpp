@@ -199,8 +199,9 @@ void compare_rows(std::uint64_t seed, RowTally& tally) {
       continue;
     }
     // Where two equations share a sum, the plan calculates it once, and keeps digits that the ladder takes for lost.
-    // That shows at a second root, which is the same for every p.
-    if (!has_failed && alone.summary.converged && ladder_accepts(simulator, {}, unknowns, row)) {
+    // That shows at a second root, with x[n] = 0, which is the same for every p.
+    const bool is_second_root = cases[k] != 0 && std::abs(row.back()) < 1e-9 && std::abs(row.front()) > 1e-3;
+    if (!has_failed && is_second_root && ladder_accepts(simulator, {}, unknowns, row)) {
       ++tally.shared_sums;
       continue;
     }
