@@ -93,7 +93,8 @@ std::string in_words(const FlatModel& flat, const UncertainModel& model, const C
     facts.push_back(concat(model.inputs[input].name, " = ", value, " from time ", time_in_words(flat, time)));
   }
   if (!witness.remark.empty()) facts.push_back(witness.remark);
-  return concat("at time ", time_in_words(flat, witness.time), facts.empty() ? "" : ", with ", list_in_words(facts, 20));
+  return concat("at time ", time_in_words(flat, witness.time), facts.empty() ? "" : ", with ",
+                list_in_words(facts, 20));
 }
 
 std::string as_text(const Request& request, const Envelope& envelope, std::span<const double> times) {
@@ -129,12 +130,15 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
   const FlatModel& model = request.simulator.equations();
   ExitStatus status = envelope.is_complete ? ExitStatus::answered : ExitStatus::no_full_answer;
   if (!envelope.is_complete) {
-    request.messages(to_text({model.place, concat("the proof ends at time ", time_in_words(model, envelope.outer.reached),
-                                                  ": ", envelope.outer.obstacle)}));
+    request.messages(
+        to_text({model.place, concat("the proof ends at time ", time_in_words(model, envelope.outer.reached), ": ",
+                                     envelope.outer.obstacle)}));
   }
   warn_of_held_inputs(request);
   if (envelope.inner.is_left_to_rounding) {
-    request.messages(to_text({.place = model.place, .message = "no behaviour is simulated, as rounding would decide a tie between constants", .severity = Severity::warning}));
+    request.messages(to_text({.place = model.place,
+                              .message = "no behaviour is simulated, as rounding would decide a tie between constants",
+                              .severity = Severity::warning}));
   }
   warn_of_straying(request, envelope.straying_variables);
   for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
@@ -143,8 +147,8 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
     const auto& witness = envelope.inner.counterexamples[k];
     request.messages(
         to_text({.place = model.origins[assertion.origin].place,
-                 .message = witness ? concat("an assertion is violated ", in_words(model, envelope.model, *witness), ": ",
-                                             assertion.message)
+                 .message = witness ? concat("an assertion is violated ", in_words(model, envelope.model, *witness),
+                                             ": ", assertion.message)
                                     : concat("it is not known whether this assertion holds: ", assertion.message),
                  .severity = witness ? assertion.severity : Severity::warning}));
     if (assertion.severity == Severity::error)

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/expression/decisions.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
-#include "runtime/expression/decisions.h"
 
 namespace settle {
 namespace {

@@ -4,13 +4,13 @@
 
 #include "runtime/bounds/guard.h"
 #include "runtime/bounds/modes.h"
+#include "runtime/expression/decisions.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
 #include "runtime/model/blocks.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
-#include "runtime/expression/decisions.h"
 
 namespace settle {
 namespace {
@@ -98,7 +98,9 @@ void drop_false_witnesses(const Formulation& formulation, std::vector<Range>& ra
     }
   }
   const bool is_left_to_rounding = has_doubtful_decision(formulation.problem.residuals);
-  if (std::erase_if(witnesses, [&](const auto& witness) { return is_left_to_rounding || !formulation.is_witness(*witness); }) == 0) return;
+  if (std::erase_if(witnesses,
+                    [&](const auto& witness) { return is_left_to_rounding || !formulation.is_witness(*witness); }) == 0)
+    return;
   for (std::size_t column = 0; column < ranges.size(); ++column) {
     Range& range = ranges[column] = {.outer = ranges[column].outer};
     if (witnesses.empty()) continue;

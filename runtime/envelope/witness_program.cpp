@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "runtime/envelope/witness_margins.h"
+#include "runtime/expression/decisions.h"
 #include "runtime/lower/lower_dynamics.h"
 #include "runtime/model/given_values.h"
-#include "runtime/expression/decisions.h"
 
 namespace settle::witnessing {
 namespace {

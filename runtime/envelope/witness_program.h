@@ -27,8 +27,8 @@ struct WitnessProgram {
 
   Simulator simulator;
   bool has_doubtful_decision = false;  ///< then no simulation counts
-  std::vector<Expr> numbers;  ///< the parameter for each of the uncertain model's
-  std::vector<Expr> laws;     ///< the same for the members of each band's law
+  std::vector<Expr> numbers;           ///< the parameter for each of the uncertain model's
+  std::vector<Expr> laws;              ///< the same for the members of each band's law
   std::vector<Band> bands;
   std::vector<std::size_t> band_of_use;
   std::size_t uses_in_motion = 0;  ///< the uses after these matter at the first instant alone

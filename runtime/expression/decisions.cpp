@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "runtime/expression/formulas.h"
-#include "runtime/support/text.h"
 #include "runtime/expression/walk.h"
+#include "runtime/support/text.h"
 
 namespace settle {
 namespace {
@@ -106,7 +106,9 @@ bool is_exact_decision(Op op, std::span<const Expr> constants, double result) {
 }
 
 bool has_doubtful_decision(std::span<const Expr> formulas) {
-  return has_node(formulas, [](Expr node) { return is_step(node.op()) && std::ranges::all_of(node.arguments(), &Expr::is_constant); });
+  return has_node(formulas, [](Expr node) {
+    return is_step(node.op()) && std::ranges::all_of(node.arguments(), &Expr::is_constant);
+  });
 }
 
 }  // namespace settle

@@ -75,8 +75,7 @@ bool Flow::solve_at(double time, std::span<const double> states) {
   frame_[time_slot_] = time;
   frame_.write(instant_.states(), states);
   const auto solve_instant = [this] { return instant_.solve(); };
-  has_met_failure_ =
-      !solve_instant() && !switches_.solve_released(solve_instant) && !solve_on_edges(states);
+  has_met_failure_ = !solve_instant() && !switches_.solve_released(solve_instant) && !solve_on_edges(states);
   if (!has_met_failure_) return true;
   ++failures_;
   failed_time_ = time;

@@ -159,7 +159,8 @@ void SimulationRun::advance() {
   const bool is_hindered = flow_->failures() > failures_before;
   if (!has_stepped || (is_hindered && at_a_wall_.has_stalled(summary_.time, stop_))) {
     if (is_hindered && !flow_->solve_last_failure()) fail_to_solve(flow_->instant().explain_failure());
-    fail({model_.place, concat("the simulation cannot go on: ", has_stepped ? "the equations have no solution just ahead" : reason)});
+    fail({model_.place,
+          concat("the simulation cannot go on: ", has_stepped ? "the equations have no solution just ahead" : reason)});
   }
   ++summary_.steps;
   count_step(flow_->evaluations() - evaluations_before);

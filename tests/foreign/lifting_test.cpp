@@ -5,6 +5,7 @@
 #include "compiler/foreign/foreign_code.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/expression/graph.h"
+#include "runtime/expression/loop.h"
 #include "runtime/expression/tape.h"
 
 namespace settle::foreign {
@@ -102,7 +103,7 @@ TEST_CASE("a lifted function gives what the compiled one gives") {
   REQUIRE(lifted.values.size() == 1);
   Expr fails = 0.0;
   for (const CFailure& failure : lifted.failures) fails = fails || failure.when;
-  const std::array formulas{lifted.values[0], code.compile(call_of(function))[0], fails};
+  const std::array formulas{lifted.values[0], result_of(code.compile(call_of(function), 1.0, 0), 0), fails};
 
   std::mt19937 random(10);
   int disagreements = 0;
@@ -168,7 +169,7 @@ TEST_CASE("the code of each Include keeps to itself, and runs only where it is c
     const std::string helpers =
         "#ifndef R\n#define R " + number + "\n#endif\ntypedef struct Gas { double r; } Gas; enum { one = 1 };" +
         "static Gas gas; __attribute__((constructor)) static void fill(void) { gas.r = R*one; }";
-    return code.compile(call_of({helpers.c_str(), body}), guard)[0];
+    return result_of(code.compile(call_of({helpers.c_str(), body}), guard, 0), 0);
   };
   const std::array formulas{compiled("287", "return gas.r;"), compiled("461", "return gas.r;"),
                             compiled("1", "while (x < 1) x *= 2; return x;", symbol(0) > 0)};
@@ -180,7 +181,7 @@ TEST_CASE("the code of each Include keeps to itself, and runs only where it is c
 
 TEST_CASE("a compiled function has slopes, also at the edge of its domain") {
   const ScopedGraph graph;
-  const Expr value = new_code().compile(call_of({"", "return x < 0 ? NAN : erf(x)*y;"}))[0];
+  const Expr value = result_of(new_code().compile(call_of({"", "return x < 0 ? NAN : erf(x)*y;"}), 1.0, 0), 0);
   Point point;
   for (const double x : {0.0, 0.5}) {
     for (const int k : {0, 1, 2}) point.set(symbol(k), k == 0 ? x : 3);

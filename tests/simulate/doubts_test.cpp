@@ -16,7 +16,9 @@ TEST_CASE("a ball whose bounces crowd together does not fall through the floor")
 
 TEST_CASE("a switch that turns at the time of an unrelated reinit is no bounce") {
   Run(R"(Real a, b; Boolean on(start = true); equation der(a) = if on then 1.25 else -1; der(b) = 0.625;
-    when a >= 0.64 then on = false; elsewhen a <= 0 then on = true; end when; when b > 0.88 then reinit(b, 0); end when;)", {0, 3}).expect("a", {0, 0.456});
+    when a >= 0.64 then on = false; elsewhen a <= 0 then on = true; end when; when b > 0.88 then reinit(b, 0); end when;)",
+      {0, 3})
+      .expect("a", {0, 0.456});
 }
 
 TEST_CASE("sliding along a switch without events ends the run where it begins") {
@@ -56,7 +58,8 @@ TEST_CASE("a state comes to rest at the end of a root's domain") {
 }
 
 TEST_CASE("a run that is driven out of a root's domain ends soon") {
-  for (const char* body : {"Real h(start = 1); equation der(h) = -1 - sqrt(h);", "Real h; equation der(h) = 1 + sqrt(1 - h);"}) {
+  for (const char* body :
+       {"Real h(start = 1); equation der(h) = -1 - sqrt(h);", "Real h; equation der(h) = 1 + sqrt(1 - h);"}) {
     const Run run(body, {0, 5});
     CHECK(run.summary.time == Approx(2 - 2 * std::log(2)));
     CHECK(run.summary.steps < 5000);

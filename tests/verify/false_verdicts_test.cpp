@@ -35,7 +35,8 @@ TEST_CASE("pre of an input's effect is its value before the input changes") {
 
 TEST_CASE("pre of a variable that jumps is refused outside the body of a when-clause") {
   CHECK_THROWS_WITH(verdict_for_all_time(R"(Real y = if time > 1 then 2 else time; Boolean b;
-    equation when pre(y) > 1.5 then b = true; end when; assert(not b, "");)"), Catch::Contains("not supported"));
+    equation when pre(y) > 1.5 then b = true; end when; assert(not b, "");)"),
+                    Catch::Contains("not supported"));
 }
 
 TEST_CASE("an input may change as behaviours begin") {
