@@ -26,8 +26,9 @@ struct Work {
   Real watched_of_equation_at_9_2;
   Real watched_of_equation_at_9_3;
   Real watched_of_equation_at_9_4;
-  Real tabled_5[4];
   Real watched_of_equation_at_14;
+  Real tabled_5[5];
+  Real watched_of_equation_at_14_2;
 };
 
 // The solution, formula by formula. It runs FeedToDerH.
@@ -61,12 +62,14 @@ struct EquationAt9 {
   }
 };
 
-struct EquationAt9_2 {
+struct EquationAt9ToEquationAt14 {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // OnOffTank.mo:9  when h > high then running = false; elsewhen h < low then running = true; end when
     w.watched_of_equation_at_9_3 = p.high - v.h;
     w.watched_of_equation_at_9_4 = v.h - p.low;
+    // OnOffTank.mo:14  assert(h < 3.5, "overflow")
+    w.watched_of_equation_at_14 = v.h - 3.5;
   }
 };
 
@@ -74,7 +77,7 @@ struct EquationAt14 {
   template <class Real>
   static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
     // OnOffTank.mo:14  assert(h < 3.5, "overflow")
-    w.watched_of_equation_at_14 = v.h < 3.5 + w.pre_5 * (abs(v.h) + 3.5 + 1);
+    w.watched_of_equation_at_14_2 = v.h < 3.5 + w.pre_5 * (abs(v.h) + 3.5 + 1);
   }
 };
 

@@ -15,6 +15,6 @@ struct WrittenEquationAt6 : AsWritten {
 };
 
 /// The tables refer to a family by its place in this list.
-using All = Families<WrittenEquationAt6, Running, FeedToDerH, EquationAt9, EquationAt9_2, EquationAt14>;
+using All = Families<WrittenEquationAt6, Running, FeedToDerH, EquationAt9, EquationAt9ToEquationAt14, EquationAt14>;
 
 }  // namespace settle::models::OnOffTank::dynamic

@@ -21,6 +21,8 @@ struct Work {
   Real residual_of_equation_at_12;
   Real residual_of_equation_at_13;
   Real watched_of_equation_at_14;
+  Real tabled_5[1];
+  Real watched_of_equation_at_14_2;
 };
 
 // The solution, formula by formula. It runs RateToDerT.
@@ -43,7 +45,15 @@ struct EquationAt14 {
   template <class Real>
   static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
     // Reactor.mo:14  assert(T >= 340, "the reaction dies")
-    w.watched_of_equation_at_14 = v.T + w.pre * (340 + abs(v.T) + 1) >= 340;
+    w.watched_of_equation_at_14 = 340 - v.T;
+  }
+};
+
+struct EquationAt14_2 {
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
+    // Reactor.mo:14  assert(T >= 340, "the reaction dies")
+    w.watched_of_equation_at_14_2 = v.T + w.pre * (340 + abs(v.T) + 1) >= 340;
   }
 };
 

@@ -49,6 +49,7 @@ struct WrittenEquationAt13 : AsWritten {
 };
 
 /// The tables refer to a family by its place in this list.
-using All = Families<WrittenEquationAt10, WrittenEquationAt12, WrittenEquationAt13, RateToDerT, EquationAt14>;
+using All =
+    Families<WrittenEquationAt10, WrittenEquationAt12, WrittenEquationAt13, RateToDerT, EquationAt14, EquationAt14_2>;
 
 }  // namespace settle::models::Reactor::dynamic
