@@ -41,6 +41,7 @@ void Lookout::restart(double longest_spacing) {
   spacing_ = std::max(spacing_ * spacing_after_an_event,
                       std::min(spacing_ > 0 ? spacing_ : longest_, first_spacing * longest_));
   earlier_.distances.clear();
+  std::erase_if(returns_, [&](const LostReturn& each) { return frame_[set_.each[each.number].held] != each.held; });
   read(last_);
   const std::span<const double> sizes = frame_.evaluate(set_.sizes);
   noises_.resize(sizes.size());
@@ -107,8 +108,7 @@ void Lookout::expect_returns(std::span<const double> ahead) {
   }
 }
 
-std::optional<Lookout::LostReturn> Lookout::lost_return() {
-  std::erase_if(returns_, [&](const LostReturn& each) { return frame_[set_.each[each.number].held] != each.held; });
+std::optional<Lookout::LostReturn> Lookout::lost_return() const {
   for (const LostReturn& each : returns_) {
     if (std::abs(last_.distances[each.number]) > far_beyond * peaks_[each.number]) return each;
   }

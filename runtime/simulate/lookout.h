@@ -32,7 +32,7 @@ class Lookout {
     double time;
     double held;
   };
-  [[nodiscard]] std::optional<LostReturn> lost_return();
+  [[nodiscard]] std::optional<LostReturn> lost_return() const;
 
  private:
   struct Look {
