@@ -159,6 +159,7 @@ class UncertainModelBuilder {
   [[nodiscard]] bool is_own_memory(Expr value, const Memory& memory) const {
     const auto is_state = [&](Expr atom) { return std::ranges::count(result_.states, atom) > 0; };
     if (is_state(memory.source)) return true;
+    if (start_matters_) return false;
     const auto cannot_jump = [&](Expr atom) {
       return atom.op() == Op::time || (is_state(atom) && !has_reinit(atom)) ||
              std::ranges::count(result_.numbers, atom, &Uncertainty::atom) > 0;
@@ -277,13 +278,12 @@ class UncertainModelBuilder {
   void judge_ends(const Rewriter::Rule& first_value) {
     const auto has = [](std::span<const Expr> roots, Op op) { return !find_all(roots, op).empty(); };
     const std::vector<Expr> sides = sides_of(model_.equations);
-    const bool start_matters = has(sides, Op::initial);
     const bool end_matters = has(sides, Op::terminal);
     for (std::size_t k = 0; k < model_.assertions.size(); ++k) {
       const std::span<const Expr> written(&model_.assertions[k].condition, 1);
       Claim& claim = result_.claims[k];
       if (end_matters || has(written, Op::terminal)) claim.can_be_shown = false;
-      if (!start_matters && !has(written, Op::initial)) continue;
+      if (!start_matters_ && !has(written, Op::initial)) continue;
       const Expr first = first_value(asserted(k));
       if (enclose(first, [&](Expr atom) { return result_.range_of(atom); }).is(1)) continue;
       const auto is_number = [&](Expr atom) {
@@ -368,6 +368,7 @@ class UncertainModelBuilder {
   const Settings& settings_;
   double start_time_;
   DynamicSystem dynamic_;
+  bool start_matters_ = !find_all(sides_of(model_.equations), Op::initial).empty();
   UncertainModel result_;
   Point nominal_;
   ExprMap<Expr> givens_;

@@ -37,6 +37,7 @@ class WitnessProgramBuilder {
     rewrite_all(model_, [&](Expr formula) { return formulas.emplace_back(make_choices_(formula)); });
     result_.has_doubtful_decision = has_doubtful_decision(formulas);
     add_declarations();
+    make_jumps_events();
     const auto add_formulas = [this](ProgramBuilder& builder, const DynamicSystem& dynamic,
                                      const DynamicProgram& lowered) {
       add_margins(builder, dynamic, lowered);
@@ -55,6 +56,21 @@ class WitnessProgramBuilder {
         .name = "a choice", .declaration = static_cast<int>(model_.declarations.size()), .value = 0.0};
     model_.declarations.push_back({.place = model_.place, .role = Role::parameter});
     model_.variables.resize(model_.variables.size() + added_count_, choice);
+  }
+
+  /// A short spell of a condition that makes no events could fall between two steps. Loops are left as they are.
+  void make_jumps_events() {
+    const ExprSet in_loops(uncertain_.implicit.unknowns.begin(), uncertain_.implicit.unknowns.end());
+    Rewriter with_events(
+        [](Expr node) { return is_atom(node) ? node : Expr(); },
+        [&](Expr node) {
+          if (node.op() == Op::event && node[0].op() == Op::event) return node[0];
+          const bool can_be_held = is_order(node.op()) || node.op() == Op::floor || node.op() == Op::ceil;
+          return can_be_held && std::ranges::none_of(atoms_in(node), [&](Expr atom) { return in_loops.contains(atom); })
+                     ? event(node)
+                     : node;
+        });
+    for (Equation& each : model_.equations) each = {with_events(each.left), with_events(each.right), each.origin};
   }
 
   Expr choice_for(Expr node) {

@@ -1,4 +1,6 @@
 #pragma once
+#include <cmath>
+#include <utility>
 // Tells a run that gets nowhere from one that is only long.
 
 #include <utility>
@@ -25,6 +27,23 @@ class Pace {
   double most_;
   long count_ = 0;
   double window_start_ = 0;
+};
+
+/// Tells events whose gaps shrink and shrink, until the time has too few digits to hold them apart.
+class Accumulation {
+ public:
+  /// Call it for each event.
+  bool is_reached(double time) {
+    constexpr int least_shrinkings = 12;
+    const double gap = time - std::exchange(last_time_, time);
+    shrinkings_ = gap < std::exchange(last_gap_, gap) ? shrinkings_ + 1 : 0;
+    return shrinkings_ >= least_shrinkings && gap < 1e-14 * std::abs(time);
+  }
+
+ private:
+  double last_time_ = 0;
+  double last_gap_ = 0;
+  int shrinkings_ = 0;
 };
 
 }  // namespace settle

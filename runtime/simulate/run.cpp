@@ -240,6 +240,11 @@ void SimulationRun::run_passes(Slot phase, double value) {
     solve_pass();
     judge();
     if (!discrete_->finish_pass() && !has_ticked) return;
+    for (const ReinitSlots& each : discrete_->reinits_done()) {
+      if (std::isfinite(frame_[each.state])) continue;
+      fail({dynamics_.program.origins[each.origin].place,
+            concat("this reinit gives '", model_.variables[each.state].name, "' no value")});
+    }
     make_states_of(discrete_->reinits_done());
     has_reinitialized_ = has_reinitialized_ || !discrete_->reinits_done().empty();
     if (pass == most_passes_in_an_event) fail({model_.place, "the discrete variables never come to rest"});

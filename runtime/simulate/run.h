@@ -98,6 +98,7 @@ class SimulationRun {
   Pace sliding_{2000, 3e6};
   Pace at_a_wall_{50, 1e9};
   Pace creeping_{200'000, 2e9};
+  Accumulation accumulation_;
   long evaluations_in_window_ = 0;
 };
 

@@ -121,6 +121,11 @@ bool SimulationRun::follow_step() {
 
 void SimulationRun::count_event() {
   ++summary_.events;
+  if (accumulation_.is_reached(summary_.time)) {
+    fail({.place = model_.place,
+          .message = "the events crowd together, and have no end",
+          .help = "say what happens from then on"});
+  }
   const std::optional<std::size_t> culprit = switches_.first_changed();
   const bool chatters = chattering_.has_stalled(summary_.time, stop_);
   if (!(crowding_.has_stalled(summary_.time, stop_) || chatters) || !culprit) return;

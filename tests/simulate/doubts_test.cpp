@@ -21,6 +21,18 @@ TEST_CASE("a switch that turns at the time of an unrelated reinit is no bounce")
       .expect("a", {0, 0.456});
 }
 
+TEST_CASE("a run does not pass the limit of timed events that crowd together") {
+  const Run run(R"(discrete Real next(start = 1), gap(start = 1);
+    equation when time >= pre(next) then gap = pre(gap)/2; next = pre(next) + gap; end when;)",
+                {0, 3});
+  CHECK_THAT(cause_of(run), Catch::Contains("at time 2, the events crowd together"));
+}
+
+TEST_CASE("a reinit without a value is named as the cause") {
+  const Run run("Real x(start = 1); equation der(x) = -1; when time > 2 then reinit(x, sqrt(x)); end when;", {0, 3});
+  CHECK_THAT(cause_of(run), Catch::Contains("this reinit gives 'x' no value"));
+}
+
 TEST_CASE("sliding along a switch without events ends the run where it begins") {
   const Run run("Real v(start = 1); equation der(v) = -2*sign(v);", {0, 10});
   CHECK(run.summary.end == SimulationSummary::End::failed);

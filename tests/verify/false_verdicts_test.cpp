@@ -66,6 +66,17 @@ TEST_CASE("a witness does not miss short spells") {
     assert(h > 4.5, "");)") != AssertionVerdict::violated);
 }
 
+TEST_CASE("a witness meets a short spell that makes no events") {
+  const FlatText text(
+      "model M Real x; equation der(x) = noEvent(if time > 1.3 and time < 1.301 then 1000 else 0); end M;");
+  CHECK(envelope_until(text, "x", 3).inner.at_times.back()[0].low() == Approx(1));
+}
+
+TEST_CASE("pre after the first instant has the value of that instant") {
+  CHECK(verdict_for_all_time(R"(Real y = if initial() then 7 else 0; discrete Real z;
+    equation when not initial() then z = pre(y); end when; assert(z < 5, "");)") == AssertionVerdict::violated);
+}
+
 TEST_CASE("a level that is only approached makes no event in a witness") {
   CHECK(
       verdict_for_all_time(R"(Real x; Boolean full; equation der(x) = 9*(1 - x); when x > 1 then full = true; end when;
