@@ -21,6 +21,7 @@ class WitnessProgramBuilder {
   void build() && {
     model_.impure_calls.clear();
     std::vector<Expr> free;
+    free.reserve(uncertain_.inputs.size() + uncertain_.numbers.size());
     for (const Uncertainty& input : uncertain_.inputs) free.push_back(input.atom);
     for (const Uncertainty& number : uncertain_.numbers) {
       const bool is_parameter = number.source.op() == Op::symbol;

@@ -8,7 +8,7 @@
 namespace settle::witnessing {
 namespace {
 
-constexpr double search_tolerance = 1e-9;
+constexpr double search_tolerance = 2e-8;
 constexpr long evaluations_for_a_run = 200'000;
 constexpr long evaluations_for_each_stop = 1500;
 }  // namespace
@@ -111,7 +111,7 @@ Outcome BehaviourSimulator::simulate(const Behaviour& behaviour) {
 }
 
 Outcome BehaviourSimulator::replay(const Behaviour& behaviour) {
-  return follow(behaviour, {.times = options_.times, .tolerance = 2 * search_tolerance}).outcome;
+  return follow(behaviour, {.times = options_.times, .tolerance = search_tolerance / 2}).outcome;
 }
 
 std::vector<Slopes> BehaviourSimulator::linearize(const Behaviour& behaviour, double stop) {

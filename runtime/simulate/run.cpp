@@ -259,7 +259,7 @@ void SimulationRun::handle_event(Slot phase, double value) {
   if (termination_ != nullptr) conclude(End::terminated);
   select_states();
   choose_flow(selection_.counts());
-  lookout_.restart(span_ / looks_in_a_run);
+  lookout_.restart(span_ / (options_.least_steps > 0 ? options_.least_steps : looks_in_a_run));
   if (has_reinitialized_) look_ahead();
   impulses_.restart(selection_.counts());
   flow_->restart();

@@ -37,7 +37,7 @@ struct SimulationOptions {
   /// In place of these unknowns' nominal values.
   std::span<const Setting> magnitudes = {};
   IntegrationMethod method = IntegrationMethod::backward_differences;
-  double least_steps = 0;  ///< 0 leaves it to the simulation
+  double least_steps = 0;  ///< and looks; 0 leaves both to the simulation
   long most_evaluations = std::numeric_limits<long>::max();
   /// Sees every look, and ends the run by giving false. If there is one, assertions are left to it.
   std::function<bool(const Moment&)> watch = nullptr;

@@ -72,7 +72,8 @@ class Verifier {
       StateGraph finer = explorer_->explore({.coarse = &coarse, .parts = options_.parts});
       if (finer.obstacle.empty()) adopt(std::move(finer));
     }
-    seek_witnesses();
+    seek_witnesses(true);
+    seek_witnesses(false);
     refine(coarse);
     split_at_open_assertions();
     give_verdicts();
@@ -121,18 +122,18 @@ class Verifier {
     return claims;
   }
 
-  void seek_witnesses() {
+  void seek_witnesses(bool is_brief) {
     time_allowed_ = 0.7;
     for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
       const std::vector<int> open = open_claims();
       if (open.empty() || open[0] >= std::ssize(result_.findings) || is_out_of_time()) return;
       const Witnessed witnessed = find_witnesses(model_, result_.model, times_within(start_time_, horizon),
-                                                 {[this] { return is_out_of_time(); }});
+                                                 {[this] { return is_out_of_time(); }, is_brief});
       guard_assertions(model_, witnessed, shown_assertions());
       for (std::size_t k = 0; k < result_.findings.size(); ++k) {
         if (is_open(k)) result_.findings[k].witness = witnessed.counterexamples[k];
       }
-      expect(witnessed);
+      if (!is_brief) expect(witnessed);
     }
   }
 
