@@ -36,13 +36,18 @@ void Lookout::read(Look& look) {
   look.distances.assign(distances.begin(), distances.end());
 }
 
+bool Lookout::is_far_off(std::size_t k) const { return std::abs(last_.distances[k]) > far_beyond * peaks_[k]; }
+
 void Lookout::restart(double longest_spacing) {
   longest_ = longest_spacing;
   spacing_ = std::max(spacing_ * spacing_after_an_event,
                       std::min(spacing_ > 0 ? spacing_ : longest_, first_spacing * longest_));
   earlier_.distances.clear();
-  std::erase_if(returns_, [&](const LostReturn& each) { return frame_[set_.each[each.number].held] != each.held; });
   read(last_);
+  // A switch that has changed has come back, and one that the event has moved far off need not.
+  std::erase_if(returns_, [&](const LostReturn& each) {
+    return frame_[set_.each[each.number].held] != each.held || is_far_off(each.number);
+  });
   const std::span<const double> sizes = frame_.evaluate(set_.sizes);
   noises_.resize(sizes.size());
   std::ranges::transform(sizes, noises_.begin(),
@@ -110,7 +115,7 @@ void Lookout::expect_returns(std::span<const double> ahead) {
 
 std::optional<Lookout::LostReturn> Lookout::lost_return() const {
   for (const LostReturn& each : returns_) {
-    if (std::abs(last_.distances[each.number]) > far_beyond * peaks_[each.number]) return each;
+    if (is_far_off(each.number)) return each;
   }
   return std::nullopt;
 }

@@ -41,6 +41,7 @@ class Lookout {
   };
 
   void read(Look& look);
+  [[nodiscard]] bool is_far_off(std::size_t k) const;
   [[nodiscard]] double roughness(std::size_t k) const;
 
   const SwitchSet& set_;

@@ -19,6 +19,10 @@ TEST_CASE("a switch that turns at the time of an unrelated reinit is no bounce")
     when a >= 0.64 then on = false; elsewhen a <= 0 then on = true; end when; when b > 0.88 then reinit(b, 0); end when;)",
       {0, 3})
       .expect("a", {0, 0.456});
+  Run(R"(Real a, b; equation der(a) = 0.61; der(b) = 0; when a > 0.61 then reinit(a, 0); end when;
+    when time >= 1 then reinit(b, 1); end when;)",
+      {0, 1.5})
+      .expect("a", {0, 0.305});
 }
 
 TEST_CASE("a run does not pass the limit of timed events that crowd together") {
