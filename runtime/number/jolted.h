@@ -89,9 +89,6 @@ struct Jolted {
   SETTLE_JOLTED_UNARY(exp)
   SETTLE_JOLTED_UNARY(log)
   SETTLE_JOLTED_UNARY(log10)
-  SETTLE_JOLTED_UNARY(sin)
-  SETTLE_JOLTED_UNARY(cos)
-  SETTLE_JOLTED_UNARY(tan)
   SETTLE_JOLTED_UNARY(asin)
   SETTLE_JOLTED_UNARY(acos)
   SETTLE_JOLTED_UNARY(atan)
@@ -101,6 +98,9 @@ struct Jolted {
 #undef SETTLE_EXACT_UNARY
 #undef SETTLE_EXACT_BINARY
 #undef SETTLE_JOLTED_UNARY
+  SETTLE_INLINE friend Jolted sin(const Jolted& x) { return result_of(sin(x.as_angle())); }
+  SETTLE_INLINE friend Jolted cos(const Jolted& x) { return result_of(cos(x.as_angle())); }
+  SETTLE_INLINE friend Jolted tan(const Jolted& x) { return result_of(tan(x.as_angle())); }
 
  private:
   static constexpr double tie_tolerance = 256 * jolt_size;
@@ -119,6 +119,11 @@ struct Jolted {
   [[nodiscard]] SETTLE_INLINE Real slack() const { return tie_tolerance * abs(value); }
   /// Towards zero, which stays within the domain of `asin`.
   [[nodiscard]] SETTLE_INLINE Real as_argument() const { return by(-0.83); }
+  /// NaN where a jolt could go round the circle, and come back to the same value by chance.
+  [[nodiscard]] SETTLE_INLINE Real as_angle() const {
+    constexpr double largest = 1e-3 / jolt_size;
+    return select(abs(value) < largest, as_argument(), Real(__builtin_nan("")));
+  }
   SETTLE_INLINE static Jolted result_of(const Real& result) { return of(of(result).by(-0.31)); }
 };
 

@@ -229,6 +229,12 @@ TEST_CASE("each row of a sweep near a singular case has the status and values of
   CHECK(tally.on_ladder < tally.rows * 9 / 10);
 }
 
+TEST_CASE("the sine of a vast angle is not cleared by chance") {
+  RowTally tally;
+  compare_rows(112588, tally);
+  CHECK(tally.disagreements == 0);
+}
+
 TEST_CASE("sound rows stay in the lanes") {
   const std::string equations =
       GENERATE("x + y = p; x - y^3 = 1;", "x + p*y = 0; x - y^3 - y = 0;", "max(x, 0.1*x) + y = p; y = 0.2*sin(x);",
