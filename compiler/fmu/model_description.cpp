@@ -121,9 +121,9 @@ class DescriptionWriter {
         units_ += concat("    <Unit", attribute("name", declaration.unit), "/>\n");
     }
     const bool is_exact = std::ranges::binary_search(exact_starts_, symbol.index());
-    const double start = can_be_set || is_given(role) ? values_[symbol]
-                         : is_exact                   ? evaluate(default_start(model_, symbol), values_)
-                                                      : 0;
+    const double start = is_given(role) ? values_[symbol]
+                         : is_exact     ? evaluate(default_start(model_, symbol), values_)
+                                        : 0;
     if (can_be_set) facts += limits_of(variable, declaration.type);
     if (is_exact) facts += attribute("initial", "exact");
     if (can_be_set || is_exact) facts += attribute("start", literal(declaration.type, start));

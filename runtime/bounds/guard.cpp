@@ -35,8 +35,7 @@ Settings at_a_corner(const FlatModel& model, Settings settings, bool is_high) {
 EquationSystem with_numbers(EquationSystem system, const ExprMap<Expr>& givens) {
   Rewriter put_givens = substitution(givens);
   Rewriter at_nominal = mark_remover();
-  for (Equation& each : system.equations)
-    each = {at_nominal(put_givens(each.left)), at_nominal(put_givens(each.right)), each.origin};
+  rewrite_sides(system.equations, [&](Expr side) { return at_nominal(put_givens(side)); });
   return system;
 }
 

@@ -47,13 +47,9 @@ class LenientCondition {
 /// The derivatives that are needed besides those in the equations: by conditions, initial equations and the like, and
 /// of each variable that is to be a state.
 std::vector<Expr> further_derivatives(const FlatModel& model, const DynamicSystem& dynamic) {
-  std::vector<Expr> formulas = sides_of(dynamic.initial_equations);
-  for (const Switch& each : dynamic.events.switches) formulas.push_back(each.now);
-  for (const Memory& each : dynamic.events.memories) formulas.push_back(each.source);
-  for (const Reinit& each : dynamic.events.reinits)
-    formulas.insert(formulas.end(), {each.condition, each.value, der(each.state)});
+  std::vector<Expr> formulas = formulas_beside_equations(dynamic);
+  for (const Reinit& each : dynamic.events.reinits) formulas.push_back(der(each.state));
   for (const HeldCall& each : dynamic.events.calls) formulas.push_back(each.written.call);
-  for (const Assertion& each : dynamic.assertions) formulas.push_back(each.condition);
   for (const Termination& each : dynamic.terminations) formulas.push_back(each.condition);
   for (const Unknown& each : dynamic.written.unknowns) {
     if (model.declaration_of(each.atom).state_select >= StateSelect::prefer) formulas.push_back(der(each.atom));
@@ -97,6 +93,15 @@ DynamicSystem in_time(const FlatModel& model) {
   dynamic.orders = find_derivative_orders(model, written, further_derivatives(model, dynamic));
   differentiate(model, dynamic);
   return dynamic;
+}
+
+std::vector<Expr> formulas_beside_equations(const DynamicSystem& dynamic) {
+  std::vector<Expr> formulas = sides_of(dynamic.initial_equations);
+  for (const Switch& each : dynamic.events.switches) formulas.push_back(each.now);
+  for (const Memory& each : dynamic.events.memories) formulas.push_back(each.source);
+  for (const Reinit& each : dynamic.events.reinits) formulas.insert(formulas.end(), {each.condition, each.value});
+  for (const Assertion& each : dynamic.assertions) formulas.push_back(each.condition);
+  return formulas;
 }
 
 Expr size_of_relation(const FlatModel& model, Expr left, Expr right) {

@@ -23,6 +23,9 @@ struct DynamicSystem {
 /// Throws InputError if the model is structurally singular.
 [[nodiscard]] DynamicSystem in_time(const FlatModel& model);
 
+/// Those of the initial equations, the switches, the memories, the reinits and the assertions.
+[[nodiscard]] std::vector<Expr> formulas_beside_equations(const DynamicSystem& dynamic);
+
 /// What an error in `left` - `right` is measured against: their sizes and the largest nominal value in them.
 /// It is 0 if they have no continuous unknown, and so no error.
 [[nodiscard]] Expr size_of_relation(const FlatModel& model, Expr left, Expr right);

@@ -197,8 +197,7 @@ EquationSystem with_relations_free(const FlatModel& model, const DynamicSystem& 
   const ExprMap<Expr> relations = released_switches(dynamic.events);
   Rewriter release = substitution(relations);
   Rewriter at_start = initial_rewriter(model, dynamic);
-  for (Equation& each : system.equations)
-    each = {at_start(release(each.left)), at_start(release(each.right)), each.origin};
+  rewrite_sides(system.equations, [&](Expr side) { return at_start(release(side)); });
   return system;
 }
 

@@ -12,13 +12,9 @@ int total_of(const std::vector<int>& counts) { return std::reduce(counts.begin()
 
 /// Does an event or an assertion look at a derivative that is not the rate of one of these states?
 bool reads_other_derivatives(const DynamicSystem& dynamic, std::span<const Expr> states) {
-  std::vector<Expr> formulas = sides_of(dynamic.initial_equations);
-  for (const Switch& each : dynamic.events.switches) formulas.push_back(each.now);
-  for (const Memory& each : dynamic.events.memories) formulas.push_back(each.source);
-  for (const Reinit& each : dynamic.events.reinits) formulas.insert(formulas.end(), {each.condition, each.value});
-  for (const Assertion& each : dynamic.assertions) formulas.push_back(each.condition);
-  return std::ranges::any_of(
-      atoms_in(formulas), [&](Expr atom) { return atom.op() == Op::der && std::ranges::count(states, atom[0]) == 0; });
+  return std::ranges::any_of(atoms_in(formulas_beside_equations(dynamic)), [&](Expr atom) {
+    return atom.op() == Op::der && std::ranges::count(states, atom[0]) == 0;
+  });
 }
 
 void refuse_differentiated(const FlatModel& model, const DynamicSystem& dynamic,

@@ -144,10 +144,7 @@ class UncertainModelBuilder {
   /// `known` gives the atoms that a simulation would set. They are replaced before the system is ordered.
   ExplicitForm solved(EquationSystem system, const ExprMap<Expr>& known) {
     Rewriter put_known = substitution(known);
-    for (Equation& equation : system.equations) {
-      equation.left = resolve_(put_known(release_(equation.left)));
-      equation.right = resolve_(put_known(release_(equation.right)));
-    }
+    rewrite_sides(system.equations, [&](Expr side) { return resolve_(put_known(release_(side))); });
     return make_explicit(model_, system);
   }
 
@@ -354,9 +351,7 @@ class UncertainModelBuilder {
   void guess_implicit(EquationSystem system, const ExprMap<Expr>& known) {
     if (result_.implicit.unknowns.empty() && result_.first_implicit.unknowns.empty()) return;
     Rewriter put_known = substitution(known);
-    for (Equation& equation : system.equations) {
-      equation = {put_known(release_(equation.left)), put_known(release_(equation.right)), equation.origin};
-    }
+    rewrite_sides(system.equations, [&](Expr side) { return put_known(release_(side)); });
     ExpressionLadder ladder(model_, system, ExpressionLadder::Purpose::first_instant);
     if (!ladder.solve(nominal_).converged) throw InputError(std::vector{ladder.explain_failure()});
     for (ImplicitPart* part : {&result_.implicit, &result_.first_implicit}) {

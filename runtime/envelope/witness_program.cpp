@@ -71,7 +71,7 @@ class WitnessProgramBuilder {
                      ? event(node)
                      : node;
         });
-    for (Equation& each : model_.equations) each = {with_events(each.left), with_events(each.right), each.origin};
+    rewrite_sides(model_.equations, std::ref(with_events));
   }
 
   Expr choice_for(Expr node) {
@@ -119,7 +119,7 @@ class WitnessProgramBuilder {
     released.emplace(dynamic.leniency, 0.0);
     Rewriter release = substitution(released);
     EquationSystem system = system_for_states(dynamic, lowered.state_counts);
-    for (Equation& each : system.equations) each = {release(each.left), release(each.right), each.origin};
+    rewrite_sides(system.equations, std::ref(release));
     const ExplicitForm form = make_explicit(model_, system);
     Rewriter put_formulas = substitution(form.formulas);
 

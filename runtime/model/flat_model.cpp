@@ -10,12 +10,19 @@
 
 namespace settle {
 
+void rewrite_sides(std::span<Equation> equations, const std::function<Expr(Expr)>& rewrite) {
+  for (Equation& equation : equations) {
+    equation.left = rewrite(equation.left);
+    equation.right = rewrite(equation.right);
+  }
+}
+
 void rewrite_all(FlatModel& model, const std::function<Expr(Expr)>& rewrite) {
   const auto change = [&](auto&... expressions) { ((expressions = rewrite(expressions)), ...); };
   for (Variable& variable : model.variables)
     change(variable.value, variable.start, variable.min, variable.max, variable.nominal);
-  for (Equation& equation : model.equations) change(equation.left, equation.right);
-  for (Equation& equation : model.initial_equations) change(equation.left, equation.right);
+  rewrite_sides(model.equations, rewrite);
+  rewrite_sides(model.initial_equations, rewrite);
   for (Assertion& assertion : model.assertions) change(assertion.condition);
   for (Reinit& reinit : model.reinits) change(reinit.condition, reinit.state, reinit.value);
   for (Termination& termination : model.terminations) change(termination.condition);

@@ -133,6 +133,9 @@ struct FlatModel {
 /// The model as it is flattened with all calls inlined, which is what the proof engines need. See `call_expander`.
 [[nodiscard]] FlatModel with_calls_expanded(FlatModel model);
 
+/// Calls `rewrite` on both sides of each, and keeps its results.
+void rewrite_sides(std::span<Equation> equations, const std::function<Expr(Expr)>& rewrite);
+
 /// Calls `rewrite` on every expression of the model, and keeps its results.
 void rewrite_all(FlatModel& model, const std::function<Expr(Expr)>& rewrite);
 
