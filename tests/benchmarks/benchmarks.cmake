@@ -34,6 +34,13 @@ else()
   message(STATUS "No benchmark_envelope: it needs SUNDIALS' CVODE and nlohmann-json")
 endif()
 
+if(nlohmann_json_FOUND)
+  settle_benchmark(plants benchmarks/plants/plants_benchmark.cpp benchmarks/measure.cpp)
+  target_link_libraries(benchmark_plants PRIVATE nlohmann_json::nlohmann_json)
+else()
+  message(STATUS "No benchmark_plants: it needs nlohmann-json")
+endif()
+
 # What is written by hand as a peer gets the best that the compiler can do.
 set_source_files_properties(benchmarks/networks/klu_power_flow.cpp benchmarks/rod_in_time/cvode_rod.cpp
                             PROPERTIES COMPILE_OPTIONS "-O3;-march=native;-fno-math-errno")
