@@ -47,7 +47,7 @@ ExitStatus interpret(const Invocation& invocation, std::vector<std::string> word
   const Simulator simulator =
       is_numeric ? lean_simulator(std::move(model), verb == "simulate") : interpreted_simulator(std::move(model));
   return answer(simulator, words, write_output, write_message,
-                {.verbs = all_verbs(), .has_colour = takes_colour(STDOUT_FILENO)});
+                {.verbs = all_verbs(), .has_colour = takes_colour(STDOUT_FILENO), .handles_signals = true});
 }
 
 constexpr Option interpret_option{"--interpret", "",

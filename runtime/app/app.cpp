@@ -2,10 +2,14 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+
+#include "runtime/app/interruption.h"
 #include "runtime/app/ranks.h"
 #include "runtime/app/replay.h"
 #include "runtime/number/floating_point.h"
 #include "runtime/support/text.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle {
 namespace {
@@ -33,6 +37,21 @@ void assist_first_rank(const Simulator& simulator, std::span<const std::string> 
     const TextSink silence = [](std::string_view) {};
     std::ignore = answer(simulator, words, silence, silence, launch);
   });
+}
+
+/// These are the verbs that have an answer whenever their time is up.
+bool seeks_a_proof(const Usage& usage, const CommandLine& line) {
+  const bool has_limit = std::ranges::count(usage.options, std::string_view("--time-limit"), &Option::name) > 0;
+  return has_limit && (usage.name != "steady" || line.has("--all"));
+}
+
+ExitStatus run_until_interrupted(const Verb& verb, const Request& request) {
+  const InterruptionScope scope;
+  const ExitStatus status = verb.run(request);
+  if (!is_interrupted) return status;
+  request.messages(
+      to_text({.message = "interrupted: the answer is what was proved until then", .severity = Severity::warning}));
+  return std::max(status, ExitStatus::no_full_answer);
 }
 
 }  // namespace
@@ -74,8 +93,11 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
         concat("in a built simulator, only `simulate` takes NAME.start; `settle ", words.front(), "` takes it too"));
   }
   const Settings settings = parse_settings(simulator.model, assignments);
-  return launch.verbs[verb]().run(
-      {simulator, line, settings, line.has(json_option.name), output, messages, launch.ranks, launch.has_colour});
+  const Request request{simulator, line,     settings,     line.has(json_option.name),
+                        output,    messages, launch.ranks, launch.has_colour};
+  const Verb chosen = launch.verbs[verb]();
+  return launch.handles_signals && seeks_a_proof(chosen.usage, line) ? run_until_interrupted(chosen, request)
+                                                                     : chosen.run(request);
 }
 
 int run_simulator(const Simulator& simulator, std::span<const std::string> words, std::string program,
@@ -83,7 +105,7 @@ int run_simulator(const Simulator& simulator, std::span<const std::string> words
   std::unique_ptr<Ranks> ranks;
   const int status = run_reporting_errors([&] {
     ranks = join_ranks();
-    const Launch launch{verbs, std::move(program), ranks.get(), takes_colour(STDOUT_FILENO)};
+    const Launch launch{verbs, std::move(program), ranks.get(), takes_colour(STDOUT_FILENO), true};
     if (!ranks || ranks->own() == 0) return answer(simulator, words, write_output, write_message, launch);
     assist_first_rank(simulator, words, launch);
     return ExitStatus::answered;

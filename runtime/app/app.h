@@ -24,7 +24,8 @@ struct Launch {
   std::span<const VerbMaker> verbs;
   std::string program = "simulator";  ///< its name, for the help
   Ranks* ranks = nullptr;
-  bool has_colour = false;  ///< the output goes to a terminal
+  bool has_colour = false;       ///< the output goes to a terminal
+  bool handles_signals = false;  ///< it is a program's own command line, so Ctrl-C may cut a proof short
 };
 
 /// `words` are a verb and its options. Prints the answer, or the error, and returns the exit status. Of several ranks,

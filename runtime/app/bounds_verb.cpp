@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "runtime/app/given_limits.h"
+#include "runtime/app/interruption.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
 #include "runtime/app/verb.h"
@@ -62,7 +63,8 @@ void write_ranges(JsonWriter& json, const FlatModel& model, const Mode& mode, In
 
 void write_json(const TextSink& sink, const FlatModel& model, const SteadyBounds& bounds, bool is_complete) {
   JsonWriter json(sink);
-  json.begin_object().member("complete", is_complete).member("boxes", bounds.boxes).key("modes").begin_array();
+  note_interruption(json.begin_object());
+  json.member("complete", is_complete).member("boxes", bounds.boxes).key("modes").begin_array();
   for (const Mode& mode : bounds.modes) {
     write_values(json.begin_object().key("discrete"), model, mode.discrete);
     write_ranges(json.key("outer"), model, mode, &SymbolRange::outer);

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "runtime/app/in_order.h"
+#include "runtime/app/interruption.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/timeline.h"
 #include "runtime/app/variables.h"
@@ -49,7 +50,8 @@ void write_json(const TextSink& sink, const FlatModel& model, const Envelope& en
     json.end_object();
   };
   const Enclosure& outer = envelope.outer;
-  json.begin_object().member("complete", envelope.is_complete).key("time").array(times);
+  note_interruption(json.begin_object());
+  json.member("complete", envelope.is_complete).key("time").array(times);
   write_ranges("outer", times.size(), [&](std::size_t time, std::size_t k) { return outer.at_times[time][k]; });
   write_ranges("inner", times.size(), [&](std::size_t time, std::size_t k) { return inner_at(envelope, time, k); });
   write_ranges("between", outer.between_times.size(),

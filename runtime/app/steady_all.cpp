@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/app/interruption.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/steady_analyses.h"
 #include "runtime/app/steady_answer.h"
@@ -52,7 +53,8 @@ std::vector<JudgedState> judge(const FlatModel& model, std::span<const ListedSta
 
 void list_in_json(const TextSink& sink, const FlatModel& model, std::span<const JudgedState> states, bool is_complete) {
   JsonWriter json(sink);
-  json.begin_object().member("complete", is_complete).key("solutions").begin_array();
+  note_interruption(json.begin_object());
+  json.member("complete", is_complete).key("solutions").begin_array();
   for (const auto& [state, is_proved, stability] : states) {
     write_values(json.begin_object().key("values"), model, state.values, is_variable);
     json.member("proved", is_proved);

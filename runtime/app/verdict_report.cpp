@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "runtime/app/interruption.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
 #include "runtime/app/witness_json.h"
@@ -113,7 +114,8 @@ void VerdictReport::write_history(JsonWriter& json) const {
 
 void VerdictReport::write_json(const TextSink& sink) const {
   JsonWriter json(sink);
-  json.begin_object().member("complete", result_.graph.obstacle.empty()).member("parts", result_.graph.parts);
+  note_interruption(json.begin_object());
+  json.member("complete", result_.graph.obstacle.empty()).member("parts", result_.graph.parts);
   if (!result_.graph.obstacle.empty()) json.member("obstacle", result_.graph.obstacle);
   if (goal_.empty()) {
     json.key("assertions").begin_array();

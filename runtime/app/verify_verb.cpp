@@ -1,4 +1,5 @@
 #include "runtime/app/given_limits.h"
+#include "runtime/app/interruption.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
 #include "runtime/app/verb.h"
@@ -46,7 +47,7 @@ ExitStatus report_rule(const Request& request, const std::optional<verifying::Sw
   const FlatModel& model = request.simulator.equations();
   const JsonSource as_json = [&](const TextSink& sink) {
     JsonWriter json(sink);
-    json.begin_object().member("found", rule.has_value());
+    note_interruption(json.begin_object()).member("found", rule.has_value());
     if (rule) json.member("rule", verifying::when_equation(model, *rule));
     json.end_object();
   };

@@ -1,7 +1,11 @@
 #pragma once
+#include <atomic>
 #include <chrono>
 
 namespace settle {
+
+/// Set by Ctrl-C, in a program that handles it. From then on every time limit is up.
+inline std::atomic<bool> is_interrupted = false;
 
 /// Runs from when it is made.
 class TimeLimit {
@@ -9,6 +13,7 @@ class TimeLimit {
   explicit TimeLimit(double seconds) : seconds_(seconds) {}
 
   [[nodiscard]] double seconds_left() const {
+    if (is_interrupted.load(std::memory_order_relaxed)) return 0;
     return seconds_ - std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
   /// From 0 to 1, which it is once the time is up.

@@ -26,6 +26,41 @@ TEST_CASE_METHOD(Workplace, "a killed build leaves the old binary, and the next 
   CHECK(settle({"steady", "Chain.mo", "--json"}).number("last") == Approx(4));
 }
 
+TEST_CASE_METHOD(Workplace, "Ctrl-C prints what is proved so far") {
+  // Lorenz's attractor keeps the proofs over time busy, and a million roots the others.
+  save("Busy.mo", R"(model Busy
+  parameter Real r = Settle.between(27, 29);
+  Real x(start = 1, fixed = true), y(start = 1, fixed = true), z(start = 1, fixed = true);
+  Real w[6](each min = 0, each max = 32, each start = 3);
+equation
+  der(x) = 10*(y - x);
+  der(y) = x*(r - z) - y;
+  der(z) = x*y - 8/3*z;
+  for i in 1:6 loop
+    sin(w[i]) = 0.001*r*cos(sum(w));
+  end for;
+  assert(z < 60, "bounded");
+  annotation(experiment(StopTime = 1000));
+end Busy;)");
+  // It waits until the shell has become another program, and that catches SIGINT, which is bit 1 of the mask.
+  save("interrupt.sh", R"sh(
+is_ready() { ! grep -qx sh /proc/$$/comm && grep -q '^SigCgt:.*[2367abef]$' /proc/$$/status; }
+(until is_ready; do kill -0 $$ || exit; done; kill -INT $$) &
+exec env --default-signal=INT "$@"
+)sh");
+  for (const Command& verb : {Command{"bounds"}, Command{"envelope"}, Command{"verify"}, Command{"steady", "--all"}}) {
+    for (const char* way : {"--interpret", "--compile"}) {
+      INFO(verb[0] << " " << way);
+      const Finished finished = run(Command{"sh", "interrupt.sh", SETTLE_PROGRAM} + verb +
+                                    Command{"Busy.mo", way, "--json", "--report", "page.html"});
+      CHECK(finished.status == 3);
+      CHECK_THAT(finished.errors, Contains("warning: interrupted"));
+      CHECK_THAT(finished.output, Contains("\"interrupted\": true") && Catch::EndsWith("}\n"));
+      CHECK_THAT(read_file(path("page.html")), Contains("\"interrupted\""));
+    }
+  }
+}
+
 TEST_CASE_METHOD(Workplace, "on a full disk the old file stays whole") {
   const auto [words, file] = GENERATE(table<Command, const char*>({
       {{"sweep", "--interpret", "--grid", "k=1:9:200", "-o", "out/old.csv"}, "out/old.csv"},

@@ -92,3 +92,4 @@ function showAssertions(assertions) {
 }
 
 show(html('h1', {}, model.name, ' ', html('small', {}, model.verb)), html('p', {class: 'faint'}, model.description));
+if (answer?.interrupted) show(html('p', {class: 'bad'}, 'Interrupted: this is what was proved until then.'));
