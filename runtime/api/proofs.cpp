@@ -5,6 +5,7 @@
 #include "runtime/api/provers.h"
 #include "runtime/bounds/steady_bounds.h"
 #include "runtime/envelope/envelope.h"
+#include "runtime/kernel/operating_point.h"
 #include "runtime/number/floating_point.h"
 #include "runtime/program/model_recorder.h"
 #include "runtime/support/text.h"
@@ -56,6 +57,21 @@ Outcome verdict_on(const Envelope& envelope, const FlatModel& model) {
           concat("the proof ends at time ", envelope.outer.reached, ": ", envelope.outer.obstacle)};
 }
 
+Outcome verdict_on(const SteadyBounds& bounds, const FlatModel& model) {
+  Outcome outcome;
+  for (std::size_t k = 0; k < bounds.verdicts.size(); ++k) {
+    const Assertion& assertion = model.assertions[k];
+    if (assertion.severity != Severity::error || bounds.verdicts[k].holds) continue;
+    if (bounds.verdicts[k].witness) return {Status::assertion_violated, assertion.message};
+    outcome = {Status::no_full_answer, "it is not known whether this assertion holds: " + assertion.message};
+  }
+  if (std::ranges::any_of(bounds.modes, [](const Mode& mode) { return mode.branch_stop.has_value(); })) {
+    return {Status::no_full_answer, "the operating branch is not proved over the whole of the ranges"};
+  }
+  if (bounds.outcome == RangeOutcome::within_gap || bounds.outcome == RangeOutcome::no_solution) return outcome;
+  return {Status::no_full_answer, "the proved ranges hold, but not all are within the gap of those reached"};
+}
+
 Outcome prove_bounds(Declare declare, std::span<const Given> given, const ProofOptions& options,
                      std::vector<RangeRow>& modes) {
   modes.clear();
@@ -63,13 +79,14 @@ Outcome prove_bounds(Declare declare, std::span<const Given> given, const ProofO
   const StandardArithmetic arithmetic;
   Instance instance(declare);
   const Graph::Scope scope(instance.graph);
-  const SteadyBounds bounds = bound_steady_states(
-      instance.simulator.equations(), instance.settings_from(given),
-      {.gap = options.gap, .time_limit = options.time_limit, .threads = static_cast<unsigned>(options.threads)});
+  const FlatModel& model = instance.simulator.equations();
+  const SteadyBounds bounds = (options.branch ? bound_branch : bound_steady_states)(
+      model, instance.settings_from(given),
+      {.gap = options.gap, .time_limit = options.time_limit, .threads = static_cast<unsigned>(options.threads)},
+      {.operating_point = [&](const Settings& settings) { return operating_point_of(instance.simulator, settings); }});
   modes.reserve(bounds.modes.size());
   for (const Mode& mode : bounds.modes) modes.push_back(row_of(mode, instance));
-  if (bounds.outcome == RangeOutcome::within_gap || bounds.outcome == RangeOutcome::no_solution) return {};
-  return {Status::no_full_answer, "the proved ranges hold, but not all are within the gap of those reached"};
+  return verdict_on(bounds, model);
 }
 
 Outcome prove_envelope(Declare declare, std::span<const Given> given, std::span<const double> times,

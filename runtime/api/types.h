@@ -49,6 +49,7 @@ struct ProofOptions {
   double gap = 0.01;       ///< how much wider than the reached range the proved one may be
   double time_limit = 60;  ///< in seconds
   int threads = 1;
+  bool branch = false;  ///< in `bounds`: only the steady states that continue the operating point
 };
 
 }  // namespace settle::api

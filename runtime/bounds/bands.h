@@ -18,6 +18,7 @@ struct BandUse {
   double serial = 0;     ///< the same for uses of the same function
   int position = 0;      ///< the column that says where `value` lies: 0 on `low`, 1 on `high`
   Place place;
+  Expr nominal = {};                   ///< the function that `steady` takes
   Interval reach = Interval::whole();  ///< of x, by the columns' declared domains
 };
 

@@ -21,7 +21,8 @@ class Formulator {
  public:
   Formulator(const FlatModel& model, const Settings& settings) : model_(model), settings_(settings) {}
 
-  Formulation run(const EquationSystem& system, std::span<const GivenLimit> given_limits) {
+  Formulation run(const EquationSystem& system, std::span<const GivenLimit> given_limits,
+                  std::span<const Assertion> assertions) {
     const ReducedSystem reduced = eliminate_aliases(model_, system);
     for (const Unknown& unknown : reduced.system.unknowns) add_unknown(unknown);
     add_ranged_symbols();
@@ -34,6 +35,7 @@ class Formulator {
       const bool is_real_input = model_.role_of(given) == Role::input && is_real(given);
       if (is_real_input || is_uncertain(given)) report(given, given);
     }
+    add_assertions(assertions, reduced.aliases);
     order_uses_of_bands();
     apply_pending_limits();
     for (BandUse& band : result_.bands) band.reach = enclosure_of(band.x, result_.problem.columns);
@@ -41,6 +43,9 @@ class Formulator {
     std::ranges::sort(result_.quantities, {}, [](const Quantity& quantity) {
       return std::pair(quantity.symbol.op() == Op::der, symbol_under(quantity.symbol).index());
     });
+    for (const Quantity& quantity : result_.quantities) {
+      if (is_given(model_.role_of(symbol_under(quantity.symbol)))) result_.causes.push_back(quantity);
+    }
     return std::move(result_);
   }
 
@@ -129,6 +134,7 @@ class Formulator {
     const Expr value = between_edges(symbol(position), node[1], node[2]);
     const double direction = node.op() == Op::increasing ? 1 : -1;
     result_.bands.push_back({node[3], value, node[1], node[2], direction, serial, position, place_});
+    result_.bands.back().nominal = node[0];
     return value;
   }
 
@@ -143,7 +149,8 @@ class Formulator {
       const BandUse& a = bands[k];
       for (const BandUse& b : std::span(bands).first(k)) {
         if (a.serial != b.serial || !needed.contains(a.value) || !needed.contains(b.value)) continue;
-        apply_limit(add_defined_column(0.0, (a.x - b.x) * (a.value - b.value)), 0.0, a.direction);
+        result_.conditions.push_back(add_defined_column(0.0, (a.x - b.x) * (a.value - b.value)));
+        apply_limit(result_.conditions.back(), 0.0, a.direction);
       }
     }
   }
@@ -168,6 +175,21 @@ class Formulator {
     const int column = add_defined_column(alias.value, in_columns(alias.value));
     limits_.push_back({column, unknown.min, unknown.max, place_});
     result_.quantities.push_back({unknown.atom, column});
+  }
+
+  void add_assertions(std::span<const Assertion> assertions, std::span<const Alias> aliases) {
+    if (assertions.empty()) return;
+    ExprMap<Expr> values;
+    for (const Alias& alias : aliases) values[alias.unknown.atom] = alias.value;
+    Rewriter without_aliases = substitution(values);
+    const auto is_opaque = [&](Expr node) {
+      return node.op() == Op::loop_result || (node.op() == Op::der && !columns_.contains(node));
+    };
+    for (const Assertion& assertion : assertions) {
+      place_ = model_.origins[assertion.origin].place;
+      const Expr condition = resolve_givens_(without_aliases(assertion.condition));
+      result_.assertions.push_back(has_node({&condition, 1}, is_opaque) ? Expr() : to_columns_(condition));
+    }
   }
 
   void apply_given(const GivenLimit& limit) {
@@ -210,6 +232,7 @@ class Formulator {
     const Expr value = in_columns(limit);
     if (!atoms_in(value).empty()) {
       const int slack = add_defined_column(side * (result_.meanings[column] - limit), side * (symbol(column) - value));
+      if (result_.problem.columns[column].is_free) result_.conditions.push_back(slack);
       return apply_limit(slack, 0.0, 1);
     }
     const End end{column, side};
@@ -253,8 +276,8 @@ bool Formulation::is_witness(std::span<const double> solution) const {
 }
 
 Formulation formulate(const FlatModel& model, const EquationSystem& system, const Settings& settings,
-                      std::span<const GivenLimit> given_limits) {
-  return Formulator(model, settings).run(system, given_limits);
+                      std::span<const GivenLimit> given_limits, std::span<const Assertion> assertions) {
+  return Formulator(model, settings).run(system, given_limits, assertions);
 }
 
 }  // namespace settle

@@ -27,9 +27,14 @@ struct Formulation {
   std::vector<Expr> meanings;
   /// The unknowns, the Real inputs and the parameters that are uncertain, in the order of declaration.
   std::vector<Quantity> quantities;
+  std::vector<Quantity> causes;  ///< those of them that are given
   std::vector<BandUse> bands;
   /// Objectives that must be above a number. The columns' domains include the number itself.
   std::vector<std::pair<End, double>> strict_limits;
+  /// Columns whose domains say which values of the free columns go together.
+  std::vector<int> conditions;
+  /// Those that were asked for. One that cannot be put in columns does not exist.
+  std::vector<Expr> assertions;
   bool limits_leave_room = true;  ///< for a witness
 
   /// Does the whole box fail a strict limit?
@@ -44,6 +49,7 @@ struct Formulation {
 ///
 /// Throws InputError for what is not supported: a `while` that runs on, a discrete unknown that depends on itself.
 [[nodiscard]] Formulation formulate(const FlatModel& model, const EquationSystem& system, const Settings& settings,
-                                    std::span<const GivenLimit> given_limits = {});
+                                    std::span<const GivenLimit> given_limits = {},
+                                    std::span<const Assertion> assertions = {});
 
 }  // namespace settle

@@ -40,12 +40,19 @@ EquationSystem with_numbers(EquationSystem system, const ExprMap<Expr>& givens) 
 }
 
 /// A solve may stop on a limit just short of a solution beyond it, so those solutions are left out.
-std::vector<Point> ordinary_solutions(const FlatModel& model, std::span<const Settings> cases) {
+std::vector<Point> solutions_for(const FlatModel& model, std::span<const Settings> cases, const TimeLimit& time_limit,
+                                 std::span<const SymbolValue> starts = {}) {
   std::vector<Point> solutions;
   try {
-    const EquationSystem system = at_rest(model).system;
+    EquationSystem system = at_rest(model).system;
+    Point start;
+    for (const auto& [symbol, value] : starts) start.set(symbol, value);
+    for (Unknown& unknown : system.unknowns) {
+      if (!std::isnan(start[unknown.atom])) unknown.start = start[unknown.atom];
+    }
     if (system.equations.size() != system.unknowns.size()) return solutions;
     for (const Settings& settings : cases) {
+      if (&settings != cases.data() && time_limit.is_up()) break;
       Point point = given_values(model, settings);
       const auto is_on_a_limit = [&](const Unknown& each) {
         return std::ranges::any_of(std::array{each.min, each.max}, [&](Expr limit) {
@@ -87,10 +94,14 @@ bool is_in_mode(const FlatModel& model, const Mode& mode, const Point& solution)
 }
 }  // namespace
 
-void guard_bounds(const FlatModel& model, const Settings& settings, const BoundsQuestion& question,
-                  const SteadyBounds& bounds) {
+std::vector<Point> ordinary_solutions(const FlatModel& model, const Settings& settings, const TimeLimit& time_limit) {
   const std::array cases{settings, at_a_corner(model, settings, false), at_a_corner(model, settings, true)};
-  for (const Point& solution : ordinary_solutions(model, cases)) {
+  return solutions_for(model, cases, time_limit);
+}
+
+void guard_bounds(const FlatModel& model, const BoundsQuestion& question, const SteadyBounds& bounds,
+                  std::span<const Point> solutions) {
+  for (const Point& solution : solutions) {
     if (!std::ranges::all_of(question.given,
                              [&](const GivenLimit& limit) { return clearly_meets(model, limit, solution); }))
       continue;
@@ -99,10 +110,31 @@ void guard_bounds(const FlatModel& model, const Settings& settings, const Bounds
   }
 }
 
+void guard_branch(const FlatModel& model, const Settings& settings, const SteadyBounds& bounds,
+                  const TimeLimit& time_limit) {
+  for (const Mode& mode : bounds.modes) {
+    if (mode.samples.empty()) continue;
+    std::vector<Point> solutions{given_values(model, settings)};
+    for (const auto& [symbol, value] : mode.samples.front()) solutions.front().set(symbol, value);
+    for (const std::vector<SymbolValue>& sample : std::span(mode.samples).subspan(1)) {
+      if (time_limit.is_up()) break;
+      Settings own = settings;
+      for (const auto& [symbol, value] : sample) {
+        if (is_given(model.role_of(symbol))) own.push_back({symbol, value, value});
+      }
+      for (Point& solution : solutions_for(model, {&own, 1}, time_limit, sample))
+        solutions.push_back(std::move(solution));
+    }
+    for (const Point& solution : solutions) {
+      if (!is_in_mode(model, mode, solution)) report_omission(model, solution);
+    }
+  }
+}
+
 void guard_listing(const FlatModel& model, const Settings& settings, const AllSteadyStates& listing) {
   if (!listing.is_complete()) return;
   const std::vector<Expr> unknowns = symbols_where(model, is_unknown);
-  for (const Point& solution : ordinary_solutions(model, {&settings, 1})) {
+  for (const Point& solution : solutions_for(model, {&settings, 1}, TimeLimit(0))) {
     const auto is_same_state = [&](const ListedState& state) {
       return std::ranges::all_of(unknowns, [&](Expr x) {
         return std::abs(state.values[x] - solution[x]) <= error_of_a_solve(model, x, solution);

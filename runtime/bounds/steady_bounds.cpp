@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "runtime/bounds/guard.h"
+#include "runtime/bounds/mode_search.h"
 #include "runtime/bounds/modes.h"
-#include "runtime/expression/decisions.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
 #include "runtime/model/blocks.h"
@@ -17,6 +17,13 @@ namespace {
 
 /// Keeps the memory and the answer in bounds.
 constexpr std::size_t most_modes = 20'000;
+/// Of the time limit. After the first share, the branch has its turn, with at most the second of what is left.
+constexpr double share_before_branch = 0.1;
+constexpr double share_for_branch = 0.6;
+/// Of the time limit, for the guard.
+constexpr double share_for_guard = 0.05;
+
+enum class Scope { all_solutions, branch };
 
 std::vector<Expr> inputs_of(const FlatModel& model) {
   return symbols_where(model, [](Role role) { return role == Role::input; });
@@ -80,60 +87,6 @@ std::vector<Diagnostic> warnings_about(const FlatModel& model, const Settings& s
   return warnings;
 }
 
-std::vector<int> wanted_columns(const Formulation& formulation) {
-  std::vector<int> columns;
-  columns.reserve(formulation.quantities.size());
-  for (const Quantity& quantity : formulation.quantities) columns.push_back(quantity.column);
-  std::ranges::sort(columns);
-  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-  return columns;
-}
-
-/// Makes the inner ranges anew from the solutions that the model itself has.
-void drop_false_witnesses(const Formulation& formulation, std::vector<Range>& ranges) {
-  std::vector<std::shared_ptr<const std::vector<double>>> witnesses;
-  for (const Range& range : ranges) {
-    for (const auto& witness : range.witnesses) {
-      if (witness && std::ranges::count(witnesses, witness) == 0) witnesses.push_back(witness);
-    }
-  }
-  const bool is_left_to_rounding = has_doubtful_decision(formulation.problem.residuals);
-  if (std::erase_if(witnesses,
-                    [&](const auto& witness) { return is_left_to_rounding || !formulation.is_witness(*witness); }) == 0)
-    return;
-  for (std::size_t column = 0; column < ranges.size(); ++column) {
-    Range& range = ranges[column] = {.outer = ranges[column].outer};
-    if (witnesses.empty()) continue;
-    const auto [low, high] =
-        std::ranges::minmax(witnesses, {}, [&](const auto& witness) { return (*witness)[column]; });
-    range.inner = Interval::enclosing((*low)[column], (*high)[column]);
-    range.witnesses = {low, high};
-  }
-}
-
-std::vector<SymbolRange> ranges_by_symbol(const FlatModel& model, const Formulation& formulation,
-                                          std::span<const Range> ranges, double gap) {
-  const auto is_cause = [&](Expr atom) { return is_given(model.role_of(symbol_under(atom))); };
-  std::vector<Quantity> uncertain = formulation.quantities;
-  std::erase_if(uncertain, [&](const Quantity& quantity) { return !is_cause(quantity.symbol); });
-  std::vector<SymbolRange> result;
-  for (const auto& [symbol, column, sign] : formulation.quantities) {
-    const Range& range = ranges[column];
-    const End low_end{column, sign};
-    SymbolRange& entry = result.emplace_back(
-        SymbolRange{symbol, low_end.values_for(range.outer), low_end.values_for(range.inner), range.is_within(gap)});
-    if (range.inner.is_empty() || is_cause(symbol)) continue;
-    for (int side = 0; side < 2; ++side) {
-      const std::vector<double>& witness = *range.witnesses[sign > 0 ? side : 1 - side];
-      for (const Quantity& cause : uncertain) {
-        entry.reached_at[side].push_back({cause.symbol, cause.sign * witness[cause.column]});
-      }
-      for (const BandUse& band : formulation.bands) entry.band_positions[side].push_back(witness[band.position]);
-    }
-  }
-  return result;
-}
-
 class ModeSurvey {
  public:
   ModeSurvey(const FlatModel& model, const Settings& settings, const RangeOptions& options,
@@ -145,11 +98,35 @@ class ModeSurvey {
         givens_(given_values(model, settings)),
         steady_(at_rest(model, question.derivatives)),
         switches_(switches_of(model, settings, givens_)) {
+    require_exact_shape(model);
     check_structure(model, steady_, question.derivatives);
-    make_guess();
   }
 
-  SteadyBounds run() {
+  [[nodiscard]] const TimeLimit& time_limit() const { return whole_time_; }
+  [[nodiscard]] bool is_square() const { return steady_.system.equations.size() == steady_.system.unknowns.size(); }
+
+  /// Over all solutions, for this share of the time that is left.
+  SteadyBounds bound_all(double share) {
+    if (!ordinary_solutions_) {
+      make_guess();
+      ordinary_solutions_ = ordinary_solutions(model_, settings_, TimeLimit(share_for_guard * options_.time_limit));
+    }
+    SteadyBounds bounds = run(Scope::all_solutions, share);
+    guard_bounds(model_, question_, bounds, *ordinary_solutions_);
+    return bounds;
+  }
+
+  SteadyBounds bound_branch(double share) {
+    SteadyBounds bounds = run(Scope::branch, share * (1 - share_for_guard));
+    guard_branch(model_, settings_, bounds, whole_time_);
+    return bounds;
+  }
+
+ private:
+  SteadyBounds run(Scope scope, double share_of_time) {
+    scope_ = scope;
+    boxes_ = 0;
+    time_limit_ = TimeLimit(share_of_time * whole_time_.seconds_left());
     std::vector<Mode> modes = switches_.empty() ? std::vector{Mode{discrete_inputs({})}} : possible_modes();
     // What quick modes leave of their time goes to the others in a second round.
     std::vector<double> time_given(modes.size(), 0);
@@ -168,10 +145,28 @@ class ModeSurvey {
     for (const RangeOutcome worse : {RangeOutcome::within_gap, RangeOutcome::stuck, RangeOutcome::limit_reached}) {
       if (std::ranges::count(modes, worse, &Mode::outcome) > 0) outcome = worse;
     }
-    return {outcome, std::move(modes), boxes_, warnings_about(model_, settings_)};
+    std::vector<AssertionResult> verdicts = verdicts_over(modes);
+    return {outcome, std::move(modes), boxes_, warnings_about(model_, settings_), std::move(verdicts)};
   }
 
- private:
+  /// The model at rest lacks the assertions that are sure to hold there.
+  [[nodiscard]] std::vector<AssertionResult> verdicts_over(std::span<const Mode> modes) const {
+    std::vector<AssertionResult> verdicts;
+    std::size_t next = 0;
+    for (const Assertion& assertion : model_.assertions) {
+      AssertionResult& verdict = verdicts.emplace_back(AssertionResult{.holds = true});
+      if (next == steady_.assertions.size()) continue;
+      if (steady_.assertions[next].origin != assertion.origin || steady_.assertions[next].message != assertion.message)
+        continue;
+      for (const Mode& mode : modes) {
+        const AssertionResult in_mode = mode.verdicts.empty() ? AssertionResult() : mode.verdicts[next];
+        if (!verdict.witness && !in_mode.holds) verdict = in_mode;
+      }
+      ++next;
+    }
+    return verdicts;
+  }
+
   [[nodiscard]] bool is_waiting(const Mode& mode) const {
     return mode.outcome == RangeOutcome::limit_reached && mode.discrete.size() == discrete_count_;
   }
@@ -216,8 +211,8 @@ class ModeSurvey {
       const auto found = std::ranges::find(formulation.meanings, values.symbol);
       columns.push_back(static_cast<int>(found - formulation.meanings.begin()));
     }
-    const ModeBoxes found = find_modes(formulation, columns, most_modes,
-                                       [&] { return time_limit_.seconds_left() <= options_.time_limit / 4; });
+    const ModeBoxes found =
+        find_modes(formulation, columns, most_modes, [&] { return time_limit_.share_used() >= 0.75; });
     boxes_ += found.boxes;
     std::vector<Mode> modes;
     for (const std::vector<Box>* boxes : {&found.decided, &found.undecided}) {
@@ -244,40 +239,44 @@ class ModeSurvey {
   void refine(Mode& mode, double seconds) {
     Settings settings = settings_;
     for (const auto& [input, value] : mode.discrete) settings.push_back({input, value, value});
-    Formulation formulation = formulate(model_, steady_.system, settings, question_.given);
+    const TimeLimit own_time(seconds);
+    Formulation formulation = formulate(model_, steady_.system, settings, question_.given, steady_.assertions);
     formulation.problem.redundancy_is_harmless = redundancy_is_harmless_;
     for (const Quantity& quantity : formulation.quantities) {
       if (question_.derivatives == Derivatives::free && std::ranges::count(steady_.states, quantity.symbol) > 0) {
         formulation.problem.columns[quantity.column].is_free = true;
       }
     }
+    const std::optional<Point> point = scope_ == Scope::branch ? operating_point(settings) : std::nullopt;
     RangeOptions options = options_;
-    options.time_limit = seconds;
-    if (options_.progress && !switches_.empty()) {
-      options.progress = [this](double) { options_.progress(time_limit_.share_used()); };
+    options.time_limit = own_time.seconds_left();
+    const bool has_all_the_time = switches_.empty() && scope_ == Scope::all_solutions;
+    if (options_.progress) {
+      options.progress = [&](double done) {
+        options_.progress(max(whole_time_.share_used(), has_all_the_time ? done : 0));
+      };
     }
-    Ranges ranges =
-        find_ranges(formulation.problem, wanted_columns(formulation), evaluate(formulation.meanings, guess_), options);
-    boxes_ += ranges.boxes;
-    Box outer;
-    for (const Range& range : ranges.columns) outer.push_back(range.outer);
-    const bool is_impossible = ranges.outcome == RangeOutcome::no_solution || formulation.rules_out(outer);
-    mode.outcome = is_impossible ? RangeOutcome::no_solution : ranges.outcome;
-    if (is_impossible) return;
+    boxes_ += scope_ == Scope::branch
+                  ? search_branch_of_mode(model_, formulation, point ? &*point : nullptr, options, mode)
+                  : search_whole_mode(model_, formulation, guess_, options, mode);
+  }
 
-    drop_false_witnesses(formulation, ranges.columns);
-    mode.ranges = ranges_by_symbol(model_, formulation, ranges.columns, options.gap);
-    if (mode.outcome == RangeOutcome::within_gap && !std::ranges::all_of(mode.ranges, &SymbolRange::is_within_gap)) {
-      mode.outcome = RangeOutcome::stuck;
-    }
-    mode.bands.clear();
-    for (const BandUse& band : formulation.bands) mode.bands.push_back(band.place);
+  std::optional<Point> operating_point(const Settings& settings) {
+    Point point = given_values(model_, settings);
+    const std::vector<double> values =
+        question_.operating_point ? question_.operating_point(settings) : std::vector<double>();
+    for (int k = 0; k < std::ssize(values); ++k) point.set(symbol(k), values[k]);
+    if (!values.empty()) return point;
+    if (!ladder_) ladder_.emplace(model_, steady_.system, ExpressionLadder::Purpose::steady_state);
+    return ladder_->solve(point).converged ? std::optional(std::move(point)) : std::nullopt;
   }
 
   const FlatModel& model_;
   const Settings& settings_;
   const RangeOptions& options_;
-  TimeLimit time_limit_{options_.time_limit};
+  TimeLimit whole_time_{options_.time_limit};
+  TimeLimit time_limit_ = whole_time_;  ///< of the present run
+  Scope scope_ = Scope::all_solutions;
   const BoundsQuestion& question_;
   Point givens_;
   Point guess_ = givens_;
@@ -285,17 +284,60 @@ class ModeSurvey {
   Settings switches_;
   std::size_t discrete_count_ = discrete_inputs({}).size();
   bool redundancy_is_harmless_ = true;
+  std::optional<ExpressionLadder> ladder_;
+  std::optional<std::vector<Point>> ordinary_solutions_;
   long boxes_ = 0;
 };
+
+bool is_about_branches(const BoundsQuestion& question) {
+  return question.given.empty() && question.derivatives == Derivatives::zero;
+}
 
 }  // namespace
 
 SteadyBounds bound_steady_states(const FlatModel& model, const Settings& settings, const RangeOptions& options,
                                  const BoundsQuestion& question) {
-  require_exact_shape(model);
-  SteadyBounds bounds = ModeSurvey(model, settings, options, question).run();
-  guard_bounds(model, settings, question, bounds);
-  return bounds;
+  return ModeSurvey(model, settings, options, question).bound_all(1);
+}
+
+SteadyBounds bound_branch(const FlatModel& model, const Settings& settings, const RangeOptions& options,
+                          const BoundsQuestion& question) {
+  if (!is_about_branches(question)) throw UsageError("--branch does not go with --given or --transient");
+  ModeSurvey survey(model, settings, options, question);
+  if (!survey.is_square()) {
+    throw InputError(model.place, "a branch needs as many equations as unknowns",
+                     "make the spare unknowns inputs with a min and a max, or leave out --branch");
+  }
+  return survey.bound_branch(1);
+}
+
+BoundsAndBranch bound_steady_states_and_branch(const FlatModel& model, const Settings& settings,
+                                               const RangeOptions& options, const BoundsQuestion& question) {
+  ModeSurvey survey(model, settings, options, question);
+  if (!is_about_branches(question) || !survey.is_square()) return {survey.bound_all(1)};
+  // Most searches end soon or never, so a short one goes first.
+  BoundsAndBranch result{survey.bound_all(share_before_branch)};
+  const RangeOutcome first = result.bounds.outcome;
+  if (first == RangeOutcome::within_gap || first == RangeOutcome::no_solution) {
+    if (std::ranges::all_of(result.bounds.verdicts, [](const auto& each) { return each.holds || each.witness; }))
+      return result;
+    return {survey.bound_all(1)};
+  }
+  const double time_taken = survey.time_limit().share_used();
+  if (!survey.time_limit().is_up())
+    result.branch = survey.bound_branch(first == RangeOutcome::stuck ? 1 : share_for_branch);
+  if (first == RangeOutcome::limit_reached && 1 - survey.time_limit().share_used() > 1.5 * time_taken) {
+    // If it is interrupted, it may not get as far as the first.
+    SteadyBounds longer = survey.bound_all(1);
+    if (longer.outcome != first || longer.boxes >= result.bounds.boxes) result.bounds = std::move(longer);
+  }
+  for (std::size_t k = 0; result.branch && k < result.bounds.verdicts.size(); ++k) {
+    if (result.branch->verdicts[k].witness && !result.bounds.verdicts[k].witness)
+      result.bounds.verdicts[k] = result.branch->verdicts[k];
+  }
+  if (result.bounds.outcome == RangeOutcome::within_gap || result.bounds.outcome == RangeOutcome::no_solution)
+    result.branch.reset();
+  return result;
 }
 
 }  // namespace settle

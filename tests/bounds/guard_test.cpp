@@ -15,7 +15,8 @@ TEST_CASE("the guard catches a steady state that a proof has lost") {
   SteadyBounds bounds = bound_steady_states(text.model(), {}, {});
   std::ranges::find(bounds.modes.at(0).ranges, text.symbol_of("x"), &SymbolRange::symbol)->outer =
       Interval::enclosing(1, 1.9);
-  CHECK_THROWS_AS(guard_bounds(text.model(), {}, {}, bounds), OwnFault);
+  CHECK_THROWS_AS(guard_bounds(text.model(), {}, bounds, ordinary_solutions(text.model(), {}, TimeLimit(600))),
+                  OwnFault);
   CHECK_THROWS_AS(guard_listing(text.model(), {}, {}), OwnFault);
 }
 
