@@ -7,26 +7,6 @@
 
 namespace settle {
 
-int Gate::arity() const {
-  switch (op) {
-    case Op::select: return 3;
-    case Op::add:
-    case Op::subtract:
-    case Op::multiply:
-    case Op::divide:
-    case Op::power:
-    case Op::atan2:
-    case Op::min:
-    case Op::max:
-    case Op::less:
-    case Op::less_equal:
-    case Op::equal:
-    case Op::logical_and:
-    case Op::logical_or: return 2;
-    default: return 1;
-  }
-}
-
 Interval signed_power(Interval base, Interval exponent) {
   const auto of_positive_part = [&](Interval x) {
     if (!narrow(x, Interval::at_least(0))) return x;
@@ -36,7 +16,7 @@ Interval signed_power(Interval base, Interval exponent) {
   return hull(of_positive_part(base), -of_positive_part(-base));
 }
 
-Interval value_of(const Gate& step, const Triple& arguments) {
+Interval value_of_function(const Gate& step, const Triple& arguments) {
   if (step.keeps_sign) return signed_power(arguments[0], arguments[1]);
   return calculate(step.op, arguments[0], arguments[1], arguments[2]);
 }

@@ -15,14 +15,31 @@ struct Gate {
   /// see its two factors apart.
   bool keeps_sign = false;
 
-  [[nodiscard]] int arity() const;
+  [[nodiscard]] constexpr int arity() const {
+    if (op == Op::select) return 3;
+    const bool is_binary = (op >= Op::add && op <= Op::divide) || op == Op::power || op == Op::atan2 ||
+                           (op >= Op::min && op <= Op::logical_or);
+    return is_binary ? 2 : 1;
+  }
 };
 
 /// A range for each argument of a step, or something else that each of them has.
 using Triple = std::array<Interval, 3>;
 
 [[nodiscard]] Interval signed_power(Interval base, Interval exponent);
-[[nodiscard]] Interval value_of(const Gate& step, const Triple& arguments);
+[[nodiscard]] Interval value_of_function(const Gate& step, const Triple& arguments);
+
+/// Most steps are plain arithmetic, which is inlined.
+[[nodiscard]] SETTLE_INLINE Interval value_of(const Gate& step, const Triple& arguments) {
+  switch (step.op) {
+    case Op::add: return arguments[0] + arguments[1];
+    case Op::subtract: return arguments[0] - arguments[1];
+    case Op::multiply: return arguments[0] * arguments[1];
+    case Op::divide: return arguments[0] / arguments[1];
+    case Op::negate: return -arguments[0];
+    default: return value_of_function(step, arguments);
+  }
+}
 
 /// A problem's residuals as elementary steps. The first slots are the columns. It is immutable, so threads may share
 /// it.

@@ -1,8 +1,5 @@
 #include "runtime/bounds/linear_contractor.h"
 
-#include <utility>
-
-#include "runtime/bounds/propagation.h"
 #include "runtime/bounds/simplex.h"
 
 namespace settle {
@@ -35,36 +32,12 @@ void LinearContractor::load(const LinearRows& relaxation, const Box& box) {
 }
 
 /// Forms the weighted sum that a row of the tableau stands for, and narrows each column in it by all the others.
-bool LinearContractor::apply_row(int row, const LinearRows& relaxation, Box& box) {
-  const int columns = problem_.column_count();
-  const std::span<const double> weights = tableau_[row].subspan(columns, relaxation.size());
-  Interval head = 0;
-  for (std::size_t source = 0; source < relaxation.size(); ++source) {
-    const Interval weight = weights[source] * row_scales_[source];
-    if (weight.is(0) || !weight.is_bounded()) continue;
-    head += weight * relaxation[source].offset;
-    for (const auto& [column, coefficient] : relaxation[source].terms) sum_[column] += weight * coefficient;
-  }
-  terms_.clear();
-  for (int column = 0; column < columns; ++column) {
-    const Interval coefficient = std::exchange(sum_[column], 0.0);
-    if (!coefficient.is(0)) terms_.push_back({column, coefficient});
-  }
-  tails_.assign(terms_.size() + 1, 0.0);
-  for (std::size_t k = terms_.size(); k-- > 0;) {
-    tails_[k] = tails_[k + 1] + terms_[k].coefficient * box[terms_[k].column];
-  }
-  const Interval total = head + tails_[0];
-  if (!total.contains(0.0)) return false;
-  const double room = min(-total.low(), total.high());
-  for (std::size_t k = 0; k < terms_.size(); ++k) {
-    Interval& range = box[terms_[k].column];
-    const Interval coefficient = terms_[k].coefficient;
-    const bool can_shrink = coefficient.magnitude() * range.width() > room;
-    if (can_shrink && !narrow(range, factors_of(-(head + tails_[k + 1]), coefficient, range))) return false;
-    head += coefficient * range;
-  }
-  return true;
+bool LinearContractor::apply_row(int row, Box& box) {
+  const double* const weights = &tableau_[row][problem_.column_count()];
+  for (std::size_t source = 0; source < row_weights_.size(); ++source)
+    row_weights_[source] = weights[source] * row_scales_[source];
+  sums_.add_up(row_weights_);
+  return sums_.narrow(box);
 }
 
 /// Solves the linear program, and returns the row of the tableau that proves its result.
@@ -95,7 +68,7 @@ int LinearContractor::approach(End end, const Box& box) {
 bool LinearContractor::contract(const LinearRows& relaxation, Box& box, std::optional<End> end) {
   const int rows = problem_.row_count();
   const int columns = problem_.column_count();
-  sum_.resize(columns);
+  row_weights_.resize(rows);
   multipliers_.assign(rows, 0);
   best_point_.clear();
   weights_.clear();
@@ -106,11 +79,12 @@ bool LinearContractor::contract(const LinearRows& relaxation, Box& box, std::opt
   if (!Tableau::is_affordable(rows, rows + columns)) return true;
   const Box scaled_to = box;
   load(relaxation, scaled_to);
+  sums_.load(relaxation, columns);
   tableau_.eliminate(rows, weights_);
   for (int row = 0; row < rows; ++row) {
-    if (!apply_row(row, relaxation, box)) return false;
+    if (!apply_row(row, box)) return false;
   }
-  return !end || !scaled_to[end->column].is_bounded() || apply_row(approach(*end, scaled_to), relaxation, box);
+  return !end || !scaled_to[end->column].is_bounded() || apply_row(approach(*end, scaled_to), box);
 }
 
 }  // namespace settle

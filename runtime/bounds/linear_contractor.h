@@ -1,7 +1,7 @@
 #pragma once
 #include <optional>
 
-#include "runtime/bounds/linearization.h"
+#include "runtime/bounds/row_sums.h"
 #include "runtime/bounds/tableau.h"
 
 namespace settle {
@@ -9,7 +9,7 @@ namespace settle {
 /// Contracts a box with a linear relaxation of the equations.
 ///
 /// Any weighted sum of the rows is zero at a solution, whatever the weights. Elimination and a linear program suggest
-/// good ones in plain doubles, and only the sums are formed with intervals.
+/// good ones in plain doubles, and only the sums are formed rigorously.
 class LinearContractor {
  public:
   explicit LinearContractor(const BoundsProblem& problem) : problem_(problem) {}
@@ -25,7 +25,7 @@ class LinearContractor {
  private:
   void load(const LinearRows& relaxation, const Box& box);
   int approach(End end, const Box& box);
-  bool apply_row(int row, const LinearRows& relaxation, Box& box);
+  bool apply_row(int row, Box& box);
 
   const BoundsProblem& problem_;
   /// Its variables are the columns, scaled to -1..1, and then each row's offset. Its last row holds costs.
@@ -36,9 +36,8 @@ class LinearContractor {
   std::vector<double> weights_;
   std::vector<double> best_point_;
   std::vector<double> multipliers_;
-  std::vector<Interval> sum_;
-  std::vector<Term> terms_;
-  std::vector<Interval> tails_;
+  std::vector<double> row_weights_;
+  RowSums sums_;
 };
 
 }  // namespace settle

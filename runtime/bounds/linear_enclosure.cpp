@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/bounds/row_sums.h"
 #include "runtime/bounds/tableau.h"
+#include "runtime/number/quad.h"
 
 namespace settle {
 namespace {
@@ -25,8 +27,8 @@ std::optional<std::vector<double>> invariant_radii(const std::vector<double>& ga
   const std::size_t size = constant.size();
   // Terms of one sign cannot cancel, so rounding and underflow change their sum by less than this.
   const auto image = [&](std::size_t row, const std::vector<double>& radii) {
-    double sum = constant[row];
-    for (std::size_t k = 0; k < size; ++k) sum += gain[row * size + k] * radii[k];
+    const double sum =
+        constant[row] + run_in_quads<quads::dot_product>(&gain[row * size], radii.data(), static_cast<int>(size));
     return sum * (1 + static_cast<double>(size + 2) * 0x1p-52) + 1e-150;
   };
   std::vector<double> radii = constant;
@@ -53,28 +55,21 @@ std::optional<Box> enclose_linear_solutions(const LinearRows& rows) {
 
   Box solutions(size);
   for (int row = 0; row < size; ++row) solutions[tableau.pivot_of(row)] = tableau[row].back();
-  std::vector<Interval> residuals;
-  for (const LinearRow& row : rows) {
-    residuals.push_back(row.offset);
-    for (const auto& [column, coefficient] : row.terms) residuals.back() += coefficient * solutions[column];
+  LinearRows at_guess = rows;
+  for (LinearRow& row : at_guess) {
+    for (const auto& [column, coefficient] : row.terms) row.offset += coefficient * solutions[column];
   }
+  RowSums sums;
+  sums.load(at_guess, size);
 
   std::vector<double> gain(static_cast<std::size_t>(size) * size);
   std::vector<double> constant(size);
-  std::vector<Interval> difference;
   for (int row = 0; row < size; ++row) {
     const int unknown = tableau.pivot_of(row);
-    difference.assign(size, 0.0);
-    difference[unknown] = 1;
-    Interval correction = 0;
-    for (int source = 0; source < size; ++source) {
-      const double weight = tableau[row][size + source];
-      if (weight == 0) continue;
-      correction += weight * residuals[source];
-      for (const auto& [column, coefficient] : rows[source].terms) difference[column] -= weight * coefficient;
-    }
-    constant[unknown] = correction.magnitude();
-    std::ranges::transform(difference, gain.begin() + unknown * size, &Interval::magnitude);
+    sums.add_up(tableau[row].subspan(size, size));
+    constant[unknown] = sums.magnitude(size);
+    for (int column = 0; column < size; ++column) gain[unknown * size + column] = sums.magnitude(column);
+    gain[unknown * size + unknown] = (1 - sums.coefficient(unknown)).magnitude();
   }
 
   const auto radii = invariant_radii(gain, constant);

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
+
+#include "runtime/number/quad.h"
 
 namespace settle {
 namespace {
@@ -45,8 +46,8 @@ int minimize_linear(Tableau& tableau, std::vector<int>& basis, std::span<const d
     double worst_excess = tolerance;
     for (int row = 0; row < rows; ++row) {
       const int basic = basis[row];
-      values[basic] =
-          tableau[row][count] - std::transform_reduce(at_bounds.begin(), at_bounds.end(), tableau[row].begin(), 0.0);
+      values[basic] = tableau[row][count] -
+                      run_in_quads<quads::dot_product>(at_bounds.data(), tableau[row].data(), static_cast<int>(count));
       const double excess = std::max(low[basic] - values[basic], values[basic] - high[basic]);
       if (excess > worst_excess) {
         worst = row;

@@ -19,11 +19,10 @@ Triple power_slopes(const Gate& step, Interval a, Interval b) {
 
 }  // namespace
 
-bool is_regular(const Gate& step, const Triple& arguments) {
+bool is_regular_function(const Gate& step, const Triple& arguments) {
   const Interval a = arguments[0];
   const Interval b = arguments[1];
   switch (step.op) {
-    case Op::divide: return !b.contains(0.0);
     case Op::power:
       if (step.keeps_sign) return b.low() >= 1 || !a.contains(0.0);
       return a.low() > 0 || (b.is_point() && floor(b) == b && (b.low() >= 1 || !a.contains(0.0)));
@@ -45,17 +44,13 @@ bool is_regular(const Gate& step, const Triple& arguments) {
   }
 }
 
-Triple slopes_of(const Gate& step, const Triple& arguments) {
+Triple slopes_of_function(const Gate& step, const Triple& arguments) {
   const Interval a = arguments[0];
   const Interval b = arguments[1];
   const Interval across_jump = is_regular(step, arguments) ? 0 : any_slope;
   if (step.op == Op::select) return {across_jump, !!a, !a};
   if (!across_jump.is(0)) return irregular;
   switch (step.op) {
-    case Op::add: return {1.0, 1.0};
-    case Op::subtract: return {1.0, -1.0};
-    case Op::negate: return {-1.0};
-    case Op::multiply: return {b, a};
     case Op::divide: return {1 / b, -a / square(b)};
     case Op::square: return {a + a};
     case Op::power: return power_slopes(step, a, b);

@@ -2,33 +2,48 @@
 
 #include <cmath>
 
+#include "runtime/number/quad.h"
+
 namespace settle {
+namespace {
+
+/// What cancellation leaves below this share is noise, and must not be taken for a pivot later.
+constexpr double cancellation_noise = 1e-13;
+
+SETTLE_INLINE void clear_column(std::span<double> entries, int stride, int row, int column,
+                                std::span<const int> filled) {
+  const double* const source = &entries[static_cast<std::size_t>(row) * stride];
+  for (double* target = entries.data(); target != entries.data() + entries.size(); target += stride) {
+    const double factor = target[column];
+    if (target == source || factor == 0) continue;
+    for (const int k : filled) {
+      const Quad before = Quad::at(target + k);
+      const Quad after = before - factor * Quad::at(source + k);
+      (after & (abs(after) > cancellation_noise * abs(before))).store(target + k);
+    }
+  }
+}
+
+}  // namespace
 
 void Tableau::reset(int rows, int columns) {
   columns_ = columns;
-  entries_.assign(static_cast<std::size_t>(rows) * columns, 0.0);
+  stride_ = (columns + Quad::size - 1) / Quad::size * Quad::size;
+  entries_.assign(static_cast<std::size_t>(rows) * stride_, 0.0);
   pivots_.assign(rows, none);
 }
 
 void Tableau::pivot(int row, int column) {
-  const std::span<double> source = (*this)[row];
+  double* const source = (*this)[row].data();
   const double divisor = source[column];
   filled_.clear();
-  for (int k = 0; k < columns_; ++k) {
-    if (source[k] == 0) continue;
-    source[k] /= divisor;
-    filled_.push_back(k);
+  for (int first = 0; first < stride_; first += Quad::size) {
+    const Quad entries = Quad::at(source + first);
+    if (abs(entries).sum() == 0) continue;
+    Quad{entries.lanes / divisor}.store(source + first);
+    filled_.push_back(first);
   }
-  for (int other = 0; other < static_cast<int>(pivots_.size()); ++other) {
-    const std::span<double> target = (*this)[other];
-    const double factor = target[column];
-    if (other == row || factor == 0) continue;
-    for (const int k : filled_) {
-      // What cancellation leaves is noise, and must not be taken for a pivot later.
-      const double entry = target[k] - factor * source[k];
-      target[k] = std::abs(entry) > 1e-13 * std::abs(target[k]) ? entry : 0;
-    }
-  }
+  run_in_quads<clear_column>(std::span(entries_), stride_, row, column, std::span<const int>(filled_));
   pivots_[row] = column;
 }
 

@@ -16,7 +16,7 @@ class Tableau {
   void reset(int rows, int columns);
 
   [[nodiscard]] std::span<double> operator[](int row) {
-    return {entries_.data() + static_cast<std::size_t>(row) * columns_, static_cast<std::size_t>(columns_)};
+    return {entries_.data() + static_cast<std::size_t>(row) * stride_, static_cast<std::size_t>(columns_)};
   }
   /// The column that `row` was solved for.
   [[nodiscard]] int pivot_of(int row) const { return pivots_[row]; }
@@ -30,9 +30,10 @@ class Tableau {
 
  private:
   int columns_ = 0;
+  int stride_ = 0;  ///< a whole number of quads
   std::vector<double> entries_;
   std::vector<int> pivots_;
-  std::vector<int> filled_;
+  std::vector<int> filled_;  ///< where the pivot row has a quad that is not all zero
 };
 
 }  // namespace settle

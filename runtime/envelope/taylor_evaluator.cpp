@@ -1,6 +1,7 @@
 #include "runtime/envelope/taylor_evaluator.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "runtime/bounds/slopes.h"
 #include "runtime/envelope/taylor_functions.h"
@@ -19,38 +20,88 @@ TaylorEvaluator::TaylorEvaluator(const Tape& tape, int deviating_inputs, TaylorA
       arithmetic_(arithmetic),
       ranges_(tape.make_slots<Interval>()),
       gradients_(ranges_.size() * columns_, 0.0),
-      scratch_(arithmetic.constant(0.0)) {
+      scratch_(arithmetic.constant(0.0)),
+      first_varying_slot_(tape.slot_count() - static_cast<int>(tape.instructions().size()) + tape.first_varying()),
+      recurrences_(arithmetic),
+      companions_(ranges_.size()),
+      last_inputs_(tape.input_count(), scratch_),
+      known_slices_(ranges_.size()),
+      kept_slices_(ranges_.size(), TaylorShape::last_slice + 1) {
   tape.run_fixed(ranges_);
   models_.reserve(ranges_.size());
   for (const Interval value : ranges_) models_.push_back(arithmetic.constant(value));
   for (std::size_t k = 0; k < columns_; ++k) gradients_[k * columns_ + k] = 1.0;
 }
 
+int TaylorEvaluator::unchanged_slices(int input) {
+  const TaylorShape& shape = arithmetic_.shape();
+  const double* const now = models_[input].coefficients.data();
+  double* const before = last_inputs_[input].coefficients.data();
+  for (int slice = 0; slice <= arithmetic_.last_slice; ++slice) {
+    const int first = shape.offset_of(slice);
+    if (std::memcmp(now + first, before + first, (shape.offset_of(slice + 1) - first) * sizeof(double)) == 0) continue;
+    std::copy(now + first, now + arithmetic_.size(), before + first);
+    return slice;
+  }
+  return arithmetic_.last_slice + 1;
+}
+
 void TaylorEvaluator::approximate(int output_count) {
   if (output_count == 0) return;
   arithmetic_.is_rigorous = false;
+  for (int input = 0; input < tape_.input_count(); ++input) kept_slices_[input] = unchanged_slices(input);
   const int last_slot = std::ranges::max(tape_.outputs().first(output_count));
   for (const Tape::Instruction& step : tape_.instructions().subspan(tape_.first_varying())) {
-    if (step.result > last_slot) break;
-    const TaylorModel& a = models_[step.a];
-    const TaylorModel& b = models_[step.b];
-    TaylorModel& result = models_[step.result];
-    const double value = calculate(step.op, a.centre(), b.centre(), models_[step.c].centre());
-    if (is_smooth(step.op)) {
-      apply_smooth(arithmetic_, step.op, a, b, result);
-      if (!(arithmetic_.norm(result) < Interval::infinity)) arithmetic_.set(value, result);
-    } else if (step.op == Op::select) {
-      result = a.centre() != 0 ? b : models_[step.c];
-    } else if (step.op == Op::min || step.op == Op::max) {
-      result = value == a.centre() ? a : b;
-    } else if (step.op == Op::abs) {
-      arithmetic_.scale(a.centre() < 0 ? -1.0 : 1.0, a, result);
-    } else {
-      arithmetic_.set(value, result);
-    }
-    result.error = 0;
+    int& known = known_slices_[step.result];
+    known = kept_slices_[step.result] =
+        std::min({known, kept_slices_[step.a], kept_slices_[step.b], kept_slices_[step.c]});
+    if (step.result > last_slot || known > arithmetic_.last_slice) continue;
+    approximate(step, known);
+    known = arithmetic_.last_slice + 1;
   }
   arithmetic_.is_rigorous = true;
+}
+
+std::optional<TaylorEvaluator::Multiple> TaylorEvaluator::as_multiple(const Tape::Instruction& step) const {
+  if (step.op == Op::multiply && is_fixed(step.a)) return Multiple{ranges_[step.a], step.b};
+  if (step.op == Op::multiply && is_fixed(step.b)) return Multiple{ranges_[step.b], step.a};
+  if (step.op == Op::divide && is_fixed(step.b)) return Multiple{1.0 / ranges_[step.b], step.a};
+  return std::nullopt;
+}
+
+void TaylorEvaluator::approximate(const Tape::Instruction& step, int first_slice) {
+  const TaylorModel& a = models_[step.a];
+  const TaylorModel& b = models_[step.b];
+  TaylorModel& result = models_[step.result];
+  const int first = arithmetic_.shape().offset_of(first_slice);
+  const int count = arithmetic_.size() - first;
+  const auto take = [&](double factor, const TaylorModel& x) {
+    run_in_quads<quads::multiple>(factor, &x.coefficients[first], &result.coefficients[first], count);
+    arithmetic_.work += count;
+  };
+  const auto centre = [&] { return calculate(step.op, a.centre(), b.centre(), models_[step.c].centre()); };
+  bool has_series = true;
+  if (is_smooth(step.op)) {
+    if (const std::optional<Multiple> multiple = as_multiple(step)) {
+      take(multiple->factor.middle(), models_[multiple->x]);
+    } else {
+      recurrences_.extend(step.op, first_slice, a, b, result, companions_[step.result]);
+    }
+    has_series = run_in_quads<quads::sum_of_sizes>(&result.coefficients[first], count) < Interval::infinity;
+  } else if (step.op == Op::select) {
+    take(1, a.centre() != 0 ? b : models_[step.c]);
+  } else if (step.op == Op::min || step.op == Op::max) {
+    take(1, centre() == a.centre() ? a : b);
+  } else if (step.op == Op::abs) {
+    take(a.centre() < 0 ? -1 : 1, a);
+  } else {
+    has_series = false;
+  }
+  if (!has_series) {
+    std::fill_n(&result.coefficients[first], count, 0.0);
+    if (first == 0 && Interval(centre()).is_bounded()) result.coefficients[0] = centre();
+  }
+  result.error = 0;
 }
 
 Interval TaylorEvaluator::deviation_of(std::span<const Interval> gradient) const {
@@ -62,6 +113,7 @@ Interval TaylorEvaluator::deviation_of(std::span<const Interval> gradient) const
 void TaylorEvaluator::enclose(std::span<const double> radii) {
   radii_ = radii;
   rough_operations_ = 0;
+  std::ranges::fill(known_slices_, 0);
   for (int slot = 0; slot < tape_.input_count(); ++slot) {
     if (slot < static_cast<int>(columns_)) models_[slot].error = 0;
     ranges_[slot] = arithmetic_.rough_range(models_[slot]) + deviation_of(gradient_at(slot));
@@ -70,12 +122,12 @@ void TaylorEvaluator::enclose(std::span<const double> radii) {
 }
 
 void TaylorEvaluator::set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b) {
-  const auto times = [](Interval slope, Interval inner) {
-    return inner.is(0) || slope.is(1) ? inner : slope.is(0) ? slope : slope * inner;
-  };
+  const auto times = [](Interval slope, Interval inner) { return slope.is(0) ? slope : chain_product(slope, inner); };
   for (std::size_t k = 0; k < columns_; ++k) {
-    gradients_[slot * columns_ + k] =
-        times(a_slope, gradients_[a * columns_ + k]) + times(b_slope, gradients_[b * columns_ + k]);
+    const Interval by_a = gradients_[a * columns_ + k];
+    const Interval by_b = gradients_[b * columns_ + k];
+    Interval& gradient = gradients_[slot * columns_ + k] = by_a.is(0) ? by_a : times(a_slope, by_a);
+    if (!by_b.is(0)) gradient += times(b_slope, by_b);
   }
   arithmetic_.work += 20.0 * static_cast<double>(columns_ + 10);
 }
@@ -123,7 +175,11 @@ void TaylorEvaluator::enclose_smooth(const Tape::Instruction& step) {
     ++rough_operations_;
     return replace_by_range(step.result);
   }
-  apply_smooth(arithmetic_, step.op, models_[step.a], models_[step.b], result);
+  if (const std::optional<Multiple> multiple = as_multiple(step)) {
+    arithmetic_.scale(multiple->factor, models_[multiple->x], result);
+  } else {
+    apply_smooth(arithmetic_, step.op, models_[step.a], models_[step.b], result);
+  }
   const Triple slopes = slopes_of(gate, arguments);
   set_gradient(step.result, slopes[0], step.a, gate.arity() > 1 ? slopes[1] : 0.0, step.b);
   const Interval deviation = deviation_of(gradient_at(step.result));

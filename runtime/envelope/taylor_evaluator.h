@@ -1,5 +1,7 @@
 #pragma once
-#include "runtime/envelope/taylor_model.h"
+#include <optional>
+
+#include "runtime/envelope/taylor_recurrences.h"
 #include "runtime/expression/tape.h"
 
 namespace settle::flowpipe {
@@ -18,7 +20,8 @@ class TaylorEvaluator {
   [[nodiscard]] TaylorModel& input(int number) { return models_[number]; }
   [[nodiscard]] const TaylorModel& output(int number) const { return models_[tape_.outputs()[number]]; }
 
-  /// Polynomials for the first outputs, with no claim. Branches follow the centre.
+  /// Polynomials for the first outputs, with no claim. Branches follow the centre. It does not compute again the
+  /// powers of time in which the inputs are as they were at the last call.
   void approximate(int output_count);
 
   /// For inputs that deviate by at most `radii`.
@@ -33,6 +36,16 @@ class TaylorEvaluator {
   [[nodiscard]] std::span<const Interval> gradient_at(int slot) const {
     return {gradients_.data() + slot * columns_, columns_};
   }
+  [[nodiscard]] bool is_fixed(int slot) const { return slot >= tape_.input_count() && slot < first_varying_slot_; }
+  /// Compares an input with the last call's.
+  [[nodiscard]] int unchanged_slices(int input);
+  void approximate(const Tape::Instruction& step, int first_slice);
+  /// factor*x, for a step that multiplies or divides by a constant.
+  struct Multiple {
+    Interval factor;
+    int x;
+  };
+  [[nodiscard]] std::optional<Multiple> as_multiple(const Tape::Instruction& step) const;
   [[nodiscard]] Interval deviation_of(std::span<const Interval> gradient) const;
   void set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b);
   void enclose(const Tape::Instruction& step);
@@ -51,6 +64,14 @@ class TaylorEvaluator {
   std::span<const double> radii_;
   TaylorModel scratch_;
   int rough_operations_ = 0;
+
+  int first_varying_slot_;
+  Recurrences recurrences_;
+  std::vector<TaylorModel> companions_;
+  std::vector<TaylorModel> last_inputs_;
+  /// For each slot, how many slices of its approximation are up to date, and how many the present call has kept.
+  std::vector<int> known_slices_;
+  std::vector<int> kept_slices_;
 };
 
 }  // namespace settle::flowpipe

@@ -27,7 +27,9 @@ void extend_arc(Op op, Interval x, int count, Series& series) {
 
 /// Each derivative of `op` over `x`, divided by its factorial. `exponent` is that of a power.
 Series series_of(Op op, Interval x, Interval exponent, int count) {
-  Series series{calculate(op, x, exponent, exponent)};
+  Series series;
+  series.reserve(count);
+  series.push_back(calculate(op, x, exponent, exponent));
   if (op == Op::atan || op == Op::asin || op == Op::acos) {
     extend_arc(op, x, count, series);
     return series;
@@ -100,7 +102,7 @@ class Composer {
 
   TaylorModel power(const TaylorModel& base, const TaylorModel& exponent) {
     constexpr double largest_by_products = 16;
-    if (!is_constant(exponent)) return function(Op::exp, product(exponent, function(Op::log, base)));
+    if (!arithmetic_.is_constant(exponent)) return function(Op::exp, product(exponent, function(Op::log, base)));
     const Interval fixed = arithmetic_.rough_range(exponent);
     if (!is_whole(fixed) || fixed.low() < 1 || fixed.low() > largest_by_products)
       return function(Op::power, base, fixed);
@@ -117,11 +119,6 @@ class Composer {
     arithmetic_.scale(-2.0, x, x);
     arithmetic_.add_constant(1.0, x);
     return x;
-  }
-
-  [[nodiscard]] bool is_constant(const TaylorModel& x) const {
-    return std::all_of(x.coefficients.begin() + 1, x.coefficients.begin() + arithmetic_.size(),
-                       [](double c) { return c == 0; });
   }
 
  private:
@@ -141,11 +138,11 @@ void apply_smooth(TaylorArithmetic& arithmetic, Op op, const TaylorModel& x, con
     case Op::negate: return arithmetic.scale(-1.0, x, result);
     case Op::square: return arithmetic.multiply(x, x, result);
     case Op::multiply:
-      if (composer.is_constant(x)) return arithmetic.scale(arithmetic.rough_range(x), y, result);
-      if (composer.is_constant(y)) return arithmetic.scale(arithmetic.rough_range(y), x, result);
+      if (arithmetic.is_constant(x)) return arithmetic.scale(arithmetic.rough_range(x), y, result);
+      if (arithmetic.is_constant(y)) return arithmetic.scale(arithmetic.rough_range(y), x, result);
       return arithmetic.multiply(x, y, result);
     case Op::divide:
-      if (composer.is_constant(y)) return arithmetic.scale(1.0 / arithmetic.rough_range(y), x, result);
+      if (arithmetic.is_constant(y)) return arithmetic.scale(1.0 / arithmetic.rough_range(y), x, result);
       result = composer.quotient(x, y);
       return;
     case Op::power: result = composer.power(x, y); return;

@@ -3,43 +3,92 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
+#include <utility>
 
 #include "runtime/number/vectors.h"
 
 namespace settle::flowpipe {
 namespace {
 
-using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
+constexpr int slice_count = TaylorShape::last_slice + 1;
 
-Pair pair_at(const double* numbers) {
-  Pair pair;
-  std::memcpy(&pair, numbers, sizeof pair);
-  return pair;
-}
+/// The sums of the coefficients' sizes, by slice and degree.
+using DegreeSizes = std::array<std::array<double, TaylorShape::most_degree + 2>, slice_count>;
 
-double sum_of_sizes(const double* numbers, int count) {
-  Pair even{};
-  Pair odd{};
-  const auto size_of = [](Pair x) { return x < 0 ? -x : x; };
-  int k = 0;
-  for (; k + 4 <= count; k += 4) {
-    even += size_of(pair_at(numbers + k));
-    odd += size_of(pair_at(numbers + k + 2));
+/// Gives their total.
+SETTLE_INLINE double measure_degrees(const TaylorShape* shape, int last_slice, const double* terms,
+                                     DegreeSizes* sizes) {
+  double total = 0;
+  for (int slice = 0; slice <= last_slice; ++slice) {
+    double in_slice = 0;
+    for (int degree = 0; degree <= shape->degree_in(slice); ++degree) {
+      const int count = shape->count_to(degree) - shape->count_to(degree - 1);
+      in_slice += (*sizes)[slice][degree] = quads::sum_of_sizes(terms, count);
+      terms += count;
+    }
+    total += in_slice;
   }
-  double sum = even[0] + even[1] + odd[0] + odd[1];
-  for (; k < count; ++k) sum += std::abs(numbers[k]);
-  return sum;
+  return total;
 }
 
-void add_multiples(double a, const double* x, double b, const double* y, double* result, int count) {
-  int k = 0;
-  for (; k + 2 <= count; k += 2) {
-    const Pair sum = a * pair_at(x + k) + b * pair_at(y + k);
-    std::memcpy(result + k, &sum, sizeof sum);
+/// At least the size of the terms of a product that are not kept. It uses up `y`.
+double dropped_terms(const TaylorShape& shape, int last_slice, const DegreeSizes& x, DegreeSizes& y) {
+  // From here on, y has the terms from each degree up.
+  std::array<double, slice_count + 1> from_slice{};
+  for (int slice = last_slice; slice >= 0; --slice) {
+    y[slice][shape.degree_in(slice) + 1] = 0;
+    for (int degree = shape.degree_in(slice); degree >= 0; --degree) y[slice][degree] += y[slice][degree + 1];
+    from_slice[slice] = from_slice[slice + 1] + y[slice][0];
   }
-  if (k < count) result[k] = a * x[k] + b * y[k];
+  double dropped = 0;
+  for (int slice = 0; slice <= last_slice; ++slice) {
+    for (int degree = 0; degree <= shape.degree_in(slice); ++degree) {
+      double partners = from_slice[last_slice - slice + 1];
+      for (int other = 0; slice + other <= last_slice; ++other)
+        partners += y[other][std::max(0, shape.degree_in(slice + other) - degree + 1)];
+      dropped += x[slice][degree] * partners;
+    }
+  }
+  return dropped;
 }
+
+struct Reach {
+  double down;
+  double up;
+};
+
+/// Twice as far as the terms can go, which is a sum of exact numbers. Halving it is exact too, or loses far less than
+/// `safely_above` adds.
+SETTLE_INLINE Reach doubled_reach(const double* terms, const std::int64_t* sign_masks, int count) {
+  Quad down;
+  Quad up;
+  int k = 0;
+  for (; k + Quad::size <= count; k += Quad::size) {
+    const Quad term = Quad::at(terms + k);
+    const Quad mask = Quad::at(sign_masks + k);
+    down = down + (abs(term) + (-term & mask));
+    up = up + (abs(term) + (term & mask));
+  }
+  Reach reach{down.sum(), up.sum()};
+  for (; k < count; ++k) {
+    const bool is_square = sign_masks[k] < 0;
+    reach.down += abs(terms[k]) + (is_square ? -terms[k] : abs(terms[k]));
+    reach.up += abs(terms[k]) + (is_square ? terms[k] : abs(terms[k]));
+  }
+  return reach;
+}
+
+using ProductSum = void (*)(const TaylorShape*, int degree, const Factors*, double* result);
+
+template <int... counts>
+constexpr std::array<ProductSum, slice_count> product_sums_for(std::integer_sequence<int, counts...> /*counts*/) {
+  return {[](const TaylorShape* shape, int degree, const Factors* factors, double* result) {
+    run_in_quads<sum_products<counts + 1, TaylorShape>>(shape, degree, factors, result);
+  }...};
+}
+
+/// By the number of products, less one.
+constexpr std::array product_sums = product_sums_for(std::make_integer_sequence<int, slice_count>());
 
 double radius_around(double middle, Interval value) {
   return value.is_bounded() ? (value - middle).magnitude() : Interval::infinity;
@@ -68,12 +117,17 @@ void TaylorArithmetic::add_constant(Interval value, TaylorModel& result) const {
 }
 
 double TaylorArithmetic::norm(const TaylorModel& x) const {
-  return safely_above(sum_of_sizes(x.coefficients.data(), size()));
+  return safely_above(run_in_quads<quads::sum_of_sizes>(x.coefficients.data(), size()));
+}
+
+bool TaylorArithmetic::is_constant(const TaylorModel& x) const {
+  return run_in_quads<quads::are_zero>(x.coefficients.data() + 1, size() - 1);
 }
 
 void TaylorArithmetic::combine(double a, const TaylorModel& x, double b, const TaylorModel& y, TaylorModel& result) {
   const double inherited = std::abs(a) * x.error + std::abs(b) * y.error;
-  add_multiples(a, x.coefficients.data(), b, y.coefficients.data(), result.coefficients.data(), size());
+  run_in_quads<quads::add_multiples>(a, x.coefficients.data(), b, y.coefficients.data(), result.coefficients.data(),
+                                     size());
   result.error = is_rigorous ? safely_above(inherited + 2 * unit_roundoff * norm(result)) : 0;
   work += size();
 }
@@ -82,88 +136,59 @@ void TaylorArithmetic::scale(Interval factor, const TaylorModel& x, TaylorModel&
   const double middle = middle_of(factor);
   const double doubt = radius_around(middle, factor) + 2 * unit_roundoff * std::abs(middle);
   const double error = is_rigorous ? safely_above(doubt * norm(x) + factor.magnitude() * x.error) : 0;
-  add_multiples(middle, x.coefficients.data(), 0, x.coefficients.data(), result.coefficients.data(), size());
+  run_in_quads<quads::multiple>(middle, x.coefficients.data(), result.coefficients.data(), size());
   result.error = error;
   work += size();
 }
 
-double TaylorArithmetic::dropped_terms(const TaylorModel& x, const TaylorModel& y) const {
-  const auto size_of = [this](const TaylorModel& model, int slice, int degree) {
-    const int first = shape_.count_to(degree - 1);
-    return sum_of_sizes(&model.coefficients[shape_.offset_of(slice) + first], shape_.count_to(degree) - first);
+void TaylorArithmetic::sum_products(int degree, std::span<const Factors> factors, double* result) {
+  const int count = shape_.count_to(degree);
+  work += count + static_cast<double>(factors.size()) * (shape_.pairs_to(degree) + count);
+  if (factors.empty()) {
+    std::fill_n(result, count, 0.0);
+  } else {
+    product_sums[factors.size() - 1](&shape_, degree, factors.data(), result);
+  }
+}
+
+void TaylorArithmetic::multiply_slice(int slice, const TaylorModel& x, const TaylorModel& y, double* result,
+                                      int first) {
+  const int degree = shape_.degree_in(slice);
+  // A parameter has only the first slice.
+  const auto is_zero = [count = shape_.count_to(degree)](const double* terms) {
+    return terms[0] == 0 && run_in_quads<quads::are_zero>(terms, count);
   };
-  // Of y's terms in each slice, from each degree up.
-  std::array<std::array<double, TaylorShape::most_degree + 2>, TaylorShape::last_slice + 1> tails{};
-  for (int slice = 0; slice <= last_slice; ++slice) {
-    for (int degree = shape_.degree_in(slice); degree >= 0; --degree) {
-      tails[slice][degree] = tails[slice][degree + 1] + size_of(y, slice, degree);
-    }
+  std::array<Factors, slice_count> factors;
+  std::size_t count = 0;
+  for (int k = first; k <= slice; ++k) {
+    factors[count] = {&x.coefficients[shape_.offset_of(k)], &y.coefficients[shape_.offset_of(slice - k)]};
+    if (!is_zero(factors[count].x) && !is_zero(factors[count].y)) ++count;
   }
-  double dropped = 0;
-  for (int slice = 0; slice <= last_slice; ++slice) {
-    for (int degree = 0; degree <= shape_.degree_in(slice); ++degree) {
-      double partners = 0;
-      for (int other = 0; other <= last_slice; ++other) {
-        const int room = slice + other <= last_slice ? shape_.degree_in(slice + other) - degree : -1;
-        partners += tails[other][std::max(0, room + 1)];
-      }
-      dropped += size_of(x, slice, degree) * partners;
-    }
-  }
-  return dropped;
+  sum_products(degree, std::span(factors).first(count), result);
 }
 
 void TaylorArithmetic::multiply(const TaylorModel& x, const TaylorModel& y, TaylorModel& result) {
-  // Zeros on the left are skipped, and a parameter has hardly anything else.
-  const auto zeros_in = [this](const TaylorModel& model) {
-    return std::count(&model.coefficients[0], &model.coefficients[0] + size(), 0.0);
-  };
-  const bool is_swapped = zeros_in(y) > zeros_in(x);
-  const double* const left = (is_swapped ? y : x).coefficients.data();
-  const double* const right = (is_swapped ? x : y).coefficients.data();
-  std::fill_n(result.coefficients.begin(), size(), 0.0);
-  long multiplications = 3L * size();
-  for (int slice = 0; slice <= last_slice; ++slice) {
-    for (int degree = 0; degree <= shape_.degree_in(slice); ++degree) {
-      for (int monomial = shape_.count_to(degree - 1); monomial < shape_.count_to(degree); ++monomial) {
-        const double factor = left[shape_.offset_of(slice) + monomial];
-        if (factor == 0) continue;
-        const int* const targets = shape_.products_of(monomial);
-        for (int total = slice; total <= last_slice && shape_.degree_in(total) >= degree; ++total) {
-          const double* const from = right + shape_.offset_of(total - slice);
-          double* const to = result.coefficients.data() + shape_.offset_of(total);
-          const int count = shape_.count_to(shape_.degree_in(total) - degree);
-          if (monomial == 0) {
-            add_multiples(factor, from, 1, to, to, count);
-          } else {
-            for (int k = 0; k < count; ++k) to[targets[k]] += factor * from[k];
-          }
-          multiplications += count + 4;
-        }
-      }
-    }
-  }
-  work += static_cast<double>(multiplications);
+  for (int slice = 0; slice <= last_slice; ++slice)
+    multiply_slice(slice, x, y, &result.coefficients[shape_.offset_of(slice)]);
   result.error = 0;
   if (!is_rigorous) return;
-  const double x_norm = norm(x);
-  const double y_norm = norm(y);
+  DegreeSizes x_sizes;
+  DegreeSizes y_sizes;
+  const double x_norm =
+      safely_above(run_in_quads<measure_degrees>(&shape_, last_slice, x.coefficients.data(), &x_sizes));
+  const double y_norm =
+      safely_above(run_in_quads<measure_degrees>(&shape_, last_slice, y.coefficients.data(), &y_sizes));
   const double rounding = (size() + 2) * unit_roundoff * x_norm * y_norm + (x_norm > 0 && y_norm > 0 ? 1e-300 : 0);
-  result.error = safely_above(dropped_terms(x, y) + rounding + x.error * (y_norm + y.error) + y.error * x_norm);
+  result.error = safely_above(dropped_terms(shape_, last_slice, x_sizes, y_sizes) + rounding +
+                              x.error * (y_norm + y.error) + y.error * x_norm);
 }
 
 Interval TaylorArithmetic::rough_range(const TaylorModel& x, int first_slice) const {
-  double down = x.error;
-  double up = x.error;
-  for (int slice = first_slice; slice <= last_slice; ++slice) {
-    const double* const terms = &x.coefficients[shape_.offset_of(slice)];
-    for (int monomial = slice == 0 ? 1 : 0; monomial < shape_.count_to(shape_.degree_in(slice)); ++monomial) {
-      const double size = std::abs(terms[monomial]);
-      const bool is_square = shape_.is_square(monomial);
-      down += is_square && terms[monomial] > 0 ? 0 : size;
-      up += is_square && terms[monomial] < 0 ? 0 : size;
-    }
-  }
+  const int first = std::min(std::max(1, shape_.offset_of(first_slice)), size());
+  const Reach reach =
+      run_in_quads<doubled_reach>(x.coefficients.data() + first, shape_.sign_masks() + first, size() - first);
+  const double down = x.error + reach.down / 2;
+  const double up = x.error + reach.up / 2;
   if (!std::isfinite(down + up + x.centre())) return Interval::whole();
   return Interval::enclosing(-safely_above(down), safely_above(up)) + (first_slice == 0 ? x.centre() : 0);
 }

@@ -1,4 +1,5 @@
 #pragma once
+#include "runtime/envelope/taylor_product.h"
 #include "runtime/envelope/taylor_shape.h"
 #include "runtime/number/interval.h"
 
@@ -44,10 +45,14 @@ class TaylorArithmetic {
   [[nodiscard]] Interval rough_range(const TaylorModel& x, int first_slice = 0) const;
   /// The sum of the coefficients' sizes.
   [[nodiscard]] double norm(const TaylorModel& x) const;
+  [[nodiscard]] bool is_constant(const TaylorModel& x) const;
+
+  /// result = the sum of the products, up to `degree`, with no account of errors. There is at most one for each slice.
+  void sum_products(int degree, std::span<const Factors> factors, double* result);
+  /// The same for one slice of x*y. The slices of x below `first` are left out.
+  void multiply_slice(int slice, const TaylorModel& x, const TaylorModel& y, double* result, int first = 0);
 
  private:
-  [[nodiscard]] double dropped_terms(const TaylorModel& x, const TaylorModel& y) const;
-
   const TaylorShape& shape_;
 };
 

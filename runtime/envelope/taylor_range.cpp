@@ -51,7 +51,7 @@ class Minimizer {
       double binomial = 1;
       double shift = 1;
       for (int left = exponent; left >= 0; --left) {
-        const double stretched = left == 0 ? 1 : stretch == 0 ? 0 : std::ldexp(1.0, -left);
+        const double stretched = left == 0 ? 1 : stretch == 0 ? 0 : 1.0 / (1 << left);
         result[target] += polynomial[monomial] * (binomial * shift * stretched);
         binomial = binomial * left / (exponent - left + 1);
         shift *= middle;

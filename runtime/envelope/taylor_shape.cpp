@@ -20,6 +20,9 @@ TaylorShape::TaylorShape(int variable_count, int degree)
   }
 
   for (int own_degree = 0; own_degree <= degree; ++own_degree) {
+    int& pairs = pairs_.emplace_back();
+    for (int low = 0; low <= own_degree; ++low)
+      pairs += (count_to(low) - count_to(low - 1)) * count_to(own_degree - low);
     for (int monomial = count_to(own_degree - 1); monomial < count_to(own_degree); ++monomial) {
       std::vector<int> powers = exponents_[monomial];
       is_square_.push_back(std::ranges::all_of(powers, [](int power) { return power % 2 == 0; }) ? 1 : 0);
@@ -28,10 +31,10 @@ TaylorShape::TaylorShape(int variable_count, int degree)
         lowered.push_back(--power < 0 ? -1 : number_of.at(powers));
         ++power;
       }
-      std::vector<int>& products = products_.emplace_back();
+      first_products_.push_back(static_cast<int>(products_.size()));
       for (int other = 0; other < count_to(degree - own_degree); ++other) {
         std::ranges::transform(exponents_[monomial], exponents_[other], powers.begin(), std::plus());
-        products.push_back(number_of.at(powers));
+        products_.push_back(number_of.at(powers));
       }
     }
   }
@@ -44,6 +47,8 @@ TaylorShape::TaylorShape(int variable_count, int degree)
     constexpr int falling_slices = last_slice - full_slices;
     degrees_.push_back(degree - (dropped + falling_slices - 1) / falling_slices);
     offsets_.push_back(offsets_.back() + count_to(degrees_.back()));
+    for (int monomial = 0; monomial < count_to(degrees_.back()); ++monomial)
+      sign_masks_.push_back(is_square(monomial) ? -1 : INT64_MAX);
   }
 }
 

@@ -1,4 +1,5 @@
 #pragma once
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -19,22 +20,29 @@ class TaylorShape {
   [[nodiscard]] int offset_of(int slice) const { return offsets_[slice]; }
   /// The number of monomials up to that degree, which may be -1. Monomial 1 + v is variable v.
   [[nodiscard]] int count_to(int degree) const { return counts_[degree + 1]; }
+  /// The number of pairs of monomials whose product has at most that degree.
+  [[nodiscard]] int pairs_to(int degree) const { return pairs_[degree]; }
   [[nodiscard]] int exponent(int monomial, int variable) const { return exponents_[monomial][variable]; }
   /// With one factor of `variable` less.
   [[nodiscard]] int lowered(int monomial, int variable) const { return lowered_[monomial][variable]; }
   [[nodiscard]] bool is_square(int monomial) const { return is_square_[monomial] != 0; }
   /// Its product with each monomial, as far as the degree allows.
-  [[nodiscard]] const int* products_of(int monomial) const { return products_[monomial].data(); }
+  [[nodiscard]] const int* products_of(int monomial) const { return &products_[first_products_[monomial]]; }
+  /// For each coefficient, the bits that count towards the upper bound of its term: a square's keeps its sign.
+  [[nodiscard]] const std::int64_t* sign_masks() const { return sign_masks_.data(); }
 
  private:
   int variable_count_;
   std::vector<int> degrees_;
   std::vector<int> offsets_;
   std::vector<int> counts_;
+  std::vector<int> pairs_;
   std::vector<std::vector<int>> exponents_;
   std::vector<std::vector<int>> lowered_;
   std::vector<char> is_square_;
-  std::vector<std::vector<int>> products_;
+  std::vector<int> products_;
+  std::vector<int> first_products_;
+  std::vector<std::int64_t> sign_masks_;
 };
 
 }  // namespace settle::flowpipe

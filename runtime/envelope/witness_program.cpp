@@ -6,6 +6,7 @@
 #include "runtime/expression/decisions.h"
 #include "runtime/lower/lower_dynamics.h"
 #include "runtime/model/given_values.h"
+#include "runtime/program/straighten.h"
 
 namespace settle::witnessing {
 namespace {
@@ -46,6 +47,8 @@ class WitnessProgramBuilder {
     };
     const auto lowered = std::make_shared<DynamicProgram>(
         lower_model_in_time(model_, {.plan = plan_block_by_block, .add_formulas = add_formulas}));
+    result_.size = lowered->program.slot_count;
+    straighten(lowered->program);
     result_.simulator = {std::move(model_), {.dynamics = [lowered](const FlatModel&) { return std::move(*lowered); }}};
   }
 

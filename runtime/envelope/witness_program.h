@@ -26,6 +26,7 @@ struct WitnessProgram {
   WitnessProgram(const FlatModel& model, const UncertainModel& uncertain);
 
   Simulator simulator;
+  long size = 0;                       ///< about the operations in one evaluation
   bool has_doubtful_decision = false;  ///< then no simulation counts
   std::vector<Expr> numbers;           ///< the parameter for each of the uncertain model's
   std::vector<Expr> laws;              ///< the same for the members of each band's law

@@ -84,7 +84,7 @@ BehaviourSimulator::Run BehaviourSimulator::follow(const Behaviour& behaviour, S
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the model rules out these numbers
   } catch (const UsageError&) {  // NOLINT(bugprone-empty-catch)
   }
-  const long size = 40 + program_.simulator.dynamics().program.slot_count;
+  const long size = 40 + program_.size;
   work_ += size * (100 + summary.evaluations + 2 * looks);
   return {std::move(judge).outcome(), std::move(summary)};
 }

@@ -13,28 +13,32 @@ constexpr Interval unit_range = Interval::around_zero(1);
 /// The double after the one nearest to pi, which is below pi.
 constexpr double above_pi = std::numbers::pi + 0x1p-51;
 
-/// A rounded result with the neighbouring double on the side where `error`, exact minus rounded, lies.
-/// Without a trustworthy error, which is then NaN, it takes both neighbours.
-Interval with_error(double rounded, double error) {
-  return Interval::enclosing(error >= 0 ? rounded : std::nextafter(rounded, -infinity),
-                             error <= 0 ? rounded : std::nextafter(rounded, infinity));
-}
-
 /// Is the remainder of an operation with this value safe from underflow and overflow?
 bool is_moderate(double x) { return abs(x) > 0x1p-900 && abs(x) < infinity; }
 
-constexpr double unknown_error = std::numeric_limits<double>::quiet_NaN();
+/// A moderate rounded result, with the neighbouring double on the side where `error`, exact minus rounded, lies.
+/// That side is as good as random, so there is no branch on it.
+SETTLE_INLINE Interval with_error(double rounded, double error) {
+  const auto bits = std::bit_cast<std::int64_t>(rounded);
+  const std::int64_t upward = bits < 0 ? -1 : 1;
+  return Interval::unchecked(std::bit_cast<double>(bits - upward * static_cast<std::int64_t>(error < 0)),
+                             std::bit_cast<double>(bits + upward * static_cast<std::int64_t>(error > 0)));
+}
+
+Interval with_neighbours(double rounded) {
+  return Interval::enclosing(std::nextafter(rounded, -infinity), std::nextafter(rounded, infinity));
+}
 
 Interval with_sign_of(double a, double b, Interval result) {
   return intersection(result, (a > 0) == (b > 0) ? not_negative : -not_negative);
 }
 
 /// An infinite end stands for large numbers, so zero times it is zero.
-Interval product_of_ends(double a, double b) {
+SETTLE_INLINE Interval product_of_ends(double a, double b) {
   if (a == 0 || b == 0) return 0.0;
   const double product = a * b;
   if (is_moderate(product)) return with_error(product, std::fma(a, b, -product));
-  return with_sign_of(a, b, with_error(product, unknown_error));
+  return with_sign_of(a, b, with_neighbours(product));
 }
 
 /// For b >= 0, where 0 stands for small positive numbers.
@@ -42,7 +46,7 @@ Interval quotient_of_ends(double a, double b) {
   if (a == 0 || b == infinity) return 0.0;
   const double quotient = a / abs(b);
   if (is_moderate(quotient) && is_moderate(a)) return with_error(quotient, std::fma(-quotient, b, a));
-  return with_sign_of(a, 1, with_error(quotient, unknown_error));
+  return with_sign_of(a, 1, with_neighbours(quotient));
 }
 
 Interval quotient_by_positive_part(Interval a, Interval b) {
@@ -127,6 +131,7 @@ Interval power_of_positive_part(Interval base, Interval exponent) {
 }  // namespace
 
 Interval rounding::careful_product(Interval a, Interval b) {
+  if (a.is_point() && b.is_point()) return product_of_ends(a.low(), b.low());
   if (a.is_empty() || b.is_empty()) return Interval::empty();
   if (a.is(0) || b.is(0)) return 0.0;
   const auto times_b = [&](double end) {
@@ -138,6 +143,7 @@ Interval rounding::careful_product(Interval a, Interval b) {
 
 Interval rounding::careful_quotient(Interval a, Interval b) {
   if (a.is_empty()) return a;
+  if (a.is_point() && b.is_point() && b.low() > 0) return quotient_of_ends(a.low(), b.low());
   return hull(quotient_by_positive_part(a, b), -quotient_by_positive_part(a, -b));
 }
 
@@ -155,7 +161,8 @@ Interval sqrt(Interval x) {
   if (x.is_empty()) return x;
   const auto root_of = [](double end) {
     const double root = sqrt(end);
-    return end == 0 ? Interval(0.0) : with_error(root, is_moderate(end) ? std::fma(-root, root, end) : unknown_error);
+    if (is_moderate(end)) return with_error(root, std::fma(-root, root, end));
+    return end == 0 ? Interval(0.0) : with_neighbours(root);
   };
   return Interval::enclosing(root_of(x.low()).low(), root_of(x.high()).high());
 }

@@ -84,22 +84,40 @@ inline Interval intersection(Interval a, Interval b) {
 
 namespace rounding {
 
-/// a + b, rounded up. Of the two differences one is exact, and the other cannot err to the wrong side.
-SETTLE_INLINE double sum_up(double a, double b) {
-  const double sum = a + b;
-  const auto too_low = static_cast<std::int64_t>(sum - a < b) | static_cast<std::int64_t>(sum - b < a);
-  const auto bits = std::bit_cast<std::int64_t>(sum);
-  return std::bit_cast<double>(bits + (bits < 0 ? -too_low : too_low));
+/// Both ends in one register, the low one negated, so that moving outward is moving up for each.
+using Ends [[gnu::vector_size(2 * sizeof(double))]] = double;
+using EndBits [[gnu::vector_size(2 * sizeof(double))]] = std::int64_t;
+
+SETTLE_INLINE EndBits bits_of(Ends ends) { return reinterpret_cast<EndBits>(ends); }
+SETTLE_INLINE Ends with_first_negated(Ends ends) { return reinterpret_cast<Ends>(bits_of(ends) ^ EndBits{INT64_MIN}); }
+SETTLE_INLINE Ends sizes_of(Ends ends) { return reinterpret_cast<Ends>(bits_of(ends) & INT64_MAX); }
+SETTLE_INLINE Ends ends_of(Interval x) { return with_first_negated(Ends{x.low(), x.high()}); }
+SETTLE_INLINE Interval interval_of(Ends ends) {
+  const Ends plain = with_first_negated(ends);
+  return Interval::unchecked(plain[0], plain[1]);
 }
 
-/// The hull of four rounded results, moved outward, unless one is NaN or an end is near zero or infinity.
-SETTLE_INLINE bool enclose_ordinary(double p, double q, double r, double s, Interval& result) {
-  const auto lesser = [](double a, double b) { return a < b ? a : b; };
-  const auto greater = [](double a, double b) { return a > b ? a : b; };
-  const double low = lesser(lesser(p, q), lesser(r, s));
-  const double high = greater(greater(p, q), greater(r, s));
-  result = Interval::unchecked(low - abs(low) * 0x1p-52, high + abs(high) * 0x1p-52);
-  return lesser(abs(low), abs(high)) > 0x1p-900 && abs((p + q) + (r + s)) < Interval::infinity;
+/// a + b, rounded up. Of the two differences one is exact, and the other cannot err to the wrong side.
+SETTLE_INLINE Ends sum_up(Ends a, Ends b) {
+  const Ends sum = a + b;
+  const EndBits too_low = bits_of(reinterpret_cast<Ends>(sum - a < b)) | bits_of(reinterpret_cast<Ends>(sum - b < a));
+  const EndBits upward = bits_of(reinterpret_cast<Ends>(sum < 0)) | 1;
+  return reinterpret_cast<Ends>(bits_of(sum) + (too_low & upward));
+}
+
+/// The hull of four rounded results, moved outward. False if they are all the same, if one is NaN, or if an end is near
+/// zero or infinity.
+SETTLE_INLINE bool enclose_ordinary(Ends p, Ends q, Interval& result) {
+  const Ends lesser = p < q ? p : q;
+  const Ends greater = p > q ? p : q;
+  const Ends first = with_first_negated(Ends{lesser[0], greater[0]});
+  const Ends second = with_first_negated(Ends{lesser[1], greater[1]});
+  const Ends ends = first > second ? first : second;
+  const Ends sizes = sizes_of(ends);
+  const Ends sum = p + q;
+  result = interval_of(ends + sizes * 0x1p-52);
+  return (sizes[0] < sizes[1] ? sizes[0] : sizes[1]) > 0x1p-900 && abs(sum[0] + sum[1]) < Interval::infinity &&
+         -ends[0] < ends[1];
 }
 
 /// For all arguments, and exact where the result is.
@@ -111,29 +129,28 @@ Interval careful_quotient(Interval a, Interval b);
 SETTLE_INLINE Interval operator-(Interval x) { return Interval::unchecked(-x.high(), -x.low()); }
 
 SETTLE_INLINE Interval operator+(Interval a, Interval b) {
-  return Interval::unchecked(-rounding::sum_up(-a.low(), -b.low()), rounding::sum_up(a.high(), b.high()));
+  return rounding::interval_of(rounding::sum_up(rounding::ends_of(a), rounding::ends_of(b)));
 }
 
 SETTLE_INLINE Interval operator-(Interval a, Interval b) { return a + -b; }
 
 /// Points take the careful path, so that arithmetic on whole numbers stays exact.
 inline Interval operator*(Interval a, Interval b) {
+  const rounding::Ends ends{a.low(), a.high()};
   Interval result;
-  const bool ordinary = rounding::enclose_ordinary(a.low() * b.low(), a.low() * b.high(), a.high() * b.low(),
-                                                   a.high() * b.high(), result);
-  return ordinary && !(a.is_point() && b.is_point()) ? result : rounding::careful_product(a, b);
+  return rounding::enclose_ordinary(ends * b.low(), ends * b.high(), result) ? result : rounding::careful_product(a, b);
 }
 
 /// Division by zero has no value: 1/[0, 2] is [0.5, infinity), and 1/[0, 0] is empty.
 inline Interval operator/(Interval a, Interval b) {
+  const rounding::Ends ends{a.low(), a.high()};
   Interval result;
-  const bool ordinary = !b.contains(0.0) && rounding::enclose_ordinary(a.low() / b.low(), a.low() / b.high(),
-                                                                       a.high() / b.low(), a.high() / b.high(), result);
-  return ordinary && !(a.is_point() && b.is_point()) ? result : rounding::careful_quotient(a, b);
+  const bool ordinary = !b.contains(0.0) && rounding::enclose_ordinary(ends / b.low(), ends / b.high(), result);
+  return ordinary ? result : rounding::careful_quotient(a, b);
 }
 
-inline Interval& operator+=(Interval& a, Interval b) { return a = a + b; }
-inline Interval& operator-=(Interval& a, Interval b) { return a = a - b; }
+SETTLE_INLINE Interval& operator+=(Interval& a, Interval b) { return a = a + b; }
+SETTLE_INLINE Interval& operator-=(Interval& a, Interval b) { return a = a - b; }
 inline Interval& operator*=(Interval& a, Interval b) { return a = a * b; }
 
 inline Interval abs(Interval x) {

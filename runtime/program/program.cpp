@@ -5,6 +5,7 @@
 namespace settle {
 
 void Routine::add(int family, std::span<const Slot> row) {
+  straight.clear();
   // Generated code for a family without columns has no loop.
   if (calls.empty() || calls.back().family != family || row.empty()) calls.push_back({family, 0});
   ++calls.back().count;

@@ -93,6 +93,8 @@ struct Routine {
 
   std::vector<Call> calls;
   std::vector<Slot> rows;  ///< of all the calls
+  /// The calls' values once more, as steps on the frame's own slots, if `straighten` has made them.
+  std::vector<Body::Step> straight = {};
 
   void add(int family, std::span<const Slot> row);
 };

@@ -24,6 +24,9 @@ class Runner {
   /// Each row's slopes follow those of the row before.
   template <BodyKind kind>
   void run(const Routine& routine, Real* slopes = nullptr) const {
+    if constexpr (kind == BodyKind::values && std::is_same_v<Real, double>) {
+      if (!routine.straight.empty()) return run_straight(routine);
+    }
     const Slot* rows = routine.rows.data();
     for (const Routine::Call& call : routine.calls) {
       const Family& family = program_.families[call.family];
@@ -57,6 +60,20 @@ class Runner {
       (code_[family.code_number].*function)(frame_, rows, count, slopes);
     } else {
       interpret(family, family.*body, rows, count, slopes);
+    }
+  }
+
+  void run_straight(const Routine& routine) const {
+    Real* const frame = frame_;
+    for (const Body::Step& step : routine.straight) {
+      const Real a = frame[step.a];
+      const Real b = frame[step.b];
+      // Plain branches are foreseen better than a jump through a table.
+      frame[step.result] = step.op == Op::multiply             ? a * b
+                           : step.op == Op::subtract           ? a - b
+                           : step.op == Op::add                ? a + b
+                           : step.action == Body::Action::copy ? a
+                                                               : calculate(step.op, a, b, frame[step.c]);
     }
   }
 

@@ -64,7 +64,8 @@ SETTLE_MEMBERS(FamilySlope, of, by, result, factor)
 SETTLE_MEMBERS(Family, kind, width, added_count, shared, prepare, values, slopes, derivatives, slope_count,
                operation_count, code_number, has_switch)
 SETTLE_MEMBERS(Routine::Call, family, count)
-SETTLE_MEMBERS(Routine, calls, rows)
+// Its straight steps are made at run time.
+inline auto members_of(Routine& routine) { return std::tie(routine.calls, routine.rows); }
 SETTLE_MEMBERS(FormulaSet, routine, results)
 SETTLE_MEMBERS(EquationRow, begin, end, residual, origin, left, right)
 SETTLE_MEMBERS(SlotLimits, slot, min, max)
