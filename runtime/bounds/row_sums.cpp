@@ -15,7 +15,7 @@ using Ball = RowSums::Ball;
 constexpr double least_factor = 1e-145;
 
 /// A sum of `count` rounded products errs by less than this share of the sum of their sizes.
-double rounding_share(std::size_t count) { return static_cast<double>(count + 4) * unit_roundoff * 1.01; }
+double sum_error_share(std::size_t count) { return static_cast<double>(count + 4) * unit_roundoff * 1.01; }
 
 Interval interval_of(Ball ball) {
   if (!(abs(ball.middle) + ball.radius < Interval::infinity)) return Interval::whole();
@@ -33,7 +33,7 @@ void RowSums::load(const LinearRows& rows, int column_count) {
   const auto add = [&](int column, Interval range) {
     const double middle = range.middle();
     const double radius = max(middle - range.low(), range.high() - middle);
-    const double share = rounding_share(uses[column]);
+    const double share = sum_error_share(uses[column]);
     entries_.push_back({{middle, radius + 2 * share * radius + share * abs(middle) + least_factor}, column});
   };
   entries_.clear();
@@ -81,7 +81,7 @@ bool RowSums::narrow(Box& box) {
     ++count;
   }
   // It also covers taking one term out again.
-  const double error = rounding_share(count + 8) * (size + total.radius) + square(least_factor);
+  const double error = sum_error_share(count + 8) * (size + total.radius) + square(least_factor);
   if (!(error < Interval::infinity)) return true;
   const double room = total.radius + error - abs(total.middle);
   if (room < 0) return false;
