@@ -30,10 +30,13 @@ struct JudgedState {
 AllSteadyStates search(const Request& request) {
   ProgressBar progress("searching, until the time limit");
   const TimeLimit time_limit(positive_number(request.line, all_time_limit_option, default_time_limit));
-  return find_all_steady_states(request.simulator.equations(), request.settings, [&] {
-    progress.update(time_limit.share_used());
-    return !time_limit.is_up();
-  });
+  return find_all_steady_states(
+      request.simulator.equations(), request.settings,
+      [&] {
+        progress.update(time_limit.share_used());
+        return !time_limit.is_up();
+      },
+      time_limit);
 }
 
 std::vector<JudgedState> judge(const FlatModel& model, std::span<const ListedState> states) {
@@ -112,6 +115,12 @@ std::string describe_doubts(const FlatModel& model, const AllSteadyStates& found
   };
   if (found.ran_out) {
     warn(model.place, "the search reached its limit", "narrow the variables' min and max, or raise --time-limit");
+  }
+  if (!found.too_large.empty()) {
+    warn(model.declaration_of(found.too_large.front()).place,
+         concat("the loop of ", list_in_words(names_of(model, found.too_large)),
+                " is too large to be searched for other solutions"),
+         "`bounds --branch` proves the operating point alone");
   }
   if (!found.unbounded.empty()) {
     warn(model.declaration_of(found.unbounded.front()).place,

@@ -36,9 +36,11 @@ void check_structure(const FlatModel& model, const SteadySystem& steady) {
 
 class StateLister {
  public:
-  StateLister(const FlatModel& model, const Settings& settings, const std::function<bool()>& may_go_on)
+  StateLister(const FlatModel& model, const Settings& settings, const std::function<bool()>& may_go_on,
+              const TimeLimit& time_limit)
       : model_(model),
         may_go_on_(may_go_on),
+        time_limit_(time_limit),
         given_values_(given_values(model, settings)),
         givens_(given_in_terms_of(model, settings, {})) {}
 
@@ -197,7 +199,9 @@ class StateLister {
     for (int k = 0; k < size; ++k) guess[k] = operating_point_[atoms_[stage.begin + k]];
     // Roots that were found in time are still followed through the stages that are solved at the first attempt.
     int attempts = 0;
-    const RootList found = search_for_roots(problem, size, box, guess, [&] { return ++attempts == 1 || may_go_on_(); });
+    const RootList found =
+        search_for_roots(problem, size, box, guess, [&] { return ++attempts == 1 || may_go_on_(); }, time_limit_);
+    if (found.doubts.is_too_large) result_.too_large.push_back(atoms_[stage.begin]);
     result_.ran_out = result_.ran_out || found.doubts.ran_out;
     for (const int column : found.doubts.unbounded) result_.unbounded.push_back(atoms_[stage.begin + column]);
     for (const int column : found.doubts.singular) result_.singular.push_back(atoms_[stage.begin + column]);
@@ -240,7 +244,7 @@ class StateLister {
       }
       return false;
     });
-    for (std::vector<Expr>* atoms : {&result_.unbounded, &result_.singular}) {
+    for (std::vector<Expr>* atoms : {&result_.unbounded, &result_.singular, &result_.too_large}) {
       std::ranges::sort(*atoms, {}, &Expr::index);
       atoms->erase(std::unique(atoms->begin(), atoms->end()), atoms->end());
     }
@@ -248,6 +252,7 @@ class StateLister {
 
   const FlatModel& model_;
   const std::function<bool()>& may_go_on_;
+  const TimeLimit& time_limit_;
   Point given_values_;
   Point operating_point_ = given_values_;  ///< tried first, so that a search that is cut short still lists it
   ExprMap<Expr> givens_;
@@ -265,11 +270,11 @@ class StateLister {
 }  // namespace
 
 AllSteadyStates find_all_steady_states(const FlatModel& model, const Settings& settings,
-                                       const std::function<bool()>& may_go_on) {
+                                       const std::function<bool()>& may_go_on, const TimeLimit& time_limit) {
   const SteadySystem steady = at_rest(model);
   check_structure(model, steady);
   require_exact_shape(model);
-  AllSteadyStates listing = StateLister(model, settings, may_go_on).run(steady.system);
+  AllSteadyStates listing = StateLister(model, settings, may_go_on, time_limit).run(steady.system);
   guard_listing(model, settings, listing);
   return listing;
 }

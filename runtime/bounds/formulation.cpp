@@ -12,6 +12,9 @@
 namespace settle {
 namespace {
 
+/// A network hands one uncertain number down to thousands of components.
+constexpr int most_followers = 20;
+
 /// Over the domains of the columns in it.
 Interval enclosure_of(Expr expression, std::span<const Column> columns = {}) {
   return enclose(expression, [&](Expr column) { return columns[column.index()].domain; });
@@ -46,6 +49,8 @@ class Formulator {
     for (const Quantity& quantity : result_.quantities) {
       if (is_given(model_.role_of(symbol_under(quantity.symbol)))) result_.causes.push_back(quantity);
     }
+    const auto follows = [&](const Quantity& cause) { return only_follows(cause.symbol); };
+    if (std::ranges::count_if(result_.causes, follows) > most_followers) std::erase_if(result_.causes, follows);
     return std::move(result_);
   }
 
@@ -62,6 +67,12 @@ class Formulator {
   [[nodiscard]] bool is_uncertain(Expr given) const {
     const auto is_open = [](Expr node) { return node.op() == Op::symbol || node.op() == Op::between; };
     return std::ranges::any_of(post_order(std::span(&givens_.at(given), 1), is_open), is_open);
+  }
+
+  /// Is its value a formula in other parameters?
+  [[nodiscard]] bool only_follows(Expr given) const {
+    const Expr value = model_.variable_of(given).value;
+    return value.exists() && !columns_.contains(given) && find_all({&value, 1}, Op::between).empty();
   }
 
   int add_column(Expr meaning, bool is_free) {

@@ -27,7 +27,7 @@ struct Formulation {
   std::vector<Expr> meanings;
   /// The unknowns, the Real inputs and the parameters that are uncertain, in the order of declaration.
   std::vector<Quantity> quantities;
-  std::vector<Quantity> causes;  ///< those of them that are given
+  std::vector<Quantity> causes;  ///< those that are given; without those that follow from others, if they are many
   std::vector<BandUse> bands;
   /// Objectives that must be above a number. The columns' domains include the number itself.
   std::vector<std::pair<End, double>> strict_limits;

@@ -10,6 +10,10 @@ constexpr int size_for_reuse = 300;
 /// If Krawczyk's test needs more rounds with an old inverse, a new one gives much better bounds.
 constexpr int rounds_with_old_inverse = 6;
 constexpr int rounds_with_new_inverse = 50;
+/// With more variables a cut gains little, so the test is tried with several inverses.
+constexpr std::size_t most_variables_to_cut = 6;
+constexpr int most_inverses = 4;
+constexpr int rounds_between_inverses = 8;
 
 }  // namespace
 
@@ -43,11 +47,19 @@ BranchObstacle PieceProver::bound_remainder() {
   }
   std::vector<double> sizes(system_.size());
   for (int node = 0; node < system_.size(); ++node) sizes[node] = piece_.model->range(node).magnitude();
-  inverse_.reset();
-  inverse_ = InverseBound::make(system_, piece_.remainder->middle_slopes(), sizes, time_limit_);
-  if (!inverse_) return BranchObstacle::fold;
-  return piece_.remainder->prove(*inverse_, rounds_with_new_inverse, time_limit_) ? BranchObstacle::none
-                                                                                  : piece_.remainder->obstacle();
+  // A test that has failed leaves a wider tube, whose middle slopes may do better.
+  const int inverses = piece_.model->variables().size() > most_variables_to_cut ? most_inverses : 1;
+  for (int count = 1; count <= inverses; ++count) {
+    inverse_.reset();
+    inverse_ = InverseBound::make(system_, piece_.remainder->middle_slopes(), sizes, time_limit_);
+    if (!inverse_) {
+      begin_anew();
+      return BranchObstacle::fold;
+    }
+    const int rounds = count < inverses ? rounds_between_inverses : rounds_with_new_inverse;
+    if (piece_.remainder->prove(*inverse_, rounds, time_limit_)) break;
+  }
+  return piece_.remainder->obstacle();
 }
 
 std::optional<Solution> PieceProver::solve_in_piece(Solution guess) {

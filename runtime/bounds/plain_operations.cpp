@@ -47,16 +47,33 @@ Expr root_of(Expr argument) {
   return max(sign(x) * sqrt(abs(x)), 0.0);
 }
 
+/// A factor abs(x) of a product or of a numerator, and the rest. Neither exists if there is none.
+std::pair<Expr, Expr> split_off_magnitude(Expr product, int depth = 4) {
+  if (product.op() == Op::abs && !is_fixed(product)) return {product, 1.0};
+  if (depth == 0 || (product.op() != Op::multiply && product.op() != Op::divide)) return {};
+  for (int k = 0; k < (product.op() == Op::multiply ? 2 : 1); ++k) {
+    const auto [magnitude, rest] = split_off_magnitude(product[k], depth - 1);
+    if (magnitude.exists()) return {magnitude, apply(product.op(), {rest, product[1 - k]})};
+  }
+  return {};
+}
+
+/// (abs(x)/r)^p as abs(x)^p*(1/r)^p, so that a factor sign(x) can join the first to a signed power.
+Expr power_of(Expr base, const std::function<Expr(Expr)>& raise) {
+  const auto [magnitude, rest] = split_off_magnitude(base);
+  return magnitude.exists() && magnitude != base ? raise(magnitude) * raise(rest) : raise(base);
+}
+
 Expr with_one_variable(Expr node) {
   const Op op = node.op();
-  if (op == Op::sqrt) return root_of(node[0]);
+  if (op == Op::sqrt) return power_of(node[0], root_of);
   if (op == Op::logical_not) return 1 - node[0];
   if (node.arguments().size() != 2) return node;
   const Expr a = node[0];
   const Expr b = node[1];
   if (op == Op::logical_and) return a * b;
   if (op == Op::logical_or) return a + b - a * b;
-  if (op == Op::power) return is_fixed(b) ? node : exp(b * log(a));
+  if (op == Op::power) return is_fixed(b) ? power_of(a, [&](Expr base) { return pow(base, b); }) : exp(b * log(a));
   const bool is_extreme = op == Op::min || op == Op::max;
   if (!(is_extreme || is_comparison(op) || op == Op::atan2) || is_fixed(a) || is_fixed(b)) return node;
   if (op == Op::atan2) return 2 * atan(a / (sqrt(square(a) + square(b)) + b));

@@ -11,7 +11,7 @@ constexpr double feedback_inflation = 1.02;
 /// Of the unit effects. It leaves room in the tube for the rounding errors of a solution.
 constexpr double tube_padding = 1e-11;
 /// When an argument's range must grow, it takes this much of its trial bound, so that it seldom grows again.
-constexpr double range_inflation = 1.25;
+constexpr double range_inflation = 1.1;
 /// Trial bounds that have grown so much since the second round will not settle.
 constexpr double runaway_growth = 1e3;
 constexpr int most_settling_rounds = 200;

@@ -19,8 +19,12 @@ double plainest_in(Interval range) {
   return range.contains(whole) ? whole : range.middle();
 }
 
-RootProver::RootProver(const Circuit& circuit, int size)
-    : circuit_(circuit), size_(size), linearizer_(circuit), slots_(circuit.make_slots()) {}
+RootProver::RootProver(const Circuit& circuit, int size, std::function<bool()> must_stop)
+    : circuit_(circuit),
+      size_(size),
+      must_stop_(std::move(must_stop)),
+      linearizer_(circuit),
+      slots_(circuit.make_slots()) {}
 
 LinearRows RootProver::slopes_over(const Box& box) {
   circuit_.evaluate(box, slots_);
@@ -60,6 +64,7 @@ Box RootProver::centre_of(Box box) const {
 
 // The slopes by the other columns must be bounded too, or the rows might have no value for some of theirs.
 std::optional<Box> RootProver::solve(LinearRows slopes) const {
+  if (must_stop_()) return std::nullopt;
   for (LinearRow& row : slopes) {
     if (!has_bounded_terms(row) || !row.offset.is_bounded()) return std::nullopt;
     std::erase_if(row.terms, [&](const Term& term) { return term.column >= size_; });

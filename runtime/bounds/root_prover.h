@@ -1,4 +1,5 @@
 #pragma once
+#include <functional>
 #include <optional>
 
 #include "runtime/bounds/linearization.h"
@@ -9,7 +10,7 @@ namespace settle {
 /// holds for every value that the other columns have in the box. Kinks are allowed, jumps are not.
 class RootProver {
  public:
-  RootProver(const Circuit& circuit, int size);
+  RootProver(const Circuit& circuit, int size, std::function<bool()> must_stop);
 
   /// The slopes of those rows over `box`, by every column.
   [[nodiscard]] LinearRows slopes_over(const Box& box);
@@ -36,6 +37,7 @@ class RootProver {
 
   const Circuit& circuit_;
   int size_;
+  std::function<bool()> must_stop_;  ///< once it says so, nothing more is proved
   Linearizer linearizer_;
   std::vector<Interval> slots_;
 };

@@ -4,9 +4,11 @@
 #include <cmath>
 #include <deque>
 
+#include "runtime/bounds/branch.h"
 #include "runtime/bounds/contractor.h"
 #include "runtime/bounds/linear_enclosure.h"
 #include "runtime/bounds/root_prover.h"
+#include "runtime/expression/walk.h"
 
 namespace settle {
 namespace {
@@ -15,6 +17,13 @@ constexpr std::size_t most_clusters = 100;
 constexpr int most_unbounded_cuts = 2000;
 constexpr double farthest_cut = 1e30;
 constexpr double largest_misfit = 1e-9;
+/// Up to this size a box takes no time to speak of. Roots that were found in time are still followed through such
+/// blocks.
+constexpr int largest_quick_size = 50;
+/// Interval Newton works with dense matrices. Above the first size, a branch proves the root near the guess sooner.
+/// Above the second, one step would take many seconds.
+constexpr int largest_size_for_dense_guess = 300;
+constexpr int largest_searched_size = 2000;
 
 bool overlap(const Box& a, const Box& b) {
   return std::ranges::equal(a, b, [](Interval x, Interval y) { return !intersection(x, y).is_empty(); });
@@ -41,15 +50,43 @@ double cutting_point(Interval range) {
   return range.high() > reach ? reach : -reach;
 }
 
+/// As a branch on which nothing varies.
+std::optional<Box> enclose_root_sparsely(BoundsProblem problem, int size, const Box& guess,
+                                         const TimeLimit& time_limit) {
+  Rewriter with_constants([&](Expr node) {
+    if (node.op() != Op::symbol || node.index() < size) return Expr();
+    const Interval known = guess[node.index()];
+    return enclosed(known.middle(), known.low(), known.high());
+  });
+  for (Expr& residual : problem.residuals) residual = with_constants(residual);
+  problem.columns.assign(size, {});
+  std::vector<double> point(size);
+  std::ranges::transform(std::span(guess).first(size), point.begin(), &Interval::middle);
+  const BranchRanges found =
+      find_branch_ranges(std::move(problem), point, {}, {.time_limit = time_limit.seconds_left()});
+  if (found.end.obstacle != BranchObstacle::none) return std::nullopt;
+  Box root = guess;
+  for (int k = 0; k < size; ++k) root[k] = found.ranges.columns[k].outer;
+  return root;
+}
+
 class RootSearch {
  public:
-  RootSearch(const BoundsProblem& problem, int size, const Box& whole)
-      : size_(size), whole_(whole), circuit_(problem), contractor_(problem, circuit_), prover_(circuit_, size) {}
+  RootSearch(const BoundsProblem& problem, int size, const Box& whole, const TimeLimit& time_limit)
+      : problem_(problem),
+        size_(size),
+        whole_(whole),
+        time_limit_(time_limit),
+        circuit_(problem),
+        contractor_(problem, circuit_, [this] { return must_stop(); }),
+        prover_(circuit_, size, [this] { return must_stop(); }) {}
 
   RootList run(const Box& guess, const std::function<bool()>& may_go_on) {
-    if (std::optional<Box> root = prover_.prove_root_from(guess)) roots_.push_back(std::move(*root));
-    for (pending_.push_back({whole_, 0}); !pending_.empty() && clusters_.size() < most_clusters;) {
-      result_.doubts.ran_out = !may_go_on();
+    if (std::optional<Box> root = root_near(guess)) roots_.push_back(std::move(*root));
+    result_.doubts.is_too_large = size_ > largest_searched_size;
+    if (!result_.doubts.is_too_large) pending_.push_back({whole_, 0});
+    while (!pending_.empty() && clusters_.size() < most_clusters) {
+      result_.doubts.ran_out = !may_go_on() || must_stop();
       if (result_.doubts.ran_out) break;
       Piece piece = std::move(pending_.back());
       pending_.pop_back();
@@ -75,6 +112,15 @@ class RootSearch {
     Box best;
     double misfit;
   };
+
+  [[nodiscard]] bool must_stop() const { return size_ > largest_quick_size && time_limit_.is_up(); }
+
+  std::optional<Box> root_near(const Box& guess) {
+    if (size_ > largest_size_for_dense_guess && problem_.row_count() == size_) {
+      if (std::optional<Box> root = enclose_root_sparsely(problem_, size_, guess, time_limit_)) return root;
+    }
+    return size_ <= largest_searched_size ? prover_.prove_root_from(guess) : std::nullopt;
+  }
 
   void doubt_all_columns() {
     result_.doubts.singular.resize(size_);
@@ -180,8 +226,10 @@ class RootSearch {
     }
   }
 
+  const BoundsProblem& problem_;
   int size_;
   const Box& whole_;
+  TimeLimit time_limit_;
   Circuit circuit_;
   Contractor contractor_;
   RootProver prover_;
@@ -195,8 +243,8 @@ class RootSearch {
 }  // namespace
 
 RootList search_for_roots(const BoundsProblem& problem, int size, const Box& box, const Box& guess,
-                          const std::function<bool()>& may_go_on) {
-  return RootSearch(problem, size, box).run(guess, may_go_on);
+                          const std::function<bool()>& may_go_on, const TimeLimit& time_limit) {
+  return RootSearch(problem, size, box, time_limit).run(guess, may_go_on);
 }
 
 }  // namespace settle

@@ -2,6 +2,7 @@
 #include <functional>
 
 #include "runtime/bounds/problem.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle {
 
@@ -14,10 +15,11 @@ struct EnclosedRoot {
 /// Why there may be roots other than those that are proved.
 struct RootDoubts {
   bool ran_out = false;
+  bool is_too_large = false;        ///< for anything but the root near the guess
   std::vector<int> unbounded = {};  ///< columns whose far values could not be ruled out
   std::vector<int> singular = {};   ///< columns of equations that, somewhere, were neither solved nor ruled out
 
-  [[nodiscard]] bool is_empty() const { return !ran_out && unbounded.empty() && singular.empty(); }
+  [[nodiscard]] bool is_empty() const { return !ran_out && !is_too_large && unbounded.empty() && singular.empty(); }
 };
 
 struct RootList {
@@ -28,7 +30,8 @@ struct RootList {
 /// Every root in `box`, once, by branch and prune. The first `size` rows are solved for the first `size` columns. Other
 /// rows are conditions, and other columns are known to within rounding. A root within rounding of the box counts as in
 /// it. The search ends early once `may_go_on` is false, but first seeks a root from the middle of `guess`.
+/// In a large system, where one box takes long, `time_limit` ends the work on it too.
 [[nodiscard]] RootList search_for_roots(const BoundsProblem& problem, int size, const Box& box, const Box& guess,
-                                        const std::function<bool()>& may_go_on);
+                                        const std::function<bool()>& may_go_on, const TimeLimit& time_limit);
 
 }  // namespace settle

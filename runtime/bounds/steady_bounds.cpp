@@ -109,7 +109,9 @@ class ModeSurvey {
   SteadyBounds bound_all(double share) {
     if (!ordinary_solutions_) {
       make_guess();
-      ordinary_solutions_ = ordinary_solutions(model_, settings_, TimeLimit(share_for_guard * options_.time_limit));
+      ordinary_solutions_.emplace();
+      if (!whole_time_.is_up())
+        ordinary_solutions_ = ordinary_solutions(model_, settings_, TimeLimit(share_for_guard * options_.time_limit));
     }
     SteadyBounds bounds = run(Scope::all_solutions, share);
     guard_bounds(model_, question_, bounds, *ordinary_solutions_);

@@ -85,10 +85,13 @@ const picker = (label, options, chosen, change) => html('label', {}, `${label} `
 const bar = (...spans) => html('div', {class: 'bar'}, spans.filter(Boolean).map(([from, to, colour]) =>
   html('div', {style: `left: ${100 * from}%; width: ${100 * (to - from)}%; background: ${colour}`})));
 
+const witnessInWords = ({time, parameters}) => time !== undefined ? `at time ${digits(time)}`
+  : Object.entries(parameters).map(([name, value]) => `${name} = ${typeof value === 'number' ? digits(value) : value}`).join(', ');
+
 function showAssertions(assertions) {
   if (!assertions?.length) return;
   show(listing(assertions, 20, (shown) => table(['assertion', 'verdict', ''], shown.map((each) => row(each.message, verdict(each.verdict),
-    each.witness ? `at time ${digits(each.witness.time)}` : ''))), (each) => `${each.message} ${each.verdict}`));
+    each.witness ? witnessInWords(each.witness) : ''))), (each) => `${each.message} ${each.verdict}`));
 }
 
 show(html('h1', {}, model.name, ' ', html('small', {}, model.verb)), html('p', {class: 'faint'}, model.description));
