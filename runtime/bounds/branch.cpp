@@ -95,9 +95,13 @@ BranchRanges find_branch_ranges(BoundsProblem problem, std::vector<double> opera
                           goals_for(problem, question),
                           {.gap = options.gap, .ranges = std::vector<Range>(problem.columns.size())}};
   BranchRanges result = search_branch(prover, *polished, circuit, findings, options, time_limit);
+  // The columns that were added say that conditions stay as they are. If one may not, other equations apply somewhere.
+  const auto may_change = [](const Range& condition) { return condition.outer.width() > 0.25; };
+  if (std::ranges::any_of(std::span(result.ranges.columns).subspan(columns), may_change)) {
+    result.end = {BranchObstacle::jump, 0, result.end.near};
+    result.ranges.outcome = RangeOutcome::stuck;
+  }
   result.ranges.columns.resize(columns);
-  // The columns that were added hold conditions as they are.
-  if (result.end.column >= columns) result.end = {BranchObstacle::jump, 0, result.end.near};
   return result;
 }
 

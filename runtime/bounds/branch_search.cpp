@@ -24,9 +24,9 @@ class BranchSearch {
         settled_(findings.goals.size(), Interval::infinity) {}
 
   BranchRanges run(const Solution& operating_point) {
-    const Cover cover = cover_with_pieces(prover_, operating_point, [&](const BranchPiece& piece, const auto& tube) {
-      add_piece(piece, tube, operating_point);
-    });
+    const Cover cover =
+        cover_with_pieces(prover_, operating_point, options_.box_limit,
+                          [&](const BranchPiece& piece, const auto& tube) { add_piece(piece, tube, operating_point); });
     if (cover.obstacle == BranchObstacle::none) refine();
     BranchRanges result{ranges(), {cover.obstacle, cover.share, cover.last_solution}};
     if (findings_.departure) {

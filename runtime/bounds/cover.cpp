@@ -8,8 +8,8 @@ constexpr std::size_t most_tube_nodes = 25'000'000;
 
 class CoverSearch {
  public:
-  CoverSearch(PieceProver& prover, const PieceVisitor& visit)
-      : prover_(prover), system_(prover.system()), visit_(visit) {}
+  CoverSearch(PieceProver& prover, long most_attempts, const PieceVisitor& visit)
+      : prover_(prover), system_(prover.system()), most_attempts_(most_attempts), visit_(visit) {}
 
   Cover run(const Solution& operating_point) {
     // The sum of the pieces' shares is rounded.
@@ -38,7 +38,8 @@ class CoverSearch {
 
   /// The anchor's parameters are in `box`.
   bool cover(const Box& box, const Anchor& anchor, double share) {
-    if (tubes_.size() * system_.size() > most_tube_nodes) return stop(BranchObstacle::size, anchor);
+    if (tubes_.size() * system_.size() > most_tube_nodes || prover_.attempts() >= most_attempts_)
+      return stop(BranchObstacle::size, anchor);
     const BranchPiece& piece = prover_.prove(box, anchor.point);
     if (piece.is_proved() && passes_through(piece.tube(), anchor)) {
       result_.share += share;
@@ -77,6 +78,7 @@ class CoverSearch {
 
   PieceProver& prover_;
   const LiftedSystem& system_;
+  long most_attempts_;
   const PieceVisitor& visit_;
   std::vector<std::shared_ptr<const BranchTube>> tubes_;
   Cover result_;
@@ -84,8 +86,9 @@ class CoverSearch {
 
 }  // namespace
 
-Cover cover_with_pieces(PieceProver& prover, const Solution& operating_point, const PieceVisitor& visit) {
-  return CoverSearch(prover, visit).run(operating_point);
+Cover cover_with_pieces(PieceProver& prover, const Solution& operating_point, long most_attempts,
+                        const PieceVisitor& visit) {
+  return CoverSearch(prover, most_attempts, visit).run(operating_point);
 }
 
 }  // namespace settle

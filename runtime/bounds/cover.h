@@ -18,6 +18,7 @@ using PieceVisitor = std::function<void(const BranchPiece&, const std::shared_pt
 ///
 /// Two branches that meet at one point of a convex face are the same all over it. So it is enough to join the two
 /// halves of each cut at one point.
-[[nodiscard]] Cover cover_with_pieces(PieceProver& prover, const Solution& operating_point, const PieceVisitor& visit);
+[[nodiscard]] Cover cover_with_pieces(PieceProver& prover, const Solution& operating_point, long most_attempts,
+                                      const PieceVisitor& visit);
 
 }  // namespace settle

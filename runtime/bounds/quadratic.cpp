@@ -8,7 +8,7 @@ namespace settle {
 namespace {
 
 /// Relative to the sum of the coefficients' sizes. It is ample for the sums over a few thousand variables below.
-constexpr double rounding_share = 1e-9;
+constexpr double relative_rounding = 1e-9;
 constexpr int most_sweeps = 40;
 /// How many squares are split off the matrix. A loss in a line is the sum of two.
 constexpr int most_squares = 6;
@@ -135,7 +135,7 @@ double Quadratic::operator()(std::span<const double> x) const {
 
 double Quadratic::norm() const { return sum_of_sizes(linear) + sum_of_sizes(matrix); }
 
-double Quadratic::rounding() const { return rounding_share * norm(); }
+double Quadratic::rounding() const { return relative_rounding * norm(); }
 
 std::vector<double> Quadratic::low_point() const {
   std::vector<double> downhill(linear.size());
@@ -150,12 +150,12 @@ std::vector<double> Quadratic::low_point() const {
 
 double Quadratic::largest_fall(std::span<const double> x, std::span<const double> doubts) const {
   LocalExpansion expansion(*this, x, doubts);
-  double slack = rounding() + rounding_share * sum_of_sizes(doubts);
+  double slack = rounding() + relative_rounding * sum_of_sizes(doubts);
   double fall = expansion.largest_fall() + slack;
   for (int count = 0; count < most_squares && fall > 2 * slack; ++count) {
     const double dropped = expansion.drop_square();
     if (!(dropped > 0 && std::isfinite(dropped))) break;
-    slack += rounding_share * dropped;
+    slack += relative_rounding * dropped;
     fall = std::min(fall, expansion.largest_fall() + slack);
   }
   return fall;
@@ -170,7 +170,7 @@ std::vector<double> Quadratic::lowest_faces(std::span<const double> doubts) cons
     for (std::size_t j = 0; j < size; ++j) {
       if (faces[j] != 0) continue;
       double slope = linear[j];
-      double spread = doubts[j] * (1 + rounding_share) + slack;
+      double spread = doubts[j] * (1 + relative_rounding) + slack;
       for (std::size_t k = 0; k < size && !matrix.empty(); ++k) {
         slope += 2 * matrix[j * size + k] * faces[k];
         if (faces[k] == 0) spread += 2 * std::abs(matrix[j * size + k]);

@@ -9,6 +9,8 @@ namespace {
 
 /// A solution is exact to about 1e-11 of its values, so a condition must fail this far around it.
 constexpr double clear_share = 1e-9;
+/// Of the largest value. One that should be zero is left with the rounding errors of the others.
+constexpr double clear_share_of_largest = 1e-13;
 
 Expr margin_of(Expr condition) {
   switch (condition.op()) {
@@ -64,14 +66,19 @@ std::vector<std::size_t> SteadyJudge::undecided() const {
 
 void SteadyJudge::try_witness(std::size_t condition, const std::shared_ptr<const std::vector<double>>& solution) {
   if (!solution || verdicts_[condition].is_known()) return;
+  double largest = 0;
+  for (const double value : *solution) largest = max(largest, abs(value));
   const Interval truth = enclose(false_where_undefined(conditions_[condition]), [&](Expr column) {
     const double value = (*solution)[column.index()];
-    return value + Interval::around_zero(clear_share * abs(value));
+    const Interval nearby = value + Interval::around_zero(clear_share * abs(value) + clear_share_of_largest * largest);
+    return hull(value, intersection(nearby, outer_[column.index()]));
   });
   if (truth.is(0) && is_witness_(*solution)) verdicts_[condition].witness = solution;
 }
 
 void SteadyJudge::consider(std::span<const Range> ranges) {
+  outer_.resize(ranges.size());
+  std::ranges::transform(ranges, outer_.begin(), &Range::outer);
   for (const std::size_t k : undecided()) {
     const Expr condition = conditions_[k];
     verdicts_[k].holds =

@@ -24,7 +24,7 @@ class SteadyJudge {
   [[nodiscard]] const std::vector<SteadyVerdict>& verdicts() const { return verdicts_; }
   [[nodiscard]] std::vector<std::size_t> undecided() const;
 
-  /// Decides what the columns' ranges and their witnesses can decide.
+  /// Decides what the columns' ranges and their witnesses can decide. It comes before the margins.
   void consider(std::span<const Range> ranges);
 
   /// Adds a column to `problem` that is positive only where a condition holds, and negative only where it fails.
@@ -39,6 +39,7 @@ class SteadyJudge {
 
   std::span<const Expr> conditions_;
   WitnessTest is_witness_;
+  Box outer_;
   std::vector<SteadyVerdict> verdicts_;
 };
 

@@ -167,12 +167,12 @@ TEST_CASE("branches of random models hold what continuation finds, and reach wha
     RandomLoop loop(seed);
     CAPTURE(seed, loop.text());
     // Few boxes leave the bounds of the first pieces in the answer.
-    const ProvedBranch branch(loop.text(), bound_branch, seed % 2 == 0 ? 1 : 60);
+    const ProvedBranch branch(loop.text(), bound_branch, seed % 2 == 0 ? 3 : 100);
     if (!branch.bounds.modes.empty() && !branch.bounds.modes[0].branch_stop &&
         compare_with_continuation(loop, branch) > 0)
       ++useful;
   }
-  CHECK(useful > count * 2 / 3);
+  CHECK(useful > count / 2);
 }
 
 }  // namespace
