@@ -20,6 +20,7 @@ namespace settle {
 namespace {
 
 constexpr double most_integer_values = 1e6;
+constexpr std::size_t most_spare_late_steps = 1000;
 /// Keeps the memory in bounds.
 constexpr std::size_t most_listed_values = 10'000'000;
 
@@ -62,7 +63,9 @@ class StateLister {
     }
     if (!pending_.empty())
       ExpressionLadder(model_, system, ExpressionLadder::Purpose::steady_state).solve(operating_point_);
-    while (!pending_.empty() && !is_full()) {
+    // Once the time is up, what was found is still followed to the last stage, but not every fork on the way.
+    std::size_t late_steps = 2 * stages_.size() + most_spare_late_steps;
+    while (!pending_.empty() && !is_full() && (!time_limit_.is_up() || late_steps-- > 0)) {
       Partial partial = std::move(pending_.back());
       pending_.pop_back();
       advance(std::move(partial));

@@ -88,7 +88,9 @@ class BranchSearch {
         continue;
       }
       const GoalBound worst = std::ranges::max(part.bounds, {}, [&](auto each) { return findings_.shortfall(each); });
-      cut({std::move(part), tube, guess}, prover_.parameter_to_cut(findings_.goals[worst.goal].end.column));
+      cut({std::move(part), tube, guess}, findings_.meets_conditions(piece)
+                                              ? prover_.parameter_to_cut(findings_.goals[worst.goal].end.column)
+                                              : prover_.widest_parameter());
     }
   }
 

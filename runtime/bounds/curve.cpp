@@ -9,7 +9,6 @@
 namespace settle {
 namespace {
 
-constexpr int first_cells = 4;
 constexpr int most_cells = 400;
 /// A cell is halved while it adds more than this share to the range of the slopes that were sampled.
 constexpr double slope_excess = 0.01;
@@ -136,7 +135,7 @@ Jet ScalarCurve::jet(Interval x) const {
   return jets_[steps_.back().result];
 }
 
-std::optional<CurveSurvey> ScalarCurve::survey(Interval range, const Parabola& parabola) const {
+std::optional<CurveSurvey> ScalarCurve::survey(Interval range, const Parabola& parabola, int first_cells) const {
   if (!range.is_bounded()) return std::nullopt;
   std::vector<Interval> cells;
   Interval sampled = hull(jet(range.low()).slope, jet(range.high()).slope);

@@ -39,8 +39,8 @@ class ScalarCurve {
 
   [[nodiscard]] double operator()(double x) const;
   [[nodiscard]] Jet jet(Interval x) const;
-  /// Nothing if the curve is not shown to be regular on `range`.
-  [[nodiscard]] std::optional<CurveSurvey> survey(Interval range, const Parabola& parabola) const;
+  /// Nothing if the curve is not shown to be regular on `range`. One first cell is enough for the slope alone.
+  [[nodiscard]] std::optional<CurveSurvey> survey(Interval range, const Parabola& parabola, int first_cells = 4) const;
 
  private:
   std::vector<Gate> steps_;

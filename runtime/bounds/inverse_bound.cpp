@@ -4,6 +4,8 @@
 #include <cmath>
 #include <random>
 
+#include "runtime/linear/sparse_lu.h"
+
 namespace settle {
 namespace {
 
@@ -34,11 +36,111 @@ bool InverseBound::fits_in_memory(const LiftedSystem& system) {
   return static_cast<double>(system.size()) * system.gate_count() <= most_kept_entries;
 }
 
+// With A C = I - R, the inverse is C (I - R)^-1. Column j of |R| is at most its residual times the rows' sizes.
+class InverseBound::Builder {
+ public:
+  Builder(const LiftedSystem& system, InverseBound& inverse)
+      : system_(system),
+        inverse_(inverse),
+        size_(system.size()),
+        matrix_(system.matrix_with(inverse.slopes_)),
+        doubts_(system.doubts_about(matrix_)),
+        lu_(size_, system.pattern().entries),
+        row_scales_(size_),
+        block_(size_) {}
+
+  bool run(std::span<const double> node_sizes, const TimeLimit& time_limit) {
+    if (!equilibrate_rows(system_.pattern().entries, matrix_, {}, row_scales_) || !lu_.factor(matrix_, row_scales_))
+      return false;
+    measure_rows(node_sizes);
+    inverse_.unit_effects_.assign(size_, 0);
+    inverse_.columns_.reserve(inverse_.stride_ * system_.gate_count());
+    for (int first = 0; first < size_; first += block_width) {
+      if (time_limit.is_up()) return false;
+      add_columns(first, std::min(block_width, size_ - first));
+    }
+    const auto is_finite = [](double each) { return std::isfinite(each); };
+    return inverse_.total_residual_ < largest_total_residual &&
+           std::ranges::all_of(inverse_.unit_effects_, is_finite) && std::ranges::all_of(doubts_, is_finite);
+  }
+
+ private:
+  static constexpr int block_width = SideBySide().size();
+
+  void measure_rows(std::span<const double> node_sizes) {
+    std::vector<double> sizes = system_.row_sizes(matrix_, node_sizes);
+    std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the same each time
+    for (double& size : sizes) size *= 2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1;
+    lu_.solve(sizes, row_scales_);
+    for (int node = 0; node < size_; ++node) sizes[node] = node_sizes[node] + disturbed_share * abs(sizes[node]);
+    inverse_.row_sizes_ = system_.row_sizes(matrix_, sizes);
+  }
+
+  void add_columns(int first, int count) {
+    std::ranges::fill(block_, SideBySide());
+    SideBySide sizes{};
+    for (int side = 0; side < count; ++side) {
+      block_[first + side][side] = 1;
+      sizes[side] = inverse_.row_sizes_[first + side];
+    }
+    lu_.solve(block_, row_scales_);
+    for (int node = 0; node < size_; ++node) {
+      double effect = 0;
+#pragma GCC unroll 8
+      for (int side = 0; side < block_width; ++side) effect += std::abs(block_[node][side]) * sizes[side];
+      inverse_.unit_effects_[node] += effect;
+    }
+    const SideBySide residuals = residuals_from(first);
+    for (int side = 0; side < count; ++side) inverse_.total_residual_ += residuals[side] * sizes[side];
+    const int kept = std::min(count, system_.gate_count() - first);
+    if (kept <= 0) return;
+    inverse_.residuals_.insert(inverse_.residuals_.end(), residuals.begin(), residuals.begin() + kept);
+    inverse_.columns_.resize(inverse_.stride_ * (first + kept));
+    for (int k = 0; k < size_; ++k) {
+      const SideBySide& entries = block_[inverse_.order_[k]];
+      for (int side = 0; side < kept; ++side)
+        inverse_.columns_[inverse_.stride_ * (first + side) + k] = packed(abs(entries[side]));
+    }
+  }
+
+  /// Of the columns in the block, the first of which has that number.
+  [[nodiscard]] SideBySide residuals_from(int first) const {
+    const int* const starts = system_.row_starts().data();
+    const Pattern::Entry* const entries = system_.pattern().entries.data();
+    SideBySide largest{};
+    for (int row = 0; row < size_; ++row) {
+      SideBySide sums{};
+      SideBySide doubts{};
+      for (int k = starts[row]; k < starts[row + 1]; ++k) {
+        const SideBySide& values = block_[entries[k].column];
+#pragma GCC unroll 8
+        for (int side = 0; side < block_width; ++side) {
+          sums[side] += matrix_[k] * values[side];
+          doubts[side] += doubts_[k] * std::abs(values[side]);
+        }
+      }
+      if (row >= first && row < first + block_width) sums[row - first] -= 1;
+      const double weight = rounded_up / inverse_.row_sizes_[row];
+      for (int side = 0; side < block_width; ++side) {
+        const double residual = (std::abs(sums[side]) + doubts[side]) * weight;
+        largest[side] = residual > largest[side] ? residual : largest[side];
+      }
+    }
+    return largest;
+  }
+
+  const LiftedSystem& system_;
+  InverseBound& inverse_;
+  int size_;
+  std::vector<double> matrix_;
+  std::vector<double> doubts_;
+  SparseLu lu_;
+  std::vector<double> row_scales_;
+  std::vector<SideBySide> block_;
+};
+
 std::unique_ptr<InverseBound> InverseBound::make(const LiftedSystem& system, ByArgument slopes,
                                                  std::span<const double> node_sizes, const TimeLimit& time_limit) {
-  const std::vector<double> matrix = system.matrix_with(slopes);
-  Lu lu(system.pattern());
-  if (!lu.factor(matrix)) return nullptr;
   auto inverse = std::make_unique<InverseBound>();
   inverse->slopes_ = std::move(slopes);
   inverse->order_ = system.arguments();
@@ -47,58 +149,7 @@ std::unique_ptr<InverseBound> InverseBound::make(const LiftedSystem& system, ByA
   }
   inverse->argument_count_ = system.arguments().size();
   inverse->stride_ = in_whole_runs(system.size());
-  inverse->measure_rows(system, matrix, lu, node_sizes);
-  return inverse->invert(system, matrix, lu, time_limit) ? std::move(inverse) : nullptr;
-}
-
-void InverseBound::measure_rows(const LiftedSystem& system, std::span<const double> matrix, const Lu& lu,
-                                std::span<const double> node_sizes) {
-  std::vector<double> sizes = system.row_sizes(matrix, node_sizes);
-  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the same each time
-  for (double& size : sizes) size *= 2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1;
-  lu.solve(sizes);
-  for (std::size_t node = 0; node < sizes.size(); ++node)
-    sizes[node] = node_sizes[node] + disturbed_share * abs(sizes[node]);
-  row_sizes_ = system.row_sizes(matrix, sizes);
-}
-
-// With A C = I - R, the inverse is C (I - R)^-1. Column j of |R| is at most its residual times the rows' sizes.
-bool InverseBound::invert(const LiftedSystem& system, std::span<const double> matrix, const Lu& lu,
-                          const TimeLimit& time_limit) {
-  const int size = system.size();
-  const std::vector<double> doubts = system.doubts_about(matrix);
-  const int* const starts = system.row_starts().data();
-  const Pattern::Entry* const entries = system.pattern().entries.data();
-  std::vector<double> row_weights(size);
-  std::ranges::transform(row_sizes_, row_weights.begin(), [](double each) { return rounded_up / each; });
-  unit_effects_.assign(size, 0);
-  columns_.reserve(stride_ * system.gate_count());
-  std::vector<double> column(size);
-  for (int j = 0; j < size; ++j) {
-    if (time_limit.is_up()) return false;
-    std::ranges::fill(column, 0.0);
-    column[j] = 1;
-    lu.solve(column);
-    double residual = 0;
-    for (int row = 0; row < size; ++row) {
-      double sum = 0;
-      double doubt = 0;
-      for (int k = starts[row]; k < starts[row + 1]; ++k) {
-        sum += matrix[k] * column[entries[k].column];
-        doubt += doubts[k] * abs(column[entries[k].column]);
-      }
-      residual = std::max(residual, (abs(row == j ? sum - 1 : sum) + doubt) * row_weights[row]);
-      unit_effects_[row] += abs(column[row]) * row_sizes_[j];
-    }
-    total_residual_ += residual * row_sizes_[j];
-    if (j >= system.gate_count()) continue;
-    residuals_.push_back(residual);
-    columns_.resize(stride_ * (j + 1));
-    for (int k = 0; k < size; ++k) columns_[stride_ * j + k] = packed(abs(column[order_[k]]));
-  }
-  const auto is_finite = [](double each) { return std::isfinite(each); };
-  return total_residual_ < largest_total_residual && std::ranges::all_of(unit_effects_, is_finite) &&
-         std::ranges::all_of(doubts, is_finite);
+  return system.size() == 0 || Builder(system, *inverse).run(node_sizes, time_limit) ? std::move(inverse) : nullptr;
 }
 
 std::vector<double> InverseBound::effects_of(const Defects& defects, Nodes nodes) const {

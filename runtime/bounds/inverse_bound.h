@@ -39,9 +39,7 @@ class InverseBound {
   [[nodiscard]] std::vector<double> influences_on(std::span<const double> weights) const;
 
  private:
-  void measure_rows(const LiftedSystem& system, std::span<const double> matrix, const Lu& lu,
-                    std::span<const double> node_sizes);
-  bool invert(const LiftedSystem& system, std::span<const double> matrix, const Lu& lu, const TimeLimit& time_limit);
+  class Builder;
 
   ByArgument slopes_;
   std::vector<double> row_sizes_;

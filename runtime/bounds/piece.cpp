@@ -78,15 +78,18 @@ double PieceProver::share_of_whole(int parameter) const {
 }
 
 std::optional<int> PieceProver::parameter_to_cut(std::optional<int> node) const {
-  std::optional<int> chosen = piece_.remainder ? piece_.remainder->culprit(node) : std::nullopt;
-  if (chosen) {
-    chosen = piece_.model->variables()[*chosen];
-  } else {
-    for (int parameter = 0; parameter < std::ssize(whole_); ++parameter) {
-      if (!chosen || share_of_whole(parameter) > share_of_whole(*chosen)) chosen = parameter;
-    }
+  const std::optional<int> culprit = piece_.remainder ? piece_.remainder->culprit(node) : std::nullopt;
+  if (!culprit || !piece_.model) return widest_parameter();
+  const int parameter = piece_.model->variables()[*culprit];
+  return share_of_whole(parameter) > narrowest_piece ? std::optional(parameter) : std::nullopt;
+}
+
+std::optional<int> PieceProver::widest_parameter() const {
+  std::optional<int> widest;
+  for (int parameter = 0; parameter < std::ssize(whole_); ++parameter) {
+    if (share_of_whole(parameter) > (widest ? share_of_whole(*widest) : narrowest_piece)) widest = parameter;
   }
-  return chosen && share_of_whole(*chosen) > narrowest_piece ? chosen : std::nullopt;
+  return widest;
 }
 
 std::array<Box, 2> halves_of(const Box& box, int parameter) {

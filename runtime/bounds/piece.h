@@ -35,6 +35,8 @@ class PieceProver {
   /// The parameter to cut the last piece across, so as to prove it, or else to tighten the range of `node`.
   /// None if the piece is too narrow.
   [[nodiscard]] std::optional<int> parameter_to_cut(std::optional<int> node = {}) const;
+  /// Relative to its whole range.
+  [[nodiscard]] std::optional<int> widest_parameter() const;
 
  private:
   BranchObstacle bound_remainder();

@@ -21,6 +21,8 @@ class PieceEnds {
     for (GoalBound& bound : bounds) {
       if (is_worth_work(bound)) bound_by_model(bound);
     }
+    // The lowest points may all fail a condition.
+    if (!findings_.meets_conditions(piece_)) reach(std::vector<double>(model_.variables().size()));
     const auto has_work = [&] {
       return std::ranges::any_of(bounds, [&](const auto& each) { return is_worth_work(each); });
     };
@@ -86,10 +88,7 @@ class PieceEnds {
       raise(bound, (value - error * rounded_up - polynomial.largest_fall(lowest, doubts)).low());
     }
     // A face may fail a condition that the end meets.
-    const bool may_move = std::ranges::all_of(findings_.conditions, [&](int column) {
-      return findings_.problem.columns[column].domain.contains(piece_.range(column));
-    });
-    return may_move ? polynomial.lowest_faces(doubts) : std::vector<double>(doubts.size());
+    return findings_.meets_conditions(piece_) ? polynomial.lowest_faces(doubts) : std::vector<double>(doubts.size());
   }
 
   /// HC4 knows what polynomials miss: that a square is not negative, or that a Boolean is 0 or 1.
@@ -144,6 +143,11 @@ class PieceEnds {
 };
 
 }  // namespace
+
+bool BranchFindings::meets_conditions(const BranchPiece& piece) const {
+  return std::ranges::all_of(conditions,
+                             [&](int column) { return problem.columns[column].domain.contains(piece.range(column)); });
+}
 
 void BranchFindings::record(const Solution& solution) {
   Solution columns(solution.begin(), solution.begin() + problem.column_count());

@@ -30,6 +30,8 @@ struct BranchFindings {
   std::optional<std::pair<Solution, int>> departure = {};
 
   [[nodiscard]] bool is_condition(int column) const { return std::ranges::count(conditions, column) > 0; }
+  /// All over the piece?
+  [[nodiscard]] bool meets_conditions(const BranchPiece& piece) const;
   /// Takes the columns of a solution of the lifted system.
   void record(const Solution& solution);
   /// How far a bound is from good enough, relative to the range that is reached. It is good enough at 0 or below.

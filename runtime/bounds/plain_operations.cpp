@@ -40,33 +40,55 @@ Expr as_kink(Expr choice) {
   return kink.exists() ? kink : joined_at(choice, condition[1], condition[0], choice[2], choice[1]);
 }
 
-/// sqrt(max(x, 0)) has no bounded slope, but a signed root can be written the other way round.
+/// sqrt(max(x, 0)) is not regular even where x is negative, as in a check valve that is shut. A signed root is.
 Expr root_of(Expr argument) {
   if (argument.op() != Op::max || !(argument[0].is(0) || argument[1].is(0))) return sqrt(argument);
   const Expr x = argument[argument[0].is(0) ? 1 : 0];
   return max(sign(x) * sqrt(abs(x)), 0.0);
 }
 
-/// A factor abs(x) of a product or of a numerator, and the rest. Neither exists if there is none.
-std::pair<Expr, Expr> split_off_magnitude(Expr product, int depth = 4) {
-  if (product.op() == Op::abs && !is_fixed(product)) return {product, 1.0};
+/// A factor of a product or of a numerator that passes the test, and the rest. Neither exists if there is none.
+std::pair<Expr, Expr> split_off(Expr product, const ExprTest& test, int depth = 5) {
+  if (!product.is_constant() && test(product)) return {product, 1.0};
   if (depth == 0 || (product.op() != Op::multiply && product.op() != Op::divide)) return {};
   for (int k = 0; k < (product.op() == Op::multiply ? 2 : 1); ++k) {
-    const auto [magnitude, rest] = split_off_magnitude(product[k], depth - 1);
-    if (magnitude.exists()) return {magnitude, apply(product.op(), {rest, product[1 - k]})};
+    const auto [factor, rest] = split_off(product[k], test, depth - 1);
+    if (factor.exists()) return {factor, apply(product.op(), {rest, product[1 - k]})};
   }
   return {};
 }
 
-/// (abs(x)/r)^p as abs(x)^p*(1/r)^p, so that a factor sign(x) can join the first to a signed power.
+/// (abs(x)/r)^p as abs(x)^p*(1/r)^p, so that a factor sign(x) can join the first.
 Expr power_of(Expr base, const std::function<Expr(Expr)>& raise) {
-  const auto [magnitude, rest] = split_off_magnitude(base);
+  const auto [magnitude, rest] = split_off(base, [](Expr factor) { return factor.op() == Op::abs; });
   return magnitude.exists() && magnitude != base ? raise(magnitude) * raise(rest) : raise(base);
+}
+
+/// Puts a power of abs(x) beside its factor x or sign(x). Together they are regular at 0, and a circuit makes one step
+/// of them.
+Expr with_signed_power(Expr product) {
+  const auto is_root_or_power = [](Expr factor) {
+    return (factor.op() == Op::sqrt || factor.op() == Op::power) && factor[0].op() == Op::abs;
+  };
+  if (const auto [power, rest] = split_off(product, is_root_or_power); power.exists()) {
+    const Expr x = power[0][0];
+    const auto [odd, others] =
+        split_off(rest, [&](Expr each) { return each == x || (each.op() == Op::sign && each[0] == x); });
+    if (odd.exists()) return odd * power * others;
+  }
+  if (const auto [jump, rest] = split_off(product, [](Expr factor) { return factor.op() == Op::sign; });
+      jump.exists()) {
+    const Expr x = jump[0];
+    const auto [even, others] = split_off(rest, [&](Expr factor) { return factor == square(x); });
+    if (even.exists()) return x * abs(x) * others;
+  }
+  return product;
 }
 
 Expr with_one_variable(Expr node) {
   const Op op = node.op();
   if (op == Op::sqrt) return power_of(node[0], root_of);
+  if (op == Op::multiply) return with_signed_power(node);
   if (op == Op::logical_not) return 1 - node[0];
   if (node.arguments().size() != 2) return node;
   const Expr a = node[0];

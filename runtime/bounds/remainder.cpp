@@ -69,18 +69,27 @@ void Remainder::survey_product(int row) {
   surveys_[row] = {{tube_.ranges[b], tube_.ranges[a]}, (defect - model_.fit(row).bias).magnitude()};
 }
 
+Parabola Remainder::parabola_for(int row) const {
+  const Nonlinearity& gate = system_.gates()[row];
+  const SolutionModel::Fit& fit = model_.fit(row);
+  return {model_.centre()[gate.arguments[0]], model_.centre()[gate.result], fit.slopes[0], fit.bend};
+}
+
 bool Remainder::survey_curve(int row) {
   const Nonlinearity& gate = system_.gates()[row];
   const int node = gate.arguments[0];
   const SolutionModel::Fit& fit = model_.fit(row);
-  const Parabola parabola{model_.centre()[node], model_.centre()[gate.result], fit.slopes[0], fit.bend};
+  const Parabola parabola = parabola_for(row);
   Interval range = tube_.ranges[node];
-  if (const auto survey = tube_.is_rough[row] != 0 ? std::nullopt : gate.curve->survey(range, parabola)) {
+  Survey& known = surveys_[row];
+  if (!known.has_model_defect && tube_.is_rough[row] == 0) {
     // The model alone decides the defect, and the first survey is of just its range.
-    const double defect = surveys_[row].has_model_defect
-                              ? surveys_[row].defect
-                              : (survey->error + fit.bend * dropped_terms(row) - fit.bias).magnitude();
-    surveys_[row] = {{survey->slope}, defect, survey->slope_error.magnitude(), true};
+    if (const std::optional<CurveSurvey> survey = gate.curve->survey(range, parabola)) {
+      known = {{survey->slope}, (survey->error + fit.bend * dropped_terms(row) - fit.bias).magnitude(), true};
+      return true;
+    }
+  } else if (const auto survey = known.has_model_defect ? gate.curve->survey(range, parabola, 1) : std::nullopt) {
+    known.slopes[0] = survey->slope;
     return true;
   }
   // Outside a loop, a jump is only a disturbance of known size to what comes after it.
@@ -194,7 +203,7 @@ std::vector<double> Remainder::settled_effects(Defects defects, const TimeLimit&
 }
 
 /// What the model's slopes by a variable leave unsolved of the differentiated equations.
-Remainder::Defects Remainder::slope_defects(std::size_t variable,
+Remainder::Defects Remainder::slope_defects(std::size_t variable, std::span<const double> fit_errors,
                                             std::span<const std::vector<double>> curvatures) const {
   // No monomial has a slope above 2.
   Defects defects{std::vector<double>(surveys_.size())};
@@ -209,7 +218,7 @@ Remainder::Defects Remainder::slope_defects(std::size_t variable,
       const int node = gate.arguments[k];
       const int other = gate.arguments[1 - k];
       const double beyond_linear = model_.second_order(other).magnitude() + sizes_[other];
-      const double slope_error = gate.curve ? surveys_[row].slope_error + 2 * abs(fit.bend) * beyond_linear
+      const double slope_error = gate.curve ? fit_errors[row] + 2 * abs(fit.bend) * beyond_linear
                                             : (1 - fit.bend) * model_.first_order(other).high() + beyond_linear;
       defects.gates[row] += slope_error * abs(model_.linear(node)[variable]) +
                             (surveys_[row].slopes[k] - fit.slopes[k]).magnitude() * curvatures[node][variable];
@@ -222,9 +231,18 @@ std::vector<std::vector<double>> Remainder::slopes(const TimeLimit& time_limit) 
   if (std::ranges::count(tube_.is_rough, 1) > 0) return {};
   std::vector<std::vector<double>> curvatures(system_.size());
   for (const int node : system_.arguments()) curvatures[node] = model_.second_order_slopes(node);
+  std::vector<double> fit_errors(surveys_.size());
+  for (int row = 0; row < system_.gate_count(); ++row) {
+    const Nonlinearity& gate = system_.gates()[row];
+    if (!gate.curve) continue;
+    const int node = gate.arguments[0];
+    const std::optional<CurveSurvey> survey = gate.curve->survey(model_.range(node) + of(node), parabola_for(row));
+    if (!survey) return {};
+    fit_errors[row] = survey->slope_error.magnitude();
+  }
   std::vector<std::vector<double>> slopes;
   for (std::size_t variable = 0; variable < model_.variables().size(); ++variable) {
-    slopes.push_back(settled_effects(slope_defects(variable, curvatures), time_limit));
+    slopes.push_back(settled_effects(slope_defects(variable, fit_errors, curvatures), time_limit));
     if (slopes.back().empty()) return {};
   }
   return slopes;

@@ -33,20 +33,21 @@ class Remainder {
   /// Of a nonlinearity, over the tube.
   struct Survey {
     std::array<Interval, 2> slopes = {};
-    double defect = 0;       ///< bounds what the model leaves unsolved
-    double slope_error = 0;  ///< of a curve's fit
+    double defect = 0;  ///< bounds what the model leaves unsolved
     bool has_model_defect = false;
   };
   using Defects = InverseBound::Defects;
 
   bool widen_to(std::span<const double> sizes);
+  [[nodiscard]] Parabola parabola_for(int row) const;
   bool survey_curve(int row);
   void survey_product(int row);
   [[nodiscard]] Interval dropped_terms(int row) const;
   [[nodiscard]] Defects model_defects() const;
   [[nodiscard]] Defects feedback_from(std::span<const double> sizes) const;
   [[nodiscard]] std::vector<double> settled_effects(Defects defects, const TimeLimit& time_limit) const;
-  [[nodiscard]] Defects slope_defects(std::size_t variable, std::span<const std::vector<double>> curvatures) const;
+  [[nodiscard]] Defects slope_defects(std::size_t variable, std::span<const double> fit_errors,
+                                      std::span<const std::vector<double>> curvatures) const;
 
   const LiftedSystem& system_;
   const SolutionModel& model_;

@@ -116,6 +116,7 @@ class RootSearch {
   [[nodiscard]] bool must_stop() const { return size_ > largest_quick_size && time_limit_.is_up(); }
 
   std::optional<Box> root_near(const Box& guess) {
+    if (must_stop()) return std::nullopt;
     if (size_ > largest_size_for_dense_guess && problem_.row_count() == size_) {
       if (std::optional<Box> root = enclose_root_sparsely(problem_, size_, guess, time_limit_)) return root;
     }

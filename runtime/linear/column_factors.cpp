@@ -63,4 +63,26 @@ void ColumnFactors::solve(const LuStructure& structure, std::span<double> right_
   }
 }
 
+void ColumnFactors::solve(const LuStructure& structure, std::span<SideBySide> right_sides,
+                          std::span<SideBySide> solutions) const {
+  const auto eliminate = [&](const IndexLists& columns, const std::vector<double>& values, int step) {
+    const SideBySide known = right_sides[step];
+    // The columns of an inverse begin as zeros.
+    if (known == SideBySide()) return;
+    for (int k = columns.starts[step]; k < columns.starts[step + 1]; ++k) {
+      const double factor = values[k];
+      SideBySide& target = right_sides[columns.items[k]];
+#pragma GCC unroll 8
+      for (std::size_t side = 0; side < known.size(); ++side) target[side] -= factor * known[side];
+    }
+  };
+  for (int step = 0; step < structure.size(); ++step) eliminate(structure.lower, lower, step);
+  for (int step = structure.size() - 1; step >= 0; --step) {
+    eliminate(structure.upper, upper, step);
+    SideBySide solution = right_sides[step];
+    for (double& value : solution) value *= inverse_pivots[step];
+    solutions[structure.column_of_step[step]] = solution;
+  }
+}
+
 }  // namespace settle

@@ -1,5 +1,6 @@
 #pragma once
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "runtime/linear/lu_structure.h"
@@ -23,6 +24,9 @@ struct PivotLimits {
   }
 };
 
+/// One entry of each of several right sides. They are solved together at little more than the cost of one.
+using SideBySide = std::array<double, 8>;
+
 /// The values of LU factors in compressed columns, in the order of their `LuStructure`. L has a unit diagonal.
 struct ColumnFactors {
   std::vector<double> lower;
@@ -34,6 +38,7 @@ struct ColumnFactors {
 
   /// The right side comes in the order of the steps, and is used up.
   void solve(const LuStructure& structure, std::span<double> right_side, std::span<double> solution) const;
+  void solve(const LuStructure& structure, std::span<SideBySide> right_sides, std::span<SideBySide> solutions) const;
 };
 
 }  // namespace settle

@@ -122,4 +122,22 @@ void SparseLu::solve(std::span<double> b, std::span<const double> row_scales) {
   }
 }
 
+void SparseLu::solve(std::span<SideBySide> b, std::span<const double> row_scales) {
+  if (blocks_.empty()) {
+    wide_work_.resize(b.size());
+    for (std::size_t row = 0; row < b.size(); ++row) {
+      SideBySide scaled = b[row];
+      for (double& value : scaled) value *= row_scales[row];
+      wide_work_[structure_.step_of_row[row]] = scaled;
+    }
+    return column_factors_.solve(structure_, wide_work_, b);
+  }
+  std::vector<double> one(b.size());
+  for (std::size_t side = 0; side < SideBySide().size(); ++side) {
+    for (std::size_t row = 0; row < b.size(); ++row) one[row] = b[row][side];
+    solve(one, row_scales);
+    for (std::size_t row = 0; row < b.size(); ++row) b[row][side] = one[row];
+  }
+}
+
 }  // namespace settle

@@ -20,6 +20,7 @@ class SparseLu {
 
   /// Replaces b by the x with A x = b. The scales are those that `factor` had.
   void solve(std::span<double> b, std::span<const double> row_scales);
+  void solve(std::span<SideBySide> b, std::span<const double> row_scales);
 
   /// The next `factor` does just what a first one would.
   void forget_pivots();
@@ -47,6 +48,7 @@ class SparseLu {
   ColumnFactors column_factors_;
   std::vector<double> blocks_;  ///< the numbers of `supernodes_`, if they hold the factors
   std::vector<double> work_;
+  std::vector<SideBySide> wide_work_;
 };
 
 }  // namespace settle

@@ -19,7 +19,7 @@ TEST_CASE("assertions are judged over all steady states, and over a branch") {
       {"x < 1.4 or y < 1.4", "violated"},
       {"not (x > 1.2 and x < 1.21)", "violated"},
       {"sqrt(x - 1.5) < 5", "violated"},
-      {"true", "holds"},
+      {"time < 1", "holds"},
   }));
   CAPTURE(condition, prove == &bound_branch);
   const ProvedBranch proved(
