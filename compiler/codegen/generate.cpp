@@ -6,6 +6,7 @@
 #include "compiler/codegen/block_writer.h"
 #include "compiler/codegen/format.h"
 #include "compiler/codegen/plan_writer.h"
+#include "compiler/codegen/proof_writer.h"
 #include "compiler/codegen/table_writer.h"
 #include "compiler/lowering/pipeline.h"
 #include "runtime/dynamics/dynamic_system.h"
@@ -16,6 +17,25 @@ namespace settle {
 namespace {
 
 constexpr std::array<std::string_view, 6> verb_names{"steady", "sweep", "simulate", "bounds", "envelope", "verify"};
+
+constexpr std::string_view bounds_opening =
+    "// The equations at rest, on intervals. `evaluate` passes ranges forward to the residual, and `contract` passes "
+    "the "
+    "residual's zero back to narrow them (HC4). The chain rule takes the same way back.\n"
+    "// A literal is an operand like a parameter, since it reaches an interval as an enclosure.\n"
+    "#include \"runtime/bounds/formula_code.h\"\n";
+constexpr std::string_view envelope_opening =
+    "// The model in time. `evaluate` runs on Taylor models, and on intervals for the differential inequalities.\n"
+    "// A literal is an operand like a parameter, since it reaches a proof as an enclosure.\n"
+    "#include \"runtime/envelope/taylor_product.h\"\n";
+
+Diagnostic warning_about_proof_code(const Place& place, const std::string& verb) {
+  return {.place = place,
+          .message = concat("from this equation on, '", verb,
+                            "' interprets some formulas, as more code would be slow to compile"),
+          .help = "the answers are the same",
+          .severity = Severity::warning};
+}
 
 /// One of the model's two programs, or the faults that kept it from being lowered.
 struct LoweredPart {
@@ -104,6 +124,7 @@ class SimulatorWriter {
       if (part.is_generated)
         add_program(part, base, write_program(model_, symbols, functions, part.program, part.plan, part.source));
     }
+    if (options_.verbs.needs_equations()) add_proofs();
     add_declaration(base);
     add_entry_points();
     return std::move(code_);
@@ -154,6 +175,38 @@ class SimulatorWriter {
     kernel_definitions_ += for_its_lanes(concat("SETTLE_DEFINE_CODE(", kind, ");\n"));
   }
 
+  void add_proofs() {
+    std::string includes = "#include \"runtime/bounds/formula_code.h\"\n";
+    std::vector<std::string> formulas;
+    std::vector<std::string> products;
+    const auto add = [&](const std::string& kind, std::string_view opening, const ProofText& text) {
+      add_header(concat("_", kind, ".h"), concat(opening, in_scope(text.definitions, "::" + kind)));
+      includes += include(concat("_", kind, ".h"));
+      for (const std::string& name : text.formulas)
+        formulas.push_back(concat("code_of_formula<", kind, "::", name, ">"));
+      for (const std::string& name : text.products)
+        products.push_back(concat("code_of_product<", kind, "::", name, ">"));
+      if (text.left_out && !options_.verbs.is_all())
+        code_.warnings.push_back(warning_about_proof_code(*text.left_out, kind));
+    };
+    if (options_.verbs.has("bounds")) add("bounds", bounds_opening, write_bounds_code(model_));
+    if ((options_.verbs.has("envelope") || options_.verbs.has("verify")) && changes_in_time(model_))
+      add("envelope", envelope_opening, write_envelope_code(model_));
+    std::string body;
+    if (!formulas.empty())
+      body += concat("static constexpr ::settle::FormulaCode formulas[] = {", join(formulas, ", "), "};\n");
+    if (!products.empty()) {
+      body +=
+          concat("using ::settle::flowpipe::code_of_product;\nstatic constexpr ::settle::ProductCode products[] = {",
+                 join(products, ", "), "};\n");
+    }
+    proof_kernel_ = includes + in_scope(concat("void use_proof_code() {\n", body, "::settle::use_proof_code(",
+                                               formulas.empty() ? "{}" : "formulas", ", ",
+                                               products.empty() ? "{}" : "products", ");\n}\n"));
+    code_declarations_ += "[[gnu::weak]] void use_proof_code();\n";
+    declarations_ += "model.use_proof_code = use_proof_code;\n";
+  }
+
   void declare_program(const LoweredPart& part) {
     const std::string& kind = part.kind;
     const bool is_steady = kind == "steady";
@@ -185,10 +238,16 @@ class SimulatorWriter {
         concat(base, "#include \"runtime/program/model_recorder.h\"\n\n// These need the above.\n",
                include("_tables.inc"),
                in_scope(concat(code_declarations_, "\nvoid declare(ModelRecorder& model) {\n", declarations_, "}\n"))));
+    const std::string numeric = concat("#include \"runtime/program/define_code.h\"\n\n// These need the above.\n",
+                                       kernel_includes_, in_scope(kernel_definitions_));
     code_.kernel =
-        file("_kernel.cpp", concat("// Compiled once for single cases, and once for each set of vector instructions.\n",
-                                   "#include \"runtime/program/define_code.h\"\n\n// These need the above.\n",
-                                   kernel_includes_, in_scope(kernel_definitions_)));
+        file("_kernel.cpp", proof_kernel_.empty() ? concat("// Compiled once for single cases, and once for each set "
+                                                           "of vector instructions.\n#ifndef SETTLE_PROOFS\n",
+                                                           numeric, "#endif\n")
+                                                  : concat("// Compiled once for single cases, once for each set of "
+                                                           "vector instructions, and once for the proofs.\n"
+                                                           "#ifndef SETTLE_PROOFS\n",
+                                                           numeric, "\n#else\n", proof_kernel_, "#endif\n"));
     if (!options_.name.empty()) {
       // A build system cannot know beforehand which headers there are, so this file changes whenever one does.
       Digest digest;
@@ -238,6 +297,7 @@ class SimulatorWriter {
   std::string tables_;
   std::string kernel_includes_;
   std::string kernel_definitions_;
+  std::string proof_kernel_;
   std::string code_declarations_;
   std::string declarations_;
 };

@@ -45,7 +45,7 @@ struct GeneratedCode {
   GeneratedFile declaration;
   /// Instantiates the formulas, to be optimized. It is compiled once as it is, for single cases, and once more for each
   /// set of vector instructions that sweeps may use, with that set's flags and -DSETTLE_LANES=baseline, avx2 or avx512.
-  /// The simulator uses those that are linked in.
+  /// With -DSETTLE_PROOFS it gives the code of the proofs. The simulator uses those that are linked in.
   GeneratedFile kernel;
   GeneratedFile main;
   /// The C code that is called as it is. Its text is empty if there is none.

@@ -39,6 +39,7 @@ std::vector<Unit> units_of(const GeneratedCode& code, Target target, const Toolc
     }
   }
   units.push_back({&code.kernel, scalar_kernel_flags() + (portable ? Command{} : Command{"-march=native"})});
+  if (code.verbs.needs_equations()) units.push_back({&code.kernel, proof_kernel_flags() + Command{"-DSETTLE_PROOFS"}});
   units.push_back({&code.declaration, {"-O0"}});
   const std::array entry_points{&code.main, &code.c_interface, &code.fmu};
   units.push_back({entry_points[static_cast<std::size_t>(product)], {"-O0"}});

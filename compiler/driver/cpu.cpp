@@ -10,6 +10,8 @@ namespace settle {
 
 Flags scalar_kernel_flags() { return SETTLE_SCALAR_FLAGS; }
 
+Flags proof_kernel_flags() { return SETTLE_PROOF_FLAGS; }
+
 std::vector<Flags> lane_kernel_flags() { return SETTLE_LANE_FLAGS; }
 
 Flags best_lane_kernel_flags() {

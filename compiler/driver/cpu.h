@@ -10,6 +10,9 @@ using Flags = std::vector<std::string>;
 /// For the kernel that solves single cases.
 [[nodiscard]] Flags scalar_kernel_flags();
 
+/// For the code of the proofs.
+[[nodiscard]] Flags proof_kernel_flags();
+
 /// For each set of vector instructions of this architecture, from the narrowest, which any CPU runs, to the widest.
 [[nodiscard]] std::vector<Flags> lane_kernel_flags();
 

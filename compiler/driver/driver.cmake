@@ -8,6 +8,7 @@ target_compile_options(settle_driver PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subob
 target_precompile_headers(settle_driver REUSE_FROM settle_support)
 
 list(JOIN SETTLE_FLAGS_scalar "\", \"" scalar_flags)
+list(JOIN SETTLE_FLAGS_proofs "\", \"" proof_flags)
 foreach(set IN LISTS SETTLE_LANE_SETS)
   list(JOIN SETTLE_FLAGS_${set} "\", \"" flags)
   string(APPEND lane_flags "{\"-DSETTLE_LANES=${set}\", \"${flags}\"}, ")

@@ -55,7 +55,7 @@ constexpr Option interpret_option{"--interpret", "",
 constexpr Option compile_option{"--compile", "", "generate and compile the simulator, or take it from the cache"};
 
 /// The interpreter is a few times slower than generated code, and compiling takes a second or more. Only a sweep of
-/// many cases makes up for that; the proofs never run generated code.
+/// many cases makes up for that; most proofs are over sooner.
 bool is_worth_compiling(const Invocation& invocation, std::string_view verb) {
   constexpr double most_interpreted_cases = 1000;
   if (verb != "sweep") return false;

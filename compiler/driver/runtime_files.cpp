@@ -42,7 +42,8 @@ std::vector<std::string> roots_for(const VerbChoice& verbs) {
   // The library solves steady states whatever the verbs, or says that it cannot.
   if (verbs.needs_steady_program()) roots.emplace_back("program/read_steady_program.cpp");
   if (verbs.needs_dynamic_program()) roots.emplace_back("program/read_dynamic_program.cpp");
-  if (verbs.needs_equations()) roots.insert(roots.end(), {"program/read_equations.cpp", "api/proofs.cpp"});
+  if (verbs.needs_equations())
+    roots.insert(roots.end(), {"program/read_equations.cpp", "api/proofs.cpp", "bounds/proof_code.h"});
   if (verbs.needs_equations() && verbs.has("steady")) roots.emplace_back("app/analysing_steady_verb.cpp");
   for (std::string& root : roots) root.insert(0, "runtime/");
   return roots;

@@ -7,20 +7,6 @@
 
 namespace settle {
 
-Interval signed_power(Interval base, Interval exponent) {
-  const auto of_positive_part = [&](Interval x) {
-    if (!narrow(x, Interval::at_least(0))) return x;
-    if (exponent.is(2)) return x * x;
-    return exponent.is(0.5) ? sqrt(x) : pow(x, exponent);
-  };
-  return hull(of_positive_part(base), -of_positive_part(-base));
-}
-
-Interval value_of_function(const Gate& step, const Triple& arguments) {
-  if (step.keeps_sign) return signed_power(arguments[0], arguments[1]);
-  return calculate(step.op, arguments[0], arguments[1], arguments[2]);
-}
-
 Circuit::Circuit(const BoundsProblem& problem) : column_count_(problem.column_count()) {
   const Tape tape(problem.symbols(), problem.residuals);
   slots_ = tape.make_slots<Interval>();
@@ -35,12 +21,14 @@ Circuit::Circuit(const BoundsProblem& problem) : column_count_(problem.column_co
     }
   }
   drop_unused_steps(tape.outputs());
+  schedule_ = Schedule(steps_);
+  for (int slot = 0; slot < std::ssize(slots_); ++slot) varying_.push_back(varies(slot) ? 1 : 0);
   for (const int output : tape.outputs()) rows_.push_back(row_for(output));
 }
 
 void Circuit::evaluate(const Box& box, std::vector<Interval>& slots) const {
   std::ranges::copy(box, slots.begin());
-  for (const Gate& step : steps_) slots[step.result] = value_of(step, arguments_of(step, slots));
+  schedule_.run(Evaluation{slots.data()});
 }
 
 int Circuit::new_slot(Interval value) {
@@ -148,6 +136,9 @@ Circuit::Row Circuit::row_for(int output) const {
   }
   std::ranges::sort(row.steps, std::greater());
   std::ranges::sort(row.columns);
+  std::vector<Gate> steps(row.steps.size());
+  std::ranges::transform(row.steps, steps.rbegin(), [&](int number) { return steps_[number]; });
+  row.schedule = Schedule(std::move(steps));
   return row;
 }
 

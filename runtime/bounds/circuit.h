@@ -1,45 +1,10 @@
 #pragma once
-#include <array>
 #include <vector>
 
 #include "runtime/bounds/problem.h"
+#include "runtime/bounds/schedule.h"
 
 namespace settle {
-
-/// slots[result] = op(slots[arguments]...).
-struct Gate {
-  Op op = Op::add;
-  int result = 0;
-  std::array<int, 3> arguments = {};  ///< those that `op` does not have repeat the first
-  /// With `Op::power`: sign(a)*abs(a)^b, for a fixed b > 0. Flow laws have this form, and intervals lose much if they
-  /// see its two factors apart.
-  bool keeps_sign = false;
-
-  [[nodiscard]] constexpr int arity() const {
-    if (op == Op::select) return 3;
-    const bool is_binary = (op >= Op::add && op <= Op::divide) || op == Op::power || op == Op::atan2 ||
-                           (op >= Op::min && op <= Op::logical_or);
-    return is_binary ? 2 : 1;
-  }
-};
-
-/// A range for each argument of a step, or something else that each of them has.
-using Triple = std::array<Interval, 3>;
-
-[[nodiscard]] Interval signed_power(Interval base, Interval exponent);
-[[nodiscard]] Interval value_of_function(const Gate& step, const Triple& arguments);
-
-/// Most steps are plain arithmetic, which is inlined.
-[[nodiscard]] SETTLE_INLINE Interval value_of(const Gate& step, const Triple& arguments) {
-  switch (step.op) {
-    case Op::add: return arguments[0] + arguments[1];
-    case Op::subtract: return arguments[0] - arguments[1];
-    case Op::multiply: return arguments[0] * arguments[1];
-    case Op::divide: return arguments[0] / arguments[1];
-    case Op::negate: return -arguments[0];
-    default: return value_of_function(step, arguments);
-  }
-}
 
 /// A problem's residuals as elementary steps. The first slots are the columns. It is immutable, so threads may share
 /// it.
@@ -51,6 +16,7 @@ class Circuit {
     std::vector<int> steps;      ///< last first
     std::vector<int> columns;    ///< in rising order
     std::vector<int> constants;  ///< their slots
+    Schedule schedule;           ///< of its steps
   };
 
   explicit Circuit(const BoundsProblem& problem);
@@ -60,6 +26,9 @@ class Circuit {
   [[nodiscard]] const std::vector<Gate>& steps() const { return steps_; }
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] bool varies(int slot) const { return slot < column_count_ || step_of_[slot] >= 0; }
+  /// The same for each slot.
+  [[nodiscard]] const int* varying() const { return varying_.data(); }
+  [[nodiscard]] const Schedule& schedule() const { return schedule_; }
 
   /// Slots with the constants in place.
   [[nodiscard]] std::vector<Interval> make_slots() const { return slots_; }
@@ -82,10 +51,12 @@ class Circuit {
   std::vector<int> step_of_;
   std::vector<Gate> steps_;
   std::vector<Row> rows_;
+  std::vector<int> varying_;
+  Schedule schedule_;
 };
 
 [[nodiscard]] inline Triple arguments_of(const Gate& step, const std::vector<Interval>& slots) {
-  return {slots[step.arguments[0]], slots[step.arguments[1]], slots[step.arguments[2]]};
+  return arguments_of(step, slots.data());
 }
 
 }  // namespace settle

@@ -3,9 +3,6 @@
 
 namespace settle {
 
-/// The factors in `factor` that, times something in `other`, can give something in `product`.
-[[nodiscard]] Interval factors_of(Interval product, Interval other, Interval factor);
-
 /// Contracts a box by passing ranges forwards through the circuit, and the residuals' zeros backwards.
 class Propagator {
  public:
@@ -22,8 +19,7 @@ class Propagator {
 
   const Circuit& circuit_;
   std::vector<Interval> slots_;
-  /// Has a value at every solution. A branch that may not be taken says nothing about its arguments.
-  std::vector<char> needed_;
+  std::vector<int> needed_;
 };
 
 }  // namespace settle

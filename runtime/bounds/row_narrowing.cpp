@@ -16,28 +16,21 @@ RowNarrower::RowNarrower(const Circuit& circuit)
 
 /// Over the columns' slots. False if the residual may not be continuous there.
 bool RowNarrower::evaluate(const Circuit::Row& row) {
-  for (auto number = row.steps.rbegin(); number != row.steps.rend(); ++number) {
-    const Gate& step = circuit_.steps()[*number];
-    const Triple arguments = arguments_of(step, slots_);
-    slots_[step.result] = value_of(step, arguments);
-    if (!slots_[step.result].is_bounded() || !is_regular(step, arguments)) return false;
-    if (step.op == Op::power && circuit_.varies(step.arguments[1]) && arguments[0].low() <= 0) return false;
-  }
-  return true;
+  row.schedule.run(Evaluation{slots_.data()});
+  return std::ranges::all_of(row.schedule.steps(), [&](const Gate& step) {
+    if (!slots_[step.result].is_bounded()) return false;
+    if (step.op >= Op::add && step.op <= Op::multiply) return true;
+    const bool exponent_may_fail =
+        step.op == Op::power && circuit_.varies(step.arguments[1]) && slots_[step.arguments[0]].low() <= 0;
+    return !exponent_may_fail && is_regular(step, arguments_of(step, slots_));
+  });
 }
 
 void RowNarrower::differentiate(const Circuit::Row& row, double sign) {
   for (const int column : row.columns) slopes_[column] = 0;
-  for (const int number : row.steps) slopes_[circuit_.steps()[number].result] = 0;
+  for (const Gate& step : row.schedule.steps()) slopes_[step.result] = 0;
   slopes_[row.output] = sign;
-  for (const int number : row.steps) {
-    const Gate& step = circuit_.steps()[number];
-    const Interval weight = slopes_[step.result];
-    const Triple slopes = slopes_of(step, arguments_of(step, slots_));
-    for (int k = 0, arity = step.arity(); k < arity; ++k) {
-      if (circuit_.varies(step.arguments[k])) slopes_[step.arguments[k]] += chain_product(weight, slopes[k]);
-    }
-  }
+  row.schedule.run(Differentiation{slots_.data(), circuit_.varying(), slopes_.data()});
 }
 
 /// Fixes each column whose slope has one sign. False if there was none.

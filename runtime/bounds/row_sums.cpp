@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "runtime/bounds/propagation.h"
+#include "runtime/bounds/projection.h"
 #include "runtime/number/vectors.h"
 
 namespace settle {

@@ -1,5 +1,5 @@
 #pragma once
-#include "runtime/bounds/circuit.h"
+#include "runtime/bounds/gate.h"
 
 namespace settle {
 

@@ -42,10 +42,7 @@ Box BoxFormulas::ranges(const Box& box) {
 Interval BoxFormulas::range(int row, const Box& box) {
   const Circuit::Row& parts = circuit_.rows()[row];
   for (const int column : parts.columns) slots_[column] = box[column];
-  for (auto index = parts.steps.rbegin(); index != parts.steps.rend(); ++index) {
-    const Gate& step = circuit_.steps()[*index];
-    slots_[step.result] = value_of(step, arguments_of(step, slots_));
-  }
+  parts.schedule.run(Evaluation{slots_.data()});
   return slots_[parts.output];
 }
 

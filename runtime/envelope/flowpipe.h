@@ -21,6 +21,8 @@ class Flowpipe {
   /// Builds all expressions that it needs. `model` must outlive it.
   Flowpipe(const UncertainModel& model, Effort effort);
 
+  [[nodiscard]] const flowpipe::TaylorShape& shape() const { return shape_; }
+
   /// Threads may call it at the same time.
   [[nodiscard]] Result enclose(const EnclosureTask& task) const;
 

@@ -1,6 +1,7 @@
 #pragma once
 #include <optional>
 
+#include "runtime/bounds/schedule.h"
 #include "runtime/envelope/taylor_recurrences.h"
 #include "runtime/expression/tape.h"
 
@@ -39,17 +40,18 @@ class TaylorEvaluator {
   [[nodiscard]] bool is_fixed(int slot) const { return slot >= tape_.input_count() && slot < first_varying_slot_; }
   /// Compares an input with the last call's.
   [[nodiscard]] int unchanged_slices(int input);
-  void approximate(const Tape::Instruction& step, int first_slice);
+  void bring_up_to_date(const Gate& step);
+  void approximate(const Gate& step, int first_slice);
   /// factor*x, for a step that multiplies or divides by a constant.
   struct Multiple {
     Interval factor;
     int x;
   };
-  [[nodiscard]] std::optional<Multiple> as_multiple(const Tape::Instruction& step) const;
+  [[nodiscard]] std::optional<Multiple> as_multiple(const Gate& step) const;
   [[nodiscard]] Interval deviation_of(std::span<const Interval> gradient) const;
   void set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b);
-  void enclose(const Tape::Instruction& step);
-  void enclose_smooth(const Tape::Instruction& step);
+  void enclose(const Gate& step);
+  void enclose_smooth(const Gate& step);
   /// The true value is, at each moment, that of `a` or `b_sign` times that of `b`.
   void enclose_choice(int result, Interval takes_a, int a, double b_sign, int b);
   void replace_by_range(int slot);
@@ -65,7 +67,9 @@ class TaylorEvaluator {
   TaylorModel scratch_;
   int rough_operations_ = 0;
 
+  Schedule schedule_;
   int first_varying_slot_;
+  int last_wanted_slot_ = 0;
   Recurrences recurrences_;
   std::vector<TaylorModel> companions_;
   std::vector<TaylorModel> last_inputs_;

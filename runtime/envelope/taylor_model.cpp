@@ -78,12 +78,23 @@ SETTLE_INLINE Reach doubled_reach(const double* terms, const std::int64_t* sign_
   return reach;
 }
 
+template <int count>
+SETTLE_INLINE void sum_products(const TaylorShape* shape, int degree, const Factors* factors,
+                                double* __restrict result) {
+  begin_product<count>(factors, shape->count_to(degree), result);
+  for (int low_degree = 1; 2 * low_degree <= degree; ++low_degree) {
+    const int end = shape->count_to(degree - low_degree);
+    for (int low = shape->count_to(low_degree - 1); low < shape->count_to(low_degree); ++low)
+      add_products<count>(factors, low, end, shape->products_of(low), result);
+  }
+}
+
 using ProductSum = void (*)(const TaylorShape*, int degree, const Factors*, double* result);
 
 template <int... counts>
 constexpr std::array<ProductSum, slice_count> product_sums_for(std::integer_sequence<int, counts...> /*counts*/) {
   return {[](const TaylorShape* shape, int degree, const Factors* factors, double* result) {
-    run_in_quads<sum_products<counts + 1, TaylorShape>>(shape, degree, factors, result);
+    run_in_quads<sum_products<counts + 1>>(shape, degree, factors, result);
   }...};
 }
 
@@ -146,6 +157,8 @@ void TaylorArithmetic::sum_products(int degree, std::span<const Factors> factors
   work += count + static_cast<double>(factors.size()) * (shape_.pairs_to(degree) + count);
   if (factors.empty()) {
     std::fill_n(result, count, 0.0);
+  } else if (const TaylorShape::GeneratedSum sum = shape_.generated_sum(degree, factors.size())) {
+    sum(factors.data(), result);
   } else {
     product_sums[factors.size() - 1](&shape_, degree, factors.data(), result);
   }
@@ -153,18 +166,18 @@ void TaylorArithmetic::sum_products(int degree, std::span<const Factors> factors
 
 void TaylorArithmetic::multiply_slice(int slice, const TaylorModel& x, const TaylorModel& y, double* result,
                                       int first) {
-  const int degree = shape_.degree_in(slice);
-  // A parameter has only the first slice.
-  const auto is_zero = [count = shape_.count_to(degree)](const double* terms) {
-    return terms[0] == 0 && run_in_quads<quads::are_zero>(terms, count);
+  // A parameter does not change in time.
+  const auto is_steady = [&](const TaylorModel& model) {
+    const double* const later = model.coefficients.data() + shape_.offset_of(1);
+    return slice > 0 && later[0] == 0 &&
+           run_in_quads<quads::are_zero>(later, shape_.offset_of(slice + 1) - shape_.offset_of(1));
   };
+  const int last = is_steady(x) ? 0 : slice;
   std::array<Factors, slice_count> factors;
   std::size_t count = 0;
-  for (int k = first; k <= slice; ++k) {
-    factors[count] = {&x.coefficients[shape_.offset_of(k)], &y.coefficients[shape_.offset_of(slice - k)]};
-    if (!is_zero(factors[count].x) && !is_zero(factors[count].y)) ++count;
-  }
-  sum_products(degree, std::span(factors).first(count), result);
+  for (int k = is_steady(y) ? slice : first; k <= last; ++k)
+    factors[count++] = {&x.coefficients[shape_.offset_of(k)], &y.coefficients[shape_.offset_of(slice - k)]};
+  sum_products(shape_.degree_in(slice), std::span(factors).first(count), result);
 }
 
 void TaylorArithmetic::multiply(const TaylorModel& x, const TaylorModel& y, TaylorModel& result) {

@@ -1,14 +1,9 @@
 #pragma once
 // The innermost loop of Taylor arithmetic: one slice of a product, four coefficients at a time.
+#include "runtime/bounds/formula_code.h"
 #include "runtime/number/quad.h"
 
 namespace settle::flowpipe {
-
-/// Two slices, whose polynomials are to be multiplied.
-struct Factors {
-  const double* x;
-  const double* y;
-};
 
 /// What the products of a low monomial with the partners from `first` on add to their targets. Both orders of a pair
 /// have the same target, so they are added up first.
@@ -66,15 +61,29 @@ SETTLE_INLINE void add_products(const Factors* factors, int low, int end, const 
   }
 }
 
-/// result = the sum of the `count` products, up to `degree`. `Shape` has the tables of a `TaylorShape`.
-template <int count, class Shape>
-SETTLE_INLINE void sum_products(const Shape* shape, int degree, const Factors* factors, double* __restrict result) {
-  begin_product<count>(factors, shape->count_to(degree), result);
-  for (int low_degree = 1; 2 * low_degree <= degree; ++low_degree) {
-    const int end = shape->count_to(degree - low_degree);
-    for (int low = shape->count_to(low_degree - 1); low < shape->count_to(low_degree); ++low)
-      add_products<count>(factors, low, end, shape->products_of(low), result);
-  }
+/// The same where the compiler knows the sizes. The later monomials' products go to the coefficients `targets`, and
+/// that of `low` with itself to `square`.
+template <int count, int low, int square, int... targets>
+SETTLE_INLINE void add_products(const Factors* factors, double* __restrict result) {
+  constexpr int end = low + 1 + sizeof...(targets);
+  static constexpr std::array<int, end> all = [] {
+    std::array<int, end> list{};
+    int next = low;
+    for (const int target : {square, targets...}) list[next++] = target;
+    return list;
+  }();
+  add_products<count>(factors, low, end, all.data(), result);
 }
+
+/// The code of a generated product, which has `variable_count`, `degree` and a function `multiply`.
+template <class Product, int count>
+#if defined(__x86_64__)
+inline constexpr ProductCode code_of_product{Product::variable_count, Product::degree, count,
+                                             run_with_avx2<Product::template multiply<count>, const Factors*, double*>};
+#else
+inline constexpr ProductCode code_of_product{
+    Product::variable_count, Product::degree, count,
+    run_on_any_cpu<Product::template multiply<count>, const Factors*, double*>};
+#endif
 
 }  // namespace settle::flowpipe

@@ -1,12 +1,30 @@
 #include "runtime/envelope/taylor_range.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace settle::flowpipe {
 namespace {
 
 using Polynomial = std::vector<double>;
+
+using Powers = std::array<double, TaylorShape::most_degree + 1>;
+
+Powers powers_of(double base) {
+  Powers powers{1};
+  for (std::size_t k = 1; k < powers.size(); ++k) powers[k] = powers[k - 1] * base;
+  return powers;
+}
+
+constexpr auto binomials = [] {
+  std::array<Powers, TaylorShape::most_degree + 1> triangle{};
+  for (std::size_t row = 0; row < triangle.size(); ++row) {
+    triangle[row][0] = 1;
+    for (std::size_t k = 1; k <= row; ++k) triangle[row][k] = triangle[row - 1][k - 1] + triangle[row - 1][k];
+  }
+  return triangle;
+}();
 
 /// Branch and bound for the least value of a polynomial. Each part is stretched to fill the whole box again.
 class Minimizer {
@@ -43,18 +61,16 @@ class Minimizer {
   /// With middle + stretch*x in the place of x.
   [[nodiscard]] Polynomial substituted(const Polynomial& polynomial, int variable, double middle,
                                        double stretch) const {
+    const Powers shifts = powers_of(middle);
+    const Powers stretches = powers_of(stretch);
     Polynomial result(polynomial.size());
     for (std::size_t monomial = 0; monomial < polynomial.size(); ++monomial) {
       if (polynomial[monomial] == 0) continue;
       int target = static_cast<int>(monomial);
       const int exponent = shape_.exponent(target, variable);
-      double binomial = 1;
-      double shift = 1;
       for (int left = exponent; left >= 0; --left) {
-        const double stretched = left == 0 ? 1 : stretch == 0 ? 0 : 1.0 / (1 << left);
-        result[target] += polynomial[monomial] * (binomial * shift * stretched);
-        binomial = binomial * left / (exponent - left + 1);
-        shift *= middle;
+        result[target] +=
+            polynomial[monomial] * (binomials[exponent][left] * shifts[exponent - left] * stretches[left]);
         target = shape_.lowered(target, variable);
       }
     }
@@ -77,9 +93,9 @@ class Minimizer {
     for (bool has_fixed = true; has_fixed;) {
       has_fixed = false;
       spreads = slope_spreads(polynomial);
-      const Polynomial before = polynomial;
+      slopes_.assign(polynomial.begin() + 1, polynomial.begin() + 1 + shape_.variable_count());
       for (int v = 0; v < shape_.variable_count(); ++v) {
-        const double slope = before[1 + v];
+        const double slope = slopes_[v];
         if (!(std::abs(slope) > safely_above(spreads[v]))) continue;
         polynomial = substituted(polynomial, v, slope > 0 ? -1 : 1, 0);
         error += rounding_;
@@ -101,6 +117,7 @@ class Minimizer {
   double tolerance_;
   double reached_ = Interval::infinity;
   std::vector<Part> parts_;
+  std::vector<double> slopes_;  ///< at the centre, before any variable is fixed
 };
 
 }  // namespace

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include "runtime/bounds/proof_code.h"
+#include "runtime/number/quad.h"
+
 namespace settle::flowpipe {
 
 TaylorShape::TaylorShape(int variable_count, int degree)
@@ -49,6 +52,14 @@ TaylorShape::TaylorShape(int variable_count, int degree)
     offsets_.push_back(offsets_.back() + count_to(degrees_.back()));
     for (int monomial = 0; monomial < count_to(degrees_.back()); ++monomial)
       sign_masks_.push_back(is_square(monomial) ? -1 : INT64_MAX);
+  }
+
+#if defined(__x86_64__)
+  if (!quads_use_avx2) return;
+#endif
+  const std::shared_ptr<const ProofCode> code = proof_code();
+  for (const ProductCode& product : code->products) {
+    if (product.variable_count == variable_count) generated_[product.degree][product.count - 1] = product.sum;
   }
 }
 

@@ -3,6 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "runtime/bounds/formula_code.h"
+
 namespace settle::flowpipe {
 
 /// Which terms a Taylor model keeps, and where. Its variables run from -1 to 1, and the time within a step from 0 to 1.
@@ -31,6 +33,12 @@ class TaylorShape {
   /// For each coefficient, the bits that count towards the upper bound of its term: a square's keeps its sign.
   [[nodiscard]] const std::int64_t* sign_masks() const { return sign_masks_.data(); }
 
+  using GeneratedSum = decltype(ProductCode::sum);
+  /// The model's own code for a sum of `count` products of that degree, or null.
+  [[nodiscard]] GeneratedSum generated_sum(int degree, std::size_t count) const {
+    return generated_[degree][count - 1];
+  }
+
  private:
   int variable_count_;
   std::vector<int> degrees_;
@@ -43,6 +51,7 @@ class TaylorShape {
   std::vector<int> products_;
   std::vector<int> first_products_;
   std::vector<std::int64_t> sign_masks_;
+  std::array<std::array<GeneratedSum, last_slice + 1>, most_degree + 1> generated_ = {};
 };
 
 }  // namespace settle::flowpipe

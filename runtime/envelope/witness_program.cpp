@@ -47,7 +47,8 @@ class WitnessProgramBuilder {
     };
     const auto lowered = std::make_shared<DynamicProgram>(
         lower_model_in_time(model_, {.plan = plan_block_by_block, .add_formulas = add_formulas}));
-    result_.size = lowered->program.slot_count;
+    // Most slots hold parameters, attributes and constants.
+    result_.size = lowered->program.slot_count / 3;
     straighten(lowered->program);
     result_.simulator = {std::move(model_), {.dynamics = [lowered](const FlatModel&) { return std::move(*lowered); }}};
   }

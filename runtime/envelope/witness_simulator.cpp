@@ -11,6 +11,8 @@ namespace {
 constexpr double search_tolerance = 2e-8;
 constexpr long evaluations_for_a_run = 200'000;
 constexpr long evaluations_for_each_stop = 1500;
+/// In operations, beside those of the model.
+constexpr long cost_of_an_evaluation = 20;
 }  // namespace
 
 BehaviourSimulator::BehaviourSimulator(const FlatModel& model, const UncertainModel& uncertain,
@@ -84,7 +86,7 @@ BehaviourSimulator::Run BehaviourSimulator::follow(const Behaviour& behaviour, S
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the model rules out these numbers
   } catch (const UsageError&) {  // NOLINT(bugprone-empty-catch)
   }
-  const long size = 40 + program_.size;
+  const long size = cost_of_an_evaluation + program_.size;
   work_ += size * (100 + summary.evaluations + 2 * looks);
   return {std::move(judge).outcome(), std::move(summary)};
 }

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <set>
 
+#include "runtime/envelope/witness_scout.h"
 #include "runtime/envelope/witness_signals.h"
 #include "runtime/support/text.h"
 
@@ -15,6 +17,10 @@ namespace {
 constexpr long most_work = 300'000'000;
 /// A gain of less than this share of a range is not pursued.
 constexpr double negligible = 2e-4;
+/// Polishing ends after so many trials in a row without a gain, and so many more for each share.
+constexpr std::size_t least_patience = 30;
+constexpr std::size_t patience_for_a_share = 10;
+constexpr std::size_t most_stored_estimates = 10'000'000;
 
 /// The family that a band's function is taken from. Each leads from the lower edge to the upper one.
 enum class Shape : std::uint8_t { mixture, level, ramp };
@@ -39,6 +45,7 @@ struct Aim {
   const Trial* best = nullptr;
   double score = -Interval::infinity;
   const Trial* settled_on = nullptr;  ///< no share is worth moving from this one
+  bool is_steered = false;            ///< steering its inputs again would gain nothing
 
   [[nodiscard]] double score_of(const Outcome& outcome) const {
     if (is_margin) return -outcome.claims[index].least_margin;
@@ -90,6 +97,7 @@ class Search {
     for (std::size_t index = 0; index < times.size() * uncertain.values.size(); ++index) {
       for (const double direction : {-1.0, 1.0}) aims_.push_back({false, index, direction});
     }
+    if (!search.is_brief && Scout::can_follow(uncertain)) scout_.emplace(uncertain, times);
     // If the work runs out, it should have been spread over all times and variables.
     for (std::size_t k = aims_.size(); k > 1; --k) std::swap(aims_[k - 1], aims_[random_() % k]);
     for (std::size_t k = 0; k < uncertain.claims.size(); ++k) {
@@ -113,9 +121,9 @@ class Search {
     if (centre.choice.shares.empty()) return;
     const bool has_signals = !uncertain_.inputs.empty() && times_.back() > times_.front();
     try_corners();
-    if (search_.is_brief) return has_signals ? try_switchings(nominal) : try_random_shares();
+    if (search_.is_brief) return has_signals ? try_switchings(nominal) : try_random_shares(centre);
     for_each_aim(0.3, [&](Aim& aim) { move_shares(aim, centre, 0.5); });
-    try_random_shares();
+    try_random_shares(centre);
     if (!bands_met_.empty()) try_shapes();
     if (has_signals) search_signals(nominal);
     polish();
@@ -140,7 +148,7 @@ class Search {
 
   [[nodiscard]] bool must_stop(double share_of_work = 1) const {
     // A large model still gets its gradient, and a few corners.
-    const auto work = static_cast<double>(simulator_.work() + own_work_);
+    const auto work = static_cast<double>(simulator_.work() + (scout_ ? scout_->work() : 0) + own_work_);
     const bool has_had_enough = search_.is_brief ? work > share_of_work * most_work / 50
                                                  : work > share_of_work * most_work &&
                                                        trials_.size() > 20 + 3 * (first_band_ + bands_met_.size());
@@ -225,10 +233,13 @@ class Search {
 
   void learn_from(const Trial& trial) {
     own_work_ += std::ssize(aims_);
+    // The scout knows nothing of what ends a behaviour.
+    if (trial.outcome.values.size() < times_.size() * uncertain_.values.size()) is_scout_lost_ = true;
     for (Aim& aim : aims_) {
       if (aim.is_margin) note_failure(trial, aim.index);
       const double score = aim.score_of(trial.outcome);
       if (!(score > aim.score)) continue;
+      if (!(score - aim.score <= negligible_for(aim))) last_gain_ = trials_.size();
       aim.score = score;
       aim.best = &trial;
       if (!aim.is_margin) range_at(aim.index) = hull(range_at(aim.index), trial.outcome.values[aim.index]);
@@ -273,13 +284,67 @@ class Search {
     }
   }
 
-  /// For extremes that no slope leads to.
-  void try_random_shares() {
-    Choice choice = centre_choice();
-    for (int count = 0; count < 12 && !must_stop(0.35); ++count) {
-      for (double& share : choice.shares) share = std::round(16 * random_share(random_)) / 16;
-      attempt(choice);
+  [[nodiscard]] bool can_scout() const { return scout_ && !is_scout_lost_; }
+
+  /// Estimates the values of trials that differ from `base` in their shares, and may make those that promise a
+  /// gain. False if the scout fails.
+  bool scout_around(const Trial& base, const std::vector<std::vector<double>>& all_shares, bool tries_promising) {
+    std::vector<std::vector<double>> numbers{base.behaviour.numbers};
+    for (std::vector<double> shares : all_shares) {
+      for (std::size_t k = 0; k < shares.size(); ++k) shares[k] = value_at(uncertainty(k), shares[k]);
+      numbers.push_back(std::move(shares));
     }
+    std::vector<std::vector<double>> values = scout_->follow(numbers);
+    is_scout_lost_ = values.empty() || (estimates_.size() + values.size()) * values[0].size() > most_stored_estimates;
+    for (std::size_t k = 1; k < values.size() && !is_scout_lost_; ++k) {
+      Outcome& estimate = estimates_[all_shares[k - 1]] = {std::move(values[k])};
+      for (std::size_t index = 0; index < estimate.values.size(); ++index)
+        estimate.values[index] += base.outcome.values[index] - values[0][index];
+      own_work_ += std::ssize(aims_);
+      const auto gains = [&](const Aim& aim) {
+        return !aim.is_margin && aim.score_of(estimate) > aim.score + negligible_for(aim);
+      };
+      if (tries_promising && std::ranges::any_of(aims_, gains) && !must_stop()) attempt({all_shares[k - 1], {}});
+    }
+    return !is_scout_lost_;
+  }
+
+  /// For extremes that no slope leads to.
+  void try_random_shares(const Trial& centre) {
+    constexpr std::size_t count = 12;
+    std::vector<std::vector<double>> all_shares(count, centre.choice.shares);
+    for (std::vector<double>& shares : all_shares) {
+      for (double& share : shares) share = std::round(16 * random_share(random_)) / 16;
+    }
+    const bool has_margins = !aims_.empty() && aims_.front().is_margin;
+    if (can_scout() && !has_margins && scout_around(centre, all_shares, true)) return;
+    for (std::size_t k = 0; k < count && !must_stop(0.35); ++k) attempt({all_shares[k], centre.choice.shapes});
+  }
+
+  /// The middle of three shares, `spacing` apart, among which is `own`.
+  [[nodiscard]] static double middle_for(double own, double spacing) {
+    return own - spacing < 0 ? own + spacing : own + spacing > 1 ? own - spacing : own;
+  }
+
+  /// All that `best_move` looks at, in one run.
+  void scout_moves(const Trial& base, double spacing) {
+    if (!can_scout() || !scouted_.emplace(&base, spacing).second) return;
+    std::vector<std::vector<double>> all_shares;
+    for (std::size_t k = 0; k < base.choice.shares.size(); ++k) {
+      const double own = base.choice.shares[k];
+      for (const double side : {-spacing, 0.0, spacing}) {
+        std::vector<double> shares = base.choice.shares;
+        shares[k] = std::clamp(middle_for(own, spacing) + side, 0.0, 1.0);
+        if (shares[k] != own && !estimates_.contains(shares)) all_shares.push_back(std::move(shares));
+      }
+    }
+    if (!all_shares.empty()) scout_around(base, all_shares, false);
+  }
+
+  /// An estimate, if there is one that serves.
+  const Outcome& look_at(const Choice& choice, const Aim& aim) {
+    const auto estimate = aim.is_margin || !can_scout() ? estimates_.end() : estimates_.find(choice.shares);
+    return estimate != estimates_.end() ? estimate->second : attempt(choice).outcome;
   }
 
   struct Move {
@@ -292,11 +357,11 @@ class Search {
   Move best_move(const Aim& aim, const Trial& base, std::size_t k, double spacing) {
     const double own = base.choice.shares[k];
     const double own_score = aim.score_of(base.outcome);
-    const double middle = own - spacing < 0 ? own + spacing : own + spacing > 1 ? own - spacing : own;
+    const double middle = middle_for(own, spacing);
     Choice choice = base.choice;
     const auto score_at = [&](double share) {
       choice.shares[k] = std::clamp(share, 0.0, 1.0);
-      return abs(share - own) < 1e-12 ? own_score : aim.score_of(attempt(choice).outcome);
+      return abs(share - own) < 1e-12 ? own_score : aim.score_of(look_at(choice, aim));
     };
     const double left = score_at(middle - spacing);
     const double centre = score_at(middle);
@@ -317,6 +382,7 @@ class Search {
 
   void move_shares(Aim& aim, const Trial& base, double spacing) {
     if (aim.settled_on == &base) return;
+    if (!aim.is_margin) scout_moves(base, spacing);
     Choice moved = base.choice;
     bool is_firm = true;
     for (std::size_t k = 0; k < moved.shares.size() && !must_stop(); ++k) {
@@ -329,8 +395,11 @@ class Search {
   }
 
   void polish() {
+    const std::size_t patience = least_patience + patience_for_a_share * (first_band_ + bands_met_.size());
     for (const double spacing : {0.5, 0.25, 0.125, 0.03125}) {
+      last_gain_ = trials_.size();
       for_each_aim(1, [&](Aim& aim) {
+        if (!aim.is_margin && trials_.size() > last_gain_ + patience) return;
         for (int round = 0; round < 4; ++round) {
           const double before = aim.score;
           move_shares(aim, *aim.best, spacing);
@@ -370,7 +439,13 @@ class Search {
     const bool has_jumps =
         !uncertain_.carried.empty() || std::ranges::any_of(uncertain_.inputs, &Uncertainty::is_discrete);
     if (has_jumps) try_switchings(nominal);
-    for_each_aim(0.7, [&](Aim& aim) { steer_inputs(aim); });
+    // The first steering gains the most, so every aim gets one before any gets a second.
+    for_each_aim(0.7, [&](Aim& aim) { aim.is_steered = !steer_inputs(aim, 1); });
+    last_gain_ = trials_.size();
+    for_each_aim(0.7, [&](Aim& aim) {
+      if (!aim.is_steered && (aim.is_margin || trials_.size() <= last_gain_ + least_patience))
+        steer_inputs(aim, 2, false);
+    });
     for (int round = 0; has_jumps && round < 4; ++round) {
       for_each_aim(0.8, [&](Aim& aim) {
         for (int count = aim.is_margin ? 16 : 1; count > 0 && !must_stop(); --count)
@@ -381,22 +456,24 @@ class Search {
     for_each_aim(0.85, [&](Aim& aim) {
       const Trial* const before = aim.best;
       move_shares(aim, *before, 0.5);
-      if (aim.best != before) steer_inputs(aim);
+      if (aim.best != before) steer_inputs(aim, 3);
     });
   }
 
-  void steer_inputs(Aim& aim) {
+  /// True if the last round still gained.
+  bool steer_inputs(Aim& aim, int rounds, bool is_first = true) {
     const std::size_t value_count = uncertain_.values.size();
     const std::size_t row = aim.is_margin ? value_count + aim.index : aim.index % value_count;
     // A margin may be least at the start, where no input reaches it, so it is steered at other times too.
-    for (int part = 1; aim.is_margin && part <= 8 && !must_stop(); ++part) {
+    for (int part = 1; aim.is_margin && is_first && part <= 8 && !must_stop(); ++part) {
       steer_inputs(*aim.best, std::lerp(times_.front(), times_.back(), part / 8.0), row, aim.direction);
     }
-    for (int round = 0; round < 3 && !must_stop(); ++round) {
+    for (int round = 0; round < rounds && !must_stop(); ++round) {
       const double before = aim.score;
       steer_inputs(*aim.best, time_of(aim), row, aim.direction);
-      if (aim.score - before <= 5 * negligible_for(aim)) break;
+      if (aim.score - before <= 5 * negligible_for(aim)) return false;
     }
+    return true;
   }
 
   void steer_inputs(const Trial& base, double time, std::size_t row, double direction) {
@@ -459,6 +536,11 @@ class Search {
   std::vector<Aim> aims_;
   std::deque<Trial> trials_;
   std::map<std::vector<double>, const Trial*> trial_of_key_;
+  std::size_t last_gain_ = 0;  ///< the number of trials then
+  std::optional<Scout> scout_;
+  bool is_scout_lost_ = false;
+  std::set<std::pair<const Trial*, double>> scouted_;  ///< with the spacing
+  std::map<std::vector<double>, Outcome> estimates_;   ///< by their shares
   Witnessed result_;
 };
 

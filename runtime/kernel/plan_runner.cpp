@@ -39,10 +39,11 @@ void PlanRunner::solve_from_guess() { solve({}, true); }
 
 void PlanRunner::solve(std::span<const SlotLimits> given_limits, bool from_guess) {
   std::fill_n(solved(), width(), 1.0);
-  engine_.check(given_limits, machine_.frame, solved());
+  // A small model is solved in the time of a few calls, so those that have nothing to do are left out.
+  if (!given_limits.empty()) engine_.check(given_limits, machine_.frame, solved());
   engine_.solve(machine_, system_.plan, loops_.data(), from_guess, solved());
-  run(machine_.program->routines[system_.alias_formulas]);
-  engine_.check(limits_, machine_.frame, solved());
+  if (const Routine& aliases = machine_.program->routines[system_.alias_formulas]; !aliases.calls.empty()) run(aliases);
+  if (!limits_.empty()) engine_.check(limits_, machine_.frame, solved());
   engine_.check_finite(unlimited_, machine_.frame, solved());
 }
 

@@ -16,6 +16,31 @@
 
 namespace settle {
 
+namespace rounding {
+
+/// Both ends of an interval in one register. The low one is negated, so that outward is upward for each.
+using Ends [[gnu::vector_size(2 * sizeof(double))]] = double;
+using EndBits [[gnu::vector_size(2 * sizeof(double))]] = std::int64_t;
+
+SETTLE_INLINE EndBits bits_of(Ends ends) { return reinterpret_cast<EndBits>(ends); }
+SETTLE_INLINE Ends swapped(Ends ends) { return Ends{ends[1], ends[0]}; }
+SETTLE_INLINE Ends sizes_of(Ends ends) { return reinterpret_cast<Ends>(bits_of(ends) & INT64_MAX); }
+SETTLE_INLINE Ends lesser(Ends a, Ends b) { return a < b ? a : b; }
+SETTLE_INLINE Ends greater(Ends a, Ends b) { return a > b ? a : b; }
+
+// A comparison sets all bits where it holds. With SSE2 alone, g++ would take the plain forms' results apart.
+#if defined(__SSE2__)
+SETTLE_INLINE EndBits is_below(Ends a, Ends b) { return bits_of(__builtin_ia32_cmpltpd(a, b)); }
+SETTLE_INLINE EndBits is_at_most(Ends a, Ends b) { return bits_of(__builtin_ia32_cmplepd(a, b)); }
+SETTLE_INLINE bool both(EndBits truths) { return __builtin_ia32_movmskpd(reinterpret_cast<Ends>(truths)) == 3; }
+#else
+SETTLE_INLINE EndBits is_below(Ends a, Ends b) { return reinterpret_cast<EndBits>(a < b); }
+SETTLE_INLINE EndBits is_at_most(Ends a, Ends b) { return reinterpret_cast<EndBits>(a <= b); }
+SETTLE_INLINE bool both(EndBits truths) { return (truths[0] & truths[1]) != 0; }
+#endif
+
+}  // namespace rounding
+
 class Interval {
  public:
   static constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -23,14 +48,19 @@ class Interval {
   constexpr Interval() = default;
   /// That very double; NaN gives the empty set. For a decimal such as 0.1, see `enclose_decimal`.
   constexpr Interval(double point)  // NOLINT(google-explicit-constructor): numbers mix into formulas
-      : low_(point > largest ? largest : point), high_(point < -largest ? -largest : point) {}
+      : Interval(as_low_end(point), as_high_end(point)) {}
 
   /// Empty unless low <= high. An infinite end means "no bound".
   static constexpr Interval enclosing(double low, double high) {
-    return low <= high ? Interval(Interval(low).low_, Interval(high).high_) : empty();
+    return low <= high ? Interval(as_low_end(low), as_high_end(high)) : empty();
   }
   /// Like `enclosing`, for ends that are known to be in order and to have a real number between them, or both NaN.
   static constexpr Interval unchecked(double low, double high) { return {low, high}; }
+  SETTLE_INLINE static Interval unchecked(rounding::Ends ends) {
+    Interval result;
+    result.ends_ = ends;
+    return result;
+  }
   static constexpr Interval empty() { return std::numeric_limits<double>::quiet_NaN(); }
   static constexpr Interval whole() { return {-infinity, infinity}; }
   static constexpr Interval at_least(double low) { return enclosing(low, infinity); }
@@ -38,86 +68,68 @@ class Interval {
   static constexpr Interval around_zero(double radius) { return enclosing(-radius, radius); }
 
   /// Both ends of the empty set are NaN, so every comparison with them is false.
-  [[nodiscard]] constexpr double low() const { return low_; }
-  [[nodiscard]] constexpr double high() const { return high_; }
+  [[nodiscard]] double low() const { return -ends_[0]; }
+  [[nodiscard]] double high() const { return ends_[1]; }
+  [[nodiscard]] rounding::Ends ends() const { return ends_; }
 
-  [[nodiscard]] constexpr bool is_empty() const { return __builtin_isnan(low_); }
-  [[nodiscard]] constexpr bool is_point() const { return low_ == high_; }
-  [[nodiscard]] constexpr bool is(double point) const { return low_ == point && high_ == point; }
+  [[nodiscard]] bool is_empty() const { return __builtin_isnan(ends_[0]); }
+  [[nodiscard]] bool is_point() const { return low() == high(); }
+  [[nodiscard]] bool is(double point) const { return ends_[0] == -point && ends_[1] == point; }
   /// False for the empty set.
-  [[nodiscard]] constexpr bool is_bounded() const { return -infinity < low_ && high_ < infinity; }
-  [[nodiscard]] constexpr bool contains(double point) const { return low_ <= point && point <= high_; }
-  [[nodiscard]] constexpr bool contains(Interval other) const {
-    return other.is_empty() || (low_ <= other.low_ && other.high_ <= high_);
+  [[nodiscard]] bool is_bounded() const { return rounding::both(rounding::is_below(ends_, whole().ends_)); }
+  [[nodiscard]] bool contains(double point) const { return ends_[0] >= -point && point <= high(); }
+  [[nodiscard]] bool contains(Interval other) const {
+    return other.is_empty() || rounding::both(rounding::is_at_most(other.ends_, ends_));
   }
 
   /// Rounded to nearest: a guide, not a bound.
-  [[nodiscard]] constexpr double width() const { return high_ - low_; }
+  [[nodiscard]] double width() const { return ends_[1] + ends_[0]; }
   /// The largest absolute value.
-  [[nodiscard]] double magnitude() const { return max(-low_, high_); }
+  [[nodiscard]] double magnitude() const { return max(ends_[0], high()); }
   /// The middle if there is one, else the member nearest to zero.
-  [[nodiscard]] double middle() const { return nearest_to(is_bounded() ? low_ / 2 + high_ / 2 : 0); }
-  [[nodiscard]] double nearest_to(double point) const { return min(max(point, low_), high_); }
+  [[nodiscard]] double middle() const { return nearest_to(is_bounded() ? low() / 2 + high() / 2 : 0); }
+  [[nodiscard]] double nearest_to(double point) const { return min(max(point, low()), high()); }
 
   /// The same set. The model's own `==` is `equal`.
-  friend constexpr bool operator==(Interval a, Interval b) { return a.contains(b) && b.contains(a); }
+  friend bool operator==(Interval a, Interval b) { return a.contains(b) && b.contains(a); }
 
  private:
   static constexpr double largest = std::numeric_limits<double>::max();
-  constexpr Interval(double low, double high) : low_(low), high_(high) {}
+  static constexpr double as_low_end(double end) { return end > largest ? largest : end; }
+  static constexpr double as_high_end(double end) { return end < -largest ? -largest : end; }
+  constexpr Interval(double low, double high) : ends_{-low, high} {}
 
-  double low_ = 0;
-  double high_ = 0;
+  rounding::Ends ends_ = {-0.0, 0.0};
 };
 
 /// The smallest interval that holds both.
 inline Interval hull(Interval a, Interval b) {
-  if (a.is_empty()) return b;
-  if (b.is_empty()) return a;
-  return Interval::unchecked(a.low() < b.low() ? a.low() : b.low(), a.high() > b.high() ? a.high() : b.high());
+  return b.is_empty() && !a.is_empty() ? a : Interval::unchecked(rounding::greater(a.ends(), b.ends()));
 }
 
-inline Interval intersection(Interval a, Interval b) {
-  if (!(a.low() <= b.high() && b.low() <= a.high())) return Interval::empty();
-  return Interval::unchecked(a.low() > b.low() ? a.low() : b.low(), a.high() < b.high() ? a.high() : b.high());
+SETTLE_INLINE Interval intersection(Interval a, Interval b) {
+  if (!rounding::both(rounding::is_at_most(-a.ends(), rounding::swapped(b.ends())))) return Interval::empty();
+  return Interval::unchecked(rounding::lesser(a.ends(), b.ends()));
 }
 
 namespace rounding {
 
-/// Both ends in one register, the low one negated, so that moving outward is moving up for each.
-using Ends [[gnu::vector_size(2 * sizeof(double))]] = double;
-using EndBits [[gnu::vector_size(2 * sizeof(double))]] = std::int64_t;
-
-SETTLE_INLINE EndBits bits_of(Ends ends) { return reinterpret_cast<EndBits>(ends); }
-SETTLE_INLINE Ends with_first_negated(Ends ends) { return reinterpret_cast<Ends>(bits_of(ends) ^ EndBits{INT64_MIN}); }
-SETTLE_INLINE Ends sizes_of(Ends ends) { return reinterpret_cast<Ends>(bits_of(ends) & INT64_MAX); }
-SETTLE_INLINE Ends ends_of(Interval x) { return with_first_negated(Ends{x.low(), x.high()}); }
-SETTLE_INLINE Interval interval_of(Ends ends) {
-  const Ends plain = with_first_negated(ends);
-  return Interval::unchecked(plain[0], plain[1]);
-}
-
 /// a + b, rounded up. Of the two differences one is exact, and the other cannot err to the wrong side.
 SETTLE_INLINE Ends sum_up(Ends a, Ends b) {
   const Ends sum = a + b;
-  const EndBits too_low = bits_of(reinterpret_cast<Ends>(sum - a < b)) | bits_of(reinterpret_cast<Ends>(sum - b < a));
-  const EndBits upward = bits_of(reinterpret_cast<Ends>(sum < 0)) | 1;
+  const EndBits too_low = is_below(sum - a, b) | is_below(sum - b, a);
+  const EndBits upward = is_below(sum, Ends{}) | 1;
   return reinterpret_cast<Ends>(bits_of(sum) + (too_low & upward));
 }
 
-/// The hull of four rounded results, moved outward. False if they are all the same, if one is NaN, or if an end is near
-/// zero or infinity.
+/// The hull of four rounded results, moved outward: `p` and `q` are the ends of one interval, each times or over one
+/// number. False if all four are the same, if one is NaN, or if an end is near zero or infinity.
 SETTLE_INLINE bool enclose_ordinary(Ends p, Ends q, Interval& result) {
-  const Ends lesser = p < q ? p : q;
-  const Ends greater = p > q ? p : q;
-  const Ends first = with_first_negated(Ends{lesser[0], greater[0]});
-  const Ends second = with_first_negated(Ends{lesser[1], greater[1]});
-  const Ends ends = first > second ? first : second;
+  const Ends ends = greater(greater(p, q), -swapped(lesser(p, q)));
   const Ends sizes = sizes_of(ends);
-  const Ends sum = p + q;
-  result = interval_of(ends + sizes * 0x1p-52);
-  return (sizes[0] < sizes[1] ? sizes[0] : sizes[1]) > 0x1p-900 && abs(sum[0] + sum[1]) < Interval::infinity &&
-         -ends[0] < ends[1];
+  result = Interval::unchecked(ends + sizes * 0x1p-52);
+  return both(is_below(Ends{0x1p-900, 0x1p-900}, sizes) & is_below(sizes_of(p + q), Interval::whole().ends()) &
+              is_below(-ends, swapped(ends)));
 }
 
 /// For all arguments, and exact where the result is.
@@ -126,24 +138,24 @@ Interval careful_quotient(Interval a, Interval b);
 
 }  // namespace rounding
 
-SETTLE_INLINE Interval operator-(Interval x) { return Interval::unchecked(-x.high(), -x.low()); }
+SETTLE_INLINE Interval operator-(Interval x) { return Interval::unchecked(rounding::swapped(x.ends())); }
 
 SETTLE_INLINE Interval operator+(Interval a, Interval b) {
-  return rounding::interval_of(rounding::sum_up(rounding::ends_of(a), rounding::ends_of(b)));
+  return Interval::unchecked(rounding::sum_up(a.ends(), b.ends()));
 }
 
 SETTLE_INLINE Interval operator-(Interval a, Interval b) { return a + -b; }
 
 /// Points take the careful path, so that arithmetic on whole numbers stays exact.
-inline Interval operator*(Interval a, Interval b) {
-  const rounding::Ends ends{a.low(), a.high()};
+SETTLE_INLINE Interval operator*(Interval a, Interval b) {
+  const rounding::Ends ends = a.ends();
   Interval result;
   return rounding::enclose_ordinary(ends * b.low(), ends * b.high(), result) ? result : rounding::careful_product(a, b);
 }
 
 /// Division by zero has no value: 1/[0, 2] is [0.5, infinity), and 1/[0, 0] is empty.
 inline Interval operator/(Interval a, Interval b) {
-  const rounding::Ends ends{a.low(), a.high()};
+  const rounding::Ends ends = a.ends();
   Interval result;
   const bool ordinary = !b.contains(0.0) && rounding::enclose_ordinary(ends / b.low(), ends / b.high(), result);
   return ordinary ? result : rounding::careful_quotient(a, b);

@@ -50,13 +50,13 @@ SETTLE_INLINE Quad operator>(const Quad& a, const Quad& b) {
 extern bool quads_use_avx2;
 
 template <auto kernel, class... Arguments>
-[[gnu::noinline]] auto run_on_any_cpu(Arguments... arguments) {
+[[gnu::noinline]] auto run_on_any_cpu(Arguments... arguments) -> decltype(kernel(arguments...)) {
   return kernel(arguments...);
 }
 
 #if defined(__x86_64__)
 template <auto kernel, class... Arguments>
-[[gnu::target("avx2"), gnu::noinline]] auto run_with_avx2(Arguments... arguments) {
+[[gnu::target("avx2"), gnu::noinline]] auto run_with_avx2(Arguments... arguments) -> decltype(kernel(arguments...)) {
   return kernel(arguments...);
 }
 #endif

@@ -29,6 +29,7 @@ void Frame::prepare(const Routine& routine) {
 
 void Frame::run(const Routine& routine) {
   last_user = nullptr;
+  if (routine.calls.empty()) return;
   Runner(*program_, code_, values_.data(), registers_.data()).run<BodyKind::values>(routine);
 }
 

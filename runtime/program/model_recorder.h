@@ -48,6 +48,7 @@ class ModelRecorder {
   RecordedPart<FlatModel> equations;
   std::span<const CWrapper> c_wrappers;
   const api::Provers* provers = nullptr;
+  void (*use_proof_code)() = nullptr;  ///< hands the model's code to the engines that prove, if it is linked in
 };
 
 /// Each is in a file of its own, so that a project holds only the readers that it needs.

@@ -30,6 +30,7 @@ void read_nodes(TableReader& reader, std::span<const int> c_functions) {
 }  // namespace
 
 FlatModel read_equations(const ModelRecorder& model, const FlatModel& outline) {
+  if (model.use_proof_code != nullptr) model.use_proof_code();
   TableReader reader(model.equations.tables);
   std::vector<int> c_functions(reader.next());
   for (int& number : c_functions) {

@@ -83,32 +83,45 @@ class DormandPrince final : public Integrator {
       const double way = states_[i] - before_[i];
       const double early = length_ * stages_.front()[i] - way;
       const double late = way - length_ * stages_.back()[i] - early;
-      const double bulge = length_ * weighted(bulge_weights, stage_count, i);
+      const double bulge = length_ * weighted(bulge_weights, i);
       states[i] = before_[i] + done * (way + left * (early + done * (late + left * bulge)));
     }
   }
 
  private:
-  [[nodiscard]] double weighted(const std::array<double, stage_count>& weights, std::size_t count,
-                                std::size_t i) const {
+  [[nodiscard]] double weighted(const std::array<double, stage_count>& weights, std::size_t i) const {
     double total = 0;
-    for (std::size_t k = 0; k < count; ++k) total += weights[k] * stages_[k][i];
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < stage_count; ++k) total += weights[k] * stages_[k][i];
     return total;
+  }
+
+  /// The stage is a constant, so that its weights are too.
+  template <std::size_t stage>
+  bool take_stage() {
+    const double length = length_;
+    std::array<const double*, stage> rates{};
+    for (std::size_t k = 0; k < stage; ++k) rates[k] = stages_[k].data();
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      double total = 0;
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k < stage; ++k) total += stage_weights[stage][k] * rates[k][i];
+      states_[i] = before_[i] + length * total;
+    }
+    return rates_.compute(time_ + stage_times[stage] * length, states_, stages_[stage]);
   }
 
   /// The error in tolerances, or infinity if the step has no result.
   double try_step() {
     constexpr double infinity = std::numeric_limits<double>::infinity();
-    for (std::size_t stage = 1; stage < stage_count; ++stage) {
-      for (std::size_t i = 0; i < states_.size(); ++i)
-        states_[i] = before_[i] + length_ * weighted(stage_weights[stage], stage, i);
-      if (!rates_.compute(time_ + stage_times[stage] * length_, states_, stages_[stage])) return infinity;
-    }
+    if (!(take_stage<1>() && take_stage<2>() && take_stage<3>() && take_stage<4>() && take_stage<5>() &&
+          take_stage<6>()))
+      return infinity;
     double error = 0;
     for (std::size_t i = 0; i < states_.size(); ++i) {
       const double size = std::max(std::abs(before_[i]), std::abs(states_[i]));
-      const double own = std::abs(length_ * weighted(error_weights, stage_count, i)) /
-                         (relative_tolerance_ * size + absolute_tolerances_[i]);
+      const double own =
+          std::abs(length_ * weighted(error_weights, i)) / (relative_tolerance_ * size + absolute_tolerances_[i]);
       if (std::isnan(own)) return infinity;
       error = std::max(error, own);
     }
