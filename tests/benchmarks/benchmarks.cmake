@@ -15,7 +15,6 @@ function(settle_benchmark name)
 endfunction()
 
 settle_benchmark(size benchmarks/size/size_benchmark.cpp benchmarks/measure.cpp)
-settle_benchmark(bounds benchmarks/bounds/bounds_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(branch benchmarks/bounds/branch_benchmark.cpp benchmarks/networks/power_grid.cpp benchmarks/measure.cpp)
 settle_benchmark(verify benchmarks/verify/verify_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(api benchmarks/api/api_benchmark.cpp benchmarks/measure.cpp)
@@ -25,9 +24,15 @@ settle_benchmark(scale benchmarks/scale/scale_benchmark.cpp benchmarks/measure.c
 settle_benchmark(rouquette benchmarks/rouquette/rouquette_benchmark.cpp benchmarks/measure.cpp)
 
 find_package(nlohmann_json QUIET)
+if(nlohmann_json_FOUND)
+  settle_benchmark(bounds benchmarks/bounds/bounds_benchmark.cpp benchmarks/other_build.cpp benchmarks/measure.cpp)
+  target_link_libraries(benchmark_bounds PRIVATE nlohmann_json::nlohmann_json)
+else()
+  message(STATUS "No benchmark_bounds: it needs nlohmann-json")
+endif()
 if(TARGET settle_simulate AND nlohmann_json_FOUND)
   settle_benchmark(envelope benchmarks/envelope/envelope_benchmark.cpp benchmarks/envelope/cvode_runs.cpp
-                   benchmarks/compiled_system.cpp benchmarks/problem.cpp benchmarks/measure.cpp)
+                   benchmarks/compiled_system.cpp benchmarks/problem.cpp benchmarks/other_build.cpp benchmarks/measure.cpp)
   target_include_directories(benchmark_envelope SYSTEM PRIVATE "${SETTLE_CVODE_INCLUDE_DIR}")
   target_link_libraries(benchmark_envelope PRIVATE settle_simulate nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
   target_compile_definitions(benchmark_envelope PRIVATE SETTLE_C_COMPILER="${CMAKE_C_COMPILER}")
@@ -77,6 +82,7 @@ if(NOT SETTLE_KLU_INCLUDE_DIR OR NOT SETTLE_KINSOL_LIBRARY OR NOT SETTLE_SUNDIAL
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/*.cpp")
+list(FILTER sources EXCLUDE REGEX "/other_build.cpp$")
 settle_benchmark(steady ${sources})
 target_include_directories(benchmark_steady SYSTEM PRIVATE "${SETTLE_KLU_INCLUDE_DIR}" "${SETTLE_CMINPACK_INCLUDE_DIR}")
 target_link_libraries(benchmark_steady PRIVATE "${SETTLE_KINSOL_LIBRARY}" "${SETTLE_SUNDIALS_KLU_LIBRARY}"

@@ -109,16 +109,42 @@ TEST_CASE_METHOD(Workplace, "a compiled and an interpreted simulation agree") {
               cells_of(settle({"simulate", "M.mo", "--format", "csv", "--interpret"})));
 }
 
+TEST_CASE_METHOD(Workplace, "compiled proofs give the same bytes as interpreted ones") {
+  save("M.mo", R"(model M
+    parameter Real k = Settle.between(0.9, 1.1), gain = 1, offset = 0, 'narrow' = Settle.between(2, 2.1);
+    Real x(start = 1, fixed = true, min = 0.1, max = 5), operands(start = 0.5, fixed = true, min = -5, max = 5);
+    Real exp_x = exp(-x) + sin(x)*atan(x) - log(x), choice = if x > 9 and not x > 10 then -x else max(x, k);
+  equation
+    der(x) = k - gain*sqrt(x)*x + offset;
+    'narrow'*der(operands) = x/(1 + x^2) - operands*abs(operands);
+  end M;)");
+  const Command question = GENERATE(Command{"bounds"}, Command{"envelope", "--stop=2", "--points=3"});
+  for (const Command& settings :
+       {Command{}, Command{"--set=gain=1.5", "--set=offset=0.1"}, Command{"--set=gain=1:1.1"}}) {
+    const Command words = question + settings + Command{"M.mo", "--json"};
+    const Finished interpreted = settle(words + Command{"--interpret"});
+    INFO(interpreted.errors);
+    REQUIRE(interpreted.status == 0);
+    CHECK(settle(words + Command{"--compile"}).output == interpreted.output);
+    environment["SETTLE_INSTRUCTIONS"] = "baseline";
+    CHECK(settle(words + Command{"--compile"}).output == interpreted.output);
+    environment.erase("SETTLE_INSTRUCTIONS");
+  }
+}
+
 TEST_CASE_METHOD(Workplace, "generated code compiles without a warning") {
   save("M.mo", GENERATE(every_function, long_arrays));
   REQUIRE(settle({"emit", "M.mo", "--sources-only", "-o", "code"}).status == 0);
   const std::string compiler = GENERATE(as<std::string>(), SETTLE_CXX, "clang++-19");
   for (const auto& file : std::filesystem::directory_iterator(path("code"))) {
     if (file.path().extension() != ".cpp") continue;
-    const Finished compiled = run({compiler, "-std=c++20", "-Wall", "-Wextra", "-Werror", "-fsyntax-only",
-                                   "-DSETTLE_LANES=baseline", "-I", SETTLE_SOURCE_DIR, file.path()});
-    INFO(compiled.errors);
-    CHECK(compiled.status == 0);
+    for (const std::string part : {"-DSETTLE_LANES=baseline", "-DSETTLE_PROOFS"}) {
+      if (part == "-DSETTLE_PROOFS" && !file.path().stem().string().ends_with("_kernel")) continue;
+      const Finished compiled = run({compiler, "-std=c++20", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", part, "-I",
+                                     SETTLE_SOURCE_DIR, file.path()});
+      INFO(compiled.errors);
+      CHECK(compiled.status == 0);
+    }
   }
 }
 

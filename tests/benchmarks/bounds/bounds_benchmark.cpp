@@ -8,6 +8,7 @@
 #include "runtime/io/table.h"
 #include "runtime/support/text.h"
 #include "tests/benchmarks/measure.h"
+#include "tests/benchmarks/other_build.h"
 
 namespace settle::benchmark {
 namespace {
@@ -20,10 +21,12 @@ double worst_gap(const SteadyBounds& bounds) {
   return worst;
 }
 
-std::vector<std::string> measure(const std::string& name, double gap) {
+std::vector<std::string> measure(const std::string& name, double gap, OtherBuild& other) {
+  const std::string source = concat(SETTLE_SOURCE_DIR, "/tests/benchmarks/bounds/", name, ".mo");
+  other.compare(name, source, {"bounds", concat("--gap=", gap)});
   const ScopedGraph graph;
   Library library;
-  library.add_path(concat(SETTLE_SOURCE_DIR, "/tests/benchmarks/bounds/", name, ".mo"));
+  library.add_path(source);
   const FlatModel model = flatten(library, "", {}, Calls::inlined).model;
   SteadyBounds bounds;
   const auto start = std::chrono::steady_clock::now();
@@ -37,17 +40,21 @@ std::vector<std::string> measure(const std::string& name, double gap) {
           rounded_digits(elapsed.count(), 2)};
 }
 
-ExitStatus run() {
+ExitStatus run(std::vector<std::string> words) {
+  OtherBuild other(words);
+  if (!words.empty()) throw UsageError("the only option is --against=PROGRAM");
   TextTable table({Align::left, Align::right, Align::right, Align::right, Align::right, Align::right});
   table.add_row({"model", "gap asked, %", "worst gap, %", "boxes", "CPU s", "clock s"});
-  table.add_row(measure("PipeBridge", 0.01));
-  table.add_row(measure("ResistorLadder", 0.01));
-  table.add_row(measure("UncertainColumn", 0.05));
-  write_output(table.to_text());
+  table.add_row(measure("PipeBridge", 0.01, other));
+  table.add_row(measure("ResistorLadder", 0.01, other));
+  table.add_row(measure("UncertainColumn", 0.05, other));
+  write_output(table.to_text() + other.report());
   return ExitStatus::answered;
 }
 
 }  // namespace
 }  // namespace settle::benchmark
 
-int main() { return settle::run_reporting_errors(settle::benchmark::run); }
+int main(int count, char** arguments) {
+  return settle::run_reporting_errors([&] { return settle::benchmark::run({arguments + 1, arguments + count}); });
+}

@@ -10,6 +10,7 @@
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
 #include "tests/benchmarks/envelope/cvode_runs.h"
+#include "tests/benchmarks/other_build.h"
 #include "tests/io/scratch_folder.h"
 
 namespace settle::benchmark {
@@ -54,6 +55,13 @@ std::string worst_width_ratio(const nlohmann::json& answer) {
   return rounded_digits(worst, 4);
 }
 
+Command words_for(const Question& question) {
+  Command words{"envelope", concat("--stop=", question.stop), concat("--points=", question.points),
+                concat("--gap=", question.gap)};
+  for (const std::string& assignment : question.assignments) words.push_back("--set=" + assignment);
+  return words;
+}
+
 /// Adds a row, and gives the time in Y.
 double measure(const FlatModel& model, const std::string& program, const Question& question, TextTable& table) {
   const ScratchFolder folder;
@@ -61,13 +69,7 @@ double measure(const FlatModel& model, const std::string& program, const Questio
   for (int k = 0; k < question.points; ++k) times[k] = question.stop * k / (question.points - 1);
   const UncertainModel uncertain = make_uncertain_model(model, parse_settings(model, question.assignments), {}, 0);
 
-  Command command{program,
-                  "envelope",
-                  concat("--stop=", question.stop),
-                  concat("--points=", question.points),
-                  concat("--gap=", question.gap),
-                  "--json"};
-  for (const std::string& assignment : question.assignments) command.push_back("--set=" + assignment);
+  const Command command = Command{program} + words_for(question) + Command{"--json"};
   const Surroundings files{.output = folder.path() + "/answer", .errors = folder.path() + "/errors"};
   const Work envelope = [&] {
     const int status = run_process(command, files);
@@ -86,7 +88,7 @@ double measure(const FlatModel& model, const std::string& program, const Questio
 }
 
 /// The geometric mean of its times in Y.
-double measure(const Subject& subject, TextTable& table) {
+double measure(const Subject& subject, TextTable& table, OtherBuild& other) {
   const ScopedGraph graph;
   const ScratchFolder folder;
   const std::string source = concat(SETTLE_SOURCE_DIR, "/tests/benchmarks/envelope/", subject.name, ".mo");
@@ -96,11 +98,16 @@ double measure(const Subject& subject, TextTable& table) {
   library.add_path(source);
   const FlatModel model = flatten(library, "", {}, Calls::inlined).model;
   double product = 1;
-  for (const Question& question : subject.questions) product *= measure(model, program, question, table);
+  for (const Question& question : subject.questions) {
+    product *= measure(model, program, question, table);
+    other.compare(concat(subject.name, " to ", question.stop, " ", join(question.assignments, " ")), source,
+                  words_for(question));
+  }
   return pow(product, 1 / static_cast<double>(subject.questions.size()));
 }
 
-ExitStatus run(const std::vector<std::string>& names) {
+ExitStatus run(std::vector<std::string> names) {
+  OtherBuild other(names);
   std::vector<Subject> chosen;
   const std::vector<Subject> all = subjects();
   for (const std::string& name : names) {
@@ -112,9 +119,10 @@ ExitStatus run(const std::vector<std::string>& names) {
   TextTable table({Align::left, Align::right, Align::right, Align::right, Align::right, Align::right, Align::right});
   table.add_row({"model", "stop", "ratio asked", "outer over inner", "Y, CPU s", "envelope, CPU s", "in Y"});
   double product = 1;
-  for (const Subject& subject : chosen) product *= measure(subject, table);
+  for (const Subject& subject : chosen) product *= measure(subject, table, other);
   const double mean = pow(product, 1 / static_cast<double>(chosen.size()));
-  write_output(concat(table.to_text(), "geometric mean over the models: ", rounded_digits(mean, 3), " Y\n"));
+  write_output(
+      concat(table.to_text(), "geometric mean over the models: ", rounded_digits(mean, 3), " Y\n", other.report()));
   return ExitStatus::answered;
 }
 
