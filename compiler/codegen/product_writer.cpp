@@ -13,8 +13,8 @@ using flowpipe::TaylorShape;
 
 /// Finding the uncertain numbers of a larger model would delay everyone who compiles it.
 constexpr std::size_t most_equations_for_products = 300;
-/// Beyond this many pairs of monomials the loops are long, and gain little from knowing their lengths.
-constexpr int most_pairs = 400;
+/// Beyond this many pairs of monomials the code takes seconds to compile, and gains little.
+constexpr int most_pairs = 130;
 
 bool has_between(FlatModel model) {
   std::vector<Expr> formulas;

@@ -8,11 +8,13 @@
 namespace settle::models::Evaporator {
 
 SETTLE_DECLARE_CODE(steady);
+[[gnu::weak]] void use_proof_code();
 
 void declare(ModelRecorder& model) {
   model.outline = tables::outline;
   model.steady = {read_steady_program, tables::steady, steady_code};
   model.dynamics = {read_dynamic_program, tables::dynamic};
+  model.use_proof_code = use_proof_code;
   model.equations = {read_equations, tables::equations};
   model.provers = &::settle::api::provers;
 }

@@ -9,11 +9,13 @@ namespace settle::models::OnOffTank {
 
 SETTLE_DECLARE_CODE(steady);
 SETTLE_DECLARE_CODE(dynamic);
+[[gnu::weak]] void use_proof_code();
 
 void declare(ModelRecorder& model) {
   model.outline = tables::outline;
   model.steady = {read_steady_program, tables::steady, steady_code};
   model.dynamics = {read_dynamic_program, tables::dynamic, dynamic_code};
+  model.use_proof_code = use_proof_code;
   model.equations = {read_equations, tables::equations};
   model.provers = &::settle::api::provers;
 }

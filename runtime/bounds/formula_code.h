@@ -1,10 +1,18 @@
 #pragma once
 // What the generated formulas of the proofs are written in, and how they are compiled for each pass.
+#include <span>
 #include <utility>
 
-#include "runtime/bounds/passes.h"
+#include "runtime/expression/expr.h"
+#include "runtime/number/scalar.h"
 
 namespace settle {
+
+// See passes.h.
+struct Contraction;
+struct Differentiation;
+struct Evaluation;
+struct Visit;
 
 /// Where one instance of a formula has an operand.
 struct Placement {
@@ -30,37 +38,47 @@ struct Operand {
 };
 
 /// The right side of a statement.
+template <Op op, bool keeps_sign = false>
 struct Operation {
-  Op op;
-  Operand a;
-  Operand b = a;
-  Operand c = a;
-  bool keeps_sign = false;
+  const Placement* a;
+  const Placement* b = a;
+  const Placement* c = a;
 };
+
+// The runtime has these compiled for each pass, the first for each operation of plain arithmetic. Inlined, they would
+// make a model many times slower to compile.
+template <Op op, class Pass>
+void take_plain_step(Pass& pass, int result, int a, int b);
+template <class Pass>
+void take_step(Pass& pass, Op op, bool keeps_sign, int result, int a, int b, int c);
 
 /// An operand that a statement can give.
 template <class Pass>
 struct Variable : Operand {
   Pass* pass;
 
+  template <Op op, bool keeps_sign>
   // NOLINTNEXTLINE(misc-unconventional-assign-operator): a statement, and no expression
-  SETTLE_INLINE void operator=(const Operation& x) const {
-    if (placement->is_due)
-      (*pass)(
-          Gate{x.op, placement->slot, {x.a.placement->slot, x.b.placement->slot, x.c.placement->slot}, x.keeps_sign});
+  SETTLE_INLINE void operator=(Operation<op, keeps_sign> x) const {
+    if (!placement->is_due) return;
+    if constexpr (op >= Op::add && op <= Op::negate) {
+      take_plain_step<op>(*pass, placement->slot, x.a->slot, x.b->slot);
+    } else {
+      take_step(*pass, op, keeps_sign, placement->slot, x.a->slot, x.b->slot, x.c->slot);
+    }
   }
 };
 
 /// Passes what is known of `result` back to the arguments of its operation.
-template <class Pass>
-SETTLE_INLINE void narrow(const Variable<Pass>& result, const Operation& operation) {
+template <class Pass, Op op, bool keeps_sign>
+SETTLE_INLINE void narrow(const Variable<Pass>& result, Operation<op, keeps_sign> operation) {
   result = operation;
 }
 
 #define SETTLE_UNARY_STEP(name, op) \
-  SETTLE_INLINE Operation name(Operand a) { return {Op::op, a}; }
+  SETTLE_INLINE Operation<Op::op> name(Operand a) { return {a.placement}; }
 #define SETTLE_BINARY_STEP(name, op) \
-  SETTLE_INLINE Operation name(Operand a, Operand b) { return {Op::op, a, b}; }
+  SETTLE_INLINE Operation<Op::op> name(Operand a, Operand b) { return {a.placement, b.placement}; }
 
 SETTLE_BINARY_STEP(operator+, add)
 SETTLE_BINARY_STEP(operator-, subtract)
@@ -99,22 +117,21 @@ SETTLE_UNARY_STEP(operator!, logical_not)
 #undef SETTLE_UNARY_STEP
 #undef SETTLE_BINARY_STEP
 
-SETTLE_INLINE Operation select(Operand condition, Operand then, Operand otherwise) {
-  return {Op::select, condition, then, otherwise};
+SETTLE_INLINE Operation<Op::select> select(Operand condition, Operand then, Operand otherwise) {
+  return {condition.placement, then.placement, otherwise.placement};
 }
-SETTLE_INLINE Operation signed_power(Operand base, Operand exponent) { return {Op::power, base, exponent, base, true}; }
+SETTLE_INLINE Operation<Op::power, true> signed_power(Operand base, Operand exponent) {
+  return {base.placement, exponent.placement};
+}
 
 template <class Formula, bool is_forward, class Pass, int... operands>
-void run(Pass& shared, const Placement* placements) {
-  // A copy of its own can stay in registers.
-  Pass pass = shared;
+void run(Pass& pass, const Placement* placements) {
   const Variable<Pass> variables[] = {{{placements + operands}, &pass}...};
   if constexpr (is_forward) {
     Formula::evaluate(variables);
   } else {
     Formula::contract(variables);
   }
-  shared = pass;
 }
 
 template <class Formula, int... operands>

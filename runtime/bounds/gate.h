@@ -1,5 +1,5 @@
 #pragma once
-// One elementary step on intervals. Generated code includes this, so it includes little.
+// One elementary step on intervals.
 #include <array>
 
 #include "runtime/expression/expr.h"

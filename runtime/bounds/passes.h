@@ -1,6 +1,6 @@
 #pragma once
 // What the engines do with each step of a circuit. The interpreter and generated code call the same, so they give the
-// same bits. In generated code the operation is a constant, and all choosing by it is compiled away.
+// same bits. Generated code knows each operation, and so skips all choosing by it.
 #include "runtime/bounds/projection.h"
 #include "runtime/bounds/slopes.h"
 
@@ -60,7 +60,7 @@ struct Differentiation {
   }
 };
 
-/// Forward, in an arithmetic whose steps are too long to gain from being inlined, such as that of Taylor models.
+/// Forward, in any other arithmetic, such as that of Taylor models.
 struct Visit {
   void (*take)(void* arithmetic, const Gate& step);
   void* arithmetic;

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "runtime/bounds/formula_code.h"
+#include "runtime/bounds/passes.h"
 
 namespace settle {
 

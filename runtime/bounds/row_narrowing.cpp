@@ -57,15 +57,21 @@ double RowNarrower::highest_value(const Circuit::Row& row, double sign) {
 
 /// Cuts off the parts of the box in which the signed residual is below zero.
 bool RowNarrower::narrow_side(const Circuit::Row& row, double sign, Box& box) {
+  const std::size_t count = row.columns.size();
   for (const int column : row.columns) slots_[column] = box[column];
-  if (!evaluate(row)) return true;
-  differentiate(row, sign);
+  if (sign < 0 && are_slopes_current_) {
+    for (std::size_t k = 0; k < count; ++k) slopes_[row.columns[k]] = -box_slopes_[k];
+  } else {
+    are_slopes_current_ = evaluate(row);
+    if (!are_slopes_current_) return true;
+    differentiate(row, sign);
+  }
   move_to_highest_corner(row);
-  box_slopes_.clear();
-  corner_.clear();
-  for (const int column : row.columns) {
-    box_slopes_.push_back(slopes_[column]);
-    corner_.push_back(slots_[column]);
+  box_slopes_.resize(count);
+  corner_.resize(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    box_slopes_[k] = slopes_[row.columns[k]];
+    corner_[k] = slots_[row.columns[k]];
   }
   const double highest = highest_value(row, sign);
   if (highest < 0) return false;
@@ -80,6 +86,7 @@ bool RowNarrower::narrow_side(const Circuit::Row& row, double sign, Box& box) {
       slots_[face.column] = face.sign * face.least_in(range);
       const double on_face = highest_value(row, sign);
       if (!(on_face < 0)) break;
+      are_slopes_current_ = false;
       const double least = (face.least_in(range) - Interval(on_face) / slope.magnitude()).low();
       if (!narrow(range, face.values_for(Interval::at_least(least)))) return false;
       if (slope.width() < 0.05 * slope.magnitude()) break;

@@ -28,6 +28,7 @@ class RowNarrower {
   // For each column of the row at hand.
   Box box_slopes_;
   Box corner_;
+  bool are_slopes_current_ = false;  ///< the upper side has left the box as it was, so they serve the lower side too
 };
 
 }  // namespace settle

@@ -2,6 +2,7 @@
 #include <vector>
 
 #include "runtime/bounds/formula_code.h"
+#include "runtime/bounds/passes.h"
 
 namespace settle {
 

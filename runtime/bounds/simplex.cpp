@@ -38,16 +38,21 @@ int minimize_linear(Tableau& tableau, std::vector<int>& basis, std::span<const d
   std::vector<int> freedom(count);
   for (std::size_t k = 0; k < count; ++k) freedom[k] = tableau[rows][k] >= 0 ? 1 : -1;
   for (const int basic : basis) freedom[basic] = 0;
-  std::vector<double> at_bounds(count);
+  // The right-hand sides take in the variables that are at their bounds, and so are the values of the basic ones.
+  values.resize(count);
+  for (std::size_t k = 0; k < count; ++k) values[k] = freedom[k] == 0 ? 0 : (freedom[k] > 0 ? low[k] : high[k]);
+  for (int row = 0; row < rows; ++row)
+    tableau[row][count] -=
+        run_in_quads<quads::dot_product>(values.data(), tableau[row].data(), static_cast<int>(count));
+  const auto take_in = [&](int variable, double value) {
+    for (int row = 0; row < rows; ++row) tableau[row][count] -= tableau[row][variable] * value;
+  };
   for (int steps_left = 2 * rows + 10;; --steps_left) {
-    for (std::size_t k = 0; k < count; ++k) at_bounds[k] = freedom[k] == 0 ? 0 : (freedom[k] > 0 ? low[k] : high[k]);
-    values = at_bounds;
     int worst = Tableau::none;
     double worst_excess = tolerance;
     for (int row = 0; row < rows; ++row) {
       const int basic = basis[row];
-      values[basic] = tableau[row][count] -
-                      run_in_quads<quads::dot_product>(at_bounds.data(), tableau[row].data(), static_cast<int>(count));
+      values[basic] = tableau[row][count];
       const double excess = std::max(low[basic] - values[basic], values[basic] - high[basic]);
       if (excess > worst_excess) {
         worst = row;
@@ -59,6 +64,9 @@ int minimize_linear(Tableau& tableau, std::vector<int>& basis, std::span<const d
     const int direction = values[leaving] < low[leaving] ? 1 : -1;
     const int entering = entering_variable(tableau[worst], tableau[rows], freedom, direction);
     if (entering == Tableau::none) return worst;
+    take_in(entering, -values[entering]);
+    values[leaving] = direction > 0 ? low[leaving] : high[leaving];
+    take_in(leaving, values[leaving]);
     tableau.pivot(worst, entering);
     basis[worst] = entering;
     freedom[entering] = 0;

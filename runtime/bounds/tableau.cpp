@@ -1,7 +1,5 @@
 #include "runtime/bounds/tableau.h"
 
-#include <cmath>
-
 #include "runtime/number/quad.h"
 
 namespace settle {
@@ -10,18 +8,41 @@ namespace {
 /// What cancellation leaves below this share is noise, and must not be taken for a pivot later.
 constexpr double cancellation_noise = 1e-13;
 
-SETTLE_INLINE void clear_column(std::span<double> entries, int stride, int row, int column,
-                                std::span<const int> filled) {
-  const double* const source = &entries[static_cast<std::size_t>(row) * stride];
+/// `filled` has room for a number for each quad of a row.
+SETTLE_INLINE void clear_column(std::span<double> entries, int stride, int row, int column, int* filled) {
+  double* const source = &entries[static_cast<std::size_t>(row) * stride];
+  const double divisor = source[column];
+  int count = 0;
+  for (int first = 0; first < stride; first += Quad::size) {
+    filled[count] = first;
+    count += abs(Quad::at(source + first)).sum() == 0 ? 0 : 1;
+  }
+  for (const int k : std::span(filled, count)) Quad{Quad::at(source + k).lanes / divisor}.store(source + k);
   for (double* target = entries.data(); target != entries.data() + entries.size(); target += stride) {
     const double factor = target[column];
     if (target == source || factor == 0) continue;
-    for (const int k : filled) {
+    for (const int k : std::span(filled, count)) {
       const Quad before = Quad::at(target + k);
       const Quad after = before - factor * Quad::at(source + k);
       (after & (abs(after) > cancellation_noise * abs(before))).store(target + k);
     }
   }
+}
+
+/// The first of the largest.
+SETTLE_INLINE int heaviest_column(const double* entries, const double* weights, int count) {
+  int best = Tableau::none;
+  double best_size = 0;
+  for (int first = 0; first < count; first += Quad::size) {
+    const bool is_whole = first + Quad::size <= count;
+    if (is_whole && abs(Quad::at(entries + first) * Quad::at(weights + first)).sum() <= best_size) continue;
+    for (int k = first; k < (is_whole ? first + Quad::size : count); ++k) {
+      const double size = abs(entries[k]) * weights[k];
+      best = size > best_size ? k : best;
+      best_size = size > best_size ? size : best_size;
+    }
+  }
+  return best;
 }
 
 }  // namespace
@@ -34,32 +55,16 @@ void Tableau::reset(int rows, int columns) {
 }
 
 void Tableau::pivot(int row, int column) {
-  double* const source = (*this)[row].data();
-  const double divisor = source[column];
-  filled_.clear();
-  for (int first = 0; first < stride_; first += Quad::size) {
-    const Quad entries = Quad::at(source + first);
-    if (abs(entries).sum() == 0) continue;
-    Quad{entries.lanes / divisor}.store(source + first);
-    filled_.push_back(first);
-  }
-  run_in_quads<clear_column>(std::span(entries_), stride_, row, column, std::span<const int>(filled_));
+  filled_.resize(stride_ / Quad::size);
+  run_in_quads<clear_column>(std::span(entries_), stride_, row, column, filled_.data());
   pivots_[row] = column;
 }
 
 bool Tableau::eliminate(int rows, std::span<const double> weights) {
   bool is_complete = true;
   for (int row = 0; row < rows; ++row) {
-    const std::span<const double> entries = (*this)[row];
-    int best = none;
-    double best_size = 0;
-    for (std::size_t k = 0; k < weights.size(); ++k) {
-      const double size = std::abs(entries[k]) * weights[k];
-      if (size > best_size) {
-        best = static_cast<int>(k);
-        best_size = size;
-      }
-    }
+    const int best =
+        run_in_quads<heaviest_column>((*this)[row].data(), weights.data(), static_cast<int>(weights.size()));
     if (best == none) {
       is_complete = false;
     } else {

@@ -45,9 +45,14 @@ int TaylorEvaluator::unchanged_slices(int input) {
   const TaylorShape& shape = arithmetic_.shape();
   const double* const now = models_[input].coefficients.data();
   double* const before = last_inputs_[input].coefficients.data();
-  for (int slice = 0; slice <= arithmetic_.last_slice; ++slice) {
+  const auto are_same = [&](int first, int end) {
+    return std::memcmp(now + first, before + first, (end - first) * sizeof(double)) == 0;
+  };
+  // Mostly all are the same, or all but the last.
+  const int last_slice = arithmetic_.last_slice;
+  for (int slice = are_same(0, shape.offset_of(last_slice)) ? last_slice : 0; slice <= last_slice; ++slice) {
     const int first = shape.offset_of(slice);
-    if (std::memcmp(now + first, before + first, (shape.offset_of(slice + 1) - first) * sizeof(double)) == 0) continue;
+    if (are_same(first, shape.offset_of(slice + 1))) continue;
     std::copy(now + first, now + arithmetic_.size(), before + first);
     return slice;
   }

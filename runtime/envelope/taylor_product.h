@@ -1,5 +1,7 @@
 #pragma once
 // The innermost loop of Taylor arithmetic: one slice of a product, four coefficients at a time.
+#include <array>
+
 #include "runtime/bounds/formula_code.h"
 #include "runtime/number/quad.h"
 

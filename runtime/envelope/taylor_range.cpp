@@ -11,11 +11,20 @@ using Polynomial = std::vector<double>;
 
 using Powers = std::array<double, TaylorShape::most_degree + 1>;
 
-Powers powers_of(double base) {
+constexpr Powers powers_of(double base) {
   Powers powers{1};
   for (std::size_t k = 1; k < powers.size(); ++k) powers[k] = powers[k - 1] * base;
   return powers;
 }
+
+/// middle + stretch*x, as the powers of both.
+struct Substitution {
+  Powers shifts;
+  Powers stretches;
+};
+
+constexpr std::array<Substitution, 2> to_halves{{{powers_of(-0.5), powers_of(0.5)}, {powers_of(0.5), powers_of(0.5)}}};
+constexpr std::array<Substitution, 2> to_ends{{{powers_of(-1), powers_of(0)}, {powers_of(1), powers_of(0)}}};
 
 constexpr auto binomials = [] {
   std::array<Powers, TaylorShape::most_degree + 1> triangle{};
@@ -45,8 +54,8 @@ class Minimizer {
       if (split == most_splits || lowest->variable < 0 || lowest->bound >= reached_ - tolerance_) return lowest->bound;
       const Part part = std::move(*lowest);
       parts_.erase(lowest);
-      for (const double middle : {-0.5, 0.5})
-        add(substituted(part.polynomial, part.variable, middle, 0.5), part.error + rounding_);
+      for (const Substitution& half : to_halves)
+        add(substituted(part.polynomial, part.variable, half), part.error + rounding_);
     }
   }
 
@@ -58,11 +67,8 @@ class Minimizer {
     int variable;  ///< the one to split, if any is left
   };
 
-  /// With middle + stretch*x in the place of x.
-  [[nodiscard]] Polynomial substituted(const Polynomial& polynomial, int variable, double middle,
-                                       double stretch) const {
-    const Powers shifts = powers_of(middle);
-    const Powers stretches = powers_of(stretch);
+  [[nodiscard]] Polynomial substituted(const Polynomial& polynomial, int variable, const Substitution& by) const {
+    const auto& [shifts, stretches] = by;
     Polynomial result(polynomial.size());
     for (std::size_t monomial = 0; monomial < polynomial.size(); ++monomial) {
       if (polynomial[monomial] == 0) continue;
@@ -97,7 +103,7 @@ class Minimizer {
       for (int v = 0; v < shape_.variable_count(); ++v) {
         const double slope = slopes_[v];
         if (!(std::abs(slope) > safely_above(spreads[v]))) continue;
-        polynomial = substituted(polynomial, v, slope > 0 ? -1 : 1, 0);
+        polynomial = substituted(polynomial, v, to_ends[slope > 0 ? 0 : 1]);
         error += rounding_;
         has_fixed = true;
       }

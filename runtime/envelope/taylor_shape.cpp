@@ -29,9 +29,8 @@ TaylorShape::TaylorShape(int variable_count, int degree)
     for (int monomial = count_to(own_degree - 1); monomial < count_to(own_degree); ++monomial) {
       std::vector<int> powers = exponents_[monomial];
       is_square_.push_back(std::ranges::all_of(powers, [](int power) { return power % 2 == 0; }) ? 1 : 0);
-      std::vector<int>& lowered = lowered_.emplace_back();
       for (int& power : powers) {
-        lowered.push_back(--power < 0 ? -1 : number_of.at(powers));
+        lowered_.push_back(--power < 0 ? -1 : number_of.at(powers));
         ++power;
       }
       first_products_.push_back(static_cast<int>(products_.size()));

@@ -1,4 +1,5 @@
 #pragma once
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -26,7 +27,9 @@ class TaylorShape {
   [[nodiscard]] int pairs_to(int degree) const { return pairs_[degree]; }
   [[nodiscard]] int exponent(int monomial, int variable) const { return exponents_[monomial][variable]; }
   /// With one factor of `variable` less.
-  [[nodiscard]] int lowered(int monomial, int variable) const { return lowered_[monomial][variable]; }
+  [[nodiscard]] int lowered(int monomial, int variable) const {
+    return lowered_[monomial * variable_count_ + variable];
+  }
   [[nodiscard]] bool is_square(int monomial) const { return is_square_[monomial] != 0; }
   /// Its product with each monomial, as far as the degree allows.
   [[nodiscard]] const int* products_of(int monomial) const { return &products_[first_products_[monomial]]; }
@@ -46,7 +49,7 @@ class TaylorShape {
   std::vector<int> counts_;
   std::vector<int> pairs_;
   std::vector<std::vector<int>> exponents_;
-  std::vector<std::vector<int>> lowered_;
+  std::vector<int> lowered_;
   std::vector<char> is_square_;
   std::vector<int> products_;
   std::vector<int> first_products_;

@@ -286,9 +286,9 @@ class Search {
 
   [[nodiscard]] bool can_scout() const { return scout_ && !is_scout_lost_; }
 
-  /// Estimates the values of trials that differ from `base` in their shares, and may make those that promise a
-  /// gain. False if the scout fails.
-  bool scout_around(const Trial& base, const std::vector<std::vector<double>>& all_shares, bool tries_promising) {
+  /// Estimates the values of trials that differ from `base` in their shares, and makes those that promise a gain.
+  /// False if the scout fails.
+  bool scout_around(const Trial& base, const std::vector<std::vector<double>>& all_shares) {
     std::vector<std::vector<double>> numbers{base.behaviour.numbers};
     for (std::vector<double> shares : all_shares) {
       for (std::size_t k = 0; k < shares.size(); ++k) shares[k] = value_at(uncertainty(k), shares[k]);
@@ -304,7 +304,7 @@ class Search {
       const auto gains = [&](const Aim& aim) {
         return !aim.is_margin && aim.score_of(estimate) > aim.score + negligible_for(aim);
       };
-      if (tries_promising && std::ranges::any_of(aims_, gains) && !must_stop()) attempt({all_shares[k - 1], {}});
+      if (std::ranges::any_of(aims_, gains) && !must_stop()) attempt({all_shares[k - 1], {}});
     }
     return !is_scout_lost_;
   }
@@ -317,7 +317,7 @@ class Search {
       for (double& share : shares) share = std::round(16 * random_share(random_)) / 16;
     }
     const bool has_margins = !aims_.empty() && aims_.front().is_margin;
-    if (can_scout() && !has_margins && scout_around(centre, all_shares, true)) return;
+    if (can_scout() && !has_margins && scout_around(centre, all_shares)) return;
     for (std::size_t k = 0; k < count && !must_stop(0.35); ++k) attempt({all_shares[k], centre.choice.shapes});
   }
 
@@ -338,7 +338,7 @@ class Search {
         if (shares[k] != own && !estimates_.contains(shares)) all_shares.push_back(std::move(shares));
       }
     }
-    if (!all_shares.empty()) scout_around(base, all_shares, false);
+    if (!all_shares.empty()) scout_around(base, all_shares);
   }
 
   /// An estimate, if there is one that serves.

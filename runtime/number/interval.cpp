@@ -134,6 +134,9 @@ Interval rounding::careful_product(Interval a, Interval b) {
   if (a.is_point() && b.is_point()) return product_of_ends(a.low(), b.low());
   if (a.is_empty() || b.is_empty()) return Interval::empty();
   if (a.is(0) || b.is(0)) return 0.0;
+  // A range that ends at zero is the commonest reason to be here.
+  if (a.low() >= 0 && b.low() >= 0)
+    return Interval::unchecked(product_of_ends(a.low(), b.low()).low(), product_of_ends(a.high(), b.high()).high());
   const auto times_b = [&](double end) {
     const Interval at_low = product_of_ends(end, b.low());
     return b.is_point() ? at_low : hull(at_low, product_of_ends(end, b.high()));
