@@ -85,7 +85,9 @@ std::string add_products_for(const UncertainModel& model, Identifiers& identifie
 
 void add_taylor_products(const FlatModel& model, Identifiers& identifiers, ProofText& text) {
   std::string reason = "the model is too large to work out their sizes beforehand";
-  if (model.equations.size() <= most_equations_for_products) {
+  if (model.c_entry_count > 0) {
+    reason = "the model calls C code";
+  } else if (model.equations.size() <= most_equations_for_products) {
     try {
       const double start = model.experiment.start_time.value_or(0);
       const bool may_be_uncertain = has_between(model);

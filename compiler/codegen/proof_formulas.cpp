@@ -100,10 +100,7 @@ class FormulaCollector {
     const Tape tape(atoms, {&formula, 1});
     std::vector<Interval> slots = tape.make_slots<Interval>();
     tape.run_fixed(slots);
-    std::vector<Gate> steps;
-    for (const auto& [op, result, a, b, c] : tape.instructions().subspan(tape.first_varying()))
-      steps.push_back({op, result, {a, b, c}});
-    return named(std::move(steps), atoms, slots);
+    return named(varying_steps(tape), atoms, slots);
   }
 
   /// `heading` has all but the operands and the statements.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/bounds/proof_code.h"
+#include "runtime/expression/tape.h"
 
 namespace settle {
 namespace {
@@ -102,6 +103,13 @@ void Schedule::run(Evaluation pass) const { run_stretches<true>(pass, &FormulaCo
 void Schedule::run(Visit pass) const { run_stretches<true>(pass, &FormulaCode::visit); }
 void Schedule::run(Contraction& pass) const { run_stretches<false>(pass, &FormulaCode::contract); }
 void Schedule::run(Differentiation pass) const { run_stretches<false>(pass, &FormulaCode::differentiate); }
+
+std::vector<Gate> varying_steps(const Tape& tape) {
+  std::vector<Gate> steps;
+  for (const auto& [op, result, a, b, c] : tape.instructions().subspan(tape.first_varying()))
+    steps.push_back({op, result, {a, b, c}});
+  return steps;
+}
 
 int Schedule::generated_count() const {
   int count = 0;

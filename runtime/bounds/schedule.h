@@ -43,4 +43,9 @@ class Schedule {
   std::vector<Placement> placements_;
 };
 
+class Tape;
+
+/// Those that depend on an input.
+[[nodiscard]] std::vector<Gate> varying_steps(const Tape& tape);
+
 }  // namespace settle

@@ -12,11 +12,13 @@ namespace {
 
 bool is_smooth(Op op) { return op >= Op::add && op <= Op::tanh; }
 
-std::vector<Gate> varying_steps(const Tape& tape) {
-  std::vector<Gate> steps;
-  for (const auto& [op, result, a, b, c] : tape.instructions().subspan(tape.first_varying()))
-    steps.push_back({op, result, {a, b, c}});
-  return steps;
+template <class Take>
+void for_each_step(const Schedule& schedule, Take take) {
+  const auto visit = [](void* taker, const Gate& step) {
+    const auto [a, b, c] = step.arguments;
+    (*static_cast<Take*>(taker))(Tape::Instruction{step.op, step.result, a, b, c});
+  };
+  schedule.run(Visit{visit, &take});
 }
 
 }  // namespace
@@ -28,13 +30,13 @@ TaylorEvaluator::TaylorEvaluator(const Tape& tape, int deviating_inputs, TaylorA
       ranges_(tape.make_slots<Interval>()),
       gradients_(ranges_.size() * columns_, 0.0),
       scratch_(arithmetic.constant(0.0)),
-      schedule_(varying_steps(tape)),
       first_varying_slot_(tape.slot_count() - static_cast<int>(tape.instructions().size()) + tape.first_varying()),
       recurrences_(arithmetic),
       companions_(ranges_.size()),
       last_inputs_(tape.input_count(), scratch_),
       known_slices_(ranges_.size()),
-      kept_slices_(ranges_.size(), TaylorShape::last_slice + 1) {
+      kept_slices_(ranges_.size(), TaylorShape::last_slice + 1),
+      schedule_(varying_steps(tape)) {
   tape.run_fixed(ranges_);
   models_.reserve(ranges_.size());
   for (const Interval value : ranges_) models_.push_back(arithmetic.constant(value));
@@ -63,33 +65,30 @@ void TaylorEvaluator::approximate(int output_count) {
   if (output_count == 0) return;
   arithmetic_.is_rigorous = false;
   for (int input = 0; input < tape_.input_count(); ++input) kept_slices_[input] = unchanged_slices(input);
-  last_wanted_slot_ = std::ranges::max(tape_.outputs().first(output_count));
-  schedule_.run(
-      Visit{[](void* self, const Gate& step) { static_cast<TaylorEvaluator*>(self)->bring_up_to_date(step); }, this});
+  const int last_slot = std::ranges::max(tape_.outputs().first(output_count));
+  for_each_step(schedule_, [&](const Tape::Instruction& step) { bring_up_to_date(step, last_slot); });
   arithmetic_.is_rigorous = true;
 }
 
-void TaylorEvaluator::bring_up_to_date(const Gate& step) {
+void TaylorEvaluator::bring_up_to_date(const Tape::Instruction& step, int last_wanted_slot) {
   int& known = known_slices_[step.result];
-  for (const int argument : step.arguments) known = std::min(known, kept_slices_[argument]);
-  kept_slices_[step.result] = known;
-  if (step.result > last_wanted_slot_ || known > arithmetic_.last_slice) return;
+  known = kept_slices_[step.result] =
+      std::min({known, kept_slices_[step.a], kept_slices_[step.b], kept_slices_[step.c]});
+  if (step.result > last_wanted_slot || known > arithmetic_.last_slice) return;
   approximate(step, known);
   known = arithmetic_.last_slice + 1;
 }
 
-std::optional<TaylorEvaluator::Multiple> TaylorEvaluator::as_multiple(const Gate& step) const {
-  const auto [a, b, c] = step.arguments;
-  if (step.op == Op::multiply && is_fixed(a)) return Multiple{ranges_[a], b};
-  if (step.op == Op::multiply && is_fixed(b)) return Multiple{ranges_[b], a};
-  if (step.op == Op::divide && is_fixed(b)) return Multiple{1.0 / ranges_[b], a};
+std::optional<TaylorEvaluator::Multiple> TaylorEvaluator::as_multiple(const Tape::Instruction& step) const {
+  if (step.op == Op::multiply && is_fixed(step.a)) return Multiple{ranges_[step.a], step.b};
+  if (step.op == Op::multiply && is_fixed(step.b)) return Multiple{ranges_[step.b], step.a};
+  if (step.op == Op::divide && is_fixed(step.b)) return Multiple{1.0 / ranges_[step.b], step.a};
   return std::nullopt;
 }
 
-void TaylorEvaluator::approximate(const Gate& step, int first_slice) {
-  const TaylorModel& a = models_[step.arguments[0]];
-  const TaylorModel& b = models_[step.arguments[1]];
-  const TaylorModel& c = models_[step.arguments[2]];
+void TaylorEvaluator::approximate(const Tape::Instruction& step, int first_slice) {
+  const TaylorModel& a = models_[step.a];
+  const TaylorModel& b = models_[step.b];
   TaylorModel& result = models_[step.result];
   const int first = arithmetic_.shape().offset_of(first_slice);
   const int count = arithmetic_.size() - first;
@@ -97,7 +96,7 @@ void TaylorEvaluator::approximate(const Gate& step, int first_slice) {
     run_in_quads<quads::multiple>(factor, &x.coefficients[first], &result.coefficients[first], count);
     arithmetic_.work += count;
   };
-  const auto centre = [&] { return calculate(step.op, a.centre(), b.centre(), c.centre()); };
+  const auto centre = [&] { return calculate(step.op, a.centre(), b.centre(), models_[step.c].centre()); };
   bool has_series = true;
   if (is_smooth(step.op)) {
     if (const std::optional<Multiple> multiple = as_multiple(step)) {
@@ -107,7 +106,7 @@ void TaylorEvaluator::approximate(const Gate& step, int first_slice) {
     }
     has_series = run_in_quads<quads::sum_of_sizes>(&result.coefficients[first], count) < Interval::infinity;
   } else if (step.op == Op::select) {
-    take(1, a.centre() != 0 ? b : c);
+    take(1, a.centre() != 0 ? b : models_[step.c]);
   } else if (step.op == Op::min || step.op == Op::max) {
     take(1, centre() == a.centre() ? a : b);
   } else if (step.op == Op::abs) {
@@ -136,7 +135,7 @@ void TaylorEvaluator::enclose(std::span<const double> radii) {
     if (slot < static_cast<int>(columns_)) models_[slot].error = 0;
     ranges_[slot] = arithmetic_.rough_range(models_[slot]) + deviation_of(gradient_at(slot));
   }
-  schedule_.run(Visit{[](void* self, const Gate& step) { static_cast<TaylorEvaluator*>(self)->enclose(step); }, this});
+  for_each_step(schedule_, [this](const Tape::Instruction& step) { enclose(step); });
 }
 
 void TaylorEvaluator::set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b) {
@@ -184,22 +183,22 @@ void TaylorEvaluator::enclose_choice(int result, Interval takes_a, int a, double
   if (!(models_[result].error < ranges_[result].width() / 2)) replace_by_range(result);
 }
 
-void TaylorEvaluator::enclose_smooth(const Gate& step) {
-  const auto [a, b, c] = step.arguments;
-  const Triple arguments = arguments_of(step, ranges_.data());
+void TaylorEvaluator::enclose_smooth(const Tape::Instruction& step) {
+  const Gate gate{.op = step.op};
+  const Triple arguments{ranges_[step.a], ranges_[step.b], ranges_[step.c]};
   TaylorModel& result = models_[step.result];
   Interval& range = ranges_[step.result];
-  if (!is_regular(step, arguments) || !range.is_bounded()) {
+  if (!is_regular(gate, arguments) || !range.is_bounded()) {
     ++rough_operations_;
     return replace_by_range(step.result);
   }
   if (const std::optional<Multiple> multiple = as_multiple(step)) {
     arithmetic_.scale(multiple->factor, models_[multiple->x], result);
   } else {
-    apply_smooth(arithmetic_, step.op, models_[a], models_[b], result);
+    apply_smooth(arithmetic_, step.op, models_[step.a], models_[step.b], result);
   }
-  const Triple slopes = slopes_of(step, arguments);
-  set_gradient(step.result, slopes[0], a, step.arity() > 1 ? slopes[1] : 0.0, b);
+  const Triple slopes = slopes_of(gate, arguments);
+  set_gradient(step.result, slopes[0], step.a, gate.arity() > 1 ? slopes[1] : 0.0, step.b);
   const Interval deviation = deviation_of(gradient_at(step.result));
   if (!(result.error <= range.width() / 2) || !deviation.is_bounded()) {
     // Unless it is only rounding, the series has broken down.
@@ -209,11 +208,9 @@ void TaylorEvaluator::enclose_smooth(const Gate& step) {
   range = intersection(range, arithmetic_.rough_range(result) + deviation);
 }
 
-void TaylorEvaluator::enclose(const Gate& step) {
-  const Op op = step.op;
-  const int result = step.result;
-  const auto [a, b, c] = step.arguments;
-  ranges_[result] = value_of(step, arguments_of(step, ranges_.data()));
+void TaylorEvaluator::enclose(const Tape::Instruction& step) {
+  const auto [op, result, a, b, c] = step;
+  ranges_[result] = calculate(op, ranges_[a], ranges_[b], ranges_[c]);
   if (is_smooth(op)) return enclose_smooth(step);
   switch (op) {
     case Op::select: return enclose_choice(result, ranges_[a], b, 1, c);

@@ -40,18 +40,18 @@ class TaylorEvaluator {
   [[nodiscard]] bool is_fixed(int slot) const { return slot >= tape_.input_count() && slot < first_varying_slot_; }
   /// Compares an input with the last call's.
   [[nodiscard]] int unchanged_slices(int input);
-  void bring_up_to_date(const Gate& step);
-  void approximate(const Gate& step, int first_slice);
+  void bring_up_to_date(const Tape::Instruction& step, int last_wanted_slot);
+  void approximate(const Tape::Instruction& step, int first_slice);
   /// factor*x, for a step that multiplies or divides by a constant.
   struct Multiple {
     Interval factor;
     int x;
   };
-  [[nodiscard]] std::optional<Multiple> as_multiple(const Gate& step) const;
+  [[nodiscard]] std::optional<Multiple> as_multiple(const Tape::Instruction& step) const;
   [[nodiscard]] Interval deviation_of(std::span<const Interval> gradient) const;
   void set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b);
-  void enclose(const Gate& step);
-  void enclose_smooth(const Gate& step);
+  void enclose(const Tape::Instruction& step);
+  void enclose_smooth(const Tape::Instruction& step);
   /// The true value is, at each moment, that of `a` or `b_sign` times that of `b`.
   void enclose_choice(int result, Interval takes_a, int a, double b_sign, int b);
   void replace_by_range(int slot);
@@ -67,15 +67,14 @@ class TaylorEvaluator {
   TaylorModel scratch_;
   int rough_operations_ = 0;
 
-  Schedule schedule_;
   int first_varying_slot_;
-  int last_wanted_slot_ = 0;
   Recurrences recurrences_;
   std::vector<TaylorModel> companions_;
   std::vector<TaylorModel> last_inputs_;
   /// For each slot, how many slices of its approximation are up to date, and how many the present call has kept.
   std::vector<int> known_slices_;
   std::vector<int> kept_slices_;
+  Schedule schedule_;
 };
 
 }  // namespace settle::flowpipe

@@ -59,7 +59,11 @@ void OtherBuild::compare(const std::string& label, const std::string& source, st
     const std::string simulator = concat(folder.path(), "/", works.size());
     run_or_throw({compiler, "build", source, "--cpu=native", "-o", simulator});
     works.emplace_back([=] {
-      run_process(Command{simulator} + question, {.output = simulator + ".json", .errors = simulator + ".log"});
+      const int status =
+          run_process(Command{simulator} + question, {.output = simulator + ".json", .errors = simulator + ".log"});
+      // A proof that ends early has the status 3, and shows in its widths.
+      if (status != 0 && status != 3)
+        throw EnvironmentError(concat(compiler, " failed:\n", read_file(simulator + ".log")));
     });
   }
   const std::vector<double> seconds = least_cpu_seconds_in_turns(works, rounds_against_other);

@@ -73,7 +73,8 @@ class RandomModels {
 };
 
 auto some_shapes() {
-  return table<int, int>({{0, 0}, {1, 1}, {1, 3}, {1, 10}, {2, 2}, {2, 4}, {2, 7}, {3, 4}, {5, 3}, {9, 2}, {6, 1}});
+  return Catch::Generators::table<int, int>(
+      {{0, 0}, {1, 1}, {1, 3}, {1, 10}, {2, 2}, {2, 4}, {2, 7}, {3, 4}, {5, 3}, {9, 2}, {6, 1}});
 }
 
 TEST_CASE("a product of whole coefficients is that of plain loops") {
@@ -144,7 +145,7 @@ TEST_CASE("recurrences, one power of time at a time, give the polynomials of the
       evaluator.approximate(1);
       evaluator.approximate(static_cast<int>(outputs.size()));
     }
-    series.enclose({});
+    series.enclose(std::span<const double>());
     for (int k = 0; k < std::ssize(outputs); ++k) {
       CAPTURE(variables, degree, round, k);
       TaylorModel difference = series.output(k);
