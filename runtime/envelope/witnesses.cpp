@@ -97,7 +97,7 @@ class Search {
     for (std::size_t index = 0; index < times.size() * uncertain.values.size(); ++index) {
       for (const double direction : {-1.0, 1.0}) aims_.push_back({false, index, direction});
     }
-    if (!search.is_brief && Scout::can_follow(uncertain)) scout_.emplace(uncertain, times);
+    if (!search.is_brief && bands_met_.empty() && Scout::can_follow(uncertain)) scout_.emplace(uncertain, times);
     // If the work runs out, it should have been spread over all times and variables.
     for (std::size_t k = aims_.size(); k > 1; --k) std::swap(aims_[k - 1], aims_[random_() % k]);
     for (std::size_t k = 0; k < uncertain.claims.size(); ++k) {

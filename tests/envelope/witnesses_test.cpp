@@ -34,6 +34,15 @@ const std::string on_off_tank = R"(
   when h <= 4 then inlet = true; elsewhen h >= 9 then inlet = false; end when;
   assert(h >= 4, "too low"); assert(h <= 9, "too high");)";
 
+TEST_CASE("witnesses reach an end between the corners beside a band that no listed variable needs") {
+  const std::string band = GENERATE("", "Real q = Settle.increasing(x, x, x + 1);");
+  const Witnessed found = witness(band + R"(
+    parameter Real a = Settle.between(0, 1), b = Settle.between(1, 2); Real x(start = 0, fixed = true);
+    equation der(x) = b - (a - 0.3)^2;)",
+                                  {"x"}, 2);
+  check_fills(found.at_times[2][0], 2 * (1 - 0.49), 4, 0.9995);
+}
+
 TEST_CASE("witnesses reach ends at corners and inside the ranges") {
   const Witnessed found = witness(R"(
     parameter Real c = Settle.between(0.3, 0.4); Real h(min = 0, start = Settle.between(3.9, 4.1), fixed = true); Real q;
