@@ -16,13 +16,13 @@ using verifying::StateGraph;
 
 std::string_view sign_of(int direction) { return std::string_view("-0+").substr(direction + 1, 1); }
 
-std::string span_in_words(Interval range, const Declaration& declaration = {}) {
+}  // namespace
+
+std::string span_in_words(Interval range, const Declaration& declaration) {
   const std::string low = proved_in_words(declaration, range.low(), -1);
   const std::string high = proved_in_words(declaration, range.high(), 1);
   return concat(low == high ? low : concat(low, " to ", high), declaration.unit.empty() ? "" : " ", declaration.unit);
 }
-
-}  // namespace
 
 std::string StateReport::course_of(const QualitativeState& state, std::size_t k) const {
   constexpr std::array<const char*, 3> moves{"falls in ", "rests in ", "rises in "};

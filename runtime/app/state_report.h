@@ -5,6 +5,9 @@
 
 namespace settle {
 
+/// `4 to 9 m`, rounded outward.
+[[nodiscard]] std::string span_in_words(Interval range, const Declaration& declaration = {});
+
 class StateReport {
  public:
   /// Both must outlive it.

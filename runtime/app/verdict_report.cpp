@@ -4,6 +4,7 @@
 #include <map>
 
 #include "runtime/app/interruption.h"
+#include "runtime/app/invariant_report.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
 #include "runtime/app/witness_json.h"
@@ -117,6 +118,7 @@ void VerdictReport::write_json(const TextSink& sink) const {
   note_interruption(json.begin_object());
   json.member("complete", result_.graph.obstacle.empty()).member("parts", result_.graph.parts);
   if (!result_.graph.obstacle.empty()) json.member("obstacle", result_.graph.obstacle);
+  write_invariant_set(json, flat_, result_);
   if (goal_.empty()) {
     json.key("assertions").begin_array();
     for (std::size_t k = 0; k < result_.findings.size(); ++k) {
@@ -154,7 +156,8 @@ std::string VerdictReport::history_in_words() const {
 
 std::string VerdictReport::as_text(bool lists_states) const {
   const verifying::StateGraph& graph = result_.graph;
-  std::string text = concat(flat_.name, ": qualitative states: ", graph.states.size(), "\n");
+  std::string text = result_.has_no_graph ? concat(flat_.name, ": no graph of states, as ", graph.obstacle, "\n")
+                                          : concat(flat_.name, ": qualitative states: ", graph.states.size(), "\n");
   if (lists_states) text += states_.as_text(graph);
   for (std::size_t k = 0; k < result_.findings.size(); ++k) {
     const Finding& finding = result_.findings[k];
@@ -167,6 +170,7 @@ std::string VerdictReport::as_text(bool lists_states) const {
     if (!finding.witness->remark.empty()) text += concat("  This needs ", finding.witness->remark, "\n");
   }
   if (!goal_.empty()) text += always_in_words();
+  text += invariant_set_in_words(flat_, result_);
   if (!graph.dead_ends().empty()) text += "\ndead ends, where a behaviour may stay for ever\n";
   for (const int id : graph.dead_ends()) text += concat("  ", states_.in_words(id, graph.states[id]), "\n");
   return result_.path.empty() ? text : text + history_in_words();
@@ -175,12 +179,13 @@ std::string VerdictReport::as_text(bool lists_states) const {
 ExitStatus VerdictReport::report_failures() const {
   ExitStatus status = ExitStatus::answered;
   const std::string& obstacle = (result_.graph.obstacle.empty() ? result_.history : result_.graph).obstacle;
-  if (!obstacle.empty()) {
+  if (!obstacle.empty() && !result_.has_no_graph) {
     const char* const subject = result_.graph.obstacle.empty() ? "the history" : "the graph of states";
     request_.messages(to_text({flat_.place, concat(subject, " is not complete: ", obstacle)}));
     status = ExitStatus::no_full_answer;
   }
   warn_of_straying(request_, result_.straying_variables);
+  request_.messages(invariant_failures_in_words(flat_, result_));
   if (!goal_.empty()) {
     if (result_.findings[0].verdict != AssertionVerdict::unknown || result_.latest_arrival) {
       return result_.path.empty() ? ExitStatus::answered : status;

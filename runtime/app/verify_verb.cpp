@@ -86,6 +86,8 @@ ExitStatus run_verify(const Request& request) {
       .most_states = static_cast<std::size_t>(
           request.line.whole_number(state_limit_option.name, 1, INT32_MAX).value_or(verifying::default_most_states)),
       .parts = static_cast<int>(request.line.whole_number(parts_option.name, 1, 4096).value_or(0)),
+      .needs_graph = request.line.has(states_option.name) || request.line.has(state_limit_option.name) ||
+                     request.line.value(graph_format_option.name) == "dot",
       .has_goal = !goal.empty(),
       .history = path ? path_from(*path) : std::vector<int>(),
       .progress = [&](double fraction) { bar.update(fraction); }};

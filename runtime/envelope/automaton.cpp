@@ -74,7 +74,8 @@ class AutomatonBuilder {
             circuit(conditions),
             circuit(recalled[0]),
             circuit(recalled[1]),
-            circuit(recalled[2])};
+            circuit(recalled[2]),
+            rates_};
   }
 
  private:
@@ -226,7 +227,9 @@ class AutomatonBuilder {
   [[nodiscard]] Loop make_loop(const std::vector<int>& unknowns, const ImplicitPart& part,
                                const std::vector<Expr>& residuals) const {
     const bool jumps = has_node(residuals, [&](Expr node) { return is_jump(node.op()) || jumping_.contains(node); });
-    return {unknowns, part.guesses, !jumps, problem(residuals), circuit(residuals)};
+    Box rooms(part.unknowns.size());
+    std::ranges::transform(part.unknowns, rooms.begin(), [&](Expr unknown) { return room_for(unknown, model_); });
+    return {unknowns, part.guesses, !jumps, problem(residuals), circuit(residuals), rooms};
   }
 
   const UncertainModel& model_;
@@ -247,6 +250,33 @@ class AutomatonBuilder {
 };
 
 }  // namespace
+
+bool holds_column(const Circuit& circuit, int column) {
+  return std::ranges::any_of(circuit.rows(),
+                             [&](const Circuit::Row& row) { return std::ranges::count(row.columns, column) > 0; });
+}
+
+Interval room_for(Expr unknown, const UncertainModel& model) {
+  Interval room = Interval::whole();
+  const auto claim = std::ranges::find(model.claims, unknown, &Claim::variable);
+  if (claim == model.claims.end()) return room;
+  for (const Expr limit : find_all({&claim->condition, 1}, Op::less_equal)) {
+    const bool is_min = limit[1] == unknown;
+    if (!limit[is_min ? 0 : 1].is_constant() || limit[is_min ? 1 : 0] != unknown) continue;
+    const double end = limit[is_min ? 0 : 1].value();
+    const double margin = 0.01 * std::abs(end) + 1e-6;
+    narrow(room, is_min ? Interval::at_least(end - margin) : Interval::at_most(end + margin));
+  }
+  return room;
+}
+
+bool Automaton::uses_time() const {
+  const auto holds_time = [&](const Circuit* circuit) { return holds_column(*circuit, columns.time); };
+  return std::ranges::any_of(
+             std::array{&rates, &loop.residuals, &outputs, &next, &event_conditions, &recalled_before, &recalled_next},
+             holds_time) ||
+         std::ranges::any_of(triggers, [&](const Trigger& each) { return holds_time(&each.gap); });
+}
 
 Automaton make_automaton(const UncertainModel& model) { return AutomatonBuilder(model).build(); }
 

@@ -36,6 +36,7 @@ struct Loop {
   bool is_continuous;
   BoundsProblem problem;
   Circuit residuals;
+  Box rooms;  ///< for each unknown: see `room_for`
 };
 
 /// The first columns are the states, then the Real carried atoms, the other carried atoms, and the numbers.
@@ -69,7 +70,16 @@ struct Automaton {
   Circuit recalled_first;
   Circuit recalled_before;
   Circuit recalled_next;
+  std::vector<Expr> rate_formulas;  ///< `symbol(k)` stands for column k
+
+  /// Does any formula of the motion or the events hold the time?
+  [[nodiscard]] bool uses_time() const;
 };
+
+[[nodiscard]] bool holds_column(const Circuit& circuit, int column);
+
+/// Somewhat beyond the min and max of a loop's unknown, so that it can be shown to stay within them.
+[[nodiscard]] Interval room_for(Expr unknown, const UncertainModel& model);
 
 [[nodiscard]] Automaton make_automaton(const UncertainModel& model);
 

@@ -1,6 +1,7 @@
 #pragma once
 // Ranges of an automaton's formulas over boxes. Each thread needs its own objects.
 #include <optional>
+#include <utility>
 
 #include "runtime/bounds/contractor.h"
 #include "runtime/envelope/automaton.h"
@@ -20,6 +21,8 @@ class BoxFormulas {
   [[nodiscard]] bool was_defined() const;
   /// Have all rows bounded slopes all over the box?
   [[nodiscard]] bool has_bounded_slopes(const Box& box);
+  /// The ranges of all that was last evaluated.
+  [[nodiscard]] const std::vector<Interval>& slots() const { return slots_; }
 
  private:
   const Circuit& circuit_;
@@ -36,10 +39,20 @@ class LoopEncloser {
   /// else all solutions. False if those are not bounded.
   bool follow(Box& box);
 
+  /// As `follow`, but slower and gentler: over a wide box it is more likely to succeed, and with one branch.
+  bool follow_gently(Box& box);
+
   /// Loses no solution. False if the box has none.
   bool contract(Box& box);
 
+  /// About how many operations it has taken since this was last asked.
+  [[nodiscard]] double take_work() { return std::exchange(work_, 0); }
+
  private:
+  bool contract_quickly(Box& box);
+  bool trap_face_by_face(Box& box);
+  bool trap_in_rooms(Box& box);
+  [[nodiscard]] bool is_strictly_inside(const Box& tight, const Box& wide) const;
   bool trap(Box& box, bool is_thorough);
   bool contract_thoroughly(Box& box);
   bool is_propagation_defeated(const Box& box);
@@ -48,6 +61,8 @@ class LoopEncloser {
   Propagator propagator_;
   std::optional<Contractor> contractor_;
   std::optional<bool> is_defeated_;
+  bool are_faces_defeated_ = false;
+  double work_ = 0;
 };
 
 }  // namespace settle::inequalities

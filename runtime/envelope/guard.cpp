@@ -38,14 +38,15 @@ void guard_envelope(const FlatModel& model, const Envelope& envelope, std::span<
 }
 
 void guard_verdicts(const FlatModel& model, const UncertainModel& uncertain, double start_time,
-                    const std::vector<bool>& holds) {
+                    const std::vector<bool>& holds, const std::function<bool()>& is_out_of_time) {
   if (std::ranges::count(holds, true) == 0) return;
   std::vector<double> lengths{1, 30, 1000};
   if (model.experiment.stop_time > start_time) lengths.push_back(*model.experiment.stop_time - start_time);
   for (const double length : lengths) {
+    if (is_out_of_time()) return;
     const std::array times{start_time, start_time + length};
     // A verdict of `holds` includes that min and max are never passed.
-    const WitnessSearch search{.is_out_of_time = [] { return false; }, .is_brief = true, .heeds_limits = false};
+    const WitnessSearch search{.is_out_of_time = is_out_of_time, .is_brief = true, .heeds_limits = false};
     guard_assertions(model, find_witnesses(model, uncertain, times, search), holds);
   }
 }

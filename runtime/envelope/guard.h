@@ -8,9 +8,10 @@ namespace settle {
 void guard_envelope(const FlatModel& model, const Envelope& envelope, std::span<const double> times,
                     const std::vector<bool>& is_shown);
 
-/// The same for assertions that are said to hold for all time, with a few short searches of its own.
+/// The same for assertions that are said to hold for all time, with a few short searches of its own. They end when
+/// time is out.
 void guard_verdicts(const FlatModel& model, const UncertainModel& uncertain, double start_time,
-                    const std::vector<bool>& holds);
+                    const std::vector<bool>& holds, const std::function<bool()>& is_out_of_time);
 
 /// The part of both that concerns assertions.
 void guard_assertions(const FlatModel& model, const Witnessed& witnessed, const std::vector<bool>& holds);

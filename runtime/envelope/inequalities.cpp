@@ -6,6 +6,7 @@
 #include <set>
 #include <utility>
 
+#include "runtime/envelope/first_box.h"
 #include "runtime/envelope/transitions.h"
 
 namespace settle {
@@ -92,42 +93,10 @@ class Run {
 
   [[nodiscard]] Box states_of(const Box& box) const { return {box.begin(), box.begin() + columns_.state_count}; }
 
-  static void follow_guesses(const Loop& loop, Box& box) {
-    for (std::size_t k = 0; k < loop.unknowns.size(); ++k) box[loop.unknowns[k]] = loop.guesses[k];
-    if (!LoopEncloser(loop).follow(box)) throw Obstacle{lost_loop};
-  }
-
-  void put_first_values(Box& box) const {
-    const Box first = BoxFormulas(automaton_.first).ranges(box);
-    if (!std::ranges::all_of(first, &Interval::is_bounded)) throw Obstacle{"a first value has no bound"};
-    std::ranges::copy(first, box.begin());
-  }
-
-  /// The guesses belong to the nominal numbers, so their branch is followed from there to the task's.
-  [[nodiscard]] Box first_box() const {
-    Box box = columns_.domain;
-    std::ranges::copy(task_.numbers, box.begin() + columns_.carried_count);
-    box[columns_.time] = time_;
-    box[columns_.slack] = 0;
-    Box way = columns_.nominal;
-    way[columns_.time] = time_;
-    take_in(way, box);
-    follow_guesses(automaton_.first_loop, way);
-    for (const int unknown : automaton_.first_loop.unknowns) box[unknown] = way[unknown];
-    if (!LoopEncloser(automaton_.first_loop).contract(box)) throw Obstacle{lost_loop};
-    put_first_values(box);
-    if (automaton_.loop.unknowns.empty()) return box;
-    put_first_values(way);
-    for (const Trigger& each : automaton_.triggers) {
-      if (!each.is_floor) way[each.column] = truth(true, true);
-    }
-    follow_guesses(automaton_.loop, way);
-    for (const int unknown : automaton_.loop.unknowns) box[unknown] = way[unknown];
-    return box;
-  }
-
   void start() {
-    const Box first = first_box();
+    Box domain = columns_.domain;
+    std::ranges::copy(task_.numbers, domain.begin() + columns_.carried_count);
+    const Box first = first_box(automaton_, std::move(domain), time_);
     for (const Box& box : transitions_.first_modes(first)) {
       take_in(passed_, outputs_over(box));
       for (Passage& passage : transitions_.settle(transitions_.passage_from(box), conditions_)) {

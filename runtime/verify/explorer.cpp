@@ -75,9 +75,9 @@ class Explorer::Search {
   };
 
   void spend(std::size_t work) {
-    if (explorer_.limits_.is_out_of_time()) throw Obstacle{"time ran out"};
+    if (explorer_.limits_.is_out_of_time()) throw Obstacle{time_ran_out};
     explorer_.work_left_ -= static_cast<double>(work);
-    if (explorer_.work_left_ < 0) throw Obstacle{"the work ran out"};
+    if (explorer_.work_left_ < 0) throw Obstacle{work_ran_out};
   }
 
   /// The claims' conditions are the last of the ranges.
@@ -231,8 +231,9 @@ class Explorer::Search {
 Explorer::Explorer(UncertainModel model, SearchLimits limits)
     : model_(std::move(model)),
       limits_(std::move(limits)),
-      thorough_(model_, Motion::Care::thorough),
-      quick_(model_, Motion::Care::quick),
+      allowance_(limits_.is_out_of_time),
+      thorough_(model_, Motion::Care::thorough, allowance_),
+      quick_(model_, Motion::Care::quick, allowance_),
       expected_(thorough_.automaton().columns.domain.size(), Interval::empty()) {}
 
 Grid Explorer::grid_over(const StateGraph& graph, int parts) const {
@@ -293,7 +294,7 @@ void Explorer::add_durations(StateGraph& graph) {
     double shortest = exits.has_switches() ? 0 : Interval::infinity;
     double longest = 0;
     for (const Box& entry : state.entries) {
-      if (limits_.is_out_of_time()) throw Obstacle{"time ran out"};
+      if (limits_.is_out_of_time()) throw Obstacle{time_ran_out};
       for (Leg& leg : integrator.follow({state.directions, entry}, state.box)) {
         longest = std::fmax(longest, leg.locate(leg.box).high());
         if (leg.elapsed.low() < shortest)

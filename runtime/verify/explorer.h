@@ -5,6 +5,8 @@
 namespace settle::verifying {
 
 inline constexpr std::size_t default_most_states = 20'000;
+/// State variables. With more, even the preparation takes long: it needs all slopes of all rates.
+inline constexpr std::size_t most_states_for_a_graph = 200;
 
 struct SearchLimits {
   double start_time = 0;
@@ -29,6 +31,9 @@ class Explorer {
  public:
   Explorer(UncertainModel model, SearchLimits limits);
 
+  /// For all that follows, as `Allowance` counts it. At first there is no limit.
+  void limit_work(double operations) { allowance_.renew(operations); }
+
   /// The ranges in which each state is entered grow until they hold all that comes from the others.
   [[nodiscard]] StateGraph explore(const Exploration& exploration);
 
@@ -52,6 +57,7 @@ class Explorer {
 
   UncertainModel model_;
   SearchLimits limits_;
+  Allowance allowance_;
   Motion thorough_;
   Motion quick_;
   Box expected_;

@@ -56,7 +56,8 @@ std::vector<Escape> escapes_to_try(std::span<const Uncertainty* const> free) {
 
 }  // namespace
 
-std::optional<double> latest_arrival(const UncertainModel& model, const SearchLimits& limits) {
+std::optional<double> latest_arrival(const UncertainModel& model, const SearchLimits& limits) try {
+  if (limits.is_out_of_time()) return std::nullopt;
   Explorer explorer(split_at(model, {&model.claims[0].condition, 1}), limits);
   StateGraph coarse = explorer.explore({.avoids_failure = true});
   double way = longest_way(coarse, explorer);
@@ -68,6 +69,8 @@ std::optional<double> latest_arrival(const UncertainModel& model, const SearchLi
     });
   }
   return std::isfinite(way) ? std::optional((Interval(limits.start_time) + way).high()) : std::nullopt;
+} catch (const inequalities::Obstacle&) {
+  return std::nullopt;
 }
 
 std::optional<Escape> find_escape(const UncertainModel& model, const SearchLimits& limits) {

@@ -10,17 +10,14 @@
 namespace settle::verifying {
 namespace {
 
+using inequalities::holds_column;
+
 constexpr std::size_t most_starts = 20'000;
 constexpr int first_spare_symbol = 1 << 28;
 
 Interval closed_sign(int direction) {
   if (direction == 0) return 0.0;
   return direction > 0 ? Interval::at_least(0) : Interval::at_most(0);
-}
-
-bool holds_column(const Circuit& circuit, int column) {
-  return std::ranges::any_of(circuit.rows(),
-                             [&](const Circuit::Row& row) { return std::ranges::count(row.columns, column) > 0; });
 }
 
 bool rates_are_continuous(const UncertainModel& model) {
@@ -47,21 +44,6 @@ bool loop_can_jump(const UncertainModel& model) {
   return has_node(model.implicit.residuals, [&](Expr node) { return is_jump(node.op()) || jumping.contains(node); });
 }
 
-/// Somewhat beyond its min and max, so that it can be shown to stay within them.
-Interval room_for(Expr unknown, const UncertainModel& model) {
-  Interval room = Interval::whole();
-  const auto claim = std::ranges::find(model.claims, unknown, &Claim::variable);
-  if (claim == model.claims.end()) return room;
-  for (const Expr limit : find_all({&claim->condition, 1}, Op::less_equal)) {
-    const bool is_min = limit[1] == unknown;
-    if (!limit[is_min ? 0 : 1].is_constant() || limit[is_min ? 1 : 0] != unknown) continue;
-    const double end = limit[is_min ? 0 : 1].value();
-    const double margin = 0.01 * std::abs(end) + 1e-6;
-    narrow(room, is_min ? Interval::at_least(end - margin) : Interval::at_most(end + margin));
-  }
-  return room;
-}
-
 /// The rates are followed by the quantities that never rise, and by the sums. Each of these gets a slack, so that a
 /// range for it can be passed backwards. The outputs are followed by the rates of the sums and the slopes of the rates.
 UncertainModel extended(const UncertainModel& original, std::span<const Quantity> sums) {
@@ -83,12 +65,15 @@ UncertainModel extended(const UncertainModel& original, std::span<const Quantity
   }
   // The unknowns of algebraic loops are free, as inputs are, and their equations narrow them.
   for (const Expr unknown : original.implicit.unknowns)
-    model.inputs.push_back({.atom = unknown, .range = room_for(unknown, original)});
+    model.inputs.push_back({.atom = unknown, .range = inequalities::room_for(unknown, original)});
   std::ranges::copy(original.implicit.residuals, std::back_inserter(model.rates));
   model.implicit = model.first_implicit = {};
   if (!rates_are_continuous(original)) return model;
-  for (const Expr rate : original.rates) {
-    for (const Expr state : original.states) model.claims.push_back({derivative(rate, state)});
+  const std::size_t count = original.states.size();
+  const std::size_t first_slope = model.claims.size();
+  model.claims.resize(first_slope + count * count, {0.0});
+  for (const Partial& partial : jacobian(original.rates, original.states)) {
+    model.claims[first_slope + partial.row * count + partial.column] = {partial.slope};
   }
   return model;
 }
@@ -106,8 +91,9 @@ double longest_stay_in(Interval range, Interval rate) {
   return ((Interval(range.high()) - range.low()) / abs(rate)).high();
 }
 
-Motion::Motion(const UncertainModel& model, Care care)
+Motion::Motion(const UncertainModel& model, Care care, Allowance& allowance)
     : model_(model),
+      allowance_(allowance),
       care_(care),
       sums_(sums_with_lags(model)),
       automaton_(inequalities::make_automaton(extended(model, sums_))),
@@ -118,12 +104,8 @@ Motion::Motion(const UncertainModel& model, Care care)
       first_slack_(automaton_.columns.carried_count + static_cast<int>(model.numbers.size())),
       has_jumping_loop_(loop_can_jump(model)),
       has_continuous_rates_(rates_are_continuous(model)),
-      is_autonomous_(!holds_column(automaton_.rates, automaton_.columns.time)) {
-  const auto uses_time = [&](const Circuit& circuit) { return holds_column(circuit, automaton_.columns.time); };
-  uses_time_ = !is_autonomous_ || uses_time(automaton_.outputs) || uses_time(automaton_.next) ||
-               uses_time(automaton_.event_conditions) ||
-               std::ranges::any_of(automaton_.triggers, uses_time, &inequalities::Trigger::gap);
-
+      is_autonomous_(!holds_column(automaton_.rates, automaton_.columns.time)),
+      uses_time_(automaton_.uses_time()) {
   Box first = automaton_.columns.domain;
   int column = automaton_.columns.carried_count -
                static_cast<int>(std::ranges::count(model_.inputs, true, &Uncertainty::is_discrete));
@@ -154,6 +136,7 @@ Box Motion::rates(const Box& box) {
 }
 
 Box Motion::outputs(const Box& box) {
+  allowance_.spend(static_cast<double>(automaton_.outputs.steps().size()));
   Box ranges = outputs_.ranges(solved(box));
   ranges.resize(model_.values.size() + model_.claims.size());
   for (std::size_t k = 0; k < model_.claims.size() && has_jumping_loop_; ++k) {
@@ -200,6 +183,8 @@ bool Motion::is_at_rest(const Directions& directions) const {
 }
 
 bool Motion::propagate(Box& box, const Box& rates) {
+  // A few passes forwards and backwards.
+  allowance_.spend(static_cast<double>(5 * automaton_.rates.steps().size()));
   std::ranges::copy(ceilings_, std::ranges::copy(rates, box.begin() + first_slack_).out);
   const bool is_possible = propagator_.contract(box);
   std::fill_n(box.begin() + first_slack_, rates.size() + ceilings_.size(), Interval(0.0));

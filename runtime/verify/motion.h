@@ -1,6 +1,7 @@
 #pragma once
 // What the signs of the rates say about where behaviours can go between events.
 #include "runtime/envelope/transitions.h"
+#include "runtime/verify/allowance.h"
 #include "runtime/verify/monotone.h"
 
 namespace settle::verifying {
@@ -16,7 +17,8 @@ class Motion {
   /// How hard ranges are narrowed. Small boxes gain little from more than the least.
   enum class Care { quick, thorough };
 
-  Motion(const UncertainModel& model, Care care);
+  /// `model` and `allowance` must outlive it. Any of its searches may throw the allowance's Obstacle.
+  Motion(const UncertainModel& model, Care care, Allowance& allowance);
   Motion(const Motion&) = delete;
   Motion& operator=(const Motion&) = delete;
 
@@ -88,6 +90,7 @@ class Motion {
   bool has_causes(const Directions& before, const Start& after);
 
   const UncertainModel& model_;
+  Allowance& allowance_;
   Care care_;
   std::vector<Quantity> sums_;
   inequalities::Automaton automaton_;

@@ -88,8 +88,9 @@ FlatModel with_rule(FlatModel model, const SwitchingRule& rule) {
 bool proves_all(const FlatModel& model, const Settings& settings, double start_time,
                 const std::function<bool()>& is_out_of_time) {
   const UncertainModel uncertain = make_uncertain_model(model, settings, symbols_where(model, is_unknown), start_time);
+  if (uncertain.states.size() > most_states_for_a_graph || is_out_of_time()) return false;
   if (!Explorer(uncertain, {start_time, is_out_of_time}).explore({}).shows_all()) return false;
-  guard_verdicts(model, uncertain, start_time, std::vector(model.assertions.size(), true));
+  guard_verdicts(model, uncertain, start_time, std::vector(model.assertions.size(), true), is_out_of_time);
   return true;
 }
 

@@ -6,9 +6,21 @@
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
 #include "runtime/verify/claims.h"
+#include "runtime/verify/periodic_model.h"
 
 namespace settle::verifying {
 namespace {
+
+/// The graph of a small model is always built, and first. It grows as 3 to the power of the state variables, and
+/// has no end if it counts samples.
+constexpr std::size_t most_states_of_a_small_model = 3;
+constexpr std::size_t most_carried_of_a_small_model = 16;
+constexpr std::size_t most_states_for_a_spare_graph = 8;
+// As `Allowance` counts it: half a second, a few seconds for a graph that no verdict needs, and some more.
+constexpr double work_for_a_quick_graph = 1e7;
+constexpr double work_for_a_small_model = 1.1e8;
+constexpr double work_for_a_large_model = 4e8;
+constexpr const char* graph_is_too_large = "it would be too large";
 
 UncertainModel with_landmarks(const UncertainModel& model, std::span<const Landmark> landmarks) {
   std::vector<Expr> conditions;
@@ -64,21 +76,22 @@ class Verifier {
 
   Verification run(std::span<const Expr> variables, std::span<const Landmark> landmarks) && {
     result_.model = make_uncertain_model(model_, settings_, variables, start_time_);
-    is_shown_.resize(result_.model.claims.size());
-    explorer_ = std::make_unique<Explorer>(with_landmarks(result_.model, landmarks), limits());
-    const StateGraph coarse = explorer_->explore({});
-    adopt(coarse);
-    if (coarse.obstacle.empty() && options_.parts > 0) {
-      StateGraph finer = explorer_->explore({.coarse = &coarse, .parts = options_.parts});
-      if (finer.obstacle.empty()) adopt(std::move(finer));
+    is_shown_ = is_shown_by_graphs_ = std::vector<bool>(result_.model.claims.size());
+    const bool needs_graph = options_.needs_graph || options_.parts > 0 || !options_.history.empty() ||
+                             !landmarks.empty() || result_.findings.empty();
+    // The signs of the rates often prove a small model sooner than anything else.
+    result_.graph = no_graph(graph_is_too_large);
+    StateGraph coarse = is_small() ? build_graph(landmarks, 0.15, work_for_a_quick_graph) : result_.graph;
+    seek_invariant_set();
+    if (coarse.obstacle == graph_is_too_large || coarse.obstacle == time_ran_out) {
+      coarse = build_graph(landmarks, 0.7, needs_graph ? Interval::infinity : work_that_a_graph_is_worth());
     }
-    seek_witnesses(true);
     seek_witnesses(false);
     refine(coarse);
     split_at_open_assertions();
     give_verdicts();
-    time_allowed_ = 1;
-    explorer_->add_durations(result_.graph);
+    if (!needs_graph) drop_unneeded_graph();
+    if (result_.graph.obstacle.empty()) explorer_->add_durations(result_.graph);
     if (!options_.history.empty()) add_history();
     if (options_.has_goal) ask_whether_always_reached();
     return std::move(result_);
@@ -97,7 +110,9 @@ class Verifier {
 
   /// Every complete graph is a proof of its own.
   void adopt(StateGraph graph) {
-    for (std::size_t k = 0; k < is_shown_.size(); ++k) is_shown_[k] = is_shown_[k] || graph.is_shown[k];
+    for (std::size_t k = 0; k < is_shown_.size(); ++k) {
+      if (graph.is_shown[k]) is_shown_[k] = is_shown_by_graphs_[k] = true;
+    }
     result_.graph = std::move(graph);
   }
 
@@ -122,8 +137,90 @@ class Verifier {
     return claims;
   }
 
-  void seek_witnesses(bool is_brief) {
+  /// The claims that are not shown, but for the assertions that a witness breaks.
+  [[nodiscard]] std::vector<bool> wanted_claims() const {
+    std::vector<bool> wanted(is_shown_.size());
+    for (std::size_t k = 0; k < wanted.size(); ++k) {
+      const Claim& claim = result_.model.claims[k];
+      wanted[k] = claim.can_be_shown && (k < result_.findings.size() ? is_open(k) : !is_shown_[k]);
+    }
+    return wanted;
+  }
+
+  /// A few simulations come between the quick search and the thorough one, which a false assertion would only waste.
+  void seek_invariant_set() {
+    time_allowed_ = 0.6;
+    if (std::ranges::count(is_shown_, false) == 0 || is_out_of_time()) return;
+    InvariantSearch search(result_.model, start_time_, [this] { return is_out_of_time(); });
+    const auto take_result = [&] {
+      result_.invariant = search.result();
+      for (std::size_t k = 0; k < is_shown_.size(); ++k)
+        is_shown_[k] = is_shown_[k] || result_.invariant.bounds.is_shown[k];
+    };
+    search.search_quickly(wanted_claims());
+    take_result();
+    time_allowed_ = 0.3;
+    seek_witnesses(true);
+    time_allowed_ = 0.6;
+    if (open_claims().empty()) return;
+    search.search_thoroughly(wanted_claims());
+    take_result();
+  }
+
+  [[nodiscard]] StateGraph no_graph(const char* reason) const {
+    return {.obstacle = reason,
+            .is_shown = std::vector<bool>(is_shown_.size()),
+            .doubtful_state = std::vector<int>(is_shown_.size(), -1)};
+  }
+
+  [[nodiscard]] bool is_small() const {
+    const UncertainModel& model = result_.model;
+    return model.states.size() <= most_states_of_a_small_model &&
+           model.carried.size() <= most_carried_of_a_small_model && std::ranges::none_of(model.carried, counts_samples);
+  }
+
+  [[nodiscard]] double work_that_a_graph_is_worth() const {
+    const bool is_open = !open_claims().empty();
+    // Only the graph can show that a goal is always reached.
+    const bool has_reached_goal = options_.has_goal && result_.findings[0].witness;
+    if (is_small()) return is_open || has_reached_goal ? Interval::infinity : work_for_a_small_model;
+    if (is_open) return work_for_a_large_model;
+    return result_.model.states.size() <= most_states_for_a_spare_graph ? work_for_a_quick_graph : 0;
+  }
+
+  /// Returns the one that the signs of the rates give.
+  StateGraph build_graph(std::span<const Landmark> landmarks, double share_of_time, double work) {
+    time_allowed_ = share_of_time;
+    if (work == 0 || result_.model.states.size() > most_states_for_a_graph)
+      return result_.graph = no_graph(graph_is_too_large);
+    if (is_out_of_time()) return result_.graph = no_graph(time_ran_out);
+    explorer_ = std::make_unique<Explorer>(with_landmarks(result_.model, landmarks), limits());
+    explorer_->limit_work(work);
+    StateGraph coarse = explorer_->explore({});
+    if (coarse.obstacle == work_ran_out) coarse.obstacle = graph_is_too_large;
+    explorer_->limit_work(Interval::infinity);
     time_allowed_ = 0.7;
+    adopt(coarse);
+    if (coarse.obstacle.empty() && options_.parts > 0) {
+      StateGraph finer = explorer_->explore({.coarse = &coarse, .parts = options_.parts});
+      if (finer.obstacle.empty()) adopt(std::move(finer));
+    }
+    return coarse;
+  }
+
+  void drop_unneeded_graph() {
+    const bool is_decided = std::ranges::count(result_.findings, AssertionVerdict::unknown, &Finding::verdict) == 0;
+    // The part of a small graph that was found still holds the trace of a violation.
+    const bool is_of_use =
+        is_small() && result_.invariant.methods.empty() && result_.graph.obstacle != graph_is_too_large;
+    if (result_.graph.obstacle.empty() || !is_decided || is_of_use) return;
+    result_.has_no_graph = true;
+    result_.graph.states.clear();
+    for (Finding& finding : result_.findings) finding.trace.clear();
+  }
+
+  void seek_witnesses(bool is_brief) {
+    if (!is_brief) time_allowed_ = 0.8;
     for (const double horizon : {1.0, 10.0, 100.0, 1e3, 1e4}) {
       const std::vector<int> open = open_claims();
       if (open.empty() || open[0] >= std::ssize(result_.findings) || is_out_of_time()) return;
@@ -133,7 +230,7 @@ class Verifier {
       for (std::size_t k = 0; k < result_.findings.size(); ++k) {
         if (is_open(k)) result_.findings[k].witness = witnessed.counterexamples[k];
       }
-      if (!is_brief) expect(witnessed);
+      if (!is_brief && explorer_) expect(witnessed);
     }
   }
 
@@ -147,7 +244,7 @@ class Verifier {
   }
 
   void refine(const StateGraph& coarse) {
-    time_allowed_ = 0.85;
+    time_allowed_ = 0.9;
     std::vector<int> open = open_claims();
     if (open.empty() || !coarse.obstacle.empty()) return;
     Exploration finer{.coarse = &coarse, .wanted = open};
@@ -166,7 +263,7 @@ class Verifier {
     for (std::size_t k = 0; k < result_.findings.size(); ++k) {
       if (!is_shown_[k]) conditions.push_back(result_.model.claims[k].condition);
     }
-    if (conditions.empty() || !result_.graph.obstacle.empty()) return;
+    if (conditions.empty() || !result_.graph.obstacle.empty() || is_out_of_time()) return;
     auto explorer = std::make_unique<Explorer>(split_at(explorer_->model(), conditions), limits());
     StateGraph graph = explorer->explore({});
     if (graph.obstacle.empty() && result_.graph.parts > 0) {
@@ -178,14 +275,18 @@ class Verifier {
   }
 
   void give_verdicts() {
-    for (std::size_t k = 0; k < is_shown_.size() && result_.graph.obstacle.empty(); ++k) {
+    time_allowed_ = 1;
+    const bool has_a_proof = result_.graph.obstacle.empty() || std::ranges::count(shown_assertions(), true) > 0;
+    for (std::size_t k = 0; k < is_shown_.size() && has_a_proof; ++k) {
       const Claim& claim = result_.model.claims[k];
       if (claim.assertion < 0 && !is_shown_[k]) result_.straying_variables.push_back(claim.variable);
     }
     Witnessed found;
     for (const Finding& finding : result_.findings) found.counterexamples.push_back(finding.witness);
     guard_assertions(model_, found, shown_assertions());
-    if (result_.straying_variables.empty()) guard_verdicts(model_, result_.model, start_time_, shown_assertions());
+    if (result_.straying_variables.empty()) {
+      guard_verdicts(model_, result_.model, start_time_, shown_assertions(), [this] { return is_out_of_time(); });
+    }
     for (std::size_t k = 0; k < result_.findings.size(); ++k) {
       Finding& finding = result_.findings[k];
       if (!is_shown_[k]) finding.trace = result_.graph.path_to(result_.graph.doubtful_state[k]);
@@ -197,6 +298,11 @@ class Verifier {
         finding.verdict = AssertionVerdict::holds;
       }
     }
+    const auto has = [&](AssertionVerdict verdict) {
+      return std::ranges::count(result_.findings, verdict, &Finding::verdict) > 0;
+    };
+    if (!has(AssertionVerdict::holds) || is_shown_ == is_shown_by_graphs_) result_.invariant.methods.clear();
+    if (!has(AssertionVerdict::unknown)) result_.invariant.failures.clear();
   }
 
   void add_history() {
@@ -223,7 +329,8 @@ class Verifier {
   double time_allowed_ = 0.5;  ///< the share of the limit by which the present stage must end
   Verification result_;
   std::vector<bool> is_shown_;  ///< for each claim
-  std::unique_ptr<Explorer> explorer_;
+  std::vector<bool> is_shown_by_graphs_;
+  std::unique_ptr<Explorer> explorer_;  ///< unless no graph was sought
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 #include "runtime/bounds/formulation.h"
 #include "runtime/envelope/envelope.h"
 #include "runtime/verify/inevitability.h"
+#include "runtime/verify/invariant_set.h"
 
 namespace settle::verifying {
 
@@ -15,6 +16,10 @@ struct Finding {
 struct Verification {
   UncertainModel model;
   StateGraph graph;
+  /// The verdicts need no graph, and it would be too large or could not be completed. It then has no states.
+  bool has_no_graph = false;
+  /// It has no `methods` unless a verdict rests on it, and no `failures` unless one is unknown.
+  InvariantSet invariant;
   std::vector<Finding> findings;  ///< for each of the flat model's assertions
   /// Those that are not shown to stay within their min and max. While there is one, no assertion holds.
   std::vector<Expr> straying_variables;
@@ -32,6 +37,8 @@ struct VerifyOptions {
   std::size_t most_states = default_most_states;
   /// Episodes are integrated with ranges cut into so many parts. With 0, only as far as the verdicts need it.
   int parts = 0;
+  /// The graph is built however large it gets, even if no verdict needs it.
+  bool needs_graph = false;
   /// The model comes from `avoiding`.
   bool has_goal = false;
   /// A path whose history is wanted, or one state for a path to it. Throws UsageError if the graph has no such path.
@@ -46,8 +53,8 @@ struct Landmark {
   double value;
 };
 
-/// Proves assertions on the graph of states, seeks real behaviours that break the others, and refines the graph for
-/// those that are left. `time_limit` is in seconds. Throws as `make_uncertain_model` does.
+/// Proves assertions on an invariant set or on the graph of states, seeks real behaviours that break the others, and
+/// refines the graph for those that are left. `time_limit` is in seconds. Throws as `make_uncertain_model` does.
 [[nodiscard]] Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
                                   double start_time, double time_limit, std::span<const Landmark> landmarks = {},
                                   const VerifyOptions& options = {});

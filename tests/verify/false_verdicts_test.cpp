@@ -131,7 +131,8 @@ TEST_CASE("the guard catches a false range and a false verdict") {
   CHECK_NOTHROW(guard_envelope(text.model(), envelope, times, {true}));
   envelope.outer.at_times[1][0] = Interval::enclosing(0.9, 0.95);
   CHECK_THROWS_AS(guard_envelope(text.model(), envelope, times, {true}), OwnFault);
-  CHECK_THROWS_WITH(guard_verdicts(text.model(), envelope.model, 0, {true}), Catch::Contains("Settle's own fault"));
+  CHECK_THROWS_WITH(guard_verdicts(text.model(), envelope.model, 0, {true}, [] { return false; }),
+                    Catch::Contains("Settle's own fault"));
 }
 
 }  // namespace

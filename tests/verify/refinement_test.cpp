@@ -33,9 +33,9 @@ end Dosing;)";
 
 TEST_CASE("integration bounds what a timer lets in, and says how long that takes to drain") {
   const FlatText text(dosing);
-  const Verification safe = answer(text.model());
-  CHECK(safe.findings[0].verdict == AssertionVerdict::holds);
-  CHECK(safe.graph.parts > 0);
+  CHECK(answer(text.model()).findings[0].verdict == AssertionVerdict::holds);
+  const Verification safe = answer(text.model(), {}, {.parts = 1});
+  CHECK(safe.graph.shows_all());
   const auto draining = std::ranges::find(safe.graph.states, Directions{-1, 0}, &QualitativeState::directions);
   REQUIRE(draining != safe.graph.states.end());
   const auto time_from = [](double level) { return (std::sqrt(level) - std::sqrt(2)) / 0.15; };
@@ -49,10 +49,10 @@ TEST_CASE("integration bounds what a timer lets in, and says how long that takes
 
 TEST_CASE("a history has the times at which its states are entered") {
   const FlatText text(dosing);
-  const StateGraph graph = answer(text.model()).graph;
+  const StateGraph graph = answer(text.model(), {}, {.parts = 1}).graph;
   const auto draining = std::ranges::find(graph.states, Directions{-1, 0}, &QualitativeState::directions);
   const Verification result =
-      answer(text.model(), {}, {.history = {static_cast<int>(draining - graph.states.begin())}});
+      answer(text.model(), {}, {.parts = 1, .history = {static_cast<int>(draining - graph.states.begin())}});
   REQUIRE(result.history.states.size() == result.path.size());
   CHECK(result.history.states.back().entered.contains(10.0));
   CHECK(result.history.states.back().entered.width() < 1e-6);
@@ -193,9 +193,9 @@ TEST_CASE("a real gas needs no formula for its pressure") {
 
 TEST_CASE("the limit on states leaves the graph incomplete") {
   const FlatText text(dosing);
-  const Verification result = answer(text.model(), {}, {.most_states = 1});
+  const Verification result = answer(text.model(), {}, {.most_states = 1, .needs_graph = true});
   CHECK(!result.graph.obstacle.empty());
-  CHECK(result.findings[0].verdict == AssertionVerdict::unknown);
+  CHECK(result.graph.is_shown == std::vector{false});
 }
 
 }  // namespace

@@ -86,9 +86,16 @@ function findingRow(finding) {
     finding.witness && [`at time ${digits(finding.witness.time)} in `, html('code', {}, finding.witness.command)]);
 }
 
-if (!answer.complete) show(html('p', {class: 'bad'}, `The graph is not complete: ${answer.obstacle}.`));
+const needsNoGraph = !states.length && findings.length > 0 && findings.every((each) => each.verdict !== 'unknown');
+if (!answer.complete) show(needsNoGraph ? paragraph(`There is no graph of states, as ${answer.obstacle}.`)
+  : html('p', {class: 'bad'}, `The graph is not complete: ${answer.obstacle}.`));
 show(listing(findings, 20, (shown) => table([], shown.map(findingRow)), (each) => `${each.message} ${each.verdict}`));
 if (answer.reach) show(paragraph('Always reached: ', verdict(answer.reach.always), 'latest' in answer.reach && `, by time ${provedEnd(answer.reach.latest, 1)}`));
+if (answer.invariant) {
+  const {description, ranges} = answer.invariant;
+  show(heading('Invariant set'), paragraph(`The proof is a set that no behaviour ever leaves: ${description}.`),
+    listing(Object.keys(ranges), 30, (names) => table([], names.map((name) => row(name, provedRange(ranges[name]), unitOf(name))))));
+}
 if (states.length) {
   const goTo = (event) => states[event.target.value] && pick(+event.target.value);
   show(heading(counted(states.length, 'qualitative state')),

@@ -1,0 +1,40 @@
+#pragma once
+#include <utility>
+
+#include "runtime/bounds/linearization.h"
+#include "runtime/bounds/propagation.h"
+#include "runtime/envelope/automaton.h"
+#include "runtime/verify/interval_lu.h"
+
+namespace settle::verifying {
+
+/// The equations of a model's loops, linearized over boxes: for the implicit function theorem and Newton's method.
+class LoopSlopes {
+ public:
+  /// `loop` must outlive it.
+  explicit LoopSlopes(const inequalities::Loop& loop);
+
+  /// True only if the box has at most one solution for each value of the other columns.
+  [[nodiscard]] bool linearize(const Box& box);
+
+  /// After that: turns a formula's slopes by each column into those with which the unknowns follow the other columns.
+  void eliminate_unknowns(std::span<Interval> slopes) const;
+
+  /// Loses no solution. False if the box has none. It is quick, and tight where the other columns are narrow.
+  [[nodiscard]] bool contract(Box& box);
+
+  /// The operations since this was last asked.
+  [[nodiscard]] double take_work() { return std::exchange(work_, 0); }
+
+ private:
+  const inequalities::Loop& loop_;
+  std::vector<int> places_;  ///< of each column among the unknowns, or -1
+  Linearizer linearizer_;
+  Propagator propagator_;
+  std::vector<Interval> slots_;
+  const LinearRows* rows_ = nullptr;
+  IntervalLu factors_;
+  double work_ = 0;
+};
+
+}  // namespace settle::verifying
