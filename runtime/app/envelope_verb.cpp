@@ -22,6 +22,11 @@ Interval inner_at(const Envelope& envelope, std::size_t time, std::size_t variab
   return time < envelope.inner.at_times.size() ? envelope.inner.at_times[time][variable] : Interval::empty();
 }
 
+/// The whole line beyond the end of the proof.
+Interval outer_at(const Envelope& envelope, std::size_t time, std::size_t variable) {
+  return time < envelope.outer.at_times.size() ? envelope.outer.at_times[time][variable] : Interval::whole();
+}
+
 void write_nominal(const TextSink& sink, const FlatModel& model, const Envelope& envelope) {
   const std::vector<Expr>& variables = envelope.model.variables;
   const std::vector<double>& values = envelope.inner.nominal;
@@ -51,13 +56,20 @@ void write_json(const TextSink& sink, const FlatModel& model, const Envelope& en
   };
   const Enclosure& outer = envelope.outer;
   note_interruption(json.begin_object());
-  json.member("complete", envelope.is_complete).key("time").array(times);
-  write_ranges("outer", times.size(), [&](std::size_t time, std::size_t k) { return outer.at_times[time][k]; });
-  write_ranges("inner", times.size(), [&](std::size_t time, std::size_t k) { return inner_at(envelope, time, k); });
+  const std::size_t proved = outer.at_times.size();
+  json.member("complete", envelope.is_complete).key("time").array(times.first(proved));
+  write_ranges("outer", proved, [&](std::size_t time, std::size_t k) { return outer.at_times[time][k]; });
+  write_ranges("inner", proved, [&](std::size_t time, std::size_t k) { return inner_at(envelope, time, k); });
   write_ranges("between", outer.between_times.size(),
                [&](std::size_t time, std::size_t k) { return outer.between_times[time][k]; });
   json.member("gap", envelope.gap).member("pieces", envelope.pieces);
-  if (!envelope.is_complete) json.member("reached", outer.reached).member("obstacle", outer.obstacle);
+  if (!envelope.is_complete) {
+    json.member("reached", outer.reached).member("obstacle", outer.obstacle);
+    json.key("unproved").begin_object().key("time").array(times.subspan(proved));
+    write_ranges("inner", times.size() - proved,
+                 [&](std::size_t time, std::size_t k) { return inner_at(envelope, proved + time, k); });
+    json.end_object();
+  }
   json.key("assertions").begin_array();
   for (std::size_t k = 0; k < envelope.verdicts.size(); ++k) {
     json.begin_object().member("message", model.assertions[k].message).member("verdict", name_of(envelope.verdicts[k]));
@@ -77,7 +89,7 @@ std::string as_csv(const FlatModel& model, const Envelope& envelope, std::span<c
   for (std::size_t time = 0; time < times.size(); ++time) {
     append_csv_number(text += '\n', times[time]);
     for (std::size_t k = 0; k < envelope.model.variables.size(); ++k) {
-      for (const Interval range : {envelope.outer.at_times[time][k], inner_at(envelope, time, k)}) {
+      for (const Interval range : {outer_at(envelope, time, k), inner_at(envelope, time, k)}) {
         append_csv_number(text += ',', range.low());
         append_csv_number(text += ',', range.high());
       }
@@ -99,11 +111,19 @@ std::string in_words(const FlatModel& flat, const UncertainModel& model, const C
                 list_in_words(facts, 20));
 }
 
+std::string headline(const FlatModel& model, const Envelope& envelope, std::span<const double> times) {
+  const std::string gap =
+      concat("the proved ranges are at most ", rounded_digits(100 * envelope.gap, envelope.gap < 1 ? 2 : 4),
+             " % wider than those reached");
+  const std::string stop = time_in_words(model, times.back());
+  if (envelope.is_complete) return concat("proved to the stop time ", stop, "; ", gap);
+  return concat("proved only to time ", time_in_words(model, envelope.outer.reached), " of ", stop,
+                envelope.outer.at_times.size() > 1 ? "; until then, " + gap : "");
+}
+
 std::string as_text(const Request& request, const Envelope& envelope, std::span<const double> times) {
   const FlatModel& model = request.simulator.equations();
-  std::string text =
-      concat(model.name, ": the proved ranges are at most ",
-             rounded_digits(100 * envelope.gap, envelope.gap < 1 ? 2 : 4), " % wider than those reached\n");
+  std::string text = concat(model.name, ": ", headline(model, envelope, times), "\n");
   for (std::size_t k = 0; k < envelope.model.variables.size(); ++k) {
     const Declaration& declaration = model.declaration_of(envelope.model.variables[k]);
     text += concat("\n", name_of(model, envelope.model.variables[k]),
@@ -112,7 +132,7 @@ std::string as_text(const Request& request, const Envelope& envelope, std::span<
     TextTable table(std::vector(5, Align::right));
     table.add_row({"time", "proved from", "to", "reached from", "to"});
     for (const std::size_t time : rows_for_people(request, times.size())) {
-      const Interval outer = envelope.outer.at_times[time][k];
+      const Interval outer = outer_at(envelope, time, k);
       const Interval inner = inner_at(envelope, time, k);
       table.add_row({rounded_digits(times[time], digits_to_tell_apart(times.front(), times.back())),
                      proved_in_words(declaration, outer.low(), -1), proved_in_words(declaration, outer.high(), 1),
@@ -173,15 +193,14 @@ ExitStatus run_envelope(const Request& request) {
                      .progress = [&](double fraction) { bar.update(fraction); }});
   bar.clear();
 
-  const std::span<const double> proved = std::span(times).first(envelope.outer.at_times.size());
   const std::optional<std::string> path = request.line.value(table_file_option.name);
-  if (path) write_file(*path, as_csv(model, envelope, proved));
-  const JsonSource as_json = [&](const TextSink& sink) { write_json(sink, model, envelope, proved); };
+  if (path) write_file(*path, as_csv(model, envelope, times));
+  const JsonSource as_json = [&](const TextSink& sink) { write_json(sink, model, envelope, times); };
   if (request.json) {
     as_json(request.output);
   } else if (!path) {
     const bool wants_csv = request.line.value(table_format_option.name) == "csv";
-    request.output(wants_csv ? as_csv(model, envelope, proved) : as_text(request, envelope, proved));
+    request.output(wants_csv ? as_csv(model, envelope, times) : as_text(request, envelope, times));
   }
   write_report(request.line,
                {"envelope", model, as_json, [&](const TextSink& sink) { write_nominal(sink, model, envelope); }});

@@ -40,7 +40,8 @@ class AutomatonBuilder {
     rates_ = translated(model_.rates);
     const std::vector<Expr> outputs = translated(model_.outputs());
     const std::vector<Expr> conditions = translated(model_.event_conditions);
-    const std::vector<Expr> residuals = translated(model_.implicit.residuals);
+    const std::vector<Expr> residuals =
+        translated(model_.event_residuals.empty() ? model_.implicit.residuals : model_.event_residuals);
 
     std::vector<int> first_unknowns;
     first_unknowns.reserve(model_.first_implicit.unknowns.size());

@@ -12,6 +12,8 @@ struct EnclosureTask {
   std::span<const Interval> numbers;  ///< a part of each one's range
   std::span<const double> times;      ///< rising, from the start to the stop
   std::function<bool()> is_out_of_time;
+  /// Sees the ranges at each of the times, and may end a proof that has become too loose to be of use.
+  std::function<bool(std::size_t time, std::span<const Interval> ranges)> is_in_vain = nullptr;
 };
 
 /// Proved ranges of an uncertain model's `outputs()`. Both lists end where the proof ends.

@@ -5,6 +5,7 @@
 #include <future>
 
 #include "runtime/envelope/flowpipe.h"
+#include "runtime/envelope/gap_measure.h"
 #include "runtime/envelope/guard.h"
 #include "runtime/envelope/inequalities.h"
 #include "runtime/envelope/invariants.h"
@@ -23,6 +24,8 @@ constexpr std::size_t most_stored_ranges = 30'000'000;
 /// In multiplications, which take some seconds. Only a proof that is not finished may use more.
 constexpr double work_for_tightness = 3e9;
 constexpr double work_of_inequalities = 5e7;
+/// Boxes this many times as wide as all that is reached are given up while there is another way.
+constexpr double hopeless_width = 30;
 
 /// Narrows `rows` by another proof of the same, and extends them by it. True if that gained anything worth having.
 bool merge(Rows& rows, const Rows& other) {
@@ -63,6 +66,8 @@ struct Piece {
   std::vector<double> curvatures = {};
   bool is_thorough = false;
   bool wants_inequalities = true;
+  bool has_cut_inequalities = false;  ///< they were ended as too loose
+  double smooth_reach = 0;            ///< the time to which its own Taylor models got
   double work = 0;
   double looseness = 0;  ///< 0 if its ranges are within the gap
   int open_claims = 0;
@@ -82,8 +87,7 @@ class Refinement {
         invariants_(model_) {}
 
   void run() {
-    Piece whole;
-    for (const Uncertainty& number : model_.numbers) whole.numbers.push_back(number.range);
+    Piece whole = all_numbers();
     Graph& graph = Graph::current();
     auto witnessing = std::async(options_.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
       const Graph::Scope scope(graph);
@@ -91,29 +95,44 @@ class Refinement {
     });
     follow_flowpipe(whole);
     envelope_.inner = witnessing.get();
-    set_widths();
-    finish(whole);
+    gaps_ = GapMeasure(model_, envelope_.inner.at_times);
+    judge(whole);
+    // Where the Taylor models only lack accuracy, a higher order comes first: boxes may cost far more.
+    const bool has_signals = !model_.inputs.empty();
+    if (has_signals) finish(whole);
     if (whole.looseness > 0 || is_unfinished(whole)) {
       // A higher order pays if it gains much by itself. Otherwise the halves are better off with the lower.
       Piece better = whole;
       better.is_thorough = true;
       follow_flowpipe(better);
       judge(better);
-      better.is_thorough = better.looseness < 0.5 * whole.looseness;
+      better.is_thorough = better.smooth_reach == whole.smooth_reach
+                               ? better.looseness < 0.5 * whole.looseness
+                               : better.smooth_reach - start() > 1.2 * (whole.smooth_reach - start());
       whole = std::move(better);
     }
+    if (!has_signals) finish(whole);
     work_ = whole.work;
     pieces_.push_back(std::move(whole));
-    while (time_limit_.share_used() < 1 && split_worst()) {
+    while (time_limit_.share_used() < share_for_splitting() && split_worst()) {
       if (options_.progress)
         options_.progress(std::max(time_limit_.share_used(), std::min(0.99, work_ / work_for_tightness)));
     }
+    finish_with_boxes();
     gather();
   }
 
  private:
   [[nodiscard]] EnclosureTask task_for(const Piece& piece, double share_of_time = 1) const {
     return {piece.numbers, options_.times, [this, share_of_time] { return time_limit_.share_used() >= share_of_time; }};
+  }
+
+  [[nodiscard]] double start() const { return options_.times.front(); }
+
+  /// Some time is left for `finish_with_boxes`, if that has anything to do.
+  [[nodiscard]] double share_for_splitting() const {
+    const auto needs_boxes = [this](const Piece& piece) { return piece.has_cut_inequalities && is_unfinished(piece); };
+    return std::ranges::any_of(pieces_, needs_boxes) ? 0.8 : 1;
   }
 
   [[nodiscard]] bool is_complete(const Enclosure& enclosure) const {
@@ -123,40 +142,11 @@ class Refinement {
     return !is_complete(piece.enclosure) || piece.open_claims > 0;
   }
 
-  /// What a gap is measured against.
-  void set_widths() {
-    widths_.assign(options_.times.size(), std::vector<double>(model_.values.size()));
-    const Rows& inner = envelope_.inner.at_times;
-    for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
-      double least = 1e-100;
-      for (const std::vector<Interval>& row : inner) {
-        if (!row[variable].is_empty())
-          least = std::max({least, 1e-3 * row[variable].width(), 1e-4 * row[variable].magnitude()});
-      }
-      for (std::size_t k = 0; k < inner.size(); ++k) {
-        // No ratio to a point can be met, so a point is measured against the variable's usual width.
-        const double width = inner[k][variable].width();
-        widths_[k][variable] = width < 1e-3 * least ? 100 * least : std::max(least, width);
-      }
-    }
-  }
-
-  /// How far the two ends lie beyond the inner range, relative to its width.
-  [[nodiscard]] std::array<double, 2> overhangs(const Enclosure& enclosure, std::size_t time,
-                                                std::size_t variable) const {
-    const Rows& rows = envelope_.inner.at_times;
-    const Interval outer = enclosure.at_times[time][variable];
-    if (time >= rows.size() || rows[time][variable].is_empty() || outer.is_empty()) return {0, 0};
-    const Interval inner = rows[time][variable];
-    return {(inner.low() - outer.low()) / widths_[time][variable],
-            (outer.high() - inner.high()) / widths_[time][variable]};
-  }
-
   void judge(Piece& piece) const {
     piece.looseness = 0;
     for (std::size_t time = 0; time < piece.enclosure.at_times.size(); ++time) {
       for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
-        for (const double overhang : overhangs(piece.enclosure, time, variable)) {
+        for (const double overhang : gaps_.overhangs(piece.enclosure.at_times[time][variable], time, variable)) {
           piece.looseness += std::log(std::clamp(2 * overhang / options_.gap, 1.0, 1e6));
         }
       }
@@ -174,11 +164,44 @@ class Refinement {
     // The first run leaves time for the inequalities.
     Flowpipe::Result result =
         (piece.is_thorough ? thorough_ : quick_).enclose(task_for(piece, pieces_.empty() ? 0.7 : 1));
+    piece.smooth_reach = result.enclosure.reached;
     merge(result.enclosure, piece.enclosure);
     piece.enclosure = std::move(result.enclosure);
     invariants_.narrow(piece.numbers, piece.enclosure);
     piece.curvatures = std::move(result.curvatures);
     piece.work += result.work;
+  }
+
+  /// Can boxes that have these ranges at one time still narrow the piece's, then or later?
+  [[nodiscard]] bool may_gain(const Piece& piece, std::size_t time, std::span<const Interval> ranges) const {
+    const auto overhang = [this](Interval range, std::size_t row, std::size_t variable) {
+      return std::ranges::max(gaps_.overhangs(range, row, variable));
+    };
+    bool may_narrow = is_unfinished(piece) || piece.looseness == 0;
+    for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
+      const bool is_state = std::ranges::count(model_.states, model_.values[variable]) > 0;
+      if (is_state && gaps_.times_the_widest(ranges[variable], variable) > hopeless_width) return false;
+      const double own = std::max(options_.gap, overhang(ranges[variable], time, variable));
+      for (std::size_t later = time; later < piece.enclosure.at_times.size() && !may_narrow; ++later)
+        may_narrow = own < 4 * overhang(piece.enclosure.at_times[later][variable], later, variable);
+    }
+    return may_narrow;
+  }
+
+  /// Loose boxes are better than no proof.
+  void finish_with_boxes() {
+    std::optional<Enclosure> boxes;
+    for (Piece& piece : pieces_) {
+      if (!piece.has_cut_inequalities || !is_unfinished(piece)) continue;
+      if (!boxes) boxes = inequalities_.enclose(task_for(all_numbers()));
+      merge(piece.enclosure, *boxes);
+    }
+  }
+
+  [[nodiscard]] Piece all_numbers() const {
+    Piece whole;
+    for (const Uncertainty& number : model_.numbers) whole.numbers.push_back(number.range);
+    return whole;
   }
 
   void finish(Piece& piece) const {
@@ -188,7 +211,12 @@ class Refinement {
       has_open_limit = has_open_limit || !always_holds(piece.enclosure, model_.values.size() + k);
     }
     if (!piece.wants_inequalities || (piece.looseness == 0 && !has_open_limit && is_complete(piece.enclosure))) return;
-    piece.wants_inequalities = merge(piece.enclosure, inequalities_.enclose(task_for(piece)));
+    EnclosureTask task = task_for(piece);
+    task.is_in_vain = [&](std::size_t time, std::span<const Interval> ranges) {
+      return piece.has_cut_inequalities = !may_gain(piece, time, ranges);
+    };
+    const Enclosure boxes = inequalities_.enclose(task);
+    piece.wants_inequalities = merge(piece.enclosure, boxes);
     invariants_.narrow(piece.numbers, piece.enclosure);
     piece.work += work_of_inequalities;
     judge(piece);
@@ -216,14 +244,18 @@ class Refinement {
     finish(half);
     const double span = options_.times.back() - options_.times.front();
     const bool has_helped = half.looseness < 0.9 * parent.looseness || half.open_claims < parent.open_claims ||
-                            half.enclosure.reached > parent.enclosure.reached + 0.005 * span;
+                            half.enclosure.reached > parent.enclosure.reached + 0.005 * span ||
+                            half.smooth_reach > parent.smooth_reach + 0.005 * span;
     half.fruitless_splits = has_helped ? 0 : parent.fruitless_splits + 1;
     return half;
   }
 
   [[nodiscard]] bool is_worth_splitting(const Piece& piece) const {
     const int patience = std::min(static_cast<int>(model_.numbers.size()), 3);
-    if (is_unfinished(piece)) return piece.fruitless_splits < 2 * patience && work_ < 4 * work_for_tightness;
+    const bool has_ended_loose =
+        piece.looseness > 0 && piece.has_cut_inequalities && piece.smooth_reach < options_.times.back();
+    if (is_unfinished(piece) || has_ended_loose)
+      return piece.fruitless_splits < 2 * patience && work_ < 4 * work_for_tightness;
     return piece.looseness > 0 && piece.fruitless_splits < patience && work_ < work_for_tightness;
   }
 
@@ -286,7 +318,7 @@ class Refinement {
     envelope_.is_complete = is_complete(outer);
     for (std::size_t time = 0; time < outer.at_times.size(); ++time) {
       for (std::size_t variable = 0; variable < model_.values.size(); ++variable) {
-        const auto [below, above] = overhangs(outer, time, variable);
+        const auto [below, above] = gaps_.overhangs(outer.at_times[time][variable], time, variable);
         envelope_.gap = std::max(envelope_.gap, below + above);
       }
     }
@@ -301,7 +333,7 @@ class Refinement {
   Flowpipe thorough_;
   DifferentialInequalities inequalities_;
   Invariants invariants_;
-  std::vector<std::vector<double>> widths_;
+  GapMeasure gaps_;
   std::vector<Piece> pieces_;
   double work_ = 0;
 };

@@ -4,141 +4,169 @@
 #include <cmath>
 #include <numeric>
 
-#include "runtime/envelope/taylor_model.h"
-
 namespace settle::flowpipe {
 namespace {
 
-/// The part of a matrix that can make errors grow: a negative diagonal cannot.
-IntervalMatrix growing_part(IntervalMatrix matrix) {
-  for (int k = 0; k < matrix.rows(); ++k) matrix(k, k) = max(matrix(k, k), 0.0);
-  return matrix;
+/// Of a product with a matrix, relative to the product of the sizes.
+constexpr double product_rounding = 1e-12;
+
+constexpr std::size_t most_states_for_care = 12;
+/// With structure, for each state. Each time that a generator is boxed it grows, so that must be rare.
+constexpr int generators_with_structure = 60;
+
+Radii sums_of_sizes(const RealMatrix& matrix) { return matrix.reach(Radii(matrix.columns(), 1.0)); }
+
+/// Its columns are the box's generators that are not zero.
+RealMatrix generators_of(const Radii& box) {
+  RealMatrix generators(static_cast<int>(box.size()), static_cast<int>(box.size() - std::ranges::count(box, 0.0)));
+  for (int row = 0, column = 0; row < generators.rows(); ++row) {
+    if (box[row] != 0) generators(row, column++) = box[row];
+  }
+  return generators;
 }
 
-Radii scaled(Radii radii, double factor) {
-  for (double& radius : radii) radius = safely_above(radius * factor);
-  return radii;
+/// The columns' numbers, by how little is lost if they are replaced by their boxes. One along an axis loses nothing to
+/// a box along the axes (Girard's measure).
+std::vector<int> by_loss(const RealMatrix& generators, const Radii& extents, bool is_along_axes) {
+  std::vector<double> sums(generators.columns());
+  std::vector<double> largest = sums;
+  for (int row = 0; row < generators.rows(); ++row) {
+    const double weight = 1 / (extents[row] + 1e-100);
+    for (int column = 0; column < generators.columns(); ++column) {
+      const double share = std::abs(generators(row, column)) * weight;
+      sums[column] += share;
+      largest[column] = std::max(largest[column], share);
+    }
+  }
+  std::vector<int> order(sums.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int column) { return sums[column] - (is_along_axes ? largest[column] : 0); });
+  return order;
 }
 
 }  // namespace
 
-ErrorSet::ErrorSet(int dimension, bool has_signals)
-    : dimension_(dimension),
-      most_generators_(std::max(8 * dimension_, (has_signals ? 24000 : 4000) / (dimension_ * dimension_ + 1))),
+ErrorSet::ErrorSet(int dimension, int moving_count, bool has_signals)
+    : moving_count_(moving_count),
+      most_generators_(std::max(12 * dimension, (has_signals ? 24000 : 1000) / (dimension * dimension + 1))),
+      generators_(dimension, 0),
       radii_(dimension) {}
 
 double ErrorSet::reach(std::span<const Interval> gradient) const {
-  std::vector<double> middle(dimension_);
   double total = 0;
-  for (std::size_t k = 0; k < dimension_; ++k) {
-    middle[k] = gradient[k].middle();
-    total += ((gradient[k] - middle[k]).magnitude() + 1e-12 * std::abs(middle[k])) * radii_[k];
+  for (std::size_t k = 0; k < radii_.size(); ++k) {
+    const double middle = gradient[k].middle();
+    total += ((gradient[k] - middle).magnitude() + product_rounding * std::abs(middle)) * radii_[k];
   }
-  for (std::size_t first = 0; first < generators_.size(); first += dimension_) {
-    total += std::abs(std::inner_product(middle.begin(), middle.end(), &generators_[first], 0.0));
-  }
-  return safely_above(total);
+  for (const double part : along(gradient)) total += std::abs(part);
+  return total < Interval::infinity ? safely_above(total) : Interval::infinity;
 }
 
-std::optional<Radii> ErrorSet::radii_during(const ErrorEquation& equation) const {
-  return bound_with_feedback(growing_part(equation.by_states),
-                             radii_ + equation.defects + equation.by_signals.reach(equation.signals));
+std::vector<double> ErrorSet::along(std::span<const Interval> gradient) const {
+  RealMatrix middle(1, generators_.rows());
+  for (int k = 0; k < middle.columns(); ++k) middle(0, k) = gradient[k].middle();
+  const RealMatrix parts = middle * generators_;
+  return {parts.entries().begin(), parts.entries().end()};
 }
 
-void ErrorSet::add_box(const Radii& radii) {
-  for (std::size_t k = 0; k < dimension_; ++k) {
-    if (radii[k] == 0) continue;
-    generators_.resize(generators_.size() + dimension_);
-    generators_[generators_.size() - dimension_ + k] = radii[k];
+std::optional<ErrorStep> ErrorSet::solve(const ErrorEquation& equation, const Radii& jump, const Radii& scales) const {
+  // What the trapezoidal rule misses is boxed, which spoils the structure.
+  const int fineness = !equation.has_structure ? 1 : scales.size() <= most_states_for_care ? 4 : 2;
+  std::optional<LinearFlow> flow = LinearFlow::of(equation.by_states, scales + Radii(scales.size(), 1e-100), fineness);
+  if (!flow) return std::nullopt;
+  LinearFlow::Response response = flow->respond(equation.sensors, equation.by_disturbances, LinearFlow::Columns::apart);
+  Radii readings =
+      equation.noise + equation.sensors.reach(flow->largest().reach(equation.has_structure ? jump : jump + radii_));
+  if (equation.has_structure)
+    readings = readings + sums_of_sizes(flow->respond(equation.sensors, generators_, LinearFlow::Columns::summed).peak);
+
+  const RealMatrix coupling = response.integral + equation.direct;
+  std::optional<Radii> during =
+      bound_with_feedback(coupling * equation.gains, readings + coupling.reach(equation.least));
+  if (!during) return std::nullopt;
+  Radii disturbances = equation.gains.reach(*during) + equation.least;
+  during->resize(radii_.size());
+  std::copy(radii_.begin() + moving_count_, radii_.end(), during->begin() + moving_count_);
+  return ErrorStep{std::move(*flow),   std::move(response),     jump,
+                   std::move(*during), std::move(disturbances), equation.has_structure};
+}
+
+void ErrorSet::advance(const ErrorStep& step, const Radii& rounding) {
+  has_structure_ = step.has_structure;
+  if (has_structure_) most_generators_ = std::max(most_generators_, generators_with_structure * generators_.rows());
+  // Without structure, the disturbances of single states are boxed at once.
+  const int first_turned = has_structure_ ? 0 : generators_.rows();
+  Radii boxed(step.disturbances.size());
+  Radii turned(step.disturbances.size());
+  std::vector<int> turned_columns;
+  for (int k = 0; k < std::ssize(boxed); ++k) {
+    (k < first_turned ? boxed : turned)[k] = step.disturbances[k];
+    if (turned[k] != 0) turned_columns.push_back(k);
   }
-  measure();
+  Radii box = step.response.integral.reach(boxed);
+  box.resize(radii_.size());
+  box = box + step.response.bend.reach(turned) + step.flow.doubt().reach(radii_ + step.jump);
+  // Their rows of the flow are exact.
+  std::fill(box.begin() + moving_count_, box.end(), 0.0);
+
+  generators_ = step.flow.end() * beside(generators_, generators_of(step.jump));
+  const int width = static_cast<int>(turned_columns.size());
+  RealMatrix pushes(generators_.rows(), width * static_cast<int>(step.response.pushes.size()));
+  for (int node = 0; node < std::ssize(step.response.pushes); ++node) {
+    for (int row = 0; row < pushes.rows(); ++row) {
+      for (int k = 0; k < width; ++k)
+        pushes(row, node * width + k) = step.response.pushes[node](row, turned_columns[k]) * turned[turned_columns[k]];
+    }
+  }
+  add(pushes, box + rounding);
 }
 
-void ErrorSet::measure() {
+void ErrorSet::clear() {
+  generators_ = RealMatrix(generators_.rows(), 0);
   std::ranges::fill(radii_, 0.0);
-  for (std::size_t first = 0; first < generators_.size(); first += dimension_) {
-    for (std::size_t k = 0; k < dimension_; ++k) radii_[k] += std::abs(generators_[first + k]);
-  }
-  radii_ = scaled(radii_, 1);
 }
 
-void ErrorSet::transform(const IntervalMatrix& matrix) {
-  std::vector<double> entries;
-  for (int row = 0; row < matrix.rows(); ++row) {
-    for (int column = 0; column < matrix.columns(); ++column) entries.push_back(matrix(row, column).low());
-  }
-  std::vector<double> before(dimension_);
-  for (std::size_t first = 0; first < generators_.size(); first += dimension_) {
-    std::copy_n(&generators_[first], dimension_, before.begin());
-    for (std::size_t row = 0; row < dimension_; ++row) {
-      generators_[first + row] = std::inner_product(before.begin(), before.end(), &entries[row * dimension_], 0.0);
-    }
-  }
+void ErrorSet::add_box(const Radii& radii) { add(RealMatrix(generators_.rows(), 0), radii); }
+
+void ErrorSet::map(const IntervalMatrix& matrix, const Radii& radii) {
+  const RealMatrix centre = matrix.centre();
+  generators_ = centre * generators_;
+  add_box(radii + product_rounding * centre.reach(radii_) + matrix.spread().reach(radii_));
 }
 
-/// Boxes the half of the generators that lose least by it (Girard's measure).
+void ErrorSet::add(const RealMatrix& generators, const Radii& box) {
+  generators_ = beside(generators_, beside(generators, generators_of(box)));
+  radii_ = sums_of_sizes(generators_);
+  if (generators_.columns() <= most_generators_ || !std::ranges::all_of(radii_, [](double r) { return r < 1e150; }))
+    return;
+  reduce();
+  radii_ = sums_of_sizes(generators_);
+}
+
+/// Boxes the generators that lose least by it. With structure the set is thin, and a box along the axes would spoil
+/// that. So the shortest generators are then boxed along their own main directions, as in Lohner's QR method.
 void ErrorSet::reduce() {
-  std::vector<std::pair<double, std::size_t>> losses;
-  for (std::size_t first = 0; first < generators_.size(); first += dimension_) {
-    double sum = 0;
-    double largest = 0;
-    for (std::size_t k = 0; k < dimension_; ++k) {
-      const double share = radii_[k] > 0 ? std::abs(generators_[first + k]) / radii_[k] : 0;
-      sum += share;
-      largest = std::max(largest, share);
+  const int size = generators_.rows();
+  const std::vector<int> order = by_loss(generators_, radii_, !has_structure_);
+  const std::span<const int> kept = std::span(order).last(most_generators_ / 2);
+  RealMatrix boxed = generators_.columns_at(std::span(order).first(order.size() - kept.size()));
+  Radii box = sums_of_sizes(boxed);
+  generators_ = generators_.columns_at(kept);
+  if (has_structure_) {
+    RealMatrix scales(size, size);
+    RealMatrix inverse_scales(size, size);
+    for (int k = 0; k < size; ++k) {
+      if (!(box[k] > 1e-150)) continue;
+      scales(k, k) = box[k];
+      inverse_scales(k, k) = 1 / box[k];
+      // Householder's reflections are backward stable, and the scaled columns' lengths add up to at most `size`.
+      box[k] *= product_rounding * size * size;
     }
-    losses.emplace_back(sum - largest, first);
+    boxed = inverse_scales * boxed;
+    const RealMatrix basis = scales * factor_with_pivoting(boxed);
+    generators_ = beside(generators_, basis * generators_of(sums_of_sizes(boxed)));
   }
-  std::ranges::sort(losses);
-  Radii box(dimension_);
-  std::vector<double> kept;
-  for (std::size_t rank = 0; rank < losses.size(); ++rank) {
-    for (std::size_t k = 0; k < dimension_; ++k) {
-      const double entry = generators_[losses[rank].second + k];
-      if (rank < losses.size() / 2) {
-        box[k] += std::abs(entry);
-      } else {
-        kept.push_back(entry);
-      }
-    }
-  }
-  generators_ = std::move(kept);
-  add_box(scaled(box, 1));
-}
-
-bool ErrorSet::advance(const ErrorEquation& equation, const Radii& during) {
-  // The error is carried by the series of exp(A t), with A the middle of the slopes. All that this leaves out drives a
-  // second error that starts at zero.
-  constexpr int order = 6;
-  const IntervalMatrix slopes = equation.by_states.middle();
-  const IntervalMatrix gains = equation.by_signals.middle();
-  IntervalMatrix term = IntervalMatrix::identity(slopes.rows());
-  IntervalMatrix flow = term;
-  for (int k = 1; k <= order; ++k) {
-    term = (1.0 / Interval(k)) * (slopes * term);
-    flow = flow + term;
-  }
-  // A signal acts through exp(A t) B, which is taken at the middle of the step, to first order.
-  const IntervalMatrix turn = slopes * gains;
-  const IntervalMatrix push = gains + 0.5 * turn;
-  const Radii left_out = equation.defects + (equation.by_states - slopes).reach(during) +
-                         (slopes * term).reach(radii_) + (equation.by_signals - gains).reach(equation.signals) +
-                         scaled((slopes * turn).reach(equation.signals), 1.0 / 6);
-  const std::optional<Radii> driven = bound_with_feedback(growing_part(slopes), left_out);
-  if (!driven) return false;
-
-  const IntervalMatrix plain_flow = flow.middle();
-  const IntervalMatrix plain_push = push.middle();
-  const Radii rounding = (flow - plain_flow).reach(radii_) + (push - plain_push).reach(equation.signals) +
-                         scaled(plain_flow.reach(radii_) + plain_push.reach(equation.signals), 1e-12);
-  transform(plain_flow);
-  for (int signal = 0; signal < push.columns(); ++signal) {
-    for (int row = 0; row < push.rows(); ++row)
-      generators_.push_back(plain_push(row, signal).low() * equation.signals[signal]);
-  }
-  add_box(*driven + rounding + scaled(turn.reach(equation.signals), 0.25));
-  if (generators_.size() > most_generators_ * dimension_) reduce();
-  return true;
+  generators_ = beside(generators_, generators_of(box));
 }
 
 }  // namespace settle::flowpipe

@@ -1,42 +1,57 @@
 #pragma once
-#include "runtime/envelope/small_matrix.h"
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "runtime/envelope/error_equation.h"
+#include "runtime/envelope/linear_flow.h"
 
 namespace settle::flowpipe {
 
-/// The linear equation that the error follows within a step, with time from 0 to 1:
-/// e' = by_states e + by_signals s + d, where the signals s and the defect d vary freely within their radii.
-struct ErrorEquation {
-  IntervalMatrix by_states;
-  IntervalMatrix by_signals;
-  Radii signals;
-  Radii defects;
+/// How the errors go through one step.
+struct ErrorStep {
+  LinearFlow flow;
+  LinearFlow::Response response;  ///< of the sensors to the disturbances
+  Radii jump;                     ///< how far the step's polynomials begin from those of the present
+  Radii during;                   ///< of the errors, over all of the step
+  Radii disturbances;
+  bool has_structure;
 };
 
 /// How far the true states are from their polynomials: a zonotope. Its generators turn with the flow, where a box
 /// would be wrapped in a larger one at every step.
 class ErrorSet {
  public:
-  /// It keeps more generators if signals add large ones all the time.
-  ErrorSet(int dimension, bool has_signals);
+  ErrorSet() = default;
+  /// The first `moving_count` states move. It keeps more generators if signals add large ones all the time.
+  ErrorSet(int dimension, int moving_count, bool has_signals);
 
   [[nodiscard]] const Radii& radii() const { return radii_; }
+  [[nodiscard]] int generator_count() const { return generators_.columns(); }
   /// At least the size of `gradient` times any error.
   [[nodiscard]] double reach(std::span<const Interval> gradient) const;
-  /// Radii for all of a step; nothing if the step is too long.
-  [[nodiscard]] std::optional<Radii> radii_during(const ErrorEquation& equation) const;
+  /// The middle of `gradient` times each generator.
+  [[nodiscard]] std::vector<double> along(std::span<const Interval> gradient) const;
 
+  /// Nothing if the step is too long. `scales` are about the radii that are expected.
+  [[nodiscard]] std::optional<ErrorStep> solve(const ErrorEquation& equation, const Radii& jump,
+                                               const Radii& scales) const;
+  /// To the end of that step, where `rounding` is added.
+  void advance(const ErrorStep& step, const Radii& rounding);
+
+  void clear();
   void add_box(const Radii& radii);
-  /// `during` is from `radii_during`. False if the step is too long; then nothing has changed.
-  [[nodiscard]] bool advance(const ErrorEquation& equation, const Radii& during);
+  /// Each error becomes some member of `matrix` times it, plus a point within `radii`.
+  void map(const IntervalMatrix& matrix, const Radii& radii);
 
  private:
-  void transform(const IntervalMatrix& matrix);
+  void add(const RealMatrix& generators, const Radii& box);
   void reduce();
-  void measure();
 
-  std::size_t dimension_;
-  std::size_t most_generators_;
-  std::vector<double> generators_;  ///< one after the other
+  int moving_count_ = 0;
+  int most_generators_ = 0;
+  bool has_structure_ = false;
+  RealMatrix generators_;  ///< its columns
   Radii radii_;
 };
 

@@ -1,12 +1,14 @@
 #pragma once
+#include <vector>
+
 #include "runtime/envelope/enclosure.h"
+#include "runtime/envelope/switched_model.h"
 #include "runtime/envelope/taylor_system.h"
 
 namespace settle {
 
-/// A validated integrator. The states are polynomials in the uncertain numbers and in time, found by Picard iteration
-/// with no claim. How far they miss the equations is then bounded rigorously, and so is the error that this drives.
-/// It ends where an event may happen.
+/// A validated integrator on Taylor models: the states are polynomials in the uncertain numbers, with a rigorous error.
+/// It goes through the events that all behaviours meet in the same order, and ends at any other.
 class Flowpipe {
  public:
   enum class Effort { quick, thorough };
@@ -30,12 +32,12 @@ class Flowpipe {
   class Run;
 
   const UncertainModel& model_;
-  double tolerance_;
+  Effort effort_;
   flowpipe::TaylorShape shape_;
-  /// Its results are the first states, then the first carried values.
+  flowpipe::SwitchedModel switched_;
   flowpipe::SystemProgram start_;
-  /// Its results are the rates, the model's outputs, and the condition that no event is under way.
   flowpipe::SystemProgram motion_;
+  flowpipe::SystemProgram pass_;
 };
 
 }  // namespace settle

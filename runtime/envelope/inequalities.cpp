@@ -59,6 +59,8 @@ class Run {
         take_in(passed_, now);
         result.between_times.push_back(finished(with_conditions(std::exchange(passed_, now))));
         result.at_times.push_back(finished(now));
+        if (task_.is_in_vain && task_.is_in_vain(result.at_times.size() - 1, result.at_times.back()))
+          throw Obstacle{"the bounds have grown too wide to be of use"};
       }
     } catch (const Obstacle& obstacle) {
       result.obstacle = obstacle.reason;

@@ -25,7 +25,7 @@ void refuse_differentiated(const FlatModel& model, const DynamicSystem& dynamic,
     if (order == 0 || !has_node(sides_of({&equation, 1}), [&](Expr node) { return is_unfit(node, order); })) continue;
     throw InputError(model.origins[equation.origin].place,
                      "proofs over time are not supported where an equation must be differentiated, as this one must, "
-                     "unless it is linear in the states that it ties and cannot jump",
+                     "if it can jump",
                      "write the model with independent states, and take der of those alone");
   }
 }
@@ -44,15 +44,11 @@ std::vector<int> states_for_proofs(const FlatModel& model, const DynamicSystem& 
     if (reads_other_derivatives(dynamic, written_states)) refuse_differentiated(model, dynamic, has_no_slope);
     return written;
   }
-  const auto stays = [&](Expr atom) {
-    return atom.op() == Op::symbol && model.role_of(atom) != Role::input && !is_unknown(model.role_of(atom));
-  };
-  const bool is_linear = std::ranges::all_of(atoms_in(first.slopes), stays);
   refuse_differentiated(model, dynamic, [&](Expr node, int order) {
     const bool has_kink = node.op() == Op::abs || node.op() == Op::min || node.op() == Op::max;
     const bool is_discrete = node.op() == Op::pre || node.op() == Op::initial || node.op() == Op::sample ||
                              (node.op() == Op::symbol && model.role_of(node) == Role::discrete);
-    return !is_linear || has_no_slope(node, order) || is_discrete || is_jump(node.op()) || (has_kink && order > 1);
+    return has_no_slope(node, order) || is_discrete || is_jump(node.op()) || (has_kink && order > 1);
   });
   return first.counts;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 
 #include "runtime/bounds/slopes.h"
 #include "runtime/envelope/taylor_functions.h"
@@ -30,6 +31,8 @@ TaylorEvaluator::TaylorEvaluator(const Tape& tape, int deviating_inputs, TaylorA
       ranges_(tape.make_slots<Interval>()),
       gradients_(ranges_.size() * columns_, 0.0),
       scratch_(arithmetic.constant(0.0)),
+      causes_(ranges_.size()),
+      is_relaxed_(ranges_.size()),
       first_varying_slot_(tape.slot_count() - static_cast<int>(tape.instructions().size()) + tape.first_varying()),
       recurrences_(arithmetic),
       companions_(ranges_.size()),
@@ -152,6 +155,7 @@ void TaylorEvaluator::set_gradient(int slot, Interval a_slope, int a, Interval b
 void TaylorEvaluator::replace_by_range(int slot) {
   arithmetic_.set(ranges_[slot], models_[slot]);
   std::fill_n(gradients_.begin() + static_cast<std::ptrdiff_t>(slot * columns_), columns_, 0.0);
+  is_relaxed_[slot] = 0;
 }
 
 Interval TaylorEvaluator::difference(int a, double b_factor, int b) {
@@ -163,7 +167,53 @@ Interval TaylorEvaluator::difference(int a, double b_factor, int b) {
   return intersection(plain, tight_range(arithmetic_, scratch_) + deviation_of(gradient));
 }
 
-void TaylorEvaluator::enclose_choice(int result, Interval takes_a, int a, double b_sign, int b) {
+Dependence TaylorEvaluator::dependence_at(int slot) const {
+  return {models_[slot], {gradient_at(slot).begin(), gradient_at(slot).end()}};
+}
+
+Interval TaylorEvaluator::reach_of(int slot) const {
+  return is_relaxed_[slot] != 0 ? hull(ranges_[slot], arithmetic_.rough_range(models_[slot])) : ranges_[slot];
+}
+
+/// With z the difference that decides, a - b is a multiple of z plus a rest, which is zero at a mere kink. So the value
+/// is b plus that multiple of max(z, 0), which lies between two parallel lines, plus up to all of the rest.
+void TaylorEvaluator::relax_choice(int result, int a, double b_sign, int b, const Comparison& cause) {
+  const auto range_of = [this](const Dependence& x) {
+    return tight_range(arithmetic_, x.polynomial) + deviation_of(x.slopes);
+  };
+  const auto overlap = [this](const Dependence& x, const Dependence& y) {
+    double sum =
+        std::inner_product(&x.polynomial.coefficients[1], x.polynomial.coefficients.data() + arithmetic_.size(),
+                           &y.polynomial.coefficients[1], 0.0);
+    for (std::size_t k = 0; k < columns_; ++k) sum += x.slopes[k].middle() * y.slopes[k].middle() * square(radii_[k]);
+    return sum;
+  };
+  Dependence rest = plus_multiple(arithmetic_, dependence_at(a), -b_sign, dependence_at(b));
+  Dependence value = plus_multiple(arithmetic_, {arithmetic_.constant(0.0), std::vector<Interval>(columns_)}, b_sign,
+                                   dependence_at(b));
+  if (cause.greater >= 0) {
+    Dependence z = dependence_at(cause.greater);
+    if (cause.lesser >= 0) z = plus_multiple(arithmetic_, std::move(z), -1.0, dependence_at(cause.lesser));
+    const Interval range = hull(range_of(z), 0.0);
+    const double multiple = overlap(rest, z) / overlap(z, z);
+    if (std::isfinite(multiple) && range.is_bounded() && range.width() > 0) {
+      const double slope = range.high() / range.width();
+      const Interval above_line =
+          hull(hull(0.0, Interval(slope) * -range.low()), (1.0 - Interval(slope)) * range.high());
+      rest = plus_multiple(arithmetic_, std::move(rest), -multiple, z);
+      value = plus_multiple(arithmetic_, std::move(value), multiple * Interval(slope), z);
+      arithmetic_.add_constant(multiple * above_line, value.polynomial);
+    }
+  }
+  value = plus_multiple(arithmetic_, std::move(value), 0.5, rest);
+  value.polynomial.error = safely_above(value.polynomial.error + range_of(rest).magnitude() / 2);
+  models_[result] = std::move(value.polynomial);
+  std::ranges::copy(value.slopes, gradients_.begin() + static_cast<std::ptrdiff_t>(result * columns_));
+  is_relaxed_[result] = 1;
+}
+
+void TaylorEvaluator::enclose_choice(int result, Interval takes_a, int a, double b_sign, int b,
+                                     const Comparison& cause) {
   if (!may_fail(takes_a) || !may_hold(takes_a)) {
     const int taken = may_hold(takes_a) ? a : b;
     const double sign = may_hold(takes_a) ? 1 : b_sign;
@@ -171,21 +221,17 @@ void TaylorEvaluator::enclose_choice(int result, Interval takes_a, int a, double
     if (sign < 0) arithmetic_.scale(sign, models_[taken], models_[result]);
     ranges_[result] = intersection(ranges_[result], sign * ranges_[taken]);
     set_gradient(result, sign, taken, 0.0, taken);
+    causes_[result] = sign > 0 ? causes_[taken] : Comparison();
     return;
   }
   ++rough_operations_;
-  arithmetic_.combine(0.5, models_[a], -0.5 * b_sign, models_[b], scratch_);
-  const double half_gap = arithmetic_.rough_range(scratch_).magnitude();
-  arithmetic_.combine(0.5, models_[a], 0.5 * b_sign, models_[b], models_[result]);
-  models_[result].error = safely_above(models_[result].error + half_gap);
-  for (std::size_t k = 0; k < columns_; ++k)
-    gradients_[result * columns_ + k] = hull(gradient_at(a)[k], b_sign * gradient_at(b)[k]);
+  relax_choice(result, a, b_sign, b, cause);
   if (!(models_[result].error < ranges_[result].width() / 2)) replace_by_range(result);
 }
 
 void TaylorEvaluator::enclose_smooth(const Tape::Instruction& step) {
   const Gate gate{.op = step.op};
-  const Triple arguments{ranges_[step.a], ranges_[step.b], ranges_[step.c]};
+  const Triple arguments{reach_of(step.a), reach_of(step.b), ranges_[step.c]};
   TaylorModel& result = models_[step.result];
   Interval& range = ranges_[step.result];
   if (!is_regular(gate, arguments) || !range.is_bounded()) {
@@ -211,15 +257,21 @@ void TaylorEvaluator::enclose_smooth(const Tape::Instruction& step) {
 void TaylorEvaluator::enclose(const Tape::Instruction& step) {
   const auto [op, result, a, b, c] = step;
   ranges_[result] = calculate(op, ranges_[a], ranges_[b], ranges_[c]);
+  is_relaxed_[result] = static_cast<char>(is_relaxed_[a] | is_relaxed_[b] | is_relaxed_[c]);
+  causes_[result] = {};
   if (is_smooth(op)) return enclose_smooth(step);
   switch (op) {
-    case Op::select: return enclose_choice(result, ranges_[a], b, 1, c);
-    case Op::min: return enclose_choice(result, difference(a, -1, b) <= 0.0, a, 1, b);
-    case Op::max: return enclose_choice(result, difference(a, -1, b) >= 0.0, a, 1, b);
-    case Op::abs: return enclose_choice(result, ranges_[a] >= 0.0, a, -1, a);
+    case Op::select: return enclose_choice(result, ranges_[a], b, 1, c, causes_[a]);
+    case Op::min: return enclose_choice(result, difference(a, -1, b) <= 0.0, a, 1, b, {b, a});
+    case Op::max: return enclose_choice(result, difference(a, -1, b) >= 0.0, a, 1, b, {a, b});
+    case Op::abs: return enclose_choice(result, ranges_[a] >= 0.0, a, -1, a, {a});
     case Op::less:
     case Op::less_equal:
+      causes_[result] = {b, a};
       if (!ranges_[result].is_point()) ranges_[result] = calculate<Interval>(op, difference(a, -1, b), 0.0, 0.0);
+      break;
+    case Op::logical_not:
+      if (causes_[a].lesser >= 0) causes_[result] = {causes_[a].lesser, causes_[a].greater};
       break;
     case Op::sign:
     case Op::floor:

@@ -2,6 +2,7 @@
 #include <optional>
 
 #include "runtime/bounds/schedule.h"
+#include "runtime/envelope/dependence.h"
 #include "runtime/envelope/taylor_recurrences.h"
 #include "runtime/expression/tape.h"
 
@@ -30,6 +31,8 @@ class TaylorEvaluator {
   /// These are of the last `enclose`.
   [[nodiscard]] std::span<const Interval> gradient(int output) const { return gradient_at(tape_.outputs()[output]); }
   [[nodiscard]] Interval range(int output) const { return ranges_[tape_.outputs()[output]]; }
+  [[nodiscard]] Interval slot_range(int slot) const { return ranges_[slot]; }
+  [[nodiscard]] const TaylorModel& slot_model(int slot) const { return models_[slot]; }
   /// How many operations were not smooth.
   [[nodiscard]] int rough_operations() const { return rough_operations_; }
 
@@ -52,8 +55,18 @@ class TaylorEvaluator {
   void set_gradient(int slot, Interval a_slope, int a, Interval b_slope, int b);
   void enclose(const Tape::Instruction& step);
   void enclose_smooth(const Tape::Instruction& step);
+  /// A condition that holds where the first slot's value is above the second's, and fails where it is below.
+  /// Without the second that is zero, and without the first nothing is known.
+  struct Comparison {
+    int greater = -1;
+    int lesser = -1;
+  };
   /// The true value is, at each moment, that of `a` or `b_sign` times that of `b`.
-  void enclose_choice(int result, Interval takes_a, int a, double b_sign, int b);
+  void enclose_choice(int result, Interval takes_a, int a, double b_sign, int b, const Comparison& cause);
+  void relax_choice(int result, int a, double b_sign, int b, const Comparison& cause);
+  [[nodiscard]] Dependence dependence_at(int slot) const;
+  /// Where the slopes by a slot are taken.
+  [[nodiscard]] Interval reach_of(int slot) const;
   void replace_by_range(int slot);
   [[nodiscard]] Interval difference(int a, double b_factor, int b);
 
@@ -66,6 +79,9 @@ class TaylorEvaluator {
   std::span<const double> radii_;
   TaylorModel scratch_;
   int rough_operations_ = 0;
+  std::vector<Comparison> causes_;  ///< of each slot that is a condition
+  /// For each slot: does it rest on a relaxed choice? Its model may then reach beyond its range.
+  std::vector<char> is_relaxed_;
 
   int first_varying_slot_;
   Recurrences recurrences_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "runtime/envelope/taylor_recurrences.h"
 #include "runtime/expression/arithmetic.h"
 
 namespace settle::flowpipe {
@@ -98,7 +99,23 @@ class Composer {
     return result;
   }
 
-  TaylorModel quotient(const TaylorModel& x, const TaylorModel& y) { return product(x, function(Op::power, y, -1.0)); }
+  /// Lagrange's remainder is far too large where the divisor varies much. So a guess q is checked: x/y = q + (x - q
+  /// y)/y.
+  TaylorModel quotient(const TaylorModel& x, const TaylorModel& y) {
+    TaylorModel result = guess(Op::divide, x, y);
+    if (arithmetic_.is_rigorous) result.error = error_of_guess(x, product(result, y), arithmetic_.rough_range(y));
+    return result;
+  }
+
+  /// Likewise, sqrt(x) = s + (x - s^2)/(s + sqrt(x)).
+  TaylorModel root(const TaylorModel& x) {
+    TaylorModel result = guess(Op::sqrt, x, x);
+    if (!arithmetic_.is_rigorous) return result;
+    const Interval range = arithmetic_.rough_range(x);
+    const Interval divisor = range.low() >= 0 ? arithmetic_.rough_range(result) + sqrt(range) : Interval::whole();
+    result.error = error_of_guess(x, product(result, result), divisor);
+    return result;
+  }
 
   TaylorModel power(const TaylorModel& base, const TaylorModel& exponent) {
     constexpr double largest_by_products = 16;
@@ -115,13 +132,31 @@ class Composer {
     arithmetic_.scale(2.0, x, x);
     x = function(Op::exp, x);
     arithmetic_.add_constant(1.0, x);
-    x = function(Op::power, x, -1.0);
-    arithmetic_.scale(-2.0, x, x);
+    x = quotient(arithmetic_.constant(-2.0), x);
     arithmetic_.add_constant(1.0, x);
     return x;
   }
 
  private:
+  TaylorModel guess(Op op, const TaylorModel& x, const TaylorModel& y) {
+    const bool is_rigorous = std::exchange(arithmetic_.is_rigorous, false);
+    TaylorModel plain_x = x;
+    TaylorModel plain_y = y;
+    plain_x.error = plain_y.error = 0;
+    TaylorModel result = plain_x;
+    TaylorModel companion;
+    Recurrences(arithmetic_).extend(op, 0, plain_x, plain_y, result, companion);
+    arithmetic_.is_rigorous = is_rigorous;
+    result.error = 0;
+    return result;
+  }
+
+  double error_of_guess(const TaylorModel& wanted, TaylorModel got, Interval divisor) {
+    arithmetic_.combine(1, wanted, -1, got, got);
+    const Interval error = divisor.contains(0.0) ? Interval::whole() : arithmetic_.rough_range(got) / divisor;
+    return error.is_bounded() ? error.magnitude() : Interval::infinity;
+  }
+
   static bool is_whole(Interval x) { return x.is_point() && x.low() == std::floor(x.low()); }
 
   TaylorArithmetic& arithmetic_;
@@ -146,7 +181,7 @@ void apply_smooth(TaylorArithmetic& arithmetic, Op op, const TaylorModel& x, con
       result = composer.quotient(x, y);
       return;
     case Op::power: result = composer.power(x, y); return;
-    case Op::sqrt: result = composer.function(Op::power, x, 0.5); return;
+    case Op::sqrt: result = composer.root(x); return;
     case Op::log10: return arithmetic.scale(1.0 / log(Interval(10.0)), composer.function(Op::log, x), result);
     case Op::tan: result = composer.quotient(composer.function(Op::sin, x), composer.function(Op::cos, x)); return;
     case Op::tanh: result = composer.tanh(x); return;

@@ -8,8 +8,8 @@
 
 namespace settle::flowpipe {
 
-SystemProgram::SystemProgram(const UncertainModel& model, std::span<const Expr> states, const ImplicitPart& implicit,
-                             std::span<const Expr> results)
+SystemProgram::SystemProgram(const UncertainModel& model, std::span<const Expr> states, std::span<const Expr> discretes,
+                             const ImplicitPart& implicit, std::span<const Expr> results)
     : state_count(static_cast<int>(states.size())),
       implicit_count(static_cast<int>(implicit.unknowns.size())),
       guesses(implicit.guesses) {
@@ -29,7 +29,7 @@ SystemProgram::SystemProgram(const UncertainModel& model, std::span<const Expr> 
     (input.is_discrete ? steady : inputs).push_back(input.atom);
     (input.is_discrete ? discrete_inputs : signals).push_back(input.range);
   }
-  for (const Carried& carried : model.carried) steady.push_back(carried.atom);
+  steady.insert(steady.end(), discretes.begin(), discretes.end());
   inputs.insert(inputs.end(), implicit.unknowns.begin(), implicit.unknowns.end());
   inputs.insert(inputs.end(), steady.begin(), steady.end());
   tape = Tape(inputs, outputs);
@@ -42,14 +42,13 @@ SystemProgram::SystemProgram(const UncertainModel& model, std::span<const Expr> 
 }
 
 TaylorSystem::TaylorSystem(const SystemProgram& program, TaylorArithmetic& arithmetic,
-                           std::span<const Interval> numbers, std::span<const Interval> carried)
+                           std::span<const Interval> numbers)
     : program_(program),
       arithmetic_(arithmetic),
       first_implicit_(program.state_count + static_cast<int>(program.signals.size())),
       evaluator_(program.tape, first_implicit_ + program.implicit_count, arithmetic),
       slope_slots_(program.slopes.make_slots<double>()),
-      implicit_radii_(program.implicit_count),
-      branch_(program.implicit_count, Interval::empty()) {
+      implicit_radii_(program.implicit_count) {
   program.slopes.run_fixed(slope_slots_);
   int next = program.state_count;
   const auto put = [&](Interval value) -> TaylorModel& {
@@ -63,28 +62,38 @@ TaylorSystem::TaylorSystem(const SystemProgram& program, TaylorArithmetic& arith
     number.coefficients[1 + k] = std::exchange(number.error, 0);
   }
   for (const Interval input : program.discrete_inputs) put(input);
-  for (const Interval value : carried) put(value);
 }
 
-void TaylorSystem::improve_implicit(int passes) {
+void TaylorSystem::set_discretes(std::span<const Interval> values) {
+  int next = program_.tape.input_count() - static_cast<int>(values.size());
+  for (const Interval value : values) arithmetic_.set(value, evaluator_.input(next++));
+}
+
+void TaylorSystem::improve_implicit(int passes, int first_slice) {
+  constexpr double settled = 1e-11;
   const int count = program_.implicit_count;
+  const int first = arithmetic_.shape().offset_of(first_slice);
+  const int size = arithmetic_.size() - first;
   for (int pass = 0; pass < passes && count > 0; ++pass) {
-    for (int k = 0; k < program_.slopes.input_count(); ++k) slope_slots_[k] = evaluator_.input(k).centre();
-    program_.slopes.run(slope_slots_);
-    IntervalMatrix slopes(count, count);
-    for (int k = 0; k < count * count; ++k) slopes(k / count, k % count) = slope_slots_[program_.slopes.outputs()[k]];
-    const std::optional<IntervalMatrix> inverse = approximate_inverse(slopes);
-    if (!inverse) return;
-    evaluator_.approximate(count);
-    std::vector<TaylorModel> residuals;
-    residuals.reserve(count);
-    for (int k = 0; k < count; ++k) residuals.push_back(evaluator_.output(k));
-    for (int k = 0; k < count * count; ++k) {
-      const double factor = (*inverse)(k / count, k % count).low();
-      std::vector<double>& unknown = implicit(k / count).coefficients;
-      for (int term = 0; term < arithmetic_.size(); ++term)
-        unknown[term] -= factor * residuals[k % count].coefficients[term];
+    if (first_slice == 0) {
+      for (int k = 0; k < program_.slopes.input_count(); ++k) slope_slots_[k] = evaluator_.input(k).centre();
+      program_.slopes.run(slope_slots_);
+      IntervalMatrix slopes(count, count);
+      for (int k = 0; k < count * count; ++k) slopes(k / count, k % count) = slope_slots_[program_.slopes.outputs()[k]];
+      inverse_ = approximate_inverse(slopes);
     }
+    if (!inverse_) return;
+    evaluator_.approximate(count);
+    RealMatrix residuals(count, size);
+    for (int k = 0; k < count; ++k) std::copy_n(&evaluator_.output(k).coefficients[first], size, &residuals(k, 0));
+    const RealMatrix steps = inverse_->centre() * residuals;
+    const Radii moves = steps.reach(Radii(size, 1.0));
+    bool has_settled = true;
+    for (int k = 0; k < count; ++k) {
+      for (int term = 0; term < size; ++term) implicit(k).coefficients[first + term] -= steps(k, term);
+      has_settled = has_settled && moves[k] <= settled * arithmetic_.norm(implicit(k));
+    }
+    if (has_settled) return;
   }
 }
 
@@ -111,7 +120,7 @@ bool TaylorSystem::eliminate_implicit() {
   return true;
 }
 
-bool TaylorSystem::enclose(const Radii& radii) {
+bool TaylorSystem::enclose(const Radii& radii, std::span<const Interval> branch) {
   constexpr int most_tries = 6;
   Radii others = radii;
   others.insert(others.end(), signal_radii_.begin(), signal_radii_.end());
@@ -121,7 +130,7 @@ bool TaylorSystem::enclose(const Radii& radii) {
       implicit(k).error = 0;
       const Interval range = arithmetic_.rough_range(implicit(k));
       const double to_branch =
-          branch_[k].is_empty() ? 0 : std::max(range.low() - branch_[k].low(), branch_[k].high() - range.high());
+          branch.empty() ? 0 : std::max(range.low() - branch[k].low(), branch[k].high() - range.high());
       all.push_back(std::max(1.5 * implicit_radii_[k], 1.01 * to_branch) + 1e-3 * range.width() +
                     1e-12 * range.magnitude() + 1e-100);
     }
@@ -137,13 +146,14 @@ bool TaylorSystem::enclose(const Radii& radii) {
   return false;
 }
 
-void TaylorSystem::keep_branch() {
-  for (int k = 0; k < program_.implicit_count; ++k) {
-    branch_[k] = arithmetic_.rough_range(implicit(k)) + Interval::around_zero(implicit_radii_[k]);
-  }
+std::vector<Interval> TaylorSystem::implicit_ranges() {
+  std::vector<Interval> ranges(program_.implicit_count);
+  for (int k = 0; k < program_.implicit_count; ++k)
+    ranges[k] = arithmetic_.rough_range(implicit(k)) + Interval::around_zero(implicit_radii_[k]);
+  return ranges;
 }
 
-TaylorSystem::Dependence TaylorSystem::dependence_of(int number) const {
+std::vector<Interval> TaylorSystem::slopes_of(int number) const {
   const std::span<const Interval> gradient = evaluator_.gradient(program_.implicit_count + number);
   std::vector<Interval> slopes(gradient.begin(), gradient.begin() + first_implicit_);
   slopes.emplace_back(0.0);
@@ -152,9 +162,25 @@ TaylorSystem::Dependence TaylorSystem::dependence_of(int number) const {
     for (int column = 0; column <= first_implicit_; ++column)
       slopes[column] += gradient[first_implicit_ + k] * response_(k, column);
   }
-  const double error = safely_above(slopes.back().magnitude() + result(number).error);
+  return slopes;
+}
+
+Dependence TaylorSystem::dependence_of(int number) const {
+  std::vector<Interval> slopes = slopes_of(number);
+  TaylorModel polynomial = result(number);
+  polynomial.error = safely_above(slopes.back().magnitude() + polynomial.error);
   slopes.pop_back();
-  return {std::move(slopes), error};
+  return {std::move(polynomial), std::move(slopes)};
+}
+
+Dependence TaylorSystem::on_states(int number) const {
+  Dependence dependence = dependence_of(number);
+  double error = dependence.polynomial.error;
+  for (std::size_t k = 0; k < signal_radii_.size(); ++k)
+    error += dependence.slopes[program_.state_count + k].magnitude() * signal_radii_[k];
+  dependence.polynomial.error = safely_above(error);
+  dependence.slopes.resize(program_.state_count);
+  return dependence;
 }
 
 }  // namespace settle::flowpipe

@@ -16,6 +16,40 @@
 namespace settle {
 namespace {
 
+/// Those whose block of the loops is not the same in an event, or rests on one that is not.
+ExprSet unknowns_changed_by_events(const UncertainModel& model) {
+  const std::vector<Expr>& unknowns = model.implicit.unknowns;
+  ExprSet changed;
+  std::size_t first = 0;  // of the block
+  std::size_t last = 0;
+  bool is_changed = false;
+  for (std::size_t k = 0; k < unknowns.size(); ++k) {
+    is_changed = is_changed || model.event_residuals[k] != model.implicit.residuals[k];
+    for (const Expr atom : atoms_in(model.event_residuals[k])) {
+      is_changed = is_changed || changed.contains(atom);
+      const auto found = std::ranges::find(unknowns, atom);
+      if (found != unknowns.end()) last = std::max<std::size_t>(last, found - unknowns.begin());
+    }
+    if (k < last) continue;
+    for (; first <= k; ++first) {
+      if (is_changed) changed.insert(unknowns[first]);
+    }
+    is_changed = false;
+  }
+  return changed;
+}
+
+bool events_read_loops_that_they_change(const UncertainModel& model) {
+  const ExprSet changed = unknowns_changed_by_events(model);
+  std::vector<Expr> formulas = model.next_states;
+  for (const Carried& each : model.carried) formulas.push_back(each.next);
+  for (const Recalled& each : model.recalled) formulas.push_back(each.next);
+  for (std::size_t k = 0; k < model.claims.size(); ++k) {
+    if (model.event_conditions[k] != model.claims[k].condition) formulas.push_back(model.event_conditions[k]);
+  }
+  return has_node(formulas, [&](Expr node) { return changed.contains(node); });
+}
+
 class UncertainModelBuilder {
  public:
   UncertainModelBuilder(const FlatModel& model, const Settings& settings, double start_time)
@@ -202,6 +236,7 @@ class UncertainModelBuilder {
     for (const Recalled& each : result_.recalled) known.insert(each.atom);
     for (const Carried& each : result_.carried) require({&each.next, 1});
     require(result_.next_states);
+    require(result_.event_residuals);
     require(result_.event_conditions);
   }
 
@@ -264,6 +299,8 @@ class UncertainModelBuilder {
       Expr& next = result_.next_states[state - result_.states.begin()];
       next = select(in_event(reinit.condition), in_event(reinit.value), next);
     }
+    for (const Expr residual : form.implicit.residuals) result_.event_residuals.push_back(put_ticking(residual));
+    if (!events_read_loops_that_they_change(result_)) result_.event_residuals.clear();
   }
 
   Expr asserted(std::size_t assertion) {

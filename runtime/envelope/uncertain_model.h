@@ -71,7 +71,10 @@ struct UncertainModel {
   // In a pass of an event.
   std::vector<Carried> carried;
   std::vector<Recalled> recalled;
-  std::vector<Expr> next_states;       ///< each is the state itself, unless it has a `reinit`
+  std::vector<Expr> next_states;  ///< each is the state itself, unless it has a `reinit`
+  /// Those of `implicit`, with what the when-clauses that fire give. They also hold between events. Empty unless an
+  /// event reads an unknown that it changes.
+  std::vector<Expr> event_residuals;
   std::vector<Expr> event_conditions;  ///< of the claims, for assertions inside `when`
 
   /// Of a number or an input; the whole line for any other atom.

@@ -69,10 +69,11 @@ ExactNumber exact_literal(double literal) {
                        exact_power(SmallFraction{10, 1}, SmallFraction{decimal.exponent, 1}));
 }
 
-ExactNumber exact_value(Expr constant) {
-  const auto part = [&](std::size_t k) { return exact_value(constant[k]); };
-  switch (constant.op()) {
-    case Op::constant: return exact_literal(constant.value());
+/// `value_of` gives the atoms, if there are any.
+ExactNumber exact_value(Expr formula, const std::function<double(Expr)>& value_of = nullptr) {
+  const auto part = [&](std::size_t k) { return exact_value(formula[k], value_of); };
+  switch (formula.op()) {
+    case Op::constant: return exact_literal(formula.value());
     case Op::add: return exact_sum(part(0), part(1));
     case Op::subtract: return exact_sum(part(0), exact_negative(part(1)));
     case Op::multiply: return exact_product(part(0), part(1));
@@ -80,7 +81,9 @@ ExactNumber exact_value(Expr constant) {
     case Op::negate: return exact_negative(part(0));
     case Op::square: return exact_product(part(0), part(0));
     case Op::power: return exact_power(part(0), part(1));
-    default: return std::nullopt;
+    default:
+      return value_of && (is_atom(formula) || formula.op() == Op::local) ? exact_literal(value_of(formula))
+                                                                         : std::nullopt;
   }
 }
 
@@ -103,6 +106,18 @@ bool is_exact_decision(Op op, std::span<const Expr> constants, double result) {
   const std::int64_t whole = x->top / x->bottom;
   const double like = static_cast<double>(whole) + sign(static_cast<double>(x->top % x->bottom)) / 2;
   return std::abs(like) < 0x1p51 && calculate(op, like, 0.0, 0.0) == result;
+}
+
+bool cross_together(const Crossing& a, const Crossing& b, const std::function<double(Expr atom)>& value_of) {
+  const auto time_of = [&](const Crossing& crossing) {
+    const auto at = [&](double time) {
+      return exact_value(crossing.line, [&](Expr atom) { return atom.op() == Op::time ? time : value_of(atom); });
+    };
+    const ExactNumber offset = exact_negative(at(0));
+    return exact_product(exact_sum(exact_literal(crossing.level), offset), exact_inverse(exact_sum(at(1), offset)));
+  };
+  const ExactNumber difference = exact_sum(time_of(a), exact_negative(time_of(b)));
+  return difference && difference->top == 0;
 }
 
 bool has_doubtful_decision(std::span<const Expr> formulas) {

@@ -99,11 +99,35 @@ TEST_CASE("no assertion holds while a variable may leave its limits") {
   CHECK(run.envelope.verdicts == std::vector{AssertionVerdict::unknown});
 }
 
-TEST_CASE("tied states and terminate are refused") {
+TEST_CASE("ties that may jump, and terminate, are refused") {
   CHECK_THROWS_WITH(Enveloped("Real x; equation der(x) = 1; when x > 1 then terminate(\"done\"); end when;", {0, 3}),
                     Contains("not supported"));
-  CHECK_THROWS_WITH(Enveloped("Real x, y; equation der(x) = y; x^3 = 2 + sin(time);", {0, 1}),
+  CHECK_THROWS_WITH(Enveloped("Real x, y; equation der(x) = y; x^3 = 2 + floor(time);", {0, 1}),
                     Contains("not supported"));
+}
+
+TEST_CASE("a tie that is not linear is followed") {
+  const Enveloped run(
+      "Real y, x(start = 1); parameter Real a = Settle.between(1, 2); equation der(x) = y; x^3 = 7 + a*time;",
+      {0, 0.5});
+  run.expect(1 / (3 * std::cbrt(7.5 * 7.5)), 2 / 12.0 + 1e-15, 0.01);
+}
+
+TEST_CASE("a when-clause sees what a loop makes of another's value in the same pass") {
+  const Enveloped run(
+      "discrete Real w(start = 0), u(start = 0); Real z; equation z + z^3 = u;"
+      "when sample(0.5, 1) then u = pre(u) + 2; end when; when sample(0.5, 1) then w = z; end when;",
+      {0, 1});
+  run.expect(1, 1, 0);
+}
+
+TEST_CASE("a variable that is zero but for rounding does not spoil the gap") {
+  const Enveloped run(
+      "Real x(start = 0), still(start = 0), rise; parameter Real a = Settle.between(8, 12), c = Settle.between(4.1, "
+      "4.2);"
+      "equation der(x) = a - x; der(still) = -still*x; rise = (c*293.15 + 0*x)/c - 293.15;",
+      {0, 0.5, 1});
+  CHECK(run.envelope.gap < 0.01);
 }
 
 std::string random_term(std::mt19937& random, int depth) {

@@ -1,4 +1,5 @@
-const {time} = answer;
+const unproved = answer.unproved ?? {time: [], inner: {}};
+const time = [...answer.time, ...unproved.time];
 
 // Ranges are proved between the times too, and straight lines could cut across those.
 function provedBetween(name) {
@@ -8,13 +9,13 @@ function provedBetween(name) {
 
 function plot(name) {
   const outer = answer.outer[name];
-  const inner = answer.inner[name].filter(([low]) => low !== null);
+  const inner = [...answer.inner[name], ...unproved.inner[name] ?? []].filter(([low]) => low !== null);
   const nominal = extra.nominal[name].slice(0, time.length);
   const [times, between] = provedBetween(name);
-  return new Chart(extent(time), padded(extent(outer.flat(), between.flat(), nominal)), {xLabel: 'time'})
+  return new Chart(extent(time), padded(extent(outer.flat(), between.flat(), inner.flat(), nominal)), {xLabel: 'time'})
     .band(times, between, 'var(--outer)', 'outer').band(time, inner, 'var(--inner)', 'inner')
     .line(time, nominal, 'var(--ink)', 'nominal')
-    .withReadout(time, (k) => `at ${digits(time[k])}: proved ${provedRange(outer[k])}` +
+    .withReadout(time, (k) => `at ${digits(time[k])}: ${outer[k] ? `proved ${provedRange(outer[k])}` : 'not proved'}` +
       (inner[k] ? `, reached ${inner[k].map((end) => digits(end)).join(' to ')}` : ''));
 }
 
