@@ -95,7 +95,7 @@ class Refinement {
     });
     follow_flowpipe(whole);
     envelope_.inner = witnessing.get();
-    gaps_ = GapMeasure(model_, envelope_.inner.at_times);
+    gaps_ = GapMeasure(model_, envelope_.inner.with_both_sides);
     judge(whole);
     // Where the Taylor models only lack accuracy, a higher order comes first: boxes may cost far more.
     const bool has_signals = !model_.inputs.empty();

@@ -25,7 +25,8 @@ bool hold_or_free(const SwitchedModel& model, int number, Interval arguments, Pr
 }
 
 EventPasses::Changed EventPasses::nothing_changed() const {
-  return {std::vector<bool>(model_.states.size()), std::vector<bool>(model_.discretes.size())};
+  return {std::vector<bool>(model_.states.size()), std::vector<bool>(model_.discretes.size()),
+ std::vector(model_.switches.size(), Interval::whole())};
 }
 
 /// A switch whose argument cannot have jumped keeps its value, even on its border.
@@ -43,7 +44,7 @@ const char* EventPasses::update_switches(Changed changed) {
       const int argument = model_.motion.arguments + k;
       const Interval range =
           intersection(stepper_.range_of(argument), stepper_.tight_range_of(stepper_.result(argument)));
-      next.discretes[model_.held_of(k)] = hold_or_free(model_, k, range, stepper_.present);
+      next.discretes[model_.held_of(k)] = hold_or_free(model_, k, intersection(range, changed.arguments[k]), stepper_.present);
     }
     changed = std::move(next);
   }
@@ -58,6 +59,7 @@ bool EventPasses::apply_pass(Changed& changed) {
     log_.add_claim(claim, stepper_.times(), system_.range_of(pass.claims + claim));
 
   changed = nothing_changed();
+  for (int k = 0; k < std::ssize(model_.switches); ++k) changed.arguments[k] = system_.range_of(pass.arguments + k);
   bool goes_on = false;
   std::vector<Present::Change> changes;
   for (int k = 0; k < pass.carried; ++k) {
@@ -107,7 +109,7 @@ const char* EventPasses::run(const std::vector<Flip>& flips) {
   Changed changed = nothing_changed();
   for (const auto& [number, value] : flips) {
     present.discretes[model_.held_of(number)] = value;
-    changed.discretes[model_.held_of(number)] = true;
+    changed.discretes[model_.held_of(number)] = !model_.switches[number].is_seamless;
   }
   return run_passes(std::move(changed));
 }

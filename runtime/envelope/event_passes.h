@@ -28,6 +28,7 @@ class EventPasses {
   struct Changed {
     std::vector<bool> states;
     std::vector<bool> discretes;
+    std::vector<Interval> arguments;  ///< what is known of the switches' since then
   };
 
   [[nodiscard]] Changed nothing_changed() const;

@@ -39,7 +39,7 @@ class Run {
         automaton_(automaton),
         columns_(automaton.columns),
         task_(task),
-        prover_(automaton),
+        prover_(automaton, TubeProver::Rates::monotone),
         transitions_(automaton),
         loop_(automaton.loop),
         outputs_(automaton.outputs),

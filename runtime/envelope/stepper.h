@@ -95,8 +95,9 @@ class Stepper {
   [[nodiscard]] int passes_for_loops() const { return arithmetic_.shape().degree_in(0) + 2; }
   [[nodiscard]] double growth_of_step() const;
   [[nodiscard]] double spread_of(const TaylorModel& state, int last_slice) const;
-  /// At the far end of a chain, a state begins as a higher power of time than the polynomials have.
-  [[nodiscard]] double least_width() const { return 1e-6 * largest_motion_; }
+  /// At the far end of a chain, a state begins as a higher power of time than the polynomials have. And a plant
+  /// that rests at zero has nothing but rounding.
+  [[nodiscard]] double least_width() const { return 1e-6 * largest_motion_ + 1e-40; }
 
   const SwitchedModel& model_;
   TaylorSystem& system_;

@@ -159,7 +159,12 @@ class SwitchedModelBuilder {
                        });
     const Expr before = as_before(relation);
     const Expr value = before != relation && can_be_held(before) ? as_switch(before) : Expr();
-    return value.exists() ? select(fires, relation, value) : relation;
+    if (!value.exists()) return relation;
+    // So `time >= start` is decided in the pass that sets the start to the time.
+    const ExprMap<Expr> firing{{fires, 1.0}};
+    const Expr fired = substitution(firing)(relation);
+    const bool is_tie = is_order(fired.op()) && fired[0] == fired[1];
+    return select(fires, is_tie ? Expr(fired.op() == Op::less_equal ? 1.0 : 0.0) : fired, value);
   }
 
   Expr with_switch(Expr node) {
@@ -204,9 +209,41 @@ class SwitchedModelBuilder {
       const std::vector<Expr> nodes = post_order(roots, is_atom);
       each.states_read = numbers_among(result_.states, nodes);
       each.discretes_read = numbers_among(result_.discretes, nodes);
+      each.is_seamless = is_seamless(each, residuals);
       const Expr line = while_held(each.argument);
       if (each.states_read.empty() && !reads_loop(each) && is_linear_in(line, model_time())) each.clock = line;
     }
+  }
+
+  [[nodiscard]] bool is_seamless(const HeldSwitch& border, const std::vector<Expr>& residuals) const {
+    const Expr unknown = border.argument.op() == Op::negate ? border.argument[0] : border.argument;
+    const auto reads_it = [&](const HeldSwitch& other) {
+      return has_node({&other.argument, 1}, [&](Expr node) { return node == border.held; });
+    };
+    if (border.is_floor || std::ranges::count(model_.implicit.unknowns, unknown) == 0 ||
+        std::ranges::any_of(result_.switches, reads_it))
+      return false;
+    const ExprMap<Expr> below{{unknown, 0.0}, {border.is_free, 0.0}, {border.held, 0.0}};
+    const ExprMap<Expr> above{{unknown, 0.0}, {border.is_free, 0.0}, {border.held, 1.0}};
+    Rewriter from_below = substitution(below);
+    Rewriter from_above = substitution(above);
+    return std::ranges::all_of(residuals, [&](Expr residual) { return from_below(residual) == from_above(residual); });
+  }
+
+  /// Its argument after a pass that sets one of its states so that it cancels, as `start = time` does in `time - start`.
+  [[nodiscard]] Expr argument_after_pass(const HeldSwitch& border) const {
+    const SwitchedModel::Pass& pass = result_.pass;
+    Expr known = anything_;
+    for (const int state : border.states_read) {
+      const Expr next = pass.formulas[state];
+      if (next.op() != Op::select || !border.discretes_read.empty()) continue;
+      const ExprMap<Expr> set{{result_.states[state], next[1]}};
+      const Expr argument = substitution(set)(border.argument);
+      Expr is_set_alone = next[0];
+      for (const int other : border.states_read) is_set_alone = is_set_alone && (other == state ? 1.0 : pass.formulas[pass.keeps + other]);
+      if (argument.is_constant()) known = select(is_set_alone, argument, known);
+    }
+    return known;
   }
 
   static std::vector<int> numbers_among(const std::vector<Expr>& atoms, const std::vector<Expr>& nodes) {
@@ -230,6 +267,8 @@ class SwitchedModelBuilder {
     std::vector<Expr> keeps(next_.size());
     for (std::size_t k = 0; k < keeps.size(); ++k) keeps[k] = leads_to_atom(pass.formulas[k], atom_with_next(k));
     pass.keeps = pass.add(keeps);
+    pass.arguments = static_cast<int>(pass.formulas.size());
+    for (const HeldSwitch& each : result_.switches) pass.add({argument_after_pass(each)});
     pass.claims = pass.add(all_held(model_.event_conditions));
     std::vector<Expr> before(model_.recalled.size());
     std::ranges::transform(model_.recalled, before.begin(), &Recalled::before);

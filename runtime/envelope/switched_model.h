@@ -15,6 +15,8 @@ struct HeldSwitch {
   Expr rate;      ///< of the argument
   bool is_floor = false;
   bool steers = false;  ///< the rates or the loops read it
+  /// On its border the loops have the same solution with either value, as with an ideal diode. So no argument jumps.
+  bool is_seamless = false;
   /// The argument in the held values alone, if it is a straight line in time and reads no state.
   Expr clock = {};
   /// What the argument rests on, through loops too: numbers of `SwitchedModel::states` and of its `discretes`.
@@ -78,6 +80,7 @@ struct SwitchedModel {
   struct Pass : ResultList {
     int carried = 0;
     int keeps = 0;  ///< for each of those before: is it the atom itself?
+    int arguments = 0;  ///< of each switch after the pass, where that makes it a constant; else anything
     int claims = 0;
     int recalled = 0;  ///< what each recalls of the motion before the event
   } pass;

@@ -28,13 +28,26 @@ bool stretch(Interval& face, double begin, double end) {
 
 }  // namespace
 
-Interval TubeProver::rate_on(int state, Interval face, Box& box) {
+TubeProver::TubeProver(const Automaton& automaton, Rates rates)
+    : columns_(automaton.columns), rates_(automaton.rates), loop_(automaton.loop) {
+  if (rates == Rates::plain) return;
+  if (loop_.has_unknowns()) loop_slopes_.emplace(automaton.loop);
+  for (const Expr rate : automaton.rate_formulas)
+    tight_rates_.emplace_back(rate, columns_.domain.size(), loop_slopes_ ? &*loop_slopes_ : nullptr);
+}
+
+Interval TubeProver::rate_on(int state, int side, Interval face, Box& box) {
   const Interval whole = std::exchange(box[state], face);
   Interval rate = Interval::empty();
   if (!loop_.has_unknowns()) {
     rate = rates_.range(state, box);
   } else if (Box solved = box; loop_.contract(solved)) {
     rate = rates_.range(state, solved);
+  }
+  if (!tight_rates_.empty() && !rate.is_empty() && tight_rates_[state].has_wide_repeat(box, state)) {
+    const double most = tight_rates_[state].most(side == 0 ? -1 : 1, box, state);
+    const Interval tighter = intersection(rate, side == 0 ? Interval::at_least(-most) : Interval::at_most(most));
+    if (!tighter.is_empty()) rate = tighter;
   }
   box[state] = whole;
   return rate;
@@ -65,7 +78,7 @@ void TubeProver::stop_at_zero(Tube& tube) {
       const Interval half = side == 0 ? Interval::at_least(0) : Interval::at_most(0);
       if (!half.contains(tube.arrivals.box[state]) || half.contains(tube.swept[state])) continue;
       const Interval outside = intersection(with_margin(0.0, side), tube.swept[state]);
-      if (half.contains(rate_on(state, outside, tube.swept))) narrow(tube.swept[state], half);
+      if (half.contains(rate_on(state, side, outside, tube.swept))) narrow(tube.swept[state], half);
     }
   }
 }
@@ -92,7 +105,7 @@ bool TubeProver::prove(Tube& tube, Interval times, Interval origin) {
       std::array<double, 2> ends{};
       for (const int side : {0, 1}) {
         Interval& face = faces[state][side];
-        const Interval rate = rate_on(state, needs_margin ? with_margin(face, side) : face, box);
+        const Interval rate = rate_on(state, side, needs_margin ? with_margin(face, side) : face, box);
         if (round == 0) first_rates[state][side] = rate;
         tube.loss[state] = std::fmax(tube.loss[state], rate.width() - first_rates[state][side].width());
         ends[side] = moved_face(arrivals, state, side, rate, duration);

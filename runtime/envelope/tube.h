@@ -1,5 +1,8 @@
 #pragma once
+
+#include <deque>
 #include "runtime/envelope/box_formulas.h"
+#include "runtime/envelope/tight_formula.h"
 
 namespace settle::inequalities {
 
@@ -28,8 +31,10 @@ struct Tube {
 /// Moves each face at a slope that no rate on it, or just outside it, can beat.
 class TubeProver {
  public:
-  explicit TubeProver(const Automaton& automaton)
-      : columns_(automaton.columns), rates_(automaton.rates), loop_(automaton.loop) {}
+  /// The rates on the faces are bounded by plain intervals, or with each column at its worst end where they are
+  /// monotone in it. That costs several times as much.
+  enum class Rates { plain, monotone };
+  explicit TubeProver(const Automaton& automaton, Rates rates = Rates::plain);
 
   /// Fills in the tube from its arrivals. False if the step is too long. `times` count from `origin`.
   bool prove(Tube& tube, Interval times, Interval origin = 0.0);
@@ -41,13 +46,15 @@ class TubeProver {
   /// What the lower and the upper face of a state may sweep.
   using Faces = std::array<Interval, 2>;
 
-  Interval rate_on(int state, Interval face, Box& box);
+  Interval rate_on(int state, int side, Interval face, Box& box);
   bool sweep(const std::vector<Faces>& faces, Box& box, bool& needs_margin);
   void stop_at_zero(Tube& tube);
 
   const Columns& columns_;
   BoxFormulas rates_;
   LoopEncloser loop_;
+  std::optional<LoopSlopes> loop_slopes_;
+  std::deque<TightFormula> tight_rates_;
   bool lost_branch_ = false;
 };
 

@@ -51,6 +51,19 @@ void BehaviourJudge::note_event(double time) {
   }
 }
 
+/// The last look before an event is at its time, and so is each of its passes.
+void BehaviourJudge::note_sides(const Moment& moment) {
+  const double rounding = 1e-12 * (std::abs(times_.front()) + std::abs(times_.back()));
+  const auto row = std::ranges::lower_bound(times_, moment.time - rounding);
+  if (row == times_.end() || *row > moment.time + rounding || (uncertain_.carried.empty() && approaches_.empty())) return;
+  const std::size_t count = uncertain_.variables.size();
+  outcome_.during_events.resize(times_.size() * count, Interval::empty());
+  for (std::size_t k = 0; k < count; ++k) {
+    Interval& range = outcome_.during_events[(row - times_.begin()) * count + k];
+    range = hull(range, moment.frame[uncertain_.variables[k]]);
+  }
+}
+
 /// False if one has changed after creeping up to its level. The true behaviour may never get there.
 bool BehaviourJudge::switches_are_clear(const Moment& moment) {
   if (approaches_.empty()) return true;
@@ -112,6 +125,7 @@ bool BehaviourJudge::counts(const Moment& moment) {
   }
   if (!switches_are_clear(moment) || !bands_stay_monotone(frame)) return false;
   if (moment.is_event) note_event(moment.time);
+  note_sides(moment);
   if (!uncertain_.claims.empty()) {
     const std::span<const double> margins = frame.evaluate(program_.margins);
     margins_.assign(margins.begin(), margins.end());

@@ -26,6 +26,7 @@ class BehaviourJudge {
   };
 
   void note_event(double time);
+  void note_sides(const Moment& moment);
   bool switches_are_clear(const Moment& moment);
   bool bands_stay_monotone(Frame& frame);
   void note_margin(std::size_t claim, double margin, const Moment& moment);

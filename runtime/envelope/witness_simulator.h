@@ -32,6 +32,8 @@ struct Outcome {
   std::vector<ClaimRecord> claims;
   std::vector<BandRecord> bands;
   std::vector<bool> is_beside_an_event;  ///< for each time: a small error could put it on the event's other side
+  /// Like `values`, with all that is passed in an event at one of the times. Empty if there is no such event.
+  std::vector<Interval> during_events = {};
 };
 
 /// The model linearized at one step of a behaviour.

@@ -77,6 +77,8 @@ void add_agreed(const Outcome& outcome, const Outcome& replay, Witnessed& witnes
     if (!std::isfinite(value) || !(abs(value - replay.values[k]) <= 1e-4 * peaks[k % count] + 1e-12)) continue;
     const auto take_value = [&](Interval& range) { range = hull(range, value); };
     take_value(witnessed.at_times[k / count][k % count]);
+    Interval& both_sides = witnessed.with_both_sides[k / count][k % count];
+    both_sides = hull(both_sides, k < replay.during_events.size() ? hull(replay.during_events[k], value) : value);
     if (!outcome.is_beside_an_event[k / count]) take_value(witnessed.away_from_events[k / count][k % count]);
   }
 }
@@ -140,7 +142,7 @@ class Search {
     }
     std::ranges::stable_sort(best, std::greater(), [&](const Trial* trial) { return aims_served[trial]; });
     for (std::vector<Interval>& row : result_.at_times) std::ranges::fill(row, Interval::empty());
-    result_.away_from_events = result_.at_times;
+    result_.with_both_sides = result_.away_from_events = result_.at_times;
     for (std::size_t k = 0; k < best.size() && (k < least_replays || !must_stop(2)); ++k) {
       add_agreed(best[k]->outcome, simulator_.replay(best[k]->behaviour), result_);
     }

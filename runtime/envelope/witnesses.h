@@ -30,6 +30,8 @@ struct Witnessed {
   std::vector<double> nominal = {};
   /// As `at_times`, without the values that a small error in the time of an event could make quite different.
   std::vector<std::vector<Interval>> away_from_events = {};
+  /// As `at_times`, with the values just before an event at one of the times, which a proof holds too.
+  std::vector<std::vector<Interval>> with_both_sides = {};
   /// There are no witnesses, as rounding would decide a tie between constants.
   bool is_left_to_rounding = false;
 };

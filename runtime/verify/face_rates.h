@@ -4,7 +4,7 @@
 #include "runtime/envelope/box_formulas.h"
 #include "runtime/verify/allowance.h"
 
-#include "runtime/verify/tight_formula.h"
+#include "runtime/envelope/tight_formula.h"
 
 namespace settle::verifying {
 

@@ -1,5 +1,5 @@
 #pragma once
-#include "runtime/verify/loop_slopes.h"
+#include "runtime/envelope/loop_slopes.h"
 
 namespace settle::verifying {
 

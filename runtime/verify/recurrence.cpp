@@ -5,7 +5,7 @@
 
 #include "runtime/envelope/first_box.h"
 #include "runtime/envelope/flowpipe.h"
-#include "runtime/verify/loop_slopes.h"
+#include "runtime/envelope/loop_slopes.h"
 #include "runtime/verify/periodic_model.h"
 #include "runtime/verify/pieces.h"
 #include "runtime/verify/rest_point.h"

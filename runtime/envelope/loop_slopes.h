@@ -4,9 +4,9 @@
 #include "runtime/bounds/linearization.h"
 #include "runtime/bounds/propagation.h"
 #include "runtime/envelope/automaton.h"
-#include "runtime/verify/interval_lu.h"
+#include "runtime/envelope/interval_lu.h"
 
-namespace settle::verifying {
+namespace settle {
 
 /// The equations of a model's loops, linearized over boxes: for the implicit function theorem and Newton's method.
 class LoopSlopes {
@@ -37,4 +37,4 @@ class LoopSlopes {
   double work_ = 0;
 };
 
-}  // namespace settle::verifying
+}  // namespace settle

@@ -2,7 +2,7 @@
 #include "runtime/bounds/box.h"
 #include "runtime/envelope/small_matrix.h"
 
-namespace settle::verifying {
+namespace settle {
 
 /// Gaussian elimination on intervals, for sparse matrices with wide entries. Without a preconditioner it keeps zeros
 /// and signs, which `enclose_linear_solutions` does not.
@@ -28,4 +28,4 @@ class IntervalLu {
   std::vector<Pivot> pivots_;
 };
 
-}  // namespace settle::verifying
+}  // namespace settle

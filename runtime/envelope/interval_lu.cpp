@@ -1,9 +1,9 @@
-#include "runtime/verify/interval_lu.h"
+#include "runtime/envelope/interval_lu.h"
 
 #include <algorithm>
 #include <span>
 
-namespace settle::verifying {
+namespace settle {
 namespace {
 
 bool can_be_pivot(Interval entry) { return entry.is_bounded() && !entry.contains(0.0); }
@@ -100,4 +100,4 @@ Box IntervalLu::solve_transposed(Box right_side) const {
   return solution;
 }
 
-}  // namespace settle::verifying
+}  // namespace settle

@@ -1,8 +1,8 @@
 #pragma once
 #include "runtime/envelope/box_formulas.h"
-#include "runtime/verify/loop_slopes.h"
+#include "runtime/envelope/loop_slopes.h"
 
-namespace settle::verifying {
+namespace settle {
 
 /// Bounds a formula over boxes, with each column in which it is monotone at its worst end. Plain intervals take the
 /// two m of m*T_in - m*T for independent, and components write most balances that way.
@@ -16,6 +16,9 @@ class TightFormula {
   /// At least `sign` times its value, wherever in the box it has one; minus infinity if that is nowhere.
   /// The column `thin` is not worth a closer look. Those in which it is not monotone are halved `cuts` times in all.
   [[nodiscard]] double most(double sign, const Box& box, int thin, int cuts = 0);
+
+  /// If not, plain intervals are as good.
+  [[nodiscard]] bool has_wide_repeat(const Box& box, int thin) const;
 
   /// About its slope by the column `thin`, where the last `most` took any slopes; else the whole line.
   [[nodiscard]] Interval thin_slope() const { return thin_slope_; }
@@ -31,7 +34,6 @@ class TightFormula {
   };
 
   [[nodiscard]] double plain_most(double sign, Box& box);
-  [[nodiscard]] bool has_wide_repeat(const Box& box, int thin) const;
   [[nodiscard]] bool find_slopes(const Box& box);
   void tighten(double sign, int thin, Part& part);
 
@@ -45,4 +47,4 @@ class TightFormula {
   double work_ = 0;
 };
 
-}  // namespace settle::verifying
+}  // namespace settle

@@ -1,8 +1,8 @@
-#include "runtime/verify/loop_slopes.h"
+#include "runtime/envelope/loop_slopes.h"
 
 #include <algorithm>
 
-namespace settle::verifying {
+namespace settle {
 
 LoopSlopes::LoopSlopes(const inequalities::Loop& loop)
     : loop_(loop),
@@ -69,4 +69,4 @@ bool LoopSlopes::contract(Box& box) {
   return true;
 }
 
-}  // namespace settle::verifying
+}  // namespace settle

@@ -1,4 +1,4 @@
-#include "runtime/verify/tight_formula.h"
+#include "runtime/envelope/tight_formula.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 
 #include "runtime/bounds/slopes.h"
 
-namespace settle::verifying {
+namespace settle {
 namespace {
 
 /// Hold all difference quotients of a step that has a value all over its arguments. Unlike `slopes_of`, they keep the
@@ -138,4 +138,4 @@ double TightFormula::most(double sign, const Box& box, int thin, int cuts) {
   }
 }
 
-}  // namespace settle::verifying
+}  // namespace settle
