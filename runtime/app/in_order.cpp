@@ -15,9 +15,9 @@
 namespace settle {
 namespace {
 
-class Schedule {
+class TaskOrder {
  public:
-  explicit Schedule(const OrderedJobs& jobs)
+  explicit TaskOrder(const OrderedJobs& jobs)
       : jobs_(jobs), next_to_start_(jobs.first), next_to_deliver_(jobs.first), is_ready_(jobs.slots, false) {}
 
   void take_part() {
@@ -83,7 +83,7 @@ int usable_cores() {
 }
 
 void run_in_order(const OrderedJobs& jobs) {
-  Schedule schedule(jobs);
+  TaskOrder schedule(jobs);
   Graph& graph = Graph::current();
   std::vector<std::jthread> others;
   try {
