@@ -34,12 +34,12 @@ struct Step {
 
 class Run {
  public:
-  Run(const UncertainModel& model, const Automaton& automaton, const EnclosureTask& task)
+  Run(const UncertainModel& model, const Automaton& automaton, std::span<const Circuit> each_rate, const EnclosureTask& task)
       : model_(model),
         automaton_(automaton),
         columns_(automaton.columns),
         task_(task),
-        prover_(automaton, TubeProver::Rates::monotone),
+        prover_(automaton, each_rate),
         transitions_(automaton),
         loop_(automaton.loop),
         outputs_(automaton.outputs),
@@ -296,16 +296,22 @@ class Run {
 
 struct DifferentialInequalities::Prepared {
   const UncertainModel& model;
-  inequalities::Automaton automaton;
+  inequalities::Automaton automaton = inequalities::make_automaton(model);
+  std::vector<Circuit> each_rate = {};
 };
 
 DifferentialInequalities::DifferentialInequalities(const UncertainModel& model)
-    : prepared_(std::make_unique<const Prepared>(Prepared{model, inequalities::make_automaton(model)})) {}
+ {
+  Prepared prepared{model};
+  for (const Expr rate : prepared.automaton.rate_formulas)
+    prepared.each_rate.push_back(TightFormula::circuit_of(rate, prepared.automaton.columns.domain.size()));
+  prepared_ = std::make_unique<const Prepared>(std::move(prepared));
+}
 
 DifferentialInequalities::~DifferentialInequalities() = default;
 
 Enclosure DifferentialInequalities::enclose(const EnclosureTask& task) const {
-  return inequalities::Run(prepared_->model, prepared_->automaton, task).enclose();
+  return inequalities::Run(prepared_->model, prepared_->automaton, prepared_->each_rate, task).enclose();
 }
 
 }  // namespace settle

@@ -23,8 +23,11 @@ Triple quotients_of(const Gate& step, const Triple& arguments, Interval value) {
 }  // namespace
 
 TightFormula::TightFormula(Expr formula, std::size_t column_count, LoopSlopes* loops)
+    : TightFormula(circuit_of(formula, column_count), loops) {}
+
+TightFormula::TightFormula(Circuit circuit, LoopSlopes* loops)
     : loops_(loops),
-      circuit_({.columns = std::vector<Column>(column_count), .residuals = {formula}}),
+      circuit_(std::move(circuit)),
       formula_(circuit_),
       slopes_(formula_.slots().size()) {
   const Circuit::Row& row = circuit_.rows()[0];

@@ -10,6 +10,11 @@ class TightFormula {
  public:
   /// `symbol(k)` stands for column k. With `loops`, which must outlive it, each box must hold its branch of them.
   TightFormula(Expr formula, std::size_t column_count, LoopSlopes* loops);
+  /// The same from `circuit_of`. It builds no expression, so any thread may call it.
+  TightFormula(Circuit circuit, LoopSlopes* loops);
+  [[nodiscard]] static Circuit circuit_of(Expr formula, std::size_t column_count) {
+    return Circuit({.columns = std::vector<Column>(column_count), .residuals = {formula}});
+  }
   TightFormula(const TightFormula&) = delete;
   TightFormula& operator=(const TightFormula&) = delete;
 

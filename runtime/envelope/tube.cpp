@@ -28,12 +28,12 @@ bool stretch(Interval& face, double begin, double end) {
 
 }  // namespace
 
-TubeProver::TubeProver(const Automaton& automaton, Rates rates)
+TubeProver::TubeProver(const Automaton& automaton, std::span<const Circuit> each_rate)
     : columns_(automaton.columns), rates_(automaton.rates), loop_(automaton.loop) {
-  if (rates == Rates::plain) return;
+  if (each_rate.empty()) return;
   if (loop_.has_unknowns()) loop_slopes_.emplace(automaton.loop);
-  for (const Expr rate : automaton.rate_formulas)
-    tight_rates_.emplace_back(rate, columns_.domain.size(), loop_slopes_ ? &*loop_slopes_ : nullptr);
+  for (const Circuit& rate : each_rate)
+    tight_rates_.emplace_back(rate, loop_slopes_ ? &*loop_slopes_ : nullptr);
 }
 
 Interval TubeProver::rate_on(int state, int side, Interval face, Box& box) {

@@ -31,10 +31,8 @@ struct Tube {
 /// Moves each face at a slope that no rate on it, or just outside it, can beat.
 class TubeProver {
  public:
-  /// The rates on the faces are bounded by plain intervals, or with each column at its worst end where they are
-  /// monotone in it. That costs several times as much.
-  enum class Rates { plain, monotone };
-  explicit TubeProver(const Automaton& automaton, Rates rates = Rates::plain);
+  /// With a circuit for each rate, those on the faces are bounded by monotonicity too. That costs several times as much.
+  explicit TubeProver(const Automaton& automaton, std::span<const Circuit> each_rate = {});
 
   /// Fills in the tube from its arrivals. False if the step is too long. `times` count from `origin`.
   bool prove(Tube& tube, Interval times, Interval origin = 0.0);
