@@ -58,6 +58,7 @@ bool LoopSlopes::contract(Box& box) {
     for (const int unknown : loop_.unknowns) middle[unknown] = box[unknown].middle();
     loop_.residuals.evaluate(middle, slots_);
     Box residuals;
+    residuals.reserve(loop_.unknowns.size());
     for (const Circuit::Row& row : loop_.residuals.rows()) residuals.push_back(slots_[row.output]);
     if (std::ranges::any_of(residuals, &Interval::is_empty)) break;
     const Box corrections = factors_.solve(std::move(residuals));
