@@ -98,6 +98,7 @@ TEST_CASE("an ellipsoid holds the simulations of random oscillators", "[invarian
 TEST_CASE("a recurrent envelope holds the simulations of random oscillators", "[invariant]") {
   hold_against_simulations(InvariantMethod::recurrent_envelope, 4, 0.3, &PlantDrawer::masses);
   hold_against_simulations(InvariantMethod::recurrent_envelope, 4, 0.3, &PlantDrawer::control_loop);
+  hold_against_simulations(InvariantMethod::recurrent_envelope, 4, 0.3, &PlantDrawer::sampled_loop);
 }
 
 TEST_CASE("the boxes of the modes hold the simulations of sampled thermostats", "[invariant]") {
