@@ -68,7 +68,7 @@ Outcome verdict_on(const SteadyBounds& bounds, const FlatModel& model) {
   if (std::ranges::any_of(bounds.modes, [](const Mode& mode) { return mode.branch_stop.has_value(); })) {
     return {Status::no_full_answer, "the operating branch is not proved over the whole of the ranges"};
   }
-  if (bounds.outcome == RangeOutcome::within_gap || bounds.outcome == RangeOutcome::no_solution) return outcome;
+  if (bounds.is_complete()) return outcome;
   return {Status::no_full_answer, "the proved ranges hold, but not all are within the gap of those reached"};
 }
 

@@ -12,10 +12,6 @@ struct BoundsAnswer {
   double gap = 0;
 };
 
-[[nodiscard]] inline bool is_complete(const SteadyBounds& bounds) {
-  return bounds.outcome == RangeOutcome::within_gap || bounds.outcome == RangeOutcome::no_solution;
-}
-
 [[nodiscard]] inline std::string_view word_for(const AssertionResult& verdict) {
   return verdict.holds ? "holds" : verdict.witness ? "violated" : "unknown";
 }

@@ -59,7 +59,7 @@ void write_mode(JsonWriter& json, const FlatModel& model, const Mode& mode) {
 }
 
 void write_members(JsonWriter& json, const FlatModel& model, const SteadyBounds& bounds, bool is_branch) {
-  json.member("complete", is_complete(bounds)).member("scope", is_branch ? "branch" : "all");
+  json.member("complete", bounds.is_complete()).member("scope", is_branch ? "branch" : "all");
   json.member("boxes", bounds.boxes).key("modes").begin_array();
   for (const Mode& mode : bounds.modes) write_mode(json, model, mode);
   json.end_array().key("assertions").begin_array();

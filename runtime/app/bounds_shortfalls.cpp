@@ -119,7 +119,7 @@ ExitStatus report_bounds_shortfalls(const Request& request, const BoundsAnswer& 
   }
   report_stops(request, answer.branch ? *answer.branch : bounds);
   return std::max(report_verdicts(request, bounds.verdicts),
-                  is_complete(bounds) ? ExitStatus::answered : ExitStatus::no_full_answer);
+                  bounds.is_complete() ? ExitStatus::answered : ExitStatus::no_full_answer);
 }
 
 }  // namespace settle

@@ -209,7 +209,8 @@ class StateLister {
     for (const int column : found.doubts.unbounded) result_.unbounded.push_back(atoms_[stage.begin + column]);
     for (const int column : found.doubts.singular) result_.singular.push_back(atoms_[stage.begin + column]);
     ++partial.next;
-    for (const auto& [root, is_proved] : found.roots) {
+    // The first is the operating point's, and is followed first.
+    for (const auto& [root, is_proved] : std::vector(found.roots.rbegin(), found.roots.rend())) {
       if (!is_proved) result_.singular.push_back(atoms_[stage.begin]);
       Partial& longer = pending_.emplace_back(partial);
       longer.is_proved = partial.is_proved && is_proved;

@@ -78,9 +78,13 @@ BranchRanges find_branch_ranges(BoundsProblem problem, std::vector<double> opera
     if (is_vast(whole[k])) return unproved(BranchObstacle::open_range, columns, parameters[k]);
     operating_point[parameters[k]] = whole[k].nearest_to(operating_point[parameters[k]]);
   }
+  if (columns == 0) return {{.outcome = RangeOutcome::within_gap}, {.share = 1}};
+  std::vector<Expr> as_written = problem.residuals;
   use_plain_operations(problem, operating_point);
+  const LiftedSystem system = lift(Circuit(problem), parameters, operating_point);
+  // Propagation does better with a `select` than with the product that stands for it.
+  problem.residuals = std::move(as_written);
   const Circuit circuit(problem);
-  const LiftedSystem system = lift(circuit, parameters, operating_point);
   if (!InverseBound::fits_in_memory(system)) return unproved(BranchObstacle::size, columns);
 
   PieceProver prover(system, whole, time_limit);

@@ -250,9 +250,8 @@ std::vector<std::vector<double>> Remainder::slopes(const TimeLimit& time_limit) 
 
 std::optional<int> Remainder::culprit(std::optional<int> node) const {
   std::vector<double> blames(surveys_.size());
-  if (failed_gate_) {
-    blames[*failed_gate_] = 1;
-  } else if (inverse_ != nullptr) {
+  if (failed_gate_) node = system_.gates()[*failed_gate_].arguments[0];
+  if (inverse_ != nullptr) {
     std::vector<double> weights(system_.size());
     for (const int argument : system_.arguments()) weights[argument] = node ? 0 : 1 / sizes_[argument];
     if (node) weights[*node] = 1;
@@ -260,6 +259,8 @@ std::optional<int> Remainder::culprit(std::optional<int> node) const {
     const Defects feedback = feedback_from(sizes_);
     for (std::size_t row = 0; row < blames.size(); ++row) blames[row] *= feedback.gates[row] + surveys_[row].defect;
   }
+  // Its argument has gone too far, by its model or by its remainder.
+  if (failed_gate_ && node) blames[*failed_gate_] += model_.range(*node).width() / 2;
   std::vector<double> scores(model_.variables().size());
   for (std::size_t row = 0; row < blames.size(); ++row) {
     for (const int argument : system_.gates()[row].arguments) {

@@ -20,6 +20,8 @@ constexpr std::size_t most_modes = 20'000;
 /// Of the time limit. After the first share, the branch has its turn, with at most the second of what is left.
 constexpr double share_before_branch = 0.1;
 constexpr double share_for_branch = 0.6;
+/// A search begins anew only with so many times the time that it had.
+constexpr double least_gain_in_time = 1.5;
 /// Of the time limit, for the guard.
 constexpr double share_for_guard = 0.05;
 
@@ -138,7 +140,7 @@ class ModeSurvey {
       for (std::size_t k = 0; k < modes.size(); ++k) {
         if (!is_waiting(modes[k])) continue;
         const double share = time_limit_.seconds_left() / waiting--;
-        if (share <= 1.5 * time_given[k] && !modes[k].ranges.empty()) continue;
+        if (share <= least_gain_in_time * time_given[k] && !modes[k].ranges.empty()) continue;
         refine(modes[k], time_given[k] = max(share, 0.0));
       }
     }
@@ -319,26 +321,24 @@ BoundsAndBranch bound_steady_states_and_branch(const FlatModel& model, const Set
   if (!is_about_branches(question) || !survey.is_square()) return {survey.bound_all(1)};
   // Most searches end soon or never, so a short one goes first.
   BoundsAndBranch result{survey.bound_all(share_before_branch)};
-  const RangeOutcome first = result.bounds.outcome;
-  if (first == RangeOutcome::within_gap || first == RangeOutcome::no_solution) {
-    if (std::ranges::all_of(result.bounds.verdicts, [](const auto& each) { return each.holds || each.witness; }))
-      return result;
-    return {survey.bound_all(1)};
-  }
   const double time_taken = survey.time_limit().share_used();
-  if (!survey.time_limit().is_up())
-    result.branch = survey.bound_branch(first == RangeOutcome::stuck ? 1 : share_for_branch);
-  if (first == RangeOutcome::limit_reached && 1 - survey.time_limit().share_used() > 1.5 * time_taken) {
+  const auto is_unknown_verdict = [](const AssertionResult& each) { return !each.holds && !each.witness; };
+  const bool may_gain = result.bounds.outcome == RangeOutcome::limit_reached ||
+                        std::ranges::any_of(result.bounds.verdicts, is_unknown_verdict);
+  if (!result.bounds.is_complete() && !survey.time_limit().is_up()) {
+    result.branch = survey.bound_branch(may_gain ? share_for_branch : 1);
+  }
+  if (may_gain && 1 - survey.time_limit().share_used() > least_gain_in_time * time_taken) {
     // If it is interrupted, it may not get as far as the first.
     SteadyBounds longer = survey.bound_all(1);
-    if (longer.outcome != first || longer.boxes >= result.bounds.boxes) result.bounds = std::move(longer);
+    if (longer.outcome != RangeOutcome::limit_reached || longer.boxes >= result.bounds.boxes)
+      result.bounds = std::move(longer);
   }
   for (std::size_t k = 0; result.branch && k < result.bounds.verdicts.size(); ++k) {
-    if (result.branch->verdicts[k].witness && !result.bounds.verdicts[k].witness)
-      result.bounds.verdicts[k] = result.branch->verdicts[k];
+    AssertionResult& verdict = result.bounds.verdicts[k];
+    if (!verdict.witness && result.branch->verdicts[k].witness) verdict = result.branch->verdicts[k];
   }
-  if (result.bounds.outcome == RangeOutcome::within_gap || result.bounds.outcome == RangeOutcome::no_solution)
-    result.branch.reset();
+  if (result.bounds.is_complete()) result.branch.reset();
   return result;
 }
 

@@ -64,6 +64,10 @@ struct SteadyBounds {
   long boxes = 0;
   std::vector<Diagnostic> warnings;
   std::vector<AssertionResult> verdicts = {};  ///< on each of the model's assertions, over all modes
+
+  [[nodiscard]] bool is_complete() const {
+    return outcome == RangeOutcome::within_gap || outcome == RangeOutcome::no_solution;
+  }
 };
 
 struct BoundsQuestion {

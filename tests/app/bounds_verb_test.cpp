@@ -17,6 +17,8 @@ class Resistor : private Sketch {
     equate(resistance * real({.name = "current", .min = 0}, {.unit = "A"}), 1);
   }
 
+  void require_current_below(double most) { model.assertions.push_back({symbol(1) < most, "too much"}); }
+
   ExitStatus run(const std::vector<std::string>& words) {
     output.clear();
     const TextSink sink = [&](std::string_view text) { output += text; };
@@ -47,8 +49,28 @@ TEST_CASE_METHOD(Resistor, "bounds tells a missing bound from a missing solution
   CHECK_THAT(output, Contains(R"("modes": [])"));
 }
 
+TEST_CASE_METHOD(Resistor, "bounds labels the ranges of a branch, and says where its proof stops") {
+  CHECK(run({"bounds", "--branch"}) == ExitStatus::answered);
+  CHECK_THAT(output, Contains("M: on the operating branch, every proved range is within 1 %"));
+  CHECK(run({"bounds", "--branch", "--set", "resistance=-1:3", "--json"}) == ExitStatus::no_full_answer);
+  CHECK_THAT(output, Contains(R"("scope": "branch")") && Contains(R"("current": [null, null])") &&
+                         Contains("the proof of the branch stops near resistance = "));
+  CHECK(run({"bounds", "--set", "resistance=0:2"}) == ExitStatus::no_full_answer);
+  CHECK_THAT(output, Contains("The operating branch alone"));
+}
+
+TEST_CASE_METHOD(Resistor, "bounds gives a verdict on each assertion") {
+  require_current_below(0.5);
+  CHECK(run({"bounds", "--json"}) == ExitStatus::answered);
+  CHECK_THAT(output, Contains(R"("verdict": "holds")"));
+  require_current_below(0.3);
+  CHECK(run({"bounds"}) == ExitStatus::assertion_violated);
+  CHECK_THAT(output, Contains("violates an assertion, with resistance = 3: too much"));
+}
+
 TEST_CASE_METHOD(Resistor, "bounds refuses options that it cannot honour") {
   CHECK_THROWS_AS(run({"bounds", "--gap", "-1"}), UsageError);
+  CHECK_THROWS_AS(run({"bounds", "--branch", "--transient"}), UsageError);
   for (const char* wrong :
        {"current", "current >", "> 1", "curent > 0", "current <> 1", "current > x", "der(current) > 0"}) {
     CHECK_THROWS_AS(run({"bounds", "--given", wrong}), UsageError);
