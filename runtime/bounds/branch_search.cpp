@@ -149,7 +149,9 @@ class BranchSearch {
     if (piece.is_proved() && piece.tube().meets(*task.tube, prover_.system(), piece.model->centre())) {
       return examine(piece, std::move(task.part.bounds), task.tube);
     }
-    cut(task, prover_.parameter_to_cut());
+    // The branch is known to exist here, so some cut must help.
+    const std::optional<int> culprit = prover_.parameter_to_cut();
+    cut(task, culprit ? culprit : prover_.widest_parameter());
   }
 
   /// Without the columns' domains.

@@ -257,7 +257,10 @@ std::optional<int> Remainder::culprit(std::optional<int> node) const {
     if (node) weights[*node] = 1;
     blames = inverse_->influences_on(weights);
     const Defects feedback = feedback_from(sizes_);
-    for (std::size_t row = 0; row < blames.size(); ++row) blames[row] *= feedback.gates[row] + surveys_[row].defect;
+    // Only feedback makes the test fail. A remainder that is all direct, however small, would count as much.
+    for (std::size_t row = 0; row < blames.size(); ++row) {
+      blames[row] *= feedback.gates[row] + (node ? surveys_[row].defect : 0);
+    }
   }
   // Its argument has gone too far, by its model or by its remainder.
   if (failed_gate_ && node) blames[*failed_gate_] += model_.range(*node).width() / 2;

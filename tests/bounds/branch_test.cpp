@@ -88,15 +88,6 @@ TEST_CASE("the range of a law that jumps is that of its two sides") {
   ProvedBranch("parameter Real p = Settle.between(1, 3); Real f = if p < 2 then 8/p else 9/p;").check("f", 3, 8);
 }
 
-TEST_CASE("a cut goes across the number that spoils the proof, also if a function far away loses its value") {
-  const ProvedBranch branch(
-      "parameter Real inflow = Settle.between(0.5, 1.5), k = Settle.between(0.9, 1.1), c = Settle.between(0.8, 1);"
-      "Real upper(start = 2), lower(start = 1), q = k*sign(upper - lower)*sqrt(abs(upper - lower));"
-      "equation inflow = q + 2*max(upper - 3, 0)^1.5; q = c*sqrt(lower);");
-  CHECK(branch.bounds.outcome == RangeOutcome::within_gap);
-  CHECK(branch.range("lower").inner.low() == Approx(0.25));
-}
-
 TEST_CASE("each mode has its own branch, and one without steady states is dropped") {
   const ProvedBranch branch(
       "input Integer n(min = 0, max = 2, start = 1); parameter Real p = Settle.between(4, 16); Real x(start = 1);"

@@ -135,10 +135,11 @@ int compare_with_continuation(RandomLoop& loop, const ProvedBranch& branch) {
   // The parameters are listed first.
   std::vector<double> start = values_in(branch.bounds.modes.at(0).samples.at(0));
   std::ranges::rotate(start, start.end() - loop.unknowns());
-  if (const auto same = loop.continued(start, std::span(start).subspan(loop.unknowns()));
-      !same || std::abs((*same)[0] - start[0]) > slack) {
-    return 0;  // the iteration is repelled
-  }
+  // An iteration that is repelled by the operating point ends on another branch.
+  std::vector<double> nudged = start;
+  for (int i = 0; i < loop.unknowns(); ++i) nudged[i] += 1e-3;
+  const auto same = loop.continued(nudged, std::span(start).subspan(loop.unknowns()));
+  if (!same || !std::ranges::equal(*same, start, [](double a, double b) { return std::abs(a - b) < slack; })) return 0;
   int compared = 0;
   for (int i = 0; i < loop.unknowns(); ++i) {
     const SymbolRange& range = branch.range(concat("x[", i + 1, "]"));
