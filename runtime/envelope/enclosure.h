@@ -25,6 +25,7 @@ struct Enclosure {
   /// If the proof ends early: how far it got, and why.
   double reached = 0;
   std::string obstacle;
+  double work = 0;  ///< of the boxes' loops and slopes, in operations on intervals
 };
 
 }  // namespace settle

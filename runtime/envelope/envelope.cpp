@@ -24,6 +24,7 @@ constexpr std::size_t most_stored_ranges = 30'000'000;
 /// In multiplications, which take some seconds. Only a proof that is not finished may use more.
 constexpr double work_for_tightness = 3e9;
 constexpr double work_of_inequalities = 5e7;
+constexpr double work_of_an_interval = 10;
 /// Boxes this many times as wide as all that is reached are given up while there is another way.
 constexpr double hopeless_width = 30;
 
@@ -218,7 +219,7 @@ class Refinement {
     const Enclosure boxes = inequalities_.enclose(task);
     piece.wants_inequalities = merge(piece.enclosure, boxes);
     invariants_.narrow(piece.numbers, piece.enclosure);
-    piece.work += work_of_inequalities;
+    piece.work += work_of_inequalities + work_of_an_interval * boxes.work;
     judge(piece);
   }
 

@@ -26,7 +26,7 @@ bool hold_or_free(const SwitchedModel& model, int number, Interval arguments, Pr
 
 EventPasses::Changed EventPasses::nothing_changed() const {
   return {std::vector<bool>(model_.states.size()), std::vector<bool>(model_.discretes.size()),
- std::vector(model_.switches.size(), Interval::whole())};
+          std::vector(model_.switches.size(), Interval::whole())};
 }
 
 /// A switch whose argument cannot have jumped keeps its value, even on its border.
@@ -44,7 +44,8 @@ const char* EventPasses::update_switches(Changed changed) {
       const int argument = model_.motion.arguments + k;
       const Interval range =
           intersection(stepper_.range_of(argument), stepper_.tight_range_of(stepper_.result(argument)));
-      next.discretes[model_.held_of(k)] = hold_or_free(model_, k, intersection(range, changed.arguments[k]), stepper_.present);
+      next.discretes[model_.held_of(k)] =
+          hold_or_free(model_, k, intersection(range, changed.arguments[k]), stepper_.present);
     }
     changed = std::move(next);
   }

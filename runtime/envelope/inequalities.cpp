@@ -16,7 +16,9 @@ namespace {
 constexpr std::size_t most_modes = 256;
 constexpr int most_steps = 100'000;
 /// The part of each width that the steps' lengths may add.
-constexpr double accuracy = 0.003;
+constexpr double fine_accuracy = 0.003;
+/// Each step solves the loops many times over.
+constexpr double accuracy_with_loops = 0.015;
 // Parts of the whole time.
 constexpr double shortest_for_accuracy = 0x1p-14;
 constexpr double shortest_step = 0x1p-40;
@@ -34,7 +36,8 @@ struct Step {
 
 class Run {
  public:
-  Run(const UncertainModel& model, const Automaton& automaton, std::span<const Circuit> each_rate, const EnclosureTask& task)
+  Run(const UncertainModel& model, const Automaton& automaton, std::span<const Circuit> each_rate,
+      const EnclosureTask& task)
       : model_(model),
         automaton_(automaton),
         columns_(automaton.columns),
@@ -66,6 +69,7 @@ class Run {
       result.obstacle = obstacle.reason;
     }
     result.reached = time_;
+    result.work = prover_.take_work() + loop_.take_work();
     return result;
   }
 
@@ -197,6 +201,7 @@ class Run {
   /// How many times too long the step is.
   double excess_of(const Step& step) {
     const Box states = all_states();
+    const double accuracy = loop_.has_unknowns() ? accuracy_with_loops : fine_accuracy;
     double excess = 0;
     for (const auto& [mode, tube] : step.tubes) {
       const Box end = step.has_events ? box_at_end(tube, step.times.high()) : tube.arrivals.box;
@@ -300,8 +305,7 @@ struct DifferentialInequalities::Prepared {
   std::vector<Circuit> each_rate = {};
 };
 
-DifferentialInequalities::DifferentialInequalities(const UncertainModel& model)
- {
+DifferentialInequalities::DifferentialInequalities(const UncertainModel& model) {
   Prepared prepared{model};
   for (const Expr rate : prepared.automaton.rate_formulas)
     prepared.each_rate.push_back(TightFormula::circuit_of(rate, prepared.automaton.columns.domain.size()));

@@ -25,7 +25,7 @@ bool IntervalLu::choose_pivot(std::size_t step) {
   std::size_t best = 0;
   for (std::size_t k = 0; k < rest.size() * rest.size(); ++k) {
     const Interval candidate = entry(k / rest.size(), k % rest.size());
-    if (!can_be_pivot(candidate)) continue;
+    if (!can_be_pivot(candidate) || (rest.size() > 1 && rest[k % rest.size()].column == last_column_)) continue;
     const double cost =
         (in_row[k / rest.size()] - 1) * (in_column[k % rest.size()] - 1) + candidate.width() / candidate.magnitude();
     if (cost < least_cost) best = k;

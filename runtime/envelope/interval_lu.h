@@ -8,6 +8,9 @@ namespace settle {
 /// and signs, which `enclose_linear_solutions` does not.
 class IntervalLu {
  public:
+  /// The row of the inverse for `last_column` then comes out with the least cancellation, so its signs are surest.
+  explicit IntervalLu(int last_column = -1) : last_column_(last_column) {}
+
   /// True only if every matrix within it is regular. The pivots of the last call are tried first.
   [[nodiscard]] bool factor(const flowpipe::IntervalMatrix& matrix);
 
@@ -24,6 +27,7 @@ class IntervalLu {
   [[nodiscard]] bool choose_pivot(std::size_t step);
   [[nodiscard]] bool eliminate(bool chooses_pivots);
 
+  int last_column_;
   flowpipe::IntervalMatrix factors_;
   std::vector<Pivot> pivots_;
 };

@@ -230,7 +230,8 @@ class SwitchedModelBuilder {
     return std::ranges::all_of(residuals, [&](Expr residual) { return from_below(residual) == from_above(residual); });
   }
 
-  /// Its argument after a pass that sets one of its states so that it cancels, as `start = time` does in `time - start`.
+  /// Its argument after a pass that sets one of its states so that it cancels, as `start = time` does in `time -
+  /// start`.
   [[nodiscard]] Expr argument_after_pass(const HeldSwitch& border) const {
     const SwitchedModel::Pass& pass = result_.pass;
     Expr known = anything_;
@@ -240,7 +241,8 @@ class SwitchedModelBuilder {
       const ExprMap<Expr> set{{result_.states[state], next[1]}};
       const Expr argument = substitution(set)(border.argument);
       Expr is_set_alone = next[0];
-      for (const int other : border.states_read) is_set_alone = is_set_alone && (other == state ? 1.0 : pass.formulas[pass.keeps + other]);
+      for (const int other : border.states_read)
+        is_set_alone = is_set_alone && (other == state ? 1.0 : pass.formulas[pass.keeps + other]);
       if (argument.is_constant()) known = select(is_set_alone, argument, known);
     }
     return known;

@@ -79,7 +79,7 @@ struct SwitchedModel {
   /// In a pass of an event. It begins with the next states, without the delay, and the next carried values.
   struct Pass : ResultList {
     int carried = 0;
-    int keeps = 0;  ///< for each of those before: is it the atom itself?
+    int keeps = 0;      ///< for each of those before: is it the atom itself?
     int arguments = 0;  ///< of each switch after the pass, where that makes it a constant; else anything
     int claims = 0;
     int recalled = 0;  ///< what each recalls of the motion before the event

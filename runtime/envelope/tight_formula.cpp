@@ -26,10 +26,7 @@ TightFormula::TightFormula(Expr formula, std::size_t column_count, LoopSlopes* l
     : TightFormula(circuit_of(formula, column_count), loops) {}
 
 TightFormula::TightFormula(Circuit circuit, LoopSlopes* loops)
-    : loops_(loops),
-      circuit_(std::move(circuit)),
-      formula_(circuit_),
-      slopes_(formula_.slots().size()) {
+    : loops_(loops), circuit_(std::move(circuit)), formula_(circuit_), slopes_(formula_.slots().size()) {
   const Circuit::Row& row = circuit_.rows()[0];
   std::vector<int> uses(slopes_.size());
   uses[row.output] = 1;

@@ -30,10 +30,7 @@ bool stretch(Interval& face, double begin, double end) {
 
 TubeProver::TubeProver(const Automaton& automaton, std::span<const Circuit> each_rate)
     : columns_(automaton.columns), rates_(automaton.rates), loop_(automaton.loop) {
-  if (each_rate.empty()) return;
-  if (loop_.has_unknowns()) loop_slopes_.emplace(automaton.loop);
-  for (const Circuit& rate : each_rate)
-    tight_rates_.emplace_back(rate, loop_slopes_ ? &*loop_slopes_ : nullptr);
+  if (!each_rate.empty()) monotone_.emplace(automaton, each_rate);
 }
 
 Interval TubeProver::rate_on(int state, int side, Interval face, Box& box) {
@@ -41,13 +38,10 @@ Interval TubeProver::rate_on(int state, int side, Interval face, Box& box) {
   Interval rate = Interval::empty();
   if (!loop_.has_unknowns()) {
     rate = rates_.range(state, box);
-  } else if (Box solved = box; loop_.contract(solved)) {
+    if (monotone_) rate = monotone_->narrowed(rate, state, side, box);
+  } else if (Box solved = box; (monotone_ && monotone_->contract_for(state, solved)) || loop_.contract(solved)) {
     rate = rates_.range(state, solved);
-  }
-  if (!tight_rates_.empty() && !rate.is_empty() && tight_rates_[state].has_wide_repeat(box, state)) {
-    const double most = tight_rates_[state].most(side == 0 ? -1 : 1, box, state);
-    const Interval tighter = intersection(rate, side == 0 ? Interval::at_least(-most) : Interval::at_most(most));
-    if (!tighter.is_empty()) rate = tighter;
+    if (monotone_) rate = monotone_->narrowed(rate, state, side, solved);
   }
   box[state] = whole;
   return rate;
@@ -67,7 +61,7 @@ bool TubeProver::sweep(const std::vector<Faces>& faces, Box& box, bool& needs_ma
   for (int state = 0; state < columns_.state_count && !needs_margin; ++state) {
     box[state] = hull(faces[state][0], faces[state][1]);
   }
-  lost_branch_ = !loop_.follow(box);
+  lost_branch_ = !(monotone_ && monotone_->follow(box)) && !loop_.follow(box);
   return !lost_branch_;
 }
 
@@ -107,7 +101,11 @@ bool TubeProver::prove(Tube& tube, Interval times, Interval origin) {
         Interval& face = faces[state][side];
         const Interval rate = rate_on(state, side, needs_margin ? with_margin(face, side) : face, box);
         if (round == 0) first_rates[state][side] = rate;
-        tube.loss[state] = std::fmax(tube.loss[state], rate.width() - first_rates[state][side].width());
+        // Only the outer end of a monotone rate is tight.
+        const double loss = monotone_ && monotone_->is_of_use(state)
+                                ? std::abs(end_of(rate, side) - end_of(first_rates[state][side], side))
+                                : rate.width() - first_rates[state][side].width();
+        tube.loss[state] = std::fmax(tube.loss[state], loss);
         ends[side] = moved_face(arrivals, state, side, rate, duration);
         if (!std::isfinite(ends[side])) return false;
         if (stretch(face, end_of(arrivals.begin[state], side), ends[side])) is_proved = false;

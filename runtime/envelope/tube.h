@@ -1,8 +1,7 @@
 #pragma once
 
-#include <deque>
 #include "runtime/envelope/box_formulas.h"
-#include "runtime/envelope/tight_formula.h"
+#include "runtime/envelope/monotone_rates.h"
 
 namespace settle::inequalities {
 
@@ -31,11 +30,15 @@ struct Tube {
 /// Moves each face at a slope that no rate on it, or just outside it, can beat.
 class TubeProver {
  public:
-  /// With a circuit for each rate, those on the faces are bounded by monotonicity too. That costs several times as much.
+  /// With a circuit for each rate, those on the faces are bounded by monotonicity too. That costs several times as
+  /// much.
   explicit TubeProver(const Automaton& automaton, std::span<const Circuit> each_rate = {});
 
   /// Fills in the tube from its arrivals. False if the step is too long. `times` count from `origin`.
   bool prove(Tube& tube, Interval times, Interval origin = 0.0);
+
+  /// About how many operations the loops and the monotone rates have taken since this was last asked.
+  [[nodiscard]] double take_work() { return loop_.take_work() + (monotone_ ? monotone_->take_work() : 0); }
 
   /// Did the last failure come from the implicit unknowns?
   [[nodiscard]] bool lost_branch() const { return lost_branch_; }
@@ -51,8 +54,7 @@ class TubeProver {
   const Columns& columns_;
   BoxFormulas rates_;
   LoopEncloser loop_;
-  std::optional<LoopSlopes> loop_slopes_;
-  std::deque<TightFormula> tight_rates_;
+  std::optional<MonotoneRates> monotone_;
   bool lost_branch_ = false;
 };
 

@@ -55,7 +55,8 @@ void BehaviourJudge::note_event(double time) {
 void BehaviourJudge::note_sides(const Moment& moment) {
   const double rounding = 1e-12 * (std::abs(times_.front()) + std::abs(times_.back()));
   const auto row = std::ranges::lower_bound(times_, moment.time - rounding);
-  if (row == times_.end() || *row > moment.time + rounding || (uncertain_.carried.empty() && approaches_.empty())) return;
+  if (row == times_.end() || *row > moment.time + rounding || (uncertain_.carried.empty() && approaches_.empty()))
+    return;
   const std::size_t count = uncertain_.variables.size();
   outcome_.during_events.resize(times_.size() * count, Interval::empty());
   for (std::size_t k = 0; k < count; ++k) {
