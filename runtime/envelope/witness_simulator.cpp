@@ -9,6 +9,7 @@ namespace settle::witnessing {
 namespace {
 
 constexpr double search_tolerance = 2e-8;
+constexpr double rough_replay_tolerance = 4e-6;
 constexpr long evaluations_for_a_run = 200'000;
 constexpr long evaluations_for_each_stop = 1500;
 /// In operations, beside those of the model.
@@ -114,6 +115,10 @@ Outcome BehaviourSimulator::simulate(const Behaviour& behaviour) {
 
 Outcome BehaviourSimulator::replay(const Behaviour& behaviour) {
   return follow(behaviour, {.times = options_.times, .tolerance = search_tolerance / 2}).outcome;
+}
+
+Outcome BehaviourSimulator::replay_roughly(const Behaviour& behaviour) {
+  return follow(behaviour, {.times = options_.times, .tolerance = rough_replay_tolerance}).outcome;
 }
 
 std::vector<Slopes> BehaviourSimulator::linearize(const Behaviour& behaviour, double stop) {

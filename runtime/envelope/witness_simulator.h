@@ -55,6 +55,8 @@ class BehaviourSimulator {
   [[nodiscard]] Outcome simulate(const Behaviour& behaviour);
   /// The same by the integrator of `simulate`, and with other steps.
   [[nodiscard]] Outcome replay(const Behaviour& behaviour);
+  /// The same in fewer steps: enough to confirm values, but not to judge a limit or an assertion.
+  [[nodiscard]] Outcome replay_roughly(const Behaviour& behaviour);
   /// At every step up to `stop`. Empty if the behaviour does not get there.
   [[nodiscard]] std::vector<Slopes> linearize(const Behaviour& behaviour, double stop);
 

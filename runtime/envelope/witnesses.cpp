@@ -66,21 +66,24 @@ std::string describe(const BandLaw& law, const Band& band) {
   return concat(subject, " is as near to ", law.offset, tilt, " as its band allows");
 }
 
-/// Takes in the values of a behaviour that its replay confirms.
-void add_agreed(const Outcome& outcome, const Outcome& replay, Witnessed& witnessed) {
+/// Takes in the values of a behaviour that its replay confirms. True if that is all of them.
+bool add_agreed(const Outcome& outcome, const Outcome& replay, Witnessed& witnessed) {
   const std::size_t count = witnessed.at_times.front().size();
   std::vector<double> peaks(count);
+  std::size_t agreed = 0;
   for (std::size_t k = 0; k < outcome.values.size(); ++k)
     peaks[k % count] = std::fmax(peaks[k % count], abs(outcome.values[k]));
   for (std::size_t k = 0; k < std::min(outcome.values.size(), replay.values.size()); ++k) {
     const double value = outcome.values[k];
     if (!std::isfinite(value) || !(abs(value - replay.values[k]) <= 1e-4 * peaks[k % count] + 1e-12)) continue;
+    ++agreed;
     const auto take_value = [&](Interval& range) { range = hull(range, value); };
     take_value(witnessed.at_times[k / count][k % count]);
     Interval& both_sides = witnessed.with_both_sides[k / count][k % count];
     both_sides = hull(both_sides, k < replay.during_events.size() ? hull(replay.during_events[k], value) : value);
     if (!outcome.is_beside_an_event[k / count]) take_value(witnessed.away_from_events[k / count][k % count]);
   }
+  return agreed == outcome.values.size();
 }
 
 /// Every trial serves all aims, and each aim searches on from its best trial.
@@ -144,6 +147,9 @@ class Search {
     for (std::vector<Interval>& row : result_.at_times) std::ranges::fill(row, Interval::empty());
     result_.with_both_sides = result_.away_from_events = result_.at_times;
     for (std::size_t k = 0; k < best.size() && (k < least_replays || !must_stop(2)); ++k) {
+      // Where no behaviour has met an event or a limit, a rough replay mostly suffices.
+      const bool is_plain = can_scout();
+      if (is_plain && add_agreed(best[k]->outcome, simulator_.replay_roughly(best[k]->behaviour), result_)) continue;
       add_agreed(best[k]->outcome, simulator_.replay(best[k]->behaviour), result_);
     }
   }
