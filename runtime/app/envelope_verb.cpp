@@ -156,6 +156,13 @@ ExitStatus report_shortfalls(const Request& request, const Envelope& envelope) {
         to_text({model.place, concat("the proof ends at time ", time_in_words(model, envelope.outer.reached), ": ",
                                      envelope.outer.obstacle)}));
   }
+  if (!envelope.smooth_obstacle.empty()) {
+    request.messages(
+        to_text({.place = model.place,
+                 .message = concat("from time ", time_in_words(model, envelope.boxes_from),
+                                   " on only boxes are proved, which may be loose: ", envelope.smooth_obstacle),
+                 .severity = Severity::warning}));
+  }
   warn_of_held_inputs(request);
   if (envelope.inner.is_left_to_rounding) {
     request.messages(to_text({.place = model.place,

@@ -251,6 +251,7 @@ bool BorderCrossing::cross(const Target& target) {
   const Landing landing = land(target, tied);
   if (landing == Landing::postponed) return true;
   if (landing == Landing::done && events_.run(flips) == nullptr) {
+    pacer_.note_event();
     synchronize();
     return true;
   }

@@ -14,6 +14,8 @@ struct EnclosureTask {
   std::function<bool()> is_out_of_time;
   /// Sees the ranges at each of the times, and may end a proof that has become too loose to be of use.
   std::function<bool(std::size_t time, std::span<const Interval> ranges)> is_in_vain = nullptr;
+  /// For each claim, if it is not empty: it is proved otherwise from the start to this time.
+  std::span<const double> claims_hold_until = {};
 };
 
 /// Proved ranges of an uncertain model's `outputs()`. Both lists end where the proof ends.

@@ -25,6 +25,8 @@ constexpr std::size_t most_stored_ranges = 30'000'000;
 constexpr double work_for_tightness = 3e9;
 constexpr double work_of_inequalities = 5e7;
 constexpr double work_of_an_interval = 10;
+constexpr long most_steps_at_the_start = 2000;
+constexpr double gap_worth_a_warning = 1;
 /// Boxes this many times as wide as all that is reached are given up while there is another way.
 constexpr double hopeless_width = 30;
 
@@ -69,6 +71,7 @@ struct Piece {
   bool wants_inequalities = true;
   bool has_cut_inequalities = false;  ///< they were ended as too loose
   double smooth_reach = 0;            ///< the time to which its own Taylor models got
+  std::string smooth_obstacle = {};
   double work = 0;
   double looseness = 0;  ///< 0 if its ranges are within the gap
   int open_claims = 0;
@@ -98,6 +101,7 @@ class Refinement {
     envelope_.inner = witnessing.get();
     gaps_ = GapMeasure(model_, envelope_.inner.with_both_sides);
     judge(whole);
+    if (whole.open_claims > 0) prove_claims_at_the_start(whole);
     // Where the Taylor models only lack accuracy, a higher order comes first: boxes may cost far more.
     const bool has_signals = !model_.inputs.empty();
     if (has_signals) finish(whole);
@@ -121,11 +125,15 @@ class Refinement {
     }
     finish_with_boxes();
     gather();
+    explain_looseness();
   }
 
  private:
   [[nodiscard]] EnclosureTask task_for(const Piece& piece, double share_of_time = 1) const {
-    return {piece.numbers, options_.times, [this, share_of_time] { return time_limit_.share_used() >= share_of_time; }};
+    return {.numbers = piece.numbers,
+            .times = options_.times,
+            .is_out_of_time = [this, share_of_time] { return time_limit_.share_used() >= share_of_time; },
+            .claims_hold_until = claims_hold_until_};
   }
 
   [[nodiscard]] double start() const { return options_.times.front(); }
@@ -166,11 +174,34 @@ class Refinement {
     Flowpipe::Result result =
         (piece.is_thorough ? thorough_ : quick_).enclose(task_for(piece, pieces_.empty() ? 0.7 : 1));
     piece.smooth_reach = result.enclosure.reached;
+    piece.smooth_obstacle = result.enclosure.obstacle;
     merge(result.enclosure, piece.enclosure);
     piece.enclosure = std::move(result.enclosure);
     invariants_.narrow(piece.numbers, piece.enclosure);
     piece.curvatures = std::move(result.curvatures);
     piece.work += result.work;
+  }
+
+  /// A state that starts on its min is beyond it by the Taylor models' error. Boxes have none there, so they prove the
+  /// first moments, even where they are of no use later.
+  void prove_claims_at_the_start(const Piece& whole) {
+    constexpr int most_halvings = 24;
+    constexpr int least_halvings = 6;
+    std::vector<double> times{start()};
+    for (int halvings = most_halvings; halvings >= least_halvings; --halvings) {
+      const double time = start() + std::ldexp(options_.times.back() - start(), -halvings);
+      if (time > times.back()) times.push_back(time);
+    }
+    long steps_left = most_steps_at_the_start;
+    const Enclosure boxes =
+        inequalities_.enclose({whole.numbers, times, [&] { return --steps_left < 0 || time_limit_.is_up(); }});
+    claims_hold_until_.assign(model_.claims.size(), -Interval::infinity);
+    for (std::size_t k = 0; k < model_.claims.size(); ++k) {
+      for (std::size_t row = 0; row < boxes.between_times.size(); ++row) {
+        if (may_fail(boxes.between_times[row][model_.values.size() + k])) break;
+        claims_hold_until_[k] = times[row + 1];
+      }
+    }
   }
 
   /// Can boxes that have these ranges at one time still narrow the piece's, then or later?
@@ -295,6 +326,14 @@ class Refinement {
     outer.obstacle = "no behaviour goes on for much longer, as a formula loses its value";
   }
 
+  void explain_looseness() {
+    const Piece& first = *std::ranges::min_element(pieces_, {}, &Piece::smooth_reach);
+    if (envelope_.gap < gap_worth_a_warning || first.smooth_reach >= envelope_.outer.reached || time_limit_.is_up())
+      return;
+    envelope_.boxes_from = first.smooth_reach;
+    envelope_.smooth_obstacle = first.smooth_obstacle;
+  }
+
   void gather() {
     Enclosure& outer = envelope_.outer;
     outer = std::ranges::min_element(pieces_, {}, [](const Piece& piece) {
@@ -335,6 +374,7 @@ class Refinement {
   DifferentialInequalities inequalities_;
   Invariants invariants_;
   GapMeasure gaps_;
+  std::vector<double> claims_hold_until_;
   std::vector<Piece> pieces_;
   double work_ = 0;
 };

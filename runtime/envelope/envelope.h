@@ -31,6 +31,9 @@ struct Envelope {
   /// The largest ratio of an outer to an inner width, less 1. Ranges that are nearly points count as wider.
   double gap = 0;
   int pieces = 0;
+  /// If the gap is open and boxes alone prove the last stretch: from when, and what ended the Taylor models.
+  double boxes_from = 0;
+  std::string smooth_obstacle = {};
 };
 
 /// Ranges that hold every behaviour, and ranges that real ones reach. It intersects Taylor models with differential

@@ -13,6 +13,7 @@ constexpr double product_rounding = 1e-12;
 constexpr std::size_t most_states_for_care = 12;
 /// With structure, for each state. Each time that a generator is boxed it grows, so that must be rare.
 constexpr int generators_with_structure = 60;
+constexpr int most_work_of_a_turn = 2'000'000;
 
 Radii sums_of_sizes(const RealMatrix& matrix) { return matrix.reach(Radii(matrix.columns(), 1.0)); }
 
@@ -93,7 +94,11 @@ std::optional<ErrorStep> ErrorSet::solve(const ErrorEquation& equation, const Ra
 
 void ErrorSet::advance(const ErrorStep& step, const Radii& rounding) {
   has_structure_ = step.has_structure;
-  if (has_structure_) most_generators_ = std::max(most_generators_, generators_with_structure * generators_.rows());
+  if (has_structure_) {
+    const int size = generators_.rows();
+    most_generators_ =
+        std::max(most_generators_, std::min(generators_with_structure * size, most_work_of_a_turn / (size * size)));
+  }
   // Without structure, the disturbances of single states are boxed at once.
   const int first_turned = has_structure_ ? 0 : generators_.rows();
   Radii boxed(step.disturbances.size());

@@ -48,7 +48,7 @@ class Flowpipe::Run {
         pass_(pipe.pass_, arithmetic_, task.numbers),
         stepper_(model_, motion_, arithmetic_,
                  accuracy_for(pipe.effort_, has_signals(), task.times.back() - task.times.front())),
-        log_(pipe.model_, model_, task.times),
+        log_(pipe.model_, model_, task),
         pacer_(pipe.model_, model_, task, stepper_, log_),
         events_(model_, pass_, stepper_, log_),
         crossing_(model_, stepper_, pacer_, events_) {}

@@ -94,11 +94,16 @@ bool Pacer::needs_closer_look(double length) const {
   bool has_free_switch = false;
   for (int k = 0; k < std::ssize(model_.switches); ++k) has_free_switch = has_free_switch || is_free(k);
   if (meets_kink && !has_free_switch && length > shortest_into_a_kink * span_) return true;
-  if (length <= watchful_share * span_) return false;
+  const bool is_long = length > watchful_share * span_;
+  const double latest = stepper_.range_of(model_.motion.time).high();
   for (int claim = 0; claim < watched_claims_; ++claim) {
-    if (log_.has_held(claim) && may_fail(stepper_.range_of(model_.motion.outputs + value_count_ + claim))) return true;
+    if (!log_.has_held(claim) || log_.is_known(claim, latest) ||
+        !may_fail(stepper_.range_of(model_.motion.outputs + value_count_ + claim)))
+      continue;
+    const bool leaves_the_known = log_.is_known(claim, stepper_.present.clock + length / 1000);
+    if (is_long || leaves_the_known) return true;
   }
-  return stepper_.rough_operations() > 0;
+  return is_long && stepper_.rough_operations() > 0;
 }
 
 bool Pacer::may_go_on() {

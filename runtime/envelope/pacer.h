@@ -36,6 +36,9 @@ class Pacer {
   /// All behaviours go on alike for up to `length`, and not past a time that they would all meet together.
   [[nodiscard]] Stride even_stride(double length) const;
 
+  /// The transient that follows may need short steps.
+  void note_event() { longest_taken_ = creeping_steps_ = 0; }
+
   [[nodiscard]] bool is_free(int number) const;
   /// It is not held again before the clock is past `until`.
   void set_free(int number, double until);

@@ -8,14 +8,15 @@
 
 namespace settle::flowpipe {
 
-RangeLog::RangeLog(const UncertainModel& model, const SwitchedModel& switched, std::span<const double> times)
+RangeLog::RangeLog(const UncertainModel& model, const SwitchedModel& switched, const EnclosureTask& task)
     : switched_(switched),
-      times_(times),
+      times_(task.times),
+      claims_hold_until_(task.claims_hold_until),
       value_count_(static_cast<int>(model.values.size())),
       output_count_(value_count_ + static_cast<int>(model.claims.size())),
       has_held_(model.claims.size(), true),
       curvatures_(model.numbers.size()) {
-  rows_.at_times.assign(times.size(), std::vector<Interval>(output_count_, Interval::empty()));
+  rows_.at_times.assign(times_.size(), std::vector<Interval>(output_count_, Interval::empty()));
   rows_.between_times.assign(rows_.at_times.begin() + 1, rows_.at_times.end());
 }
 
@@ -95,8 +96,10 @@ void RangeLog::add_step(const Stepper& stepper, const Stride& stride) {
        ++row) {
     if (touches(times_[row], times_[row])) add_cut(stepper, row);
     if (row + 1 == times_.size() || !touches(times_[row], times_[row + 1])) continue;
-    for (int output = 0; output < output_count_; ++output)
-      take(rows_.between_times[row], output, stepper.range_of(switched_.motion.outputs + output));
+    for (int output = 0; output < output_count_; ++output) {
+      const bool is_proved = is_known(output - value_count_, times.high());
+      take(rows_.between_times[row], output, is_proved ? 1.0 : stepper.range_of(switched_.motion.outputs + output));
+    }
   }
 }
 

@@ -12,7 +12,7 @@ namespace settle::flowpipe {
 class RangeLog {
  public:
   /// All three must outlive it.
-  RangeLog(const UncertainModel& model, const SwitchedModel& switched, std::span<const double> times);
+  RangeLog(const UncertainModel& model, const SwitchedModel& switched, const EnclosureTask& task);
 
   /// The first of the times that is after `clock`, or infinity.
   [[nodiscard]] double time_after(double clock) const;
@@ -30,6 +30,10 @@ class RangeLog {
   void begin_trial();
   void end_trial(bool is_kept);
 
+  /// Is the claim proved otherwise up to that time?
+  [[nodiscard]] bool is_known(int claim, double time) const {
+    return claim >= 0 && !claims_hold_until_.empty() && time <= claims_hold_until_[claim];
+  }
   /// Has no behaviour been seen that may break this claim?
   [[nodiscard]] bool has_held(int claim) const { return has_held_[claim]; }
 
@@ -45,6 +49,7 @@ class RangeLog {
 
   const SwitchedModel& switched_;
   std::span<const double> times_;
+  std::span<const double> claims_hold_until_;
   int value_count_;
   int output_count_;
   Enclosure rows_;

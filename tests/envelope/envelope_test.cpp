@@ -106,6 +106,15 @@ TEST_CASE("ties that may jump, and terminate, are refused") {
                     Contains("not supported"));
 }
 
+TEST_CASE("a state that starts on its min stays within it, even where boxes soon grow") {
+  const Enveloped run(
+      "Real sum(start = 0, min = 0), x(start = 1), v(start = 0); parameter Real c = Settle.between(0.9, 1.1);"
+      "equation der(x) = v; der(v) = -c*x - v/2; der(sum) = 2 + x - sum; assert(x < 2, \"near\");",
+      {0, 4000});
+  CHECK(run.envelope.straying_variables.empty());
+  CHECK(run.envelope.verdicts.at(0) == AssertionVerdict::holds);
+}
+
 TEST_CASE("a tie that is not linear is followed") {
   const Enveloped run(
       "Real y, x(start = 1); parameter Real a = Settle.between(1, 2); equation der(x) = y; x^3 = 7 + a*time;",
