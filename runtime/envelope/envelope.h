@@ -36,8 +36,7 @@ struct Envelope {
   std::string smooth_obstacle = {};
 };
 
-/// Ranges that hold every behaviour, and ranges that real ones reach. It intersects Taylor models with differential
-/// inequalities, and splits the uncertain numbers' ranges where that pays. Unless time runs out, the result is always
+/// Ranges that hold every behaviour, and ranges that real ones reach. Unless time runs out, the result is always
 /// the same. Throws as `make_uncertain_model` does.
 [[nodiscard]] Envelope find_envelope(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,
                                      const EnvelopeOptions& options);

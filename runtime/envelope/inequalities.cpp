@@ -14,6 +14,7 @@ namespace inequalities {
 namespace {
 
 constexpr std::size_t most_modes = 256;
+constexpr int steps_between_looks = 256;
 constexpr int most_steps = 100'000;
 /// The part of each width that the steps' lengths may add.
 constexpr double fine_accuracy = 0.003;
@@ -56,14 +57,15 @@ class Run {
       start();
       result.at_times.push_back(finished(passed_));
       for (const double time : task_.times.subspan(1)) {
-        while (time_ < time) advance_towards(time);
-        Box now;
-        for (const Box& box : boxes_) take_in(now, outputs_over(box));
+        for (int steps = 1; time_ < time; ++steps) {
+          advance_towards(time);
+          if (steps % steps_between_looks == 0) end_if_in_vain(std::nullopt, finished(outputs_now()));
+        }
+        const Box now = outputs_now();
         take_in(passed_, now);
         result.between_times.push_back(finished(with_conditions(std::exchange(passed_, now))));
         result.at_times.push_back(finished(now));
-        if (task_.is_in_vain && task_.is_in_vain(result.at_times.size() - 1, result.at_times.back()))
-          throw Obstacle{"the bounds have grown too wide to be of use"};
+        end_if_in_vain(result.at_times.size() - 1, result.at_times.back());
       }
     } catch (const Obstacle& obstacle) {
       result.obstacle = obstacle.reason;
@@ -81,6 +83,17 @@ class Run {
       if (ranges[k].is_empty()) ranges[k] = k < model_.values.size() ? Interval::whole() : truth(true, true);
     }
     return ranges;
+  }
+
+  Box outputs_now() {
+    Box now;
+    for (const Box& box : boxes_) take_in(now, outputs_over(box));
+    return now;
+  }
+
+  void end_if_in_vain(std::optional<std::size_t> time, const Box& ranges) const {
+    if (task_.is_in_vain && task_.is_in_vain(time, ranges))
+      throw Obstacle{"the bounds have grown too wide to be of use"};
   }
 
   Box with_conditions(Box ranges) {
