@@ -17,9 +17,7 @@ constexpr std::size_t most_modes = 256;
 constexpr int steps_between_looks = 256;
 constexpr int most_steps = 100'000;
 /// The part of each width that the steps' lengths may add.
-constexpr double fine_accuracy = 0.003;
-/// Each step solves the loops many times over.
-constexpr double accuracy_with_loops = 0.015;
+constexpr double accuracy = 0.003;
 // Parts of the whole time.
 constexpr double shortest_for_accuracy = 0x1p-14;
 constexpr double shortest_step = 0x1p-40;
@@ -214,7 +212,6 @@ class Run {
   /// How many times too long the step is.
   double excess_of(const Step& step) {
     const Box states = all_states();
-    const double accuracy = loop_.has_unknowns() ? accuracy_with_loops : fine_accuracy;
     double excess = 0;
     for (const auto& [mode, tube] : step.tubes) {
       const Box end = step.has_events ? box_at_end(tube, step.times.high()) : tube.arrivals.box;

@@ -76,8 +76,8 @@ Interval MonotoneRates::narrowed(Interval rate, int state, int side, const Box& 
   if (!is_of_use_[state]) return rate;
   double most =
       has_repeat ? apart_[state].most(sign, box, state, unknown_count > 0 ? cuts_of_unknowns : 0) : Interval::infinity;
-  // Two unknowns often rise and fall together.
-  if (unknown_count > 1 && is_trapped_) most = std::min(most, along_loops_[state].most(sign, box, state));
+  // An unknown often rises and falls with another, or with a cause that the rate reads too.
+  if (unknown_count > 0 && is_trapped_) most = std::min(most, along_loops_[state].most(sign, box, state));
   const Interval tighter = intersection(rate, side == 0 ? Interval::at_least(-most) : Interval::at_most(most));
   return tighter.is_empty() ? rate : tighter;
 }
