@@ -14,7 +14,7 @@ constexpr int cuts_of_unknowns = 4;
 }  // namespace
 
 MonotoneRates::MonotoneRates(const Automaton& automaton, std::span<const Circuit> each_rate)
-    : loop_(automaton.loop), slopes_(loop_), is_of_use_(each_rate.size()) {
+    : loop_(automaton.loop), slopes_(loop_) {
   for (int column = 0; column < loop_.residuals.column_count() && !loop_.unknowns.empty(); ++column) {
     if (holds_column(loop_.residuals, column) && std::ranges::count(loop_.unknowns, column) == 0)
       causes_.push_back(column);
@@ -72,8 +72,7 @@ Interval MonotoneRates::narrowed(Interval rate, int state, int side, const Box& 
   const double sign = side == 0 ? -1 : 1;
   const std::size_t unknown_count = unknowns_read_[state].size();
   const bool has_repeat = apart_[state].has_wide_repeat(box, state);
-  is_of_use_[state] = !rate.is_empty() && (has_repeat || unknown_count > 0);
-  if (!is_of_use_[state]) return rate;
+  if (rate.is_empty() || (!has_repeat && unknown_count == 0)) return rate;
   double most =
       has_repeat ? apart_[state].most(sign, box, state, unknown_count > 0 ? cuts_of_unknowns : 0) : Interval::infinity;
   // An unknown often rises and falls with another, or with a cause that the rate reads too.

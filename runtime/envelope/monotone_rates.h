@@ -21,8 +21,6 @@ class MonotoneRates {
   bool contract_for(int state, Box& box);
   /// `rate` holds the state's rate in the box. Its low end is raised for side 0, and its high end lowered for side 1.
   [[nodiscard]] Interval narrowed(Interval rate, int state, int side, const Box& box);
-  /// Did the last of those for this state try anything?
-  [[nodiscard]] bool is_of_use(int state) const { return is_of_use_[state]; }
 
   [[nodiscard]] double take_work();
 
@@ -36,7 +34,6 @@ class MonotoneRates {
   std::vector<std::vector<int>> unknowns_read_;
   std::deque<TightFormula> along_loops_;  ///< with the unknowns following the other columns
   std::deque<TightFormula> apart_;        ///< with them independent
-  std::vector<bool> is_of_use_;
   Box trap_;
   bool is_trapped_ = false;
 };

@@ -101,11 +101,7 @@ bool TubeProver::prove(Tube& tube, Interval times, Interval origin) {
         Interval& face = faces[state][side];
         const Interval rate = rate_on(state, side, needs_margin ? with_margin(face, side) : face, box);
         if (round == 0) first_rates[state][side] = rate;
-        // Only the outer end of a monotone rate is tight.
-        const double loss = monotone_ && monotone_->is_of_use(state)
-                                ? std::abs(end_of(rate, side) - end_of(first_rates[state][side], side))
-                                : rate.width() - first_rates[state][side].width();
-        tube.loss[state] = std::fmax(tube.loss[state], loss);
+        tube.loss[state] = std::fmax(tube.loss[state], rate.width() - first_rates[state][side].width());
         ends[side] = moved_face(arrivals, state, side, rate, duration);
         if (!std::isfinite(ends[side])) return false;
         if (stretch(face, end_of(arrivals.begin[state], side), ends[side])) is_proved = false;
