@@ -120,11 +120,11 @@ std::optional<LinearFlow> LinearFlow::of(const RealMatrix& slopes, const Radii& 
     const RealMatrix peak =
         upward * lesser_of(time == 0 ? within : within * first,
                            greater_of(first, after.sizes()) + most_sag * length * length * curvature);
-    flow.largest_ = greater_of(std::move(flow.largest_), peak);
+    flow.largest_ = greater_of(flow.largest_, peak);
     if (time == 0) within = peak;
     flow.pieces_.push_back({length, within});
     flow.nodes_.push_back(after.centre);
-    flow.doubt_ = greater_of(std::move(flow.doubt_), after.radius);
+    flow.doubt_ = greater_of(flow.doubt_, after.radius);
     before = std::move(after);
     time += length;
     if (time < 2 * fineness * length || time == 1) continue;
@@ -161,10 +161,10 @@ LinearFlow::Response LinearFlow::respond(const RealMatrix& sensors, const RealMa
     const RealMatrix sag = length * length * (within * (sizes_of(slopes_ * (slopes_ * before)) + doubt_of_curvature));
     const RealMatrix sag_of_readings = sensor_sizes * sag;
     RealMatrix peak = greater_of(first, last) + most_sag * sag_of_readings;
-    if (k > 0) peak = lesser_of(std::move(peak), sensor_sizes * (within * (sizes_of(before) + doubt)));
+    if (k > 0) peak = lesser_of(peak, sensor_sizes * (within * (sizes_of(before) + doubt)));
     response.integral =
         std::move(response.integral) + length * lesser_of(0.5 * (first + last) + mean_sag * sag_of_readings, peak);
-    response.peak = greater_of(std::move(response.peak), peak);
+    response.peak = greater_of(response.peak, peak);
     if (mode == Columns::apart) {
       response.bend = std::move(response.bend) + mean_sag * length * sag;
       response.pushes.push_back((std::exchange(last_length, length) + length) / 2 * std::move(before));

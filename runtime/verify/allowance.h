@@ -18,7 +18,8 @@ class Allowance {
   void spend(double work) {
     work_left_ -= work;
     if (work_left_ < 0) throw inequalities::Obstacle{work_ran_out};
-    if ((unclocked_ += work) < work_between_looks_at_the_clock) return;
+    unclocked_ += work;
+    if (unclocked_ < work_between_looks_at_the_clock) return;
     if (is_out_of_time()) throw inequalities::Obstacle{time_ran_out};
     unclocked_ = 0;
   }

@@ -14,11 +14,17 @@ FaceRates::FaceRates(const inequalities::Automaton& automaton, Allowance& allowa
     rates_.emplace_back(automaton.rate_formulas[state], automaton.columns.domain.size(),
                         needs_loops_.back() ? &slopes_ : nullptr);
   }
+  if (automaton.loop.unknowns.size() < 2) return;
+  std::vector<Circuit> each_rate;
+  each_rate.reserve(automaton.rate_formulas.size());
+  for (const Expr rate : automaton.rate_formulas)
+    each_rate.push_back(TightFormula::circuit_of(rate, automaton.columns.domain.size()));
+  coupled_.emplace(automaton, each_rate);
 }
 
 bool FaceRates::enclose_loops(Box& box) {
-  const bool is_enclosed = loop_.follow_gently(box);
-  allowance_.spend(loop_.take_work());
+  const bool is_enclosed = (coupled_ && coupled_->follow(box)) || loop_.follow_gently(box);
+  allowance_.spend(loop_.take_work() + (coupled_ ? coupled_->take_work() : 0));
   return is_enclosed;
 }
 
@@ -32,7 +38,13 @@ double FaceRates::most(Face face, Interval strip, const Box& box) {
   if (!narrow(strip, box[face.state])) return -Interval::infinity;
   scratch_ = box;
   scratch_[face.state] = strip;
-  const double most = rates_[face.state].most(face.sign, scratch_, face.state, cuts);
+  const bool is_coupled = coupled_ && needs_loops(face) && coupled_->contract_for(face.state, scratch_);
+  double most = rates_[face.state].most(face.sign, scratch_, face.state, cuts);
+  if (is_coupled) {
+    const Interval rate = coupled_->narrowed(Interval::whole(), face.state, face.sign > 0 ? 1 : 0, scratch_);
+    most = std::min(most, face.sign > 0 ? rate.high() : -rate.low());
+    allowance_.spend(coupled_->take_work());
+  }
   allowance_.spend(rates_[face.state].take_work() + static_cast<double>(box.size()) / 4);
   return slacks.empty() ? most : most + slacks[face.number()];
 }

@@ -4,7 +4,7 @@
 #include "runtime/envelope/box_formulas.h"
 #include "runtime/verify/allowance.h"
 
-#include "runtime/envelope/tight_formula.h"
+#include "runtime/envelope/monotone_rates.h"
 
 namespace settle::verifying {
 
@@ -54,6 +54,7 @@ class FaceRates {
   LoopSlopes slopes_;
   std::deque<TightFormula> rates_;
   std::vector<bool> needs_loops_;
+  std::optional<inequalities::MonotoneRates> coupled_;  ///< if the loops have several unknowns
   Box scratch_;
 };
 

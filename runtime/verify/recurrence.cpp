@@ -177,8 +177,8 @@ class Recurrence {
       begin = clock_->first + period * (std::ceil(std::max(0.0, begin - clock_->first) / period) + phase);
     }
     const double wait = waits_a_lap_ ? length : 0;
-    std::vector<double> times;
-    for (int k = 0; k < parts_of_a_lap; ++k) times.push_back(std::lerp(start_time_, begin, 1.0 * k / parts_of_a_lap));
+    std::vector<double> times(parts_of_a_lap);
+    for (int k = 0; k < parts_of_a_lap; ++k) times[k] = std::lerp(start_time_, begin, 1.0 * k / parts_of_a_lap);
     times.push_back(begin);
     if (waits_a_lap_) times.push_back(begin + (1 + epsilon) * wait);
     const std::optional<Enclosure> transient = follow(transient_, numbers, times);

@@ -15,7 +15,7 @@ function(settle_benchmark name)
 endfunction()
 
 settle_benchmark(size benchmarks/size/size_benchmark.cpp benchmarks/measure.cpp)
-settle_benchmark(branch benchmarks/bounds/branch_benchmark.cpp benchmarks/networks/power_grid.cpp benchmarks/measure.cpp)
+settle_benchmark(branch benchmarks/branch/branch_benchmark.cpp benchmarks/networks/power_grid.cpp benchmarks/measure.cpp)
 settle_benchmark(verify benchmarks/verify/verify_benchmark.cpp benchmarks/measure.cpp)
 settle_benchmark(api benchmarks/api/api_benchmark.cpp benchmarks/measure.cpp)
 target_link_libraries(benchmark_api PRIVATE evaporator_model)

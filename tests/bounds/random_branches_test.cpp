@@ -68,6 +68,7 @@ class RandomLoop {
   /// Half of the values are at an end.
   std::vector<double> any_parameters() {
     std::vector<double> values;
+    values.reserve(ranges_.size());
     for (const Interval range : ranges_)
       values.push_back(range.nearest_to(range.middle() + range.width() * (below(2001) / 1000.0 - 1)));
     return values;

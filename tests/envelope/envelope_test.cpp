@@ -115,6 +115,19 @@ TEST_CASE("a state that starts on its min stays within it, even where boxes soon
   CHECK(run.envelope.verdicts.at(0) == AssertionVerdict::holds);
 }
 
+TEST_CASE("states that share a pump stay tight under a wide input") {
+  const Enveloped run(
+      "Real x(start = 1), y(start = 1), f(start = 1), g(start = 1), p(start = 2); input Real u(min = 0.7, max = 1.3, "
+      "start = 1);"
+      "equation p = 4 - (f + g)^2/2; f^2 = x^2*(p - f^2/2); g^2 = y^2*(p - g^2/2);"
+      "der(x) = 0.8*u - f*(1 - exp(-2/f)); der(y) = 0.7*u - g*(1 - exp(-2/g));",
+      {0, 10, 20});
+  REQUIRE(run.envelope.is_complete);
+  const Interval reached = run.envelope.inner.at_times.back()[0];
+  CHECK(reached.width() > 0.3);
+  run.expect(reached.low(), reached.high(), 0.1);
+}
+
 TEST_CASE("a tie that is not linear is followed") {
   const Enveloped run(
       "Real y, x(start = 1); parameter Real a = Settle.between(1, 2); equation der(x) = y; x^3 = 7 + a*time;",

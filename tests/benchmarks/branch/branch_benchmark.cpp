@@ -42,7 +42,7 @@ std::vector<std::string> measure_grid(const std::string& title, int buses, const
 
 std::vector<std::string> measure_mesh() {
   Library library;
-  library.add_path(SETTLE_SOURCE_DIR "/tests/benchmarks/bounds/PipeMesh.mo");
+  library.add_path(SETTLE_SOURCE_DIR "/tests/benchmarks/branch/PipeMesh.mo");
   return measure("pipe mesh, demand 20 %, head and wear", library, "");
 }
 
