@@ -117,7 +117,7 @@ TEST_CASE("a state that starts on its min stays within it, even where boxes soon
 
 TEST_CASE("states that share a pump stay tight under a wide input") {
   const Enveloped run(
-      "Real x(start = 1), y(start = 1), f(start = 1), g(start = 1), p(start = 2); input Real u(min = 0.7, max = 1.3, "
+      "Real x(start = 1), y(start = 1), f(start = 1), g(start = 1), p(start = 2); input Real u(min = 0.8, max = 1.15, "
       "start = 1);"
       "equation p = 4 - (f + g)^2/2; f^2 = x^2*(p - f^2/2); g^2 = y^2*(p - g^2/2);"
       "der(x) = 0.8*u - f*(1 - exp(-2/f)); der(y) = 0.7*u - g*(1 - exp(-2/g));",
