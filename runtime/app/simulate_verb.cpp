@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "runtime/app/replay.h"
+#include "runtime/app/targets.h"
 #include "runtime/app/timeline.h"
 #include "runtime/app/variables.h"
 #include "runtime/app/verb.h"
@@ -20,9 +21,8 @@ namespace {
 constexpr Option tolerance_option{"--tolerance", "R", "relative; by default the experiment's Tolerance, or else 1e-6"};
 
 constexpr Option change_option{"--change", "NAME=VALUE@TIME", "an input takes this value from that time on", true};
-constexpr Option find_option{"--find", "PARAMETER",
-                             "search for the value of this parameter or input that meets --target"};
-constexpr Option target_option{"--target", "NAME=VALUE", "what a variable shall be at the stop time"};
+constexpr Option final_value_option =
+    target_option("what a variable shall be at the stop time; one for each of --find");
 
 struct Trajectory {
   std::vector<Expr> columns;
@@ -70,11 +70,15 @@ class PlottedTrajectory {
 };
 
 void write_json(const TextSink& sink, const FlatModel& model, const Trajectory& trajectory,
-                const SimulationSummary& summary, const std::optional<Setting>& found) {
+                const SimulationSummary& summary, const Settings& found) {
   constexpr std::array<std::string_view, 4> statuses{"complete", "terminated", "violated", "failed"};
   JsonWriter json(sink);
   json.begin_object().member("status", statuses[static_cast<std::size_t>(summary.end)]);
-  if (found) json.key("found").begin_object().member(name_of(model, found->symbol), found->low).end_object();
+  if (!found.empty()) {
+    json.key("found").begin_object();
+    for (const Setting& each : found) json.member(name_of(model, each.symbol), each.low);
+    json.end_object();
+  }
   json.key("time").array(trajectory.times).key("values").begin_object();
   for (std::size_t k = 0; k < trajectory.columns.size(); ++k) {
     json.key(name_of(model, trajectory.columns[k])).array(trajectory.values[k]);
@@ -130,42 +134,37 @@ std::vector<InputChange> changes_of(const Request& request) {
   return changes;
 }
 
-std::optional<FinalValue> target_of(const Request& request) {
+/// Searches for the values that `--find` asks for, and says what came of it.
+ShootingResult meet_targets(const Request& request, const SimulationOptions& options) {
   const FlatModel& model = request.simulator.model;
-  const std::optional<std::string> parameter = request.line.value(find_option.name);
-  const std::optional<std::string> goal = request.line.value(target_option.name);
-  if (!parameter && !goal) return std::nullopt;
-  if (!parameter || !goal) throw UsageError("--find and --target go together");
-  const auto [name, text] = split_assignment(*goal);
-  const std::vector<Expr> variables = symbols_named(model, {&name, 1});
-  const std::optional<double> value = parse_number(text);
-  if (variables.size() != 1 || !value)
-    throw UsageError(concat("--target needs one variable and a number, not '", *goal, "'"));
-  const Expr sought = settable_symbol(model, *parameter);
-  if (model.declaration_of(sought).type != Type::real)
-    throw UsageError(concat("--find needs a Real, and '", *parameter, "' is none"));
-  return FinalValue{sought, variables[0], *value};
+  const Targets targets = parse_targets(model, request.line);
+  if (targets.sought.empty()) return {{}, options.tolerance, std::nullopt};
+  ShootingResult result = find_parameters(request.simulator, request.settings, options, targets.sought, targets.values);
+  const bool is_one = targets.sought.size() == 1;
+  if (result.failure) {
+    result.failure->message += concat("; the trajectory is that of the given ", is_one ? "value" : "values");
+    request.messages(to_text(*result.failure));
+    return result;
+  }
+  std::vector<std::string> values;
+  for (const Setting& each : result.found) values.push_back(concat(name_of(model, each.symbol), " = ", each.low));
+  std::string line = join(values, ", ") + (is_one ? " meets the target" : " meet the targets");
+  if (result.tolerance != options.tolerance) line += concat(", with --tolerance ", rounded_digits(result.tolerance));
+  const bool is_for_people = !request.json && request.line.value(table_format_option.name) != "csv";
+  (is_for_people ? request.output : request.messages)(line + '\n');
+  return result;
 }
 
 ExitStatus run_simulate(const Request& request) {
   const std::vector<double> times = output_times(request, 501);
   const std::vector<InputChange> changes = changes_of(request);
   const Settings starts = set_starts(request.simulator.model, request.line.values("--set"));
-  const SimulationOptions options{times, tolerance_of(request), changes, starts};
+  SimulationOptions options{times, tolerance_of(request), changes, starts};
   const Simulator& simulator = request.simulator;
+  const ShootingResult shooting = meet_targets(request, options);
+  options.tolerance = shooting.tolerance;
   Settings settings = request.settings;
-  std::optional<Setting> found;
-  const std::optional<FinalValue> target = target_of(request);
-  if (const std::optional<double> value =
-          target ? find_parameter(simulator, settings, options, *target) : std::nullopt) {
-    found = settings.emplace_back(Setting{target->parameter, *value, *value});
-    const std::string line = concat(name_of(simulator.model, target->parameter), " = ", *value, " meets the target\n");
-    const bool is_for_people = !request.json && request.line.value(table_format_option.name) != "csv";
-    (is_for_people ? request.output : request.messages)(line);
-  } else if (target) {
-    request.messages(to_text({simulator.model.declaration_of(target->parameter).place,
-                              "no value was found that meets the target; the trajectory is that of the given value"}));
-  }
+  settings.insert(settings.end(), shooting.found.begin(), shooting.found.end());
   Trajectory trajectory{output_columns(request)};
   std::optional<ResultFile> file;
   if (const auto path = request.line.value(table_file_option.name)) file.emplace(*path);
@@ -189,12 +188,12 @@ ExitStatus run_simulate(const Request& request) {
 
   if (file && unwritten.empty()) file->commit();
   if (request.json) {
-    write_json(request.output, simulator.model, trajectory, summary, found);
+    write_json(request.output, simulator.model, trajectory, summary, shooting.found);
   } else if (!trajectory.times.empty()) {
     write_text(request, trajectory);
   }
   const JsonSource plot = [&](const TextSink& sink) {
-    write_json(sink, simulator.model, plotted->trajectory(), summary, found);
+    write_json(sink, simulator.model, plotted->trajectory(), summary, shooting.found);
   };
   const JsonSource remark = [&](const TextSink& sink) {
     JsonWriter(sink)
@@ -207,7 +206,7 @@ ExitStatus run_simulate(const Request& request) {
   if (!summary.tiny_states.empty())
     request.messages(to_text(warning_about_tiny_states(simulator.model, summary.tiny_states)));
   if (summary.cause) request.messages(to_text(*summary.cause));
-  if (summary.end == SimulationSummary::End::failed || (target && !found)) return ExitStatus::no_full_answer;
+  if (summary.end == SimulationSummary::End::failed || shooting.failure) return ExitStatus::no_full_answer;
   return summary.end == SimulationSummary::End::assertion_violated ? ExitStatus::assertion_violated
                                                                    : ExitStatus::answered;
 }
@@ -218,9 +217,9 @@ Verb simulate_verb() {
   return {{.name = "simulate",
            .summary = "follow the nominal trajectory",
            .options = {stop_option, points_option, tolerance_option, columns_option, table_format_option,
-                       table_file_option, change_option, find_option, target_option},
+                       table_file_option, change_option, find_option, final_value_option},
            .example = "--stop 60 --points 13\n--columns tank.h,pump -o trajectory.csv\n--stop 10 --find inflow "
-                      "--target tank.h=10"},
+                      "--target tank.h=10\n--find force,duration --target x=1 --target v=0"},
           run_simulate};
 }
 

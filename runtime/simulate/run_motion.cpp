@@ -86,6 +86,7 @@ void SimulationRun::pass_by(double time) {
           .help = "say what happens from then on, for example that a body comes to rest below some speed"});
   }
   watch(false);
+  if (options_.glimpse) options_.glimpse(frame_);
   if (times_[next_output_] <= time && !is_event_imminent(time)) write_outputs_due();
 }
 

@@ -41,6 +41,8 @@ struct SimulationOptions {
   long most_evaluations = std::numeric_limits<long>::max();
   /// Sees every look, and ends the run by giving false. If there is one, assertions are left to it.
   std::function<bool(const Moment&)> watch = nullptr;
+  /// Sees the values at every look between events, and changes nothing about the run.
+  std::function<void(const Frame&)> glimpse = nullptr;
 };
 
 struct SimulationSummary {

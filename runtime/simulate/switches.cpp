@@ -73,11 +73,10 @@ bool Switches::settle_by(Rule rule, const std::function<bool()>& solve) {
   while (tried.size() < 200 + 10 * switches_.size() && tried.insert(held_values()).second) {
     const bool is_solved = solve();
     if (rule == Rule::first_only_beyond_noise && is_solved) forgive_noise(before);
-    std::vector<std::size_t> changed = all_changed();
+    const std::vector<std::size_t> changed = all_changed();
     restless_ = changed.empty() || !is_solved ? nullptr : &switches_[changed.front()];
     if (changed.empty()) return is_solved;
-    if (rule != Rule::all_at_once) changed.resize(1);
-    for (const std::size_t k : changed) {
+    for (const std::size_t k : std::span(changed).first(rule == Rule::all_at_once ? changed.size() : 1)) {
       frame_[switches_[k].held] = values_[k];
       dead_bands_[k] = -1;
     }

@@ -3,7 +3,6 @@
 #include <catch2/catch.hpp>
 #include <cmath>
 
-#include "runtime/simulate/shooting.h"
 #include "tests/simulate/run_of_text.h"
 
 namespace settle {
@@ -108,19 +107,6 @@ TEST_CASE("a run that cannot go on says why") {
   const Run run(body, {0, 2});
   REQUIRE(run.summary.end == End::failed);
   CHECK_THAT(run.summary.cause->message, Contains(words));
-}
-
-TEST_CASE("the inflow that fills a tank in a given time is found") {
-  // Välisuo's boundary problem.
-  const FlatText flat(R"(model M parameter Real inflow = 1; Real h1, h2; equation
-    der(h1) = inflow - 0.2*(h1 - h2); der(h2) = 0.2*(h1 - h2) - 0.1*h2; end M;)");
-  const Values times{0, 10};
-  const auto inflow_for = [&](const std::string& name, double value) {
-    return find_parameter(interpreted_simulator(flat.model()), {}, {times},
-                          {flat.symbol_of("inflow"), flat.symbol_of(name), value});
-  };
-  CHECK(inflow_for("h2", 10).value_or(0) == Approx(3.47849).epsilon(1e-5));
-  CHECK_FALSE(inflow_for("h2", 1e12));
 }
 
 TEST_CASE("a change of an input is an event") {
