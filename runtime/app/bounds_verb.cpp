@@ -22,7 +22,8 @@ RangeOptions options_of(const CommandLine& line) {
 
 BoundsQuestion question_of(const Request& request) {
   const Derivatives derivatives = request.line.has(transient_option.name) ? Derivatives::free : Derivatives::zero;
-  return {parse_given_limits(request.simulator.equations(), request.line.values(given_option.name), derivatives),
+  return {parse_given_limits(request.simulator.equations(), request.line.values(given_option.name), derivatives,
+                             given_option.name, RatesOf::continuous_variables),
           derivatives, [&](const Settings& settings) { return operating_point_of(request.simulator, settings); }};
 }
 

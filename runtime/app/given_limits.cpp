@@ -8,7 +8,8 @@
 namespace settle {
 namespace {
 
-Expr atom_named(const FlatModel& model, std::string name, Derivatives derivatives, std::string_view option) {
+Expr atom_named(const FlatModel& model, std::string name, Derivatives derivatives, std::string_view option,
+                RatesOf rates) {
   if (name.find('\'') == std::string::npos) std::erase(name, ' ');
   name.erase(0, name.find_first_not_of(' '));
   name.erase(name.find_last_not_of(' ') + 1);
@@ -17,7 +18,9 @@ Expr atom_named(const FlatModel& model, std::string name, Derivatives derivative
   const std::vector<Expr> symbols = symbols_named(model, std::span(&name, 1));
   if (symbols.size() != 1) throw UsageError(concat(option, " needs one variable, and '", name, "' stands for several"));
   if (!is_rate) return symbols.front();
-  if (std::ranges::count(at_rest(model).states, symbols.front()) == 0) {
+  const bool has_rate = rates == RatesOf::states ? std::ranges::count(at_rest(model).states, symbols.front()) > 0
+                                                 : model.role_of(symbols.front()) == Role::continuous;
+  if (!has_rate) {
     throw UsageError(concat("der(", name, ") is not in the model"));
   }
   if (derivatives == Derivatives::zero) {
@@ -29,7 +32,7 @@ Expr atom_named(const FlatModel& model, std::string name, Derivatives derivative
 }  // namespace
 
 std::vector<GivenLimit> parse_given_limits(const FlatModel& model, std::span<const std::string> conditions,
-                                           Derivatives derivatives, std::string_view option) {
+                                           Derivatives derivatives, std::string_view option, RatesOf rates) {
   std::vector<GivenLimit> limits;
   for (const std::string& condition : conditions) {
     // From the right, as a quoted name may hold these signs.
@@ -40,7 +43,7 @@ std::vector<GivenLimit> parse_given_limits(const FlatModel& model, std::span<con
     if (name_end == 0 || !(is_strict || relation == "=" || relation == "<=" || relation == ">=")) {
       throw UsageError(concat(option, " needs a name, one of =, <, <=, > and >=, and a value, not '", condition, "'"));
     }
-    const Expr atom = atom_named(model, condition.substr(0, name_end), derivatives, option);
+    const Expr atom = atom_named(model, condition.substr(0, name_end), derivatives, option, rates);
     const std::optional<double> value = parse_value(model, symbol_under(atom), condition.substr(last + 1));
     if (!value) {
       throw UsageError(

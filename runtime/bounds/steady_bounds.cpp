@@ -5,6 +5,7 @@
 #include "runtime/bounds/guard.h"
 #include "runtime/bounds/mode_search.h"
 #include "runtime/bounds/modes.h"
+#include "runtime/bounds/moving_system.h"
 #include "runtime/expression/tape.h"
 #include "runtime/lower/expression_ladder.h"
 #include "runtime/model/blocks.h"
@@ -31,29 +32,22 @@ std::vector<Expr> inputs_of(const FlatModel& model) {
   return symbols_where(model, [](Role role) { return role == Role::input; });
 }
 
-/// Can each equation have an unknown of its own?
-bool has_room_for_equations(const EquationSystem& system) {
-  const int unknowns = static_cast<int>(system.unknowns.size());
-  Incidence incidence = incidence_of(system);
-  if (incidence.size() > system.unknowns.size()) return false;
-  // Equations that hold every unknown take up the spare ones.
-  std::vector<int> all(unknowns);
-  for (int k = 0; k < unknowns; ++k) all[k] = k;
-  incidence.resize(unknowns, all);
-  return maximum_matching(incidence, unknowns).is_perfect();
+SteadySystem system_for(const FlatModel& model, const BoundsQuestion& question) {
+  if (question.derivatives == Derivatives::zero) return at_rest(model);
+  std::vector<Expr> rates;
+  for (const GivenLimit& limit : question.given) {
+    if (limit.atom.op() == Op::der) rates.push_back(limit.atom);
+  }
+  return in_motion(model, rates);
 }
 
 void check_structure(const FlatModel& model, const SteadySystem& steady, Derivatives derivatives) {
-  EquationSystem system = steady.system;
-  if (derivatives == Derivatives::free) {
-    const ExprSet states(steady.states.begin(), steady.states.end());
-    std::erase_if(system.unknowns, [&](const Unknown& unknown) { return states.contains(unknown.atom); });
-  }
+  const EquationSystem system = derivatives == Derivatives::free ? with_states_known(steady) : steady.system;
   if (has_room_for_equations(system)) return;
   if (!steady.states.empty() && system.equations.size() <= system.unknowns.size()) {
     throw InputError(model.place,
                      derivatives == Derivatives::free
-                         ? "--transient on a model whose states are tied to each other is not supported"
+                         ? "--transient on states that are tied to each other needs as many equations as unknowns"
                          : "bounds on a model whose steady state depends on its start values are not supported");
   }
   // This names the equations at fault.
@@ -98,7 +92,7 @@ class ModeSurvey {
         options_(options),
         question_(question),
         givens_(given_values(model, settings)),
-        steady_(at_rest(model, question.derivatives)),
+        steady_(system_for(model, question)),
         switches_(switches_of(model, settings, givens_)) {
     require_exact_shape(model);
     check_structure(model, steady_, question.derivatives);
@@ -182,6 +176,9 @@ class ModeSurvey {
       guess_.set(unknown.atom, evaluate(default_start(model_, unknown.atom), givens_));
     }
     for (const Expr state : steady_.states) guess_.set(der(state), 0);
+    for (const Unknown& unknown : steady_.system.unknowns) {
+      if (unknown.atom.op() == Op::der) guess_.set(unknown.atom, 0);
+    }
     // Balances that are still redundant hide a conserved quantity, so the start values choose among the solutions.
     redundancy_is_harmless_ = steady_.states.empty() || question_.derivatives == Derivatives::free;
     if (system.equations.size() != system.unknowns.size() || !has_room_for_equations(system)) return;
