@@ -18,9 +18,20 @@ struct FeedbackNode {
   std::vector<FeedbackNode> children;  ///< in solving order
 };
 
-/// Rouquette's DAD. The outer loop keeps the separator, the few tears and residuals without which the rest falls into
-/// the smallest loops, and those are decomposed in turn. What has no such separator stays one loop, as does what lies
-/// on the last of `levels`. Needs an irreducible graph.
-[[nodiscard]] FeedbackNode decompose(const TearGraph& graph, int levels);
+/// Rouquette's Algorithm 2, DAD, on an irreducible graph. A vertex is a tear with its residual, so taking it out cuts
+/// the edge by which that residual feeds back.
+///
+/// The outer loop keeps a separator (separator.h), and the strongly connected components that are left are decomposed
+/// in turn. While one of those has more than two thirds of the tears, its separator joins the outer loop's, so the
+/// depth grows at most with the logarithm of their number. What is fully connected stays one loop.
+///
+/// `effort` is shared by the searches for separators. With less of it they may be larger, but they always separate.
+[[nodiscard]] FeedbackNode decompose(const TearGraph& graph, long effort);
+
+/// Only pairs the residuals with the tears.
+[[nodiscard]] FeedbackNode as_one_loop(const TearGraph& graph);
+
+/// Would the outermost loop have many children for its tears, as a header with its branches has and a mesh has not?
+[[nodiscard]] bool has_parallel_branches(const TearGraph& graph, long effort);
 
 }  // namespace settle

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "compiler/analysis/feedback_structure.h"
 #include "runtime/expression/walk.h"
 #include "runtime/io/dot.h"
 #include "runtime/io/json.h"
@@ -21,24 +22,12 @@ std::string_view word_for(Feedback feedback) {
   return "complex";
 }
 
+std::string_view word_for(FeedbackStructure structure) {
+  return structure == FeedbackStructure::state ? "state" : "control";
+}
+
 std::string label_of(const FlatModel& model, const Assignment& assignment) {
   return concat(name_of(model, assignment.unknown.atom), assignment.is_closed_form ? " (closed form)" : "");
-}
-
-void collect_unknowns(const Step& step, std::vector<Expr>& atoms) {
-  if (const auto* assignment = std::get_if<Assignment>(&step)) {
-    atoms.push_back(assignment->unknown.atom);
-    return;
-  }
-  const Loop& loop = std::get<Loop>(step);
-  for (const Unknown& tear : loop.tears) atoms.push_back(tear.atom);
-  for (const Step& inner : loop.steps) collect_unknowns(inner, atoms);
-}
-
-std::vector<Expr> unknowns_of(std::span<const Step> steps) {
-  std::vector<Expr> atoms;
-  for (const Step& step : steps) collect_unknowns(step, atoms);
-  return atoms;
 }
 
 std::vector<Step> aliases_as_steps(const SolvePlan& plan) {
@@ -128,6 +117,8 @@ void write_block(const FlatModel& model, const Step& step, JsonWriter& json) {
   const bool is_loop = !is_direct && loop.feedback != Feedback::indirect;
   json.begin_object().member("kind", is_loop ? "loop" : is_direct ? "direct" : "indirect");
   if (is_loop) json.member("feedback", word_for(loop.feedback));
+  if (const auto structure = is_loop ? structure_of(loop) : std::nullopt)
+    json.member("structure", word_for(*structure));
   if (!is_direct) json.member("method", loop_method_names[static_cast<int>(loop.method)]);
   if (is_direct && std::get<Assignment>(step).is_closed_form) json.member("method", "closed form");
   json.key("unknowns").array(names_of(model, unknowns_of({&step, 1})));
@@ -211,10 +202,12 @@ class DotExplanation {
 std::string line_of(const Origin& origin) { return concat(file_name_of(origin.place), ":", origin.place.line); }
 
 std::string title_of(const FlatModel& model, const Loop& loop) {
+  const std::optional<FeedbackStructure> structure = structure_of(loop);
   return concat(
       word_for(loop.feedback), loop.feedback == Feedback::indirect ? "" : " loop", ": search for ",
       list_in_words(names_of(model, tear_atoms(loop))),
-      loop.method == LoopMethod::automatic ? "" : concat(" by ", loop_method_names[static_cast<int>(loop.method)]));
+      loop.method == LoopMethod::automatic ? "" : concat(" by ", loop_method_names[static_cast<int>(loop.method)]),
+      structure ? concat(" (", word_for(*structure), " feedback)") : "");
 }
 
 std::string explain_as_text(const FlatModel& model, const SolvePlan& plan) { return TextExplanation(model).of(plan); }

@@ -4,13 +4,12 @@
 #include <map>
 
 #include "compiler/analysis/decomposition.h"
+#include "compiler/analysis/isolate.h"
 #include "compiler/analysis/subgraph.h"
+#include "runtime/model/blocks.h"
 
 namespace settle {
 namespace {
-
-/// The work of a nested search grows exponentially with its depth.
-constexpr int most_levels = 3;
 
 Feedback feedback_of(const Loop& loop, std::size_t children) {
   if (children > 0) return children == 1 ? Feedback::nested : Feedback::aggregate;
@@ -39,10 +38,12 @@ class TreeBuilder {
     }
   }
 
-  [[nodiscard]] Loop build() const {
+  [[nodiscard]] Loop build(long effort) const {
     const bool is_flat = std::ranges::any_of(block_.unknowns, &Unknown::discrete);
-    return loop_for(decompose(tear_graph(), is_flat ? 1 : most_levels), in_order_of_writing());
+    return loop_for(is_flat ? as_one_loop(tear_graph()) : decompose(tear_graph(), effort), in_order_of_writing());
   }
+
+  [[nodiscard]] bool has_branches(long effort) const { return has_parallel_branches(tear_graph(), effort); }
 
  private:
   using Pairs = std::vector<TornOrder::Pair>;
@@ -127,8 +128,10 @@ class TreeBuilder {
 
   void add_steps(const Pairs& assignments, Loop& loop) const {
     for (const auto [equation, unknown] : assignments) {
-      loop.steps.emplace_back(Assignment{block_.unknowns[unknown], block_.equations[equation],
-                                         structure_.occurrence(equation, unknown).value, 1});
+      Expr value = structure_.occurrence(equation, unknown).value;
+      // A network is torn by rules of its own.
+      if (!value.exists()) value = isolate(block_.equations[equation], block_.unknowns[unknown].atom).value().value;
+      loop.steps.emplace_back(Assignment{block_.unknowns[unknown], block_.equations[equation], value, 1});
     }
   }
 
@@ -162,8 +165,18 @@ class TreeBuilder {
 }  // namespace
 
 Loop build_feedback_tree(const EquationSystem& block, const LoopStructure& structure, const TornOrder& order,
-                         const Annotations& annotations) {
-  return TreeBuilder(block, structure, order, annotations).build();
+                         const Annotations& annotations, long effort) {
+  return TreeBuilder(block, structure, order, annotations).build(effort);
+}
+
+bool network_has_branches(const EquationSystem& block, const TornOrder& order, const Annotations& annotations,
+                          long effort) {
+  LoopStructure structure{.incidence = incidence_of(block)};
+  for (const std::vector<int>& unknowns : structure.incidence) {
+    std::vector<Occurrence>& occurrences = structure.equations.emplace_back();
+    for (const int unknown : unknowns) occurrences.push_back({.unknown = unknown, .slope = 1});
+  }
+  return TreeBuilder(block, structure, order, annotations).has_branches(effort);
 }
 
 }  // namespace settle

@@ -14,6 +14,8 @@
 namespace settle {
 namespace {
 
+constexpr long effort_per_unknown_of_a_network = 5'000;
+
 /// The loops of a model share one allowance for the search for tears, so that planning stays linear in its size.
 long effort_per_unknown(const std::vector<EquationSystem>& blocks) {
   constexpr long shared = 3'000'000;
@@ -115,19 +117,35 @@ class Planner {
     if (std::ssize(block.unknowns) > most_unknowns_to_search || is_stencil(block)) {
       const TornOrder order = tear_network(block, find_definitions(block, annotations_, ranges_), ranges_);
       require_complete(block, order);
-      return flat_loop(block, order, annotations_);
+      return network(block, order);
     }
     const LoopStructure structure = surveyor_.survey(block);
-    const TornOrder fewest = choose_tears(structure, effort_per_unknown_ * structure.size());
+    const TornOrder fewest = choose_tears(structure, effort_for(block));
     require_complete(block, fewest);
     if (may_be_network(block)) {
       const TornOrder order = tear_network(block, find_definitions(block, annotations_, ranges_), ranges_);
       if (order.is_complete() &&
           newton_step_cost(structure.incidence, order) < newton_step_cost(structure.incidence, fewest)) {
-        return flat_loop(block, order, annotations_);
+        return network(block, order);
       }
     }
-    return build_feedback_tree(block, structure, fewest, annotations_);
+    return build_feedback_tree(block, structure, fewest, annotations_, effort_for(block));
+  }
+
+  /// A mesh or a chain stays one loop: it has no hierarchy, and the code of a tree would grow with its size.
+  Step network(const EquationSystem& block, const TornOrder& order) {
+    // Pairing the residuals with the tears takes time with the square of their number.
+    constexpr std::size_t most_tears = 1000;
+    const bool gets_tree = order.residuals.size() <= most_tears && !is_stencil(block) &&
+                           network_has_branches(block, order, annotations_, effort_for(block));
+    return gets_tree ? build_feedback_tree(block, surveyor_.survey(block), order, annotations_, effort_for(block))
+                     : flat_loop(block, order, annotations_);
+  }
+
+  [[nodiscard]] long effort_for(const EquationSystem& block) const {
+    // A larger block has no part in the shared allowance.
+    const long size = std::ssize(block.unknowns);
+    return size * (size <= most_unknowns_to_search ? effort_per_unknown_ : effort_per_unknown_of_a_network);
   }
 
   /// One line of the model, many times over. Solving it for some of its unknowns would gain little, and need more code.
@@ -176,6 +194,19 @@ SolvePlan plan_solution(const FlatModel& model, const SortedSystem& sorted, Clos
 std::vector<Expr> tear_atoms(const Loop& loop) {
   std::vector<Expr> atoms(loop.tears.size());
   std::ranges::transform(loop.tears, atoms.begin(), &Unknown::atom);
+  return atoms;
+}
+
+std::vector<Expr> unknowns_of(std::span<const Step> steps) {
+  std::vector<Expr> atoms;
+  for (const Step& step : steps) {
+    if (const auto* loop = std::get_if<Loop>(&step)) {
+      for (const Unknown& tear : loop->tears) atoms.push_back(tear.atom);
+      for (const Expr inner : unknowns_of(loop->steps)) atoms.push_back(inner);
+    } else {
+      atoms.push_back(std::get<Assignment>(step).unknown.atom);
+    }
+  }
   return atoms;
 }
 

@@ -53,6 +53,9 @@ enum class ClosedForms { all, of_only_roots };
 /// What `loop` searches for on its own level.
 [[nodiscard]] std::vector<Expr> tear_atoms(const Loop& loop);
 
+/// All that `steps` give or search for.
+[[nodiscard]] std::vector<Expr> unknowns_of(std::span<const Step> steps);
+
 /// What the loops among `steps` search for, on all levels.
 [[nodiscard]] std::vector<Expr> iterated_atoms(std::span<const Step> steps);
 

@@ -35,6 +35,12 @@ std::size_t largest_size(const std::vector<std::vector<int>>& sets) {
   return largest;
 }
 
+std::size_t arc_count(const Incidence& incidence) {
+  std::size_t count = 0;
+  for (const std::vector<int>& row : incidence) count += row.size();
+  return count;
+}
+
 Incidence subgraph(const Incidence& incidence, const std::vector<int>& rows, const std::vector<int>& columns) {
   Incidence part(rows.size());
   for (std::size_t k = 0; k < rows.size(); ++k) {

@@ -20,7 +20,9 @@ namespace settle {
 /// 0 if there are no sets.
 [[nodiscard]] std::size_t largest_size(const std::vector<std::vector<int>>& sets);
 
-/// Only `rows` and `columns`, each numbered by its position among them.
+[[nodiscard]] std::size_t arc_count(const Incidence& incidence);
+
+/// Only `rows` and `columns`, each numbered by its position among them. The rows may be in any order.
 [[nodiscard]] Incidence subgraph(const Incidence& incidence, const std::vector<int>& rows,
                                  const std::vector<int>& columns);
 

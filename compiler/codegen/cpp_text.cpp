@@ -31,7 +31,7 @@ bool is_reserved(const std::string& name) {
       // Macros of common compilers and headers.
       " errno i386 linux math_errhandling sched_priority stderr stdin stdout unix L_tmpnam P_tmpdir"
       // What generated code needs to see.
-      " Array Expr Parameters Real Variables Work ";
+      " Array Expr InFeedbackTree LoopTrial Parameters Real Variables WithLoops Work ";
   const bool looks_like_macro = name.size() >= 3 && is_upper(name[0]) && !is_digit(name[1]) &&
                                 (std::ranges::none_of(name, is_lower) || name.starts_with("M_PI"));
   return looks_like_macro || words.find(concat(" ", name, " ")) != std::string_view::npos;

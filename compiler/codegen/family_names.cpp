@@ -152,7 +152,7 @@ class FamilyNamer {
                                     : statement.purpose == Purpose::condition ? "watched"
                                                                               : "term";
       const bool has_tear =
-          source_.form == Form::plan && statement.purpose == Purpose::residual && statement.subject.exists();
+          runs_together(source_.form) && statement.purpose == Purpose::residual && statement.subject.exists();
       word = has_tear && !subject.empty() ? concat(role, "_for_", word_for_atom(statement.subject, true))
              : subject.empty()            ? std::string(role)
                                           : concat(role, "_of_", subject);

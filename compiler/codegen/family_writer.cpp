@@ -154,20 +154,26 @@ std::string FamilyWriter::write(int number, const std::string& title) {
   const FamilyNames names = name_family(model_, family, source, slots_, functions_.identifiers);
   titles_[number] = identifiers_.add(!title.empty()                  ? title
                                      : source.form == Form::equation ? concat("Written", names.title)
+                                     : source.form == Form::nested   ? concat("Nested", names.title)
                                                                      : names.title);
   BodyWriter bodies(model_, program_, family, source, names, functions_);
-  std::string text = concat("struct ", titles_[number], source.form == Form::equation ? " : AsWritten" : "", " {\n");
+  const std::string_view base = source.form == Form::equation ? " : AsWritten"
+                                : source.form == Form::nested ? " : InFeedbackTree"
+                                                              : "";
+  std::string text = concat("struct ", titles_[number], base, " {\n");
   text += bodies.write("prepare", source.prepare, BodyKind::prepare);
   text += bodies.write("values", source.values, BodyKind::values);
   text += bodies.write("slopes", source.slopes, BodyKind::slopes);
   return text + "};\n\n";
 }
 
-std::string FamilyWriter::list_of_all() const {
+std::string FamilyWriter::list_of_all(std::span<const std::string> loops) const {
   std::vector<std::string> titles = titles_;
   std::erase(titles, "");
-  return concat("/// The tables refer to a family by its place in this list.\nusing All = Families<",
-                join(titles, ", "), ">;\n");
+  const std::string families = concat("Families<", join(titles, ", "), ">");
+  return concat("/// The tables refer to a family", loops.empty() ? "" : " or a loop",
+                " by its place in this list.\nusing All = ",
+                loops.empty() ? families : concat("WithLoops<", families, ", ", join(loops, ", "), ">"), ";\n");
 }
 
 void add_generated_formulas(const Program& program, const ProgramSource& source, std::vector<Expr>& formulas) {

@@ -19,9 +19,12 @@ class FamilyWriter {
   /// Once it has been written.
   [[nodiscard]] const std::string& title_of(int number) const { return titles_[number]; }
 
+  /// For another struct beside the families.
+  [[nodiscard]] std::string add_title(std::string_view wish) { return identifiers_.add(wish); }
+
   /// Once all have been written.
   [[nodiscard]] std::string work_struct() const { return slots_.work_struct(); }
-  [[nodiscard]] std::string list_of_all() const;
+  [[nodiscard]] std::string list_of_all(std::span<const std::string> loops) const;
 
  private:
   const FlatModel& model_;

@@ -18,6 +18,10 @@ namespace {
 
 constexpr std::array<std::string_view, 6> verb_names{"steady", "sweep", "simulate", "bounds", "envelope", "verify"};
 
+constexpr std::string_view nested_opening =
+    "// The feedback tree that `explain` shows, as `--solver hierarchical` runs it.\n"
+    "// A loop's `residuals` are for one trial of its tears. `trial.solve` searches for a child's tears in turn, and "
+    "where it finds none, the parent's trial fails too.\n";
 constexpr std::string_view bounds_opening =
     "// The equations at rest, on intervals. `evaluate` passes ranges forward to the residual, and `contract` passes "
     "the "
@@ -164,10 +168,16 @@ class SimulatorWriter {
                                                "for each row of a table. `prepare` runs when a "
                                                "parameter changes, and `slopes` gives the derivatives of `values`.\n",
                                                base, in_scope(code.plan, "::" + kind)));
+    const std::string last_header = concat("_", kind, code.nested.empty() ? ".h" : "_nested.h");
+    if (!code.nested.empty()) {
+      add_header(last_header,
+                 concat(nested_opening, include(concat("_", kind, ".h")),
+                        "#include \"runtime/program/nested_code.h\"\n", in_scope(code.nested, "::" + kind)));
+    }
     add_header(concat("_", kind, "_equations.h"),
                concat("// The equations as they were written. Answers are checked against these, and they serve where "
                       "the plan fails.\n",
-                      include(concat("_", kind, ".h")), in_scope(code.equations, "::" + kind)));
+                      include(last_header), in_scope(code.equations, "::" + kind)));
     const auto for_its_lanes = [&](const std::string& line) {
       return is_steady ? line : concat("#ifndef SETTLE_LANES\n", line, "#endif\n");
     };
@@ -333,9 +343,8 @@ PlanCode code_of_steady_plan(const FlatModel& model) {
   const FunctionCode functions = write_functions(formulas, model.c_entry_count, "");
   const Plan& plan = steady.system.plan;
   const ProgramCode written = write_program(model, lay_out_symbols(model), functions, steady.program, plan, source);
-  PlanCode code{format_cpp(functions.text + written.plan), {}};
-  for (std::size_t k = 0; k < written.loops.size(); ++k)
-    code.loops[symbol(plan.loops[k].tears[0].symbol)] = format_cpp(written.loops[k]);
+  PlanCode code{format_cpp(functions.text + written.plan + written.nested), {}};
+  for (const auto& [tear, loop] : written.loops) code.loops[symbol(tear)] = format_cpp(loop);
   return code;
 }
 

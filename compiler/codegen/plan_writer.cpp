@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/codegen/tree_writer.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -76,8 +77,11 @@ ProgramCode write_program(const FlatModel& model, const SymbolStructs& symbols, 
                                                    : concat("After loop ", k, ".");
     text += writer.section(heading, program.routines[plan.routines[k]]);
     if (k == plan.loops.size()) break;
-    text += code.loops.emplace_back(writer.loop_section(plan.loops[k], k + 1));
+    text += code.loops[plan.loops[k].tears[0].symbol] = writer.loop_section(plan.loops[k], k + 1);
   }
+  const TreeCode trees = write_feedback_trees(model, program, plan, source, families);
+  code.nested = trees.text;
+  for (const auto& [tear, loop] : trees.loops) code.loops[tear].insert(0, loop);
   std::string others;
   for (int number = 0; number < std::ssize(program.families); ++number) {
     (source.families[number].form == Form::equation ? code.equations : others) += families.write(number);
@@ -85,7 +89,7 @@ ProgramCode write_program(const FlatModel& model, const SymbolStructs& symbols, 
   if (!others.empty())
     text += concat("// Beside the plan: assertions, events, and variables that no equation needs.\n\n", others);
   code.plan = families.work_struct() + text;
-  code.equations += families.list_of_all();
+  code.equations += families.list_of_all(trees.titles);
   return code;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
+#include <map>
 #include <string>
-#include <vector>
 
 #include "compiler/codegen/family_writer.h"
 
@@ -8,9 +8,11 @@ namespace settle {
 
 /// A program's C++, in the order that a reader wants it.
 struct ProgramCode {
-  std::string plan;  ///< `Work`, then the families of the parameters, of the plan, and of all that is watched
-  std::vector<std::string> loops;  ///< the part of that for each of the plan's loops
-  std::string equations;           ///< the equations as they were written, and the list of all families
+  std::string plan;    ///< `Work`, then the families of the parameters, of the plan, and of all that is watched
+  std::string nested;  ///< the loops of the feedback trees, if there are any
+  /// The part of those two for each loop, on any level, by its first tear's symbol.
+  std::map<int, std::string> loops;
+  std::string equations;  ///< the equations as they were written, and the list of all families
 };
 
 [[nodiscard]] ProgramCode write_program(const FlatModel& model, const SymbolStructs& symbols,

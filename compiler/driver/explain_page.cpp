@@ -19,7 +19,7 @@ class ExplanationPage {
   void write(const SolvePlan& plan) && {
     code_ = code_of_steady_plan(model_);
     json_.begin_object().member("iterated", iterated_atoms(plan.steps).size()).member("code", code_.plan).key("loops");
-    write_loops(plan.steps, nullptr);
+    write_loops(plan.steps);
     for (const auto& [unknown, value, origin] : plan.aliases)
       rows_.push_back({unknown.atom, {unknown.atom, value, origin}});
     write_rows();
@@ -37,8 +37,8 @@ class ExplanationPage {
     bool is_residual = false;
   };
 
-  /// It collects their rows on the way. A nested loop has the code of the outermost, which solves them as one.
-  void write_loops(std::span<const Step> steps, const std::string* outer_code) {
+  /// It collects their rows on the way.
+  void write_loops(std::span<const Step> steps) {
     json_.begin_array();
     for (const Step& step : steps) {
       if (const auto* assignment = std::get_if<Assignment>(&step)) {
@@ -47,9 +47,9 @@ class ExplanationPage {
       }
       const Loop& loop = std::get<Loop>(step);
       const std::size_t first = rows_.size();
-      const std::string& code = outer_code != nullptr ? *outer_code : code_.loops[loop.tears[0].atom];
+      const std::string& code = code_.loops[loop.tears[0].atom];
       json_.begin_object().member("title", title_of(model_, loop)).member("code", code).key("children");
-      write_loops(loop.steps, &code);
+      write_loops(loop.steps);
       for (std::size_t k = 0; k < loop.tears.size(); ++k)
         rows_.push_back({loop.tears[k].atom, loop.residuals[k], true});
       json_.member("first", first).member("count", rows_.size() - first).end_object();

@@ -1,7 +1,9 @@
 #include "compiler/lowering/lower_plan.h"
 
 #include <algorithm>
+#include <map>
 
+#include "compiler/analysis/explain.h"
 #include "compiler/analysis/isolate.h"
 #include "runtime/support/text.h"
 
@@ -9,15 +11,17 @@ namespace settle {
 namespace {
 
 using Purpose = Statement::Purpose;
+using Stages = std::vector<std::vector<Statement>>;
 
 class PlanLowering {
  public:
-  PlanLowering(SystemLowering& lowering, System& system)
+  PlanLowering(SystemLowering& lowering, System& system, Provider nested)
       : lowering_(lowering),
         builder_(lowering.builder()),
         slots_(builder_.slots()),
         system_(system),
-        plan_(system.plan) {
+        plan_(system.plan),
+        nested_(nested) {
     for (int number = 0; number < std::ssize(system.blocks); ++number) {
       const SystemBlock& block = system.blocks[number];
       for (const UnknownSlots& unknown : std::span(system.unknowns).subspan(block.first, block.count)) {
@@ -75,22 +79,29 @@ class PlanLowering {
                           Purpose::condition, assignment.unknown.atom});
   }
 
-  LoopLevel add_level(const Loop& loop, PlanLoop& whole, int size, std::vector<Statement>& statements) {
+  /// A new stage begins wherever a loop begins or a child ends. For now the level knows its own by their positions.
+  LoopLevel add_level(const Loop& loop, PlanLoop& whole, int size, Stages& stages) {
     LoopLevel level{static_cast<int>(whole.tears.size()), static_cast<int>(loop.tears.size()), 0, loop.method};
     for (const Unknown& tear : loop.tears) whole.tears.push_back(builder_.add_unknown(tear));
     note_obstacles(loop);
+    const auto begin_stage = [&] {
+      level.stages.push_back(static_cast<int>(stages.size()));
+      stages.emplace_back();
+    };
+    begin_stage();
     for (const Step& step : loop.steps) {
       if (const auto* child = std::get_if<Loop>(&step)) {
-        level.children.push_back(add_level(*child, whole, size, statements));
+        level.children.push_back(add_level(*child, whole, size, stages));
+        begin_stage();
       } else {
-        statements.push_back(statement_for(std::get<Assignment>(step)));
+        stages.back().push_back(statement_for(std::get<Assignment>(step)));
       }
     }
     for (int k = 0; k < level.own_count; ++k) {
       const Equation* const written = lowering_.as_written(loop.residuals[k]);
       const Equation& equation = written != nullptr ? *written : loop.residuals[k];
       const Slot target = whole.residuals + level.first + k;
-      statements.push_back(
+      stages.back().push_back(
           {target, equation.residual(), equation.origin, Purpose::residual, loop.tears[k].atom, target + size});
     }
     level.tree_count = static_cast<int>(whole.tears.size()) - level.first;
@@ -112,13 +123,39 @@ class PlanLowering {
   void add_loop(const Loop& loop, std::span<const Step> later) {
     const auto size = static_cast<int>(iterated_count(loop));
     PlanLoop whole{.residuals = slots_.add(2 * size)};
+    Stages stages;
+    whole.tree = add_level(loop, whole, size, stages);
     std::vector<Statement> statements;
-    whole.tree = add_level(loop, whole, size, statements);
+    if (whole.tree.children.empty()) {
+      statements = std::move(stages.front());
+      whole.tree.stages.clear();
+    } else {
+      for (const std::vector<Statement>& stage : stages) std::ranges::copy(stage, std::back_inserter(statements));
+      add_nesting(loop, std::move(stages), whole);
+    }
     const int block = block_of_[whole.tears[0].slot];
     take_along(later, block, statements);
     whole.routine = builder_.add_loop(statements, slots_of(whole.tears));
     system_.blocks[block].loop = static_cast<int>(plan_.loops.size());
     plan_.loops.push_back(std::move(whole));
+  }
+
+  void add_nesting(const Loop& loop, Stages stages, PlanLoop& whole) {
+    // The ladder judges a residual by its rounding error, and not by the size of its terms.
+    for (std::vector<Statement>& stage : stages) {
+      for (Statement& statement : stage) statement.size = no_slot;
+    }
+    finish_level(loop, builder_.add_stages(stages, slots_of(whole.tears), nested_), whole.tree);
+  }
+
+  void finish_level(const Loop& loop, std::span<const int> routines, LoopLevel& level) {
+    for (int& stage : level.stages) stage = routines[stage];
+    if (nested_ == Provider::generated)
+      builder_.add_loop_title(slots_.own_slot(loop.tears[0].atom), title_of(builder_.model(), loop));
+    auto child = level.children.begin();
+    for (const Step& step : loop.steps) {
+      if (const auto* inner = std::get_if<Loop>(&step)) finish_level(*inner, routines, *child++);
+    }
   }
 
   static std::size_t iterated_count(const Loop& loop) { return loop.tears.size() + iterated_atoms(loop.steps).size(); }
@@ -152,14 +189,38 @@ class PlanLowering {
   SlotTable& slots_;
   System& system_;
   Plan& plan_;
+  Provider nested_;
   std::vector<int> block_of_;  // each unknown, by slot
   std::unordered_set<const Step*> taken_along_;
 };
 
+/// `numbers` is by what a loop's code would say: each stage's families, then its child.
+void number_level(const Program& program, LoopLevel& level, std::map<std::vector<int>, int>& numbers) {
+  constexpr int any_sums = -1;
+  std::vector<int> code;
+  for (std::size_t k = 0; k < level.stages.size(); ++k) {
+    for (const Routine::Call& call : program.routines[level.stages[k]].calls) {
+      const bool is_sum = program.families[call.family].kind != Family::Kind::formulas;
+      if (!is_sum || code.empty() || code.back() != any_sums) code.push_back(is_sum ? any_sums : call.family);
+    }
+    if (k == level.children.size()) break;
+    number_level(program, level.children[k], numbers);
+    code.push_back(any_sums - 1 - level.children[k].code_number);
+  }
+  level.code_number = numbers.try_emplace(std::move(code), static_cast<int>(numbers.size())).first->second;
+}
+
 }  // namespace
 
-void lower_plan(SystemLowering& lowering, const SolvePlan& plan, System& system) {
-  PlanLowering(lowering, system).lower(plan.steps);
+void lower_plan(SystemLowering& lowering, const SolvePlan& plan, System& system, Provider nested) {
+  PlanLowering(lowering, system, nested).lower(plan.steps);
+}
+
+void number_nested_loops(const Program& program, Plan& plan) {
+  std::map<std::vector<int>, int> numbers;
+  for (PlanLoop& loop : plan.loops) {
+    if (!loop.tree.children.empty()) number_level(program, loop.tree, numbers);
+  }
 }
 
 }  // namespace settle

@@ -55,7 +55,7 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
       const SolvePlan plan = plan_at_rest(model, sorted);
       trace.record(Stage::plan, model, plan);
       lowered.system = lowering.equations(Provider::generated);
-      lower_plan(lowering, plan, lowered.system);
+      lower_plan(lowering, plan, lowered.system, Provider::generated);
     }
     lowering.add_forms_for_rungs(lowered.system);
 
@@ -67,6 +67,7 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
   return_free_memory();
   lowered.euler_step = lower_euler_step(builder);
   lowered.program = std::move(builder).finish(source);
+  number_nested_loops(lowered.program, lowered.system.plan);
   trace.record(Stage::program, model, lowered.program, lowered.system, source);
   return lowered;
 }
@@ -80,7 +81,7 @@ DynamicProgram lower_dynamics(const FlatModel& flat, ProgramSource* source, Trac
     const FlatModel& model = lowering.builder().model();
     trace.record(Stage::instant, model, instant);
     try {
-      lower_plan(lowering, plan_solution(model, sorted, ClosedForms::of_only_roots), system);
+      lower_plan(lowering, plan_solution(model, sorted, ClosedForms::of_only_roots), system, Provider::interpreter);
     } catch (const InputError& error) {
       // Tearing that the modeller chose for the steady state may not fit here.
       system.plan.obstacle = error.diagnostics().front().message;

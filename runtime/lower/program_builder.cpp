@@ -85,7 +85,7 @@ int ProgramBuilder::add_scheduled(std::span<const Statement> statements, Form fo
     // A small loop is quickest as one piece of code, but a large network has too many kinds of them.
     const bool is_repeated = uses[origin] >= least_instances_in_a_loop ||
                              in_the_model >= (is_loop ? least_instances_in_a_network : least_instances_in_a_loop);
-    list_.add(statement, form != Form::plan || is_repeated);
+    list_.add(statement, !runs_together(form) || is_repeated);
   }
   routines_.push_back(schedule(list_.items(), form, shapes_));
   list_.clear();
@@ -115,7 +115,22 @@ int ProgramBuilder::add_loop(std::span<const Statement> statements, std::span<co
   return number;
 }
 
-/// Forwards to what the tears change, then backwards to what the residuals need.
+std::vector<int> ProgramBuilder::add_stages(std::span<const std::vector<Statement>> stages, std::span<const Slot> tears,
+                                            Provider provider) {
+  std::vector<int> numbers;
+  std::vector<ShapeInstance> instances;
+  std::vector<Statement> statements;
+  for (const std::vector<Statement>& stage : stages) {
+    numbers.push_back(add_scheduled(stage, Form::nested, provider, true));
+    std::ranges::copy(routines_[numbers.back()], std::back_inserter(instances));
+    std::ranges::copy(stage, std::back_inserter(statements));
+  }
+  mark_slopes(instances, tears, statements);
+  return numbers;
+}
+
+/// Forwards to what the tears change, then backwards to what the residuals need. Several stages of a tree may write the
+/// same slot, such as the mirror of a negated alias.
 void ProgramBuilder::mark_slopes(std::span<const ShapeInstance> routine, std::span<const Slot> tears,
                                  std::span<const Statement> statements) {
   enum class Need : char { none, varies, is_needed };
@@ -136,15 +151,18 @@ void ProgramBuilder::mark_slopes(std::span<const ShapeInstance> routine, std::sp
       varies = argument.has_slopes = true;
       need = Need::is_needed;
     });
-    if (varies) for_each_slot(each, true, [](Shape::Argument&, Need& need) { need = Need::varies; });
+    if (varies) for_each_slot(each, true, [](Shape::Argument&, Need& need) { need = std::max(need, Need::varies); });
   }
   for (const Statement& statement : statements) {
     if (statement.purpose == Statement::Purpose::residual) needs[statement.target] = Need::is_needed;
   }
   for (const ShapeInstance& each : routine) {
     for_each_slot(each, true, [](Shape::Argument& argument, Need& need) {
-      argument.has_slopes = std::exchange(need, Need::none) == Need::is_needed || argument.has_slopes;
+      argument.has_slopes = need == Need::is_needed || argument.has_slopes;
     });
+  }
+  for (const ShapeInstance& each : routine) {
+    for_each_slot(each, true, [](Shape::Argument&, Need& need) { need = Need::none; });
   }
   for (const Slot tear : tears) needs[tear] = Need::none;
 }
@@ -237,6 +255,7 @@ Program ProgramBuilder::finish(ProgramSource* source) && {
   for (auto slot = static_cast<Slot>(model_.variables.size()); source != nullptr && slot < slots_.count(); ++slot) {
     source->meanings.push_back(slots_.meaning_of(slot));
   }
+  if (source != nullptr) source->loop_titles = std::move(loop_titles_);
   return std::move(program_);
 }
 

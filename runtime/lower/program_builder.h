@@ -1,4 +1,5 @@
 #pragma once
+#include <map>
 #include <span>
 #include <vector>
 
@@ -14,6 +15,8 @@ namespace settle {
 struct ProgramSource {
   std::vector<FamilySource> families;
   std::vector<Expr> meanings;  ///< for each slot after the symbols', the atom or the formula that it holds, if any
+  std::map<int, std::string>
+      loop_titles;  ///< of a feedback tree's loops as `explain` has them, by the first tear's slot
 };
 
 /// Rungs that few cases reach stay interpreted in a built simulator, so that its code has each equation only twice: as
@@ -40,6 +43,10 @@ class ProgramBuilder {
   /// These give the routine's number. That of a loop also gets the slopes of its `residuals` by its `tears`.
   int add_routine(std::span<const Statement> statements, Provider provider = Provider::generated);
   int add_loop(std::span<const Statement> statements, std::span<const Slot> tears);
+  /// The same for a feedback tree: a routine for each stretch of statements between the beginnings and ends of loops.
+  std::vector<int> add_stages(std::span<const std::vector<Statement>> stages, std::span<const Slot> tears,
+                              Provider provider);
+  void add_loop_title(Slot first_tear, std::string title) { loop_titles_[first_tear] = std::move(title); }
   /// Puts each alias's value into its own slot.
   int add_copies(std::span<const Alias> aliases);
   /// `origins` has one for each formula, or none.
@@ -68,6 +75,7 @@ class ProgramBuilder {
   std::vector<Statement> bindings_;
   std::vector<std::vector<ShapeInstance>> routines_;
   std::vector<ShapeInstance> pieces_;
+  std::map<int, std::string> loop_titles_;
   Program program_;
 };
 

@@ -27,7 +27,7 @@ class Scheduler {
         next_(items.size(), no_unit) {
     link();
     for (std::size_t k = 0; k < items.size(); ++k) leader_[k] = static_cast<int>(k);
-    if (form == Form::plan) fuse();
+    if (runs_together(form)) fuse();
   }
 
   std::vector<ShapeInstance> run() && {
@@ -37,7 +37,7 @@ class Scheduler {
     for (const int user : users_) ++waiting_[leader_[user]];
     for (int unit = 0; unit < std::ssize(items_); ++unit) {
       if (leader_[unit] != unit) continue;
-      if (items_[unit].is_repeated || !items_[unit].terms.empty() || form_ != Form::plan)
+      if (items_[unit].is_repeated || !items_[unit].terms.empty() || !runs_together(form_))
         instances_[unit] = shape_of(unit);
       if (waiting_[unit] == 0) release(unit);
     }

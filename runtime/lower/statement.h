@@ -36,6 +36,9 @@ enum class Form {
   binding,   ///< each alone, so that a setting can replace it
   plan,      ///< together; what depends on parameters alone is prepared once
   equation,  ///< each alone and whole, so that all of its rounding is seen
+  nested,    ///< together, for one loop of a feedback tree; nothing is prepared, since that would slow every sweep
 };
+
+[[nodiscard]] constexpr bool runs_together(Form form) { return form == Form::plan || form == Form::nested; }
 
 }  // namespace settle

@@ -134,10 +134,16 @@ struct FamilyCode {
   BodyCode jolted_values = nullptr;
 };
 
+class LoopTrial;
+
+/// The residuals of one loop of a feedback tree, with its children solved. False if one of them has no solution.
+using LoopCode = bool (*)(double* frame, LoopTrial& trial);
+
 /// A program's generated families, in its order, compiled for one number type.
 struct Code {
   NumberType type;
   const FamilyCode* families;
+  const LoopCode* loops = nullptr;  ///< only for `scalar`, and if the program has a feedback tree
 };
 
 /// Splits a frame into a function's parameters, variables and work space, and adds what else it takes.
@@ -197,6 +203,12 @@ template <class... Each>
 struct Families {
   template <class Real, NumberType type, bool is_jolted>
   static constexpr FamilyCode code[] = {code_of_family<Each, Real, type, is_jolted>()..., {}};
+
+  /// See `WithLoops`.
+  template <NumberType type>
+  static constexpr const LoopCode* loops() {
+    return nullptr;
+  }
 };
 
 }  // namespace settle

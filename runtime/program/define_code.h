@@ -2,10 +2,11 @@
 // SETTLE_DEFINE_CODE(name) compiles the families name::All: for single cases and their rounding errors, or for lanes
 // under -DSETTLE_LANES=SET.
 
-#define SETTLE_CODE_FOR(name, Real, type, is_jolted)                                         \
-  extern const ::settle::Code name##_##type;                                                 \
-  constinit const ::settle::Code name##_##type {                                             \
-    ::settle::NumberType::type, name::All::code<Real, ::settle::NumberType::type, is_jolted> \
+#define SETTLE_CODE_FOR(name, Real, type, is_jolted)                                          \
+  extern const ::settle::Code name##_##type;                                                  \
+  constinit const ::settle::Code name##_##type {                                              \
+    ::settle::NumberType::type, name::All::code<Real, ::settle::NumberType::type, is_jolted>, \
+        name::All::loops<::settle::NumberType::type>()                                        \
   }
 // One more level, so that SETTLE_LANES is expanded before it is pasted.
 #define SETTLE_CODE_FOR_EXPANDED(name, Real, type) SETTLE_CODE_FOR(name, Real, type, SETTLE_IS_JOLTED_##name)

@@ -17,6 +17,11 @@ const FamilyCode* Program::code_for(NumberType type) const {
   return found == code.end() ? nullptr : (*found)->families;
 }
 
+LoopCode Program::code_for_loop(int code_number) const {
+  const auto found = std::ranges::find(code, NumberType::scalar, &Code::type);
+  return found == code.end() || code_number < 0 ? nullptr : (*found)->loops[code_number];
+}
+
 int Program::register_count() const {
   int most = 0;
   for (const Family& family : families) {

@@ -149,6 +149,8 @@ struct Program {
   std::vector<const Code*> code;
 
   [[nodiscard]] const FamilyCode* code_for(NumberType type) const;
+  /// Null if that loop of a feedback tree is to be interpreted.
+  [[nodiscard]] LoopCode code_for_loop(int code_number) const;
   /// The most that any body needs.
   [[nodiscard]] int register_count() const;
 };

@@ -53,6 +53,11 @@ void Residuals::evaluate(std::span<const double> x, std::span<double> results) {
   frame_.read(results_, results);
 }
 
+void Residuals::take_point_from_frame() {
+  frame_.read(unknowns_, x_);
+  frame_.last_user = this;
+}
+
 void Residuals::slopes(std::span<double> entries) {
   if (frame_.last_user != this) put_in_frame();
   frame_.run_slopes(routine_, work_.data());

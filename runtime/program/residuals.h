@@ -20,6 +20,7 @@ class Residuals {
 
   [[nodiscard]] Frame& frame() const { return frame_; }
   [[nodiscard]] std::span<const Slot> unknowns() const { return unknowns_; }
+  [[nodiscard]] std::span<const double> point() const { return x_; }
   /// All that it reads, its unknowns too.
   [[nodiscard]] std::span<const Slot> inputs() const { return inputs_; }
   [[nodiscard]] const Pattern& pattern() const { return chain_.pattern; }
@@ -28,6 +29,8 @@ class Residuals {
 
   /// It leaves `x`, and all that follows from it, in the frame.
   void evaluate(std::span<const double> x, std::span<double> results);
+  /// In place of `evaluate`, where other code has put a point and all that follows from it into the frame.
+  void take_point_from_frame();
   void slopes(std::span<double> entries);
 
   /// Each result with its rounding error, to which each unknown adds that of its last digit. The other inputs are

@@ -30,6 +30,10 @@ struct LoopLevel {
   int tree_count = 0;
   LoopMethod method = LoopMethod::automatic;
   std::vector<LoopLevel> children;
+  /// The routines of its own formulas: one before each child, and one after the last, which ends in its residuals.
+  /// A tree of one loop has none, as `PlanLoop::routine` serves.
+  std::vector<int> stages = {};
+  int code_number = -1;  ///< its place in `Code::loops`, if it is generated
 };
 
 /// An outermost loop, with the tear variables of all its levels.

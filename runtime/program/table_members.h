@@ -71,7 +71,7 @@ SETTLE_MEMBERS(EquationRow, begin, end, residual, origin, left, right)
 SETTLE_MEMBERS(SlotLimits, slot, min, max)
 
 SETTLE_MEMBERS(UnknownSlots, slot, start, min, max, nominal, symbol, order, discrete)
-SETTLE_MEMBERS(LoopLevel, first, own_count, tree_count, method, children)
+SETTLE_MEMBERS(LoopLevel, first, own_count, tree_count, method, children, stages, code_number)
 SETTLE_MEMBERS(PlanLoop, routine, tears, residuals, tree)
 SETTLE_MEMBERS(Plan, loops, routines, requirements, obstacle)
 SETTLE_MEMBERS(SystemBlock, first, count, loop, closed_form, logarithmic, blended)

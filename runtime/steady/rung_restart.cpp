@@ -34,7 +34,7 @@ class RestartRung final : public Rung {
  public:
   explicit RestartRung(Block& block) {
     if (block.loop() == nullptr) return;
-    torn_ = std::make_unique<TornSystem>(block, block.loop()->tree);
+    torn_ = std::make_unique<TornSystem>(block);
     tears_.resize(torn_->equations().size());
   }
 

@@ -8,7 +8,7 @@ namespace {
 
 class TornRung final : public Rung {
  public:
-  explicit TornRung(Block& block) : torn_(block, block.loop()->tree), tears_(torn_.equations().size()) {}
+  explicit TornRung(Block& block) : torn_(block), tears_(torn_.equations().size()) {}
 
   bool climb(Block& block) override {
     torn_.load(block);

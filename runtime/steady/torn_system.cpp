@@ -3,7 +3,6 @@
 #include <numeric>
 
 namespace settle {
-namespace {
 
 std::vector<Slot> residuals_of(const PlanLoop& loop, const LoopLevel& level) {
   std::vector<Slot> slots(level.tree_count);
@@ -11,14 +10,12 @@ std::vector<Slot> residuals_of(const PlanLoop& loop, const LoopLevel& level) {
   return slots;
 }
 
-}  // namespace
-
-TornSystem::TornSystem(Block& block, const LoopLevel& level)
-    : tears_(std::span(block.loop()->tears).subspan(level.first, level.tree_count)),
+TornSystem::TornSystem(Block& block)
+    : tears_(block.loop()->tears),
       domains_(tears_.size()),
       equations_(domains_, block.context().evaluations, block.frame(),
                  block.frame().program().routines[block.loop()->routine], slots_of(tears_),
-                 residuals_of(*block.loop(), level)) {}
+                 residuals_of(*block.loop(), block.loop()->tree)) {}
 
 void TornSystem::load(const Block& block) {
   for (std::size_t k = 0; k < tears_.size(); ++k) domains_[k] = block.context().domain(tears_[k]);

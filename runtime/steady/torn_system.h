@@ -6,10 +6,10 @@
 
 namespace settle {
 
-/// The tear variables and residuals of one level of a block's loop and of all levels inside it, as one system.
+/// The tear variables and residuals of all levels of a block's loop, as one system.
 class TornSystem {
  public:
-  TornSystem(Block& block, const LoopLevel& level);
+  explicit TornSystem(Block& block);
 
   /// Takes the domains from the block's frame.
   void load(const Block& block);
@@ -21,6 +21,9 @@ class TornSystem {
   std::vector<Domain> domains_;
   Subsystem equations_;
 };
+
+/// Of `level` and all levels inside it.
+[[nodiscard]] std::vector<Slot> residuals_of(const PlanLoop& loop, const LoopLevel& level);
 
 /// Turns values of all tear variables of a block's loop into a proposal for the block. If the search `arrived`, it is
 /// refined on the untorn equations, since tearing can lose digits.

@@ -26,7 +26,7 @@ struct Pump : Sketch {
 TEST_CASE_METHOD(Pump, "The plan as text") {
   CHECK(explain_as_text(model, plan) == R"(M: 4 unknowns, 1 searched for
 
-simple loop: search for q
+simple loop: search for q (state feedback)
   head                M.mo:5  head = 9 - q^2
   loss                M.mo:6  loss = q*abs(q)
   until               M.mo:7  head = 2*loss
@@ -40,10 +40,11 @@ TEST_CASE_METHOD(Pump, "The plan as JSON") {
   std::string json = explain_as_json(model, plan);
   CHECK(json.back() == '\n');
   std::erase_if(json, [](char letter) { return letter == ' ' || letter == '\n'; });
-  CHECK(json ==
-        R"({"blocks":[{"kind":"loop","feedback":"simple","method":"automatic","unknowns":["q","head","loss"],)"
-        R"("tear":["q"],"children":[]},{"kind":"direct","unknowns":["'a\"\\\\&lt;'"],"tear":[],"children":[]}],)"
-        R"("iterated":1})");
+  CHECK(
+      json ==
+      R"({"blocks":[{"kind":"loop","feedback":"simple","structure":"state","method":"automatic",)"
+      R"("unknowns":["q","head","loss"],"tear":["q"],"children":[]},{"kind":"direct","unknowns":["'a\"\\\\&lt;'"],"tear":[],"children":[]}],)"
+      R"("iterated":1})");
 }
 
 TEST_CASE_METHOD(Pump, "The plan as a graph") {
@@ -51,6 +52,34 @@ TEST_CASE_METHOD(Pump, "The plan as a graph") {
   CHECK_THAT(explain_as_dot(model, plan), Contains("subgraph cluster0") && Contains("n0 -> n1;") &&
                                               Contains("n3 -> n0 [style=dashed") &&
                                               Contains(R"(n4 [label="'a\"\\\\&amp;lt;'")"));
+}
+
+TEST_CASE("State and control feedback are told apart, wherever the loop is torn") {
+  const bool is_control = GENERATE(false, true);
+  const int tear = GENERATE(0, 2);
+  Sketch m;
+  const Expr x = m.real({"x"});
+  const Expr y = m.real({"y"});
+  const Expr u = m.real({"u"});
+  m.equate(y, cos(x));
+  m.equate(u, is_control ? sin(x - y) : sin(y));
+  m.equate(x, exp(u));
+  m.model.declarations[tear].tearing = Tearing::always;
+  const SolvePlan plan = plan_solution(m.model, m.system());
+  const std::string title = is_control ? "(control feedback)" : "(state feedback)";
+  CHECK_THAT(explain_as_text(m.model, plan), Catch::Contains(title));
+  CHECK_THAT(explain_as_dot(m.model, plan), Catch::Contains(title));
+}
+
+TEST_CASE("A residual that reads its own tear beside an output is control feedback") {
+  const bool is_control = GENERATE(false, true);
+  Sketch m;
+  const Expr x = m.real({"x"});
+  const Expr y = m.real({"y"});
+  m.equate(y, cos(x));
+  m.equate(x + exp(x) - (is_control ? sin(x * y) : sin(y)), 0);
+  CHECK_THAT(explain_as_text(m.model, plan_solution(m.model, m.system())),
+             Catch::Contains(is_control ? "(control feedback)" : "(state feedback)"));
 }
 
 TEST_CASE("A long run of steps is summarized") {

@@ -34,6 +34,16 @@ struct Planned {
   std::vector<std::string> tears;
 };
 
+void check_is_as_written(const Loop& loop) {
+  for (const Step& step : loop.steps) {
+    if (const auto* child = std::get_if<Loop>(&step)) {
+      check_is_as_written(*child);
+    } else {
+      CHECK(std::get<Assignment>(step).value == std::get<Assignment>(step).equation.right);
+    }
+  }
+}
+
 TEST_CASE_METHOD(Planned, "The evaporator has a loop for each branch inside the pump's") {
   plan_example("evaporator/Evaporator.mo");
   CHECK(tree_of(model, plan.steps) == "aggregate(m: simple(p1) simple(p2))");
@@ -50,10 +60,7 @@ TEST_CASE_METHOD(Planned, "The power grid searches for voltages and angles, and 
   plan_example("ieee14/Ieee14.mo");
   CHECK(tears.size() == 22);
   for (const Step& step : plan.steps) {
-    if (!std::holds_alternative<Loop>(step)) continue;
-    for (const Step& inner : std::get<Loop>(step).steps) {
-      CHECK(std::get<Assignment>(inner).value == std::get<Assignment>(inner).equation.right);
-    }
+    if (const auto* loop = std::get_if<Loop>(&step)) check_is_as_written(*loop);
   }
 }
 

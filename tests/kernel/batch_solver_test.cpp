@@ -78,6 +78,34 @@ TEST_CASE_METHOD(Evaporator, "the kernel solves by itself, without allocating") 
   CHECK(std::count(runner.solved(), runner.solved() + runner.width(), 1) == runner.width());
 }
 
+TEST_CASE_METHOD(Evaporator, "the hierarchical solver runs the generated loops, and they give the tables' answer") {
+  static LoopCode outermost = nullptr;
+  static int trials = 0;
+  SteadyProgram steady = simulator.steady();
+  int& code_number = steady.system.plan.loops.at(0).tree.code_number;
+  outermost = steady.program.code_for_loop(code_number);
+  REQUIRE(outermost != nullptr);
+  const std::vector<LoopCode> counting(code_number + 1, [](double* frame, LoopTrial& trial) {
+    ++trials;
+    return outermost(frame, trial);
+  });
+  const Code code{NumberType::scalar, steady.program.code_for(NumberType::scalar), counting.data()};
+  *std::ranges::find(steady.program.code, NumberType::scalar, &Code::type) = &code;
+
+  const auto solve = [&] {
+    trials = 0;
+    Frame frame = frame_with(steady.program, {});
+    const SolveSummary summary = Ladder(simulator.model, steady, frame, Strategy::hierarchical).solve();
+    REQUIRE(summary.converged);
+    return std::pair(frame[steady.system.plan.loops[0].tears[0].slot], summary.evaluations);
+  };
+  const auto generated = solve();
+  CHECK(trials > 2);
+  code_number = -1;
+  CHECK(solve() == generated);
+  CHECK(trials == 0);
+}
+
 TEST_CASE_METHOD(Evaporator, "the generated plan carries its feedback tree") {
   const std::vector<PlanLoop>& loops = simulator.steady().system.plan.loops;
   REQUIRE(loops.size() == 1);
