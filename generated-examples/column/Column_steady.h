@@ -18,17 +18,18 @@ struct Work {
   Real residual_of_equation_at_25;
   Real tabled_4[18];
   Real residual_of_equation_at_29;
-  Real residual_for_x_1;
-  Real tabled_5[19];
   Real residual_for_x_21;
-  Real tabled_6[19];
+  Real tabled_5[4];
   Real residual_for_x_41;
-  Real size_for_x_1;
-  Real tabled_7[19];
+  Real tabled_6[18];
+  Real residual_for_x_1;
+  Real tabled_7[16];
   Real size_for_x_21;
-  Real tabled_8[19];
+  Real tabled_8[4];
   Real size_for_x_41;
-  Real tabled_9[205];
+  Real tabled_9[18];
+  Real size_for_x_1;
+  Real tabled_10[221];
   Real abs_F_z;
 };
 
@@ -53,8 +54,8 @@ struct DToB {
   }
 };
 
-// Loop 1: Newton's method searches for x[1], x[2], x[3], x[4], x[5], x[6] and 35 more, until each residual is small
-// beside its size. It runs Y (40 times), EquationAt21ToEquationAt29, EquationAt23 (19 times) and EquationAt27 (19
+// Loop 1: Newton's method searches for x[21], x[31], x[36], x[39], x[40], x[41] and 35 more, until each residual is
+// small beside its size. It runs Y (40 times), EquationAt29ToEquationAt25, EquationAt27 (19 times) and EquationAt23 (19
 // times).
 
 struct Y {
@@ -77,7 +78,7 @@ struct Y {
   }
 };
 
-struct EquationAt21ToEquationAt29 {
+struct EquationAt29ToEquationAt25 {
   template <class Real>
   static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
     w.abs_F_z = abs(p.F * p.z);
@@ -85,6 +86,10 @@ struct EquationAt21ToEquationAt29 {
 
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
+    // Column.mo:29  M*der(x[N + 1]) = V*y[N] - (L + D)*x[N + 1]
+    const Real residual_for_x_41_term = (p.L + v.D) * v.x[41];
+    w.residual_for_x_41 = -(p.V * v.y[40] - residual_for_x_41_term);
+    w.size_for_x_41 = abs(p.V * v.y[40]) + abs(residual_for_x_41_term);
     // Column.mo:21  M*der(x[1]) = (L + F)*x[2] - V*y[1] - B*x[1]
     const Real residual_for_x_1_term = (p.L + p.F) * v.x[2];
     w.residual_for_x_1 = -(residual_for_x_1_term - p.V * v.y[1] - v.B * v.x[1]);
@@ -94,42 +99,15 @@ struct EquationAt21ToEquationAt29 {
     const Real residual_for_x_21_term_2 = p.V * (v.y[20] - v.y[21]);
     w.residual_for_x_21 = -(p.L * v.x[22] - residual_for_x_21_term + residual_for_x_21_term_2 + p.F * p.z);
     w.size_for_x_21 = abs(p.L * v.x[22]) + abs(residual_for_x_21_term) + abs(residual_for_x_21_term_2) + w.abs_F_z;
-    // Column.mo:29  M*der(x[N + 1]) = V*y[N] - (L + D)*x[N + 1]
-    const Real residual_for_x_41_term = (p.L + v.D) * v.x[41];
-    w.residual_for_x_41 = -(p.V * v.y[40] - residual_for_x_41_term);
-    w.size_for_x_41 = abs(p.V * v.y[40]) + abs(residual_for_x_41_term);
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    slopes[0] = p.L + p.F;  // minus residual_for_x_1 by x_2
-    slopes[1] = p.V;        // residual_for_x_1 by y_1
-    slopes[2] = v.B;        // residual_for_x_1 by x_1
-    slopes[3] = p.L;        // minus residual_for_x_21 by x_22
-    slopes[4] = p.L + v.D;  // residual_for_x_41 by x_41
-  }
-};
-
-struct EquationAt23 {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances) {
-    for (auto [residual, size, x, x_before, y_before, y] : instances) {
-      // Column.mo:23  M*der(x[i]) = (L + F)*(x[i + 1] - x[i]) + V*(y[i - 1] - y[i])
-      const Real residual_term = (p.L + p.F) * (x - x_before);
-      const Real residual_term_2 = p.V * (y_before - y);
-      residual = -(residual_term + residual_term_2);
-      size = abs(residual_term) + abs(residual_term_2);
-    }
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances,
-                     Real* slopes) {
-    for ([[maybe_unused]] auto each : instances) {
-      slopes[0] = p.L + p.F;  // minus residual by x
-      slopes[1] = p.V;        // minus residual by y_before
-      slopes += 2;
-    }
+    slopes[0] = p.V;        // minus residual_for_x_41 by y_40
+    slopes[1] = p.L + v.D;  // residual_for_x_41 by x_41
+    slopes[2] = p.L + p.F;  // minus residual_for_x_1 by x_2
+    slopes[3] = v.B;        // residual_for_x_1 by x_1
+    slopes[4] = p.L;        // minus residual_for_x_21 by x_22
   }
 };
 
@@ -151,6 +129,29 @@ struct EquationAt27 {
     for ([[maybe_unused]] auto each : instances) {
       slopes[0] = p.L;  // minus residual by x
       slopes[1] = p.V;  // minus residual by y_before
+      slopes += 2;
+    }
+  }
+};
+
+struct EquationAt23 {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances) {
+    for (auto [residual, size, x, x_before, y_before, y] : instances) {
+      // Column.mo:23  M*der(x[i]) = (L + F)*(x[i + 1] - x[i]) + V*(y[i - 1] - y[i])
+      const Real residual_term = (p.L + p.F) * (x - x_before);
+      const Real residual_term_2 = p.V * (y_before - y);
+      residual = -(residual_term + residual_term_2);
+      size = abs(residual_term) + abs(residual_term_2);
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances,
+                     Real* slopes) {
+    for ([[maybe_unused]] auto each : instances) {
+      slopes[0] = p.L + p.F;  // minus residual by x
+      slopes[1] = p.V;        // minus residual by y_before
       slopes += 2;
     }
   }

@@ -22,31 +22,47 @@ struct Work {
   Real residual_of_equation_at_54_2;
   Real residual_of_equation_at_67;
   Real total_of_Pf;
+  Real residual_for_V_9;
+  Real residual_for_theta_6;
+  Real residual_for_theta_9;
   Real residual_for_V_4;
-  Real tabled_6[10];
   Real residual_for_theta_4;
-  Real tabled_7[3];
+  Real residual_for_V_7;
+  Real residual_for_theta_7;
   Real residual_for_theta_8;
-  Real tabled_8[6];
+  Real residual_for_theta_2;
+  Real tabled_6[1];
+  Real residual_for_V_5;
+  Real residual_for_theta_5;
+  Real residual_for_V_10;
+  Real residual_for_V_11;
+  Real residual_for_theta_10;
+  Real residual_for_theta_11;
+  Real residual_for_V_13;
+  Real residual_for_theta_13;
+  Real residual_for_V_12;
+  Real tabled_7[1];
+  Real residual_for_V_14;
+  Real residual_for_theta_14;
+  Real tabled_8[3];
   Real size_for_V_4;
-  Real tabled_9[10];
   Real size_for_theta_4;
-  Real tabled_10[3];
+  Real tabled_9[2];
   Real size_for_theta_8;
-  Real tabled_11[7];
+  Real tabled_10[15];
   Real load_Pd_8_term;
-  Real tabled_12[76];
+  Real tabled_11[76];
   Real per_tap_14;
   Real b_14_c_14_term;
   Real cos_theta_7_theta_8;
   Real sin_theta_7_theta_8;
+  Real tabled_12[19];
   Real load_Qd_4_term;
   Real Bs_4_base_term;
-  Real tabled_13[25];
   Real load_Pd_4_term;
-  Real tabled_14[2];
+  Real tabled_13[8];
   Real load_Pd_1_term;
-  Real tabled_15[8];
+  Real tabled_14[8];
   Real Bs_8_base_term;
   Real load_Qd_8_term;
 };
@@ -107,16 +123,16 @@ struct Pt14 {
   }
 };
 
-// Loop 1: Newton's method searches for V[4], V[5], V[7], V[9], V[10], V[11] and 16 more, until each residual is small
-// beside its size. It runs PfToQt (19 times), Pf14ToQt14, EquationAt54, EquationAt54_2 (2 times), EquationAt54_3 (2
-// times), EquationAt54_4 (4 times), EquationAt53 (4 times), EquationAt53_2 (5 times), EquationAt53_3 and EquationAt53_4
-// (2 times).
+// Loop 1: Newton's method searches for V[9], theta[6], theta[9], V[4], theta[4], V[7] and 16 more, until each residual
+// is small beside its size. It runs PfToQt (19 times), Pf14ToQt14, EquationAt54 (2 times), EquationAt53 (2 times),
+// EquationAt53_2 (5 times), EquationAt53_3 (4 times), EquationAt54_2 (2 times), EquationAt54_3, EquationAt53_4 and
+// EquationAt54_4 (4 times).
 
 struct PfToQt {
   template <class Real>
   static void prepare(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 16> instances) {
-    for (auto [Pf, g, V_before, tap, V, theta_before, theta, b, Qf, c, Pt, Qt, per_tap, b_c_term,
-               cos_theta_before_theta, sin_theta_before_theta] : instances) {
+    for (auto [Pf, g, V, tap, V_2, theta, theta_2, b, Qf, c, Pt, Qt, per_tap, b_c_term, cos_theta_theta,
+               sin_theta_theta] : instances) {
       per_tap = 1 / tap;
       b_c_term = b + c / 2;
     }
@@ -124,52 +140,50 @@ struct PfToQt {
 
   template <class Real>
   static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 16> instances) {
-    for (auto [Pf, g, V_before, tap, V, theta_before, theta, b, Qf, c, Pt, Qt, per_tap, b_c_term,
-               cos_theta_before_theta, sin_theta_before_theta] : instances) {
+    for (auto [Pf, g, V, tap, V_2, theta, theta_2, b, Qf, c, Pt, Qt, per_tap, b_c_term, cos_theta_theta,
+               sin_theta_theta] : instances) {
       // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
       // b[k]*sin(theta[f[k]] - theta[t[k]]))
-      cos_theta_before_theta = cos(theta_before - theta);
-      sin_theta_before_theta = sin(theta_before - theta);
-      const Real square_V_before = square(V_before * per_tap);
-      const Real Pf_term = V_before * V * per_tap;
-      Pf = g * square_V_before - Pf_term * (g * cos_theta_before_theta + b * sin_theta_before_theta);
+      cos_theta_theta = cos(theta - theta_2);
+      sin_theta_theta = sin(theta - theta_2);
+      const Real square_V = square(V * per_tap);
+      const Real Pf_term = V * V_2 * per_tap;
+      Pf = g * square_V - Pf_term * (g * cos_theta_theta + b * sin_theta_theta);
       // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
       // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
-      Qf = -b_c_term * square_V_before - Pf_term * (g * sin_theta_before_theta - b * cos_theta_before_theta);
+      Qf = -b_c_term * square_V - Pf_term * (g * sin_theta_theta - b * cos_theta_theta);
       // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
       // b[k]*sin(theta[f[k]] - theta[t[k]]))
-      Pt = g * square(V) - Pf_term * (g * cos_theta_before_theta - b * sin_theta_before_theta);
+      Pt = g * square(V_2) - Pf_term * (g * cos_theta_theta - b * sin_theta_theta);
       // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]])
       // + b[k]*cos(theta[f[k]] - theta[t[k]]))
-      Qt = Pf_term * (g * sin_theta_before_theta + b * cos_theta_before_theta) - b_c_term * square(V);
+      Qt = Pf_term * (g * sin_theta_theta + b * cos_theta_theta) - b_c_term * square(V_2);
     }
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 16> instances,
                      Real* slopes) {
-    for (auto [Pf, g, V_before, tap, V, theta_before, theta, b, Qf, c, Pt, Qt, per_tap, b_c_term,
-               cos_theta_before_theta, sin_theta_before_theta] : instances) {
-      const Real V_before_term = 2 * (V_before * per_tap) * per_tap;
-      const Real cos_theta_before_theta_term = g * cos_theta_before_theta + b * sin_theta_before_theta;
-      slopes[0] = g * V_before_term - V * per_tap * cos_theta_before_theta_term;  // Pf by V_before
-      slopes[1] = V_before * per_tap * cos_theta_before_theta_term;               // minus Pf by V
-      const Real V_before_V_term = V_before * V * per_tap;
-      slopes[2] =
-          V_before_V_term * (b * cos_theta_before_theta - g * sin_theta_before_theta);  // minus Pf by theta_before
-      const Real sin_theta_before_theta_term = g * sin_theta_before_theta - b * cos_theta_before_theta;
-      slopes[3] = -b_c_term * V_before_term - V * per_tap * sin_theta_before_theta_term;  // Qf by V_before
-      slopes[4] = V_before * per_tap * sin_theta_before_theta_term;                       // minus Qf by V
-      slopes[5] = V_before_V_term * cos_theta_before_theta_term;                          // minus Qf by theta_before
-      const Real cos_theta_before_theta_term_2 = g * cos_theta_before_theta - b * sin_theta_before_theta;
-      slopes[6] = V * per_tap * cos_theta_before_theta_term_2;                       // minus Pt by V_before
-      slopes[7] = g * (2 * V) - V_before * per_tap * cos_theta_before_theta_term_2;  // Pt by V
-      slopes[8] =
-          V_before_V_term * (-g * sin_theta_before_theta - b * cos_theta_before_theta);  // minus Pt by theta_before
-      const Real sin_theta_before_theta_term_2 = g * sin_theta_before_theta + b * cos_theta_before_theta;
-      slopes[9] = V * per_tap * sin_theta_before_theta_term_2;                               // Qt by V_before
-      slopes[10] = V_before * per_tap * sin_theta_before_theta_term_2 - b_c_term * (2 * V);  // Qt by V
-      slopes[11] = V_before_V_term * cos_theta_before_theta_term_2;                          // Qt by theta_before
+    for (auto [Pf, g, V, tap, V_2, theta, theta_2, b, Qf, c, Pt, Qt, per_tap, b_c_term, cos_theta_theta,
+               sin_theta_theta] : instances) {
+      const Real V_term = 2 * (V * per_tap) * per_tap;
+      const Real cos_theta_theta_term = g * cos_theta_theta + b * sin_theta_theta;
+      slopes[0] = g * V_term - V_2 * per_tap * cos_theta_theta_term;  // Pf by V
+      slopes[1] = V * per_tap * cos_theta_theta_term;                 // minus Pf by V
+      const Real V_V_term = V * V_2 * per_tap;
+      slopes[2] = V_V_term * (b * cos_theta_theta - g * sin_theta_theta);  // minus Pf by theta
+      const Real sin_theta_theta_term = g * sin_theta_theta - b * cos_theta_theta;
+      slopes[3] = -b_c_term * V_term - V_2 * per_tap * sin_theta_theta_term;  // Qf by V
+      slopes[4] = V * per_tap * sin_theta_theta_term;                         // minus Qf by V
+      slopes[5] = V_V_term * cos_theta_theta_term;                            // minus Qf by theta
+      const Real cos_theta_theta_term_2 = g * cos_theta_theta - b * sin_theta_theta;
+      slopes[6] = V_2 * per_tap * cos_theta_theta_term_2;                   // minus Pt by V
+      slopes[7] = g * (2 * V_2) - V * per_tap * cos_theta_theta_term_2;     // Pt by V
+      slopes[8] = V_V_term * (-g * sin_theta_theta - b * cos_theta_theta);  // minus Pt by theta
+      const Real sin_theta_theta_term_2 = g * sin_theta_theta + b * cos_theta_theta;
+      slopes[9] = V_2 * per_tap * sin_theta_theta_term_2;                        // Qt by V
+      slopes[10] = V * per_tap * sin_theta_theta_term_2 - b_c_term * (2 * V_2);  // Qt by V
+      slopes[11] = V_V_term * cos_theta_theta_term_2;                            // Qt by theta
       slopes += 12;
     }
   }
@@ -228,25 +242,88 @@ struct Pf14ToQt14 {
 
 struct EquationAt54 {
   template <class Real>
-  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
-    w.load_Qd_4_term = p.load * p.Qd[4] / p.base;
-    w.Bs_4_base_term = p.Bs[4] / p.base;
+  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 11> instances) {
+    for (auto [residual, size, Qg, Qd, Bs, V, Qt, Qf_before, Qf, load_Qd_term, Bs_base_term] : instances) {
+      load_Qd_term = p.load * Qd / p.base;
+      Bs_base_term = Bs / p.base;
+    }
   }
 
   template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    const Real residual_for_V_4_term = w.Bs_4_base_term * square(v.V[4]);
-    w.residual_for_V_4 =
-        v.Qg[4] - w.load_Qd_4_term + residual_for_V_4_term - (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
-    w.size_for_V_4 = abs(v.Qg[4] - w.load_Qd_4_term) + abs(residual_for_V_4_term) + abs(v.Qt[4]) + abs(v.Qt[6]) +
-                     abs(v.Qf[7]) + abs(v.Qf[8]) + abs(v.Qf[9]);
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 11> instances) {
+    for (auto [residual, size, Qg, Qd, Bs, V, Qt, Qf_before, Qf, load_Qd_term, Bs_base_term] : instances) {
+      // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
+      // Qt[k] else 0 for k in 1:lines)
+      const Real residual_term = Bs_base_term * square(V);
+      residual = Qg - load_Qd_term + residual_term - (Qt + Qf_before + Qf);
+      size = abs(Qg - load_Qd_term) + abs(residual_term) + abs(Qt) + abs(Qf_before) + abs(Qf);
+    }
   }
 
   template <class Real>
-  static void slopes(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w, Real* slopes) {
-    slopes[0] = w.Bs_4_base_term * (2 * v.V[4]);  // residual_for_V_4 by V_4
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 11> instances,
+                     Real* slopes) {
+    for (auto [residual, size, Qg, Qd, Bs, V, Qt, Qf_before, Qf, load_Qd_term, Bs_base_term] : instances) {
+      slopes[0] = Bs_base_term * (2 * V);  // residual by V
+      slopes += 1;
+    }
+  }
+};
+
+struct EquationAt53 {
+  template <class Real>
+  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
+    for (auto [residual, size, Pg, Pd, Pt, Pf_before, Pf, load_Pd_term] : instances) {
+      load_Pd_term = p.load * Pd / p.base;
+    }
+  }
+
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
+    for (auto [residual, size, Pg, Pd, Pt, Pf_before, Pf, load_Pd_term] : instances) {
+      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+      // 1:lines)
+      residual = Pg - load_Pd_term - (Pt + Pf_before + Pf);
+      size = abs(Pg - load_Pd_term) + abs(Pt) + abs(Pf_before) + abs(Pf);
+    }
+  }
+};
+
+struct EquationAt53_2 {
+  template <class Real>
+  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
+    for (auto [residual, size, Pg, Pd, Pt, Pf, load_Pd_term] : instances) {
+      load_Pd_term = p.load * Pd / p.base;
+    }
+  }
+
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
+    for (auto [residual, size, Pg, Pd, Pt, Pf, load_Pd_term] : instances) {
+      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+      // 1:lines)
+      residual = Pg - load_Pd_term - (Pt + Pf);
+      size = abs(Pg - load_Pd_term) + abs(Pt) + abs(Pf);
+    }
+  }
+};
+
+struct EquationAt53_3 {
+  template <class Real>
+  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances) {
+    for (auto [residual, size, Pg, Pd, Pt, Pt_2, Pt_3, Pf, load_Pd_term] : instances) {
+      load_Pd_term = p.load * Pd / p.base;
+    }
+  }
+
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances) {
+    for (auto [residual, size, Pg, Pd, Pt, Pt_2, Pt_3, Pf, load_Pd_term] : instances) {
+      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+      // 1:lines)
+      residual = Pg - load_Pd_term - (Pt + Pt_2 + Pt_3 + Pf);
+      size = abs(Pg - load_Pd_term) + abs(Pt) + abs(Pt_2) + abs(Pt_3) + abs(Pf);
+    }
   }
 };
 
@@ -282,31 +359,41 @@ struct EquationAt54_2 {
 
 struct EquationAt54_3 {
   template <class Real>
-  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 11> instances) {
-    for (auto [residual, size, Qg, Qd, Bs, V, Qt, Qf_before, Qf, load_Qd_term, Bs_base_term] : instances) {
-      load_Qd_term = p.load * Qd / p.base;
-      Bs_base_term = Bs / p.base;
-    }
+  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
+    w.load_Qd_4_term = p.load * p.Qd[4] / p.base;
+    w.Bs_4_base_term = p.Bs[4] / p.base;
   }
 
   template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 11> instances) {
-    for (auto [residual, size, Qg, Qd, Bs, V, Qt, Qf_before, Qf, load_Qd_term, Bs_base_term] : instances) {
-      // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-      // Qt[k] else 0 for k in 1:lines)
-      const Real residual_term = Bs_base_term * square(V);
-      residual = Qg - load_Qd_term + residual_term - (Qt + Qf_before + Qf);
-      size = abs(Qg - load_Qd_term) + abs(residual_term) + abs(Qt) + abs(Qf_before) + abs(Qf);
-    }
+  static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
+    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
+    // Qt[k] else 0 for k in 1:lines)
+    const Real residual_for_V_4_term = w.Bs_4_base_term * square(v.V[4]);
+    w.residual_for_V_4 =
+        v.Qg[4] - w.load_Qd_4_term + residual_for_V_4_term - (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
+    w.size_for_V_4 = abs(v.Qg[4] - w.load_Qd_4_term) + abs(residual_for_V_4_term) + abs(v.Qt[4]) + abs(v.Qt[6]) +
+                     abs(v.Qf[7]) + abs(v.Qf[8]) + abs(v.Qf[9]);
   }
 
   template <class Real>
-  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 11> instances,
-                     Real* slopes) {
-    for (auto [residual, size, Qg, Qd, Bs, V, Qt, Qf_before, Qf, load_Qd_term, Bs_base_term] : instances) {
-      slopes[0] = Bs_base_term * (2 * V);  // residual by V
-      slopes += 1;
-    }
+  static void slopes(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w, Real* slopes) {
+    slopes[0] = w.Bs_4_base_term * (2 * v.V[4]);  // residual_for_V_4 by V_4
+  }
+};
+
+struct EquationAt53_4 {
+  template <class Real>
+  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
+    w.load_Pd_4_term = p.load * p.Pd[4] / p.base;
+  }
+
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
+    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+    // 1:lines)
+    w.residual_for_theta_4 = v.Pg[4] - w.load_Pd_4_term - (v.Pt[4] + v.Pt[6] + v.Pf[7] + v.Pf[8] + v.Pf[9]);
+    w.size_for_theta_4 =
+        abs(v.Pg[4] - w.load_Pd_4_term) + abs(v.Pt[4]) + abs(v.Pt[6]) + abs(v.Pf[7]) + abs(v.Pf[8]) + abs(v.Pf[9]);
   }
 };
 
@@ -336,79 +423,6 @@ struct EquationAt54_4 {
     for (auto [residual, size, Qg, Qd, Bs, V, Qt, Qf, load_Qd_term, Bs_base_term] : instances) {
       slopes[0] = Bs_base_term * (2 * V);  // residual by V
       slopes += 1;
-    }
-  }
-};
-
-struct EquationAt53 {
-  template <class Real>
-  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances) {
-    for (auto [residual, size, Pg, Pd, Pt, Pf_before, Pf, Pf_after, load_Pd_term] : instances) {
-      load_Pd_term = p.load * Pd / p.base;
-    }
-  }
-
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances) {
-    for (auto [residual, size, Pg, Pd, Pt, Pf_before, Pf, Pf_after, load_Pd_term] : instances) {
-      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-      // 1:lines)
-      residual = Pg - load_Pd_term - (Pt + Pf_before + Pf + Pf_after);
-      size = abs(Pg - load_Pd_term) + abs(Pt) + abs(Pf_before) + abs(Pf) + abs(Pf_after);
-    }
-  }
-};
-
-struct EquationAt53_2 {
-  template <class Real>
-  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
-    for (auto [residual, size, Pg, Pd, Pt, Pf, load_Pd_term] : instances) {
-      load_Pd_term = p.load * Pd / p.base;
-    }
-  }
-
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
-    for (auto [residual, size, Pg, Pd, Pt, Pf, load_Pd_term] : instances) {
-      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-      // 1:lines)
-      residual = Pg - load_Pd_term - (Pt + Pf);
-      size = abs(Pg - load_Pd_term) + abs(Pt) + abs(Pf);
-    }
-  }
-};
-
-struct EquationAt53_3 {
-  template <class Real>
-  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>& w) {
-    w.load_Pd_4_term = p.load * p.Pd[4] / p.base;
-  }
-
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_4 = v.Pg[4] - w.load_Pd_4_term - (v.Pt[4] + v.Pt[6] + v.Pf[7] + v.Pf[8] + v.Pf[9]);
-    w.size_for_theta_4 =
-        abs(v.Pg[4] - w.load_Pd_4_term) + abs(v.Pt[4]) + abs(v.Pt[6]) + abs(v.Pf[7]) + abs(v.Pf[8]) + abs(v.Pf[9]);
-  }
-};
-
-struct EquationAt53_4 {
-  template <class Real>
-  static void prepare(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
-    for (auto [residual, size, Pg, Pd, Pt, Pf_before, Pf, load_Pd_term] : instances) {
-      load_Pd_term = p.load * Pd / p.base;
-    }
-  }
-
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
-    for (auto [residual, size, Pg, Pd, Pt, Pf_before, Pf, load_Pd_term] : instances) {
-      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-      // 1:lines)
-      residual = Pg - load_Pd_term - (Pt + Pf_before + Pf);
-      size = abs(Pg - load_Pd_term) + abs(Pt) + abs(Pf_before) + abs(Pf);
     }
   }
 };

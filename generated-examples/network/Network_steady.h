@@ -144,9 +144,9 @@ struct BusBarQ {
   }
 };
 
-// Loop 1: Newton's method searches for bus[2].bar.V, bus[2].bar.theta, bus[3].bar.V, bus[3].bar.theta, bus[4].bar.V,
-// bus[4].bar.theta and 14 more, until each residual is small beside its size. It runs a plain sum (37 times) and
-// LineAPToLineBQ (17 times).
+// Loop 1: Newton's method searches for bus[4].bar.V, bus[4].bar.theta, bus[10].bar.theta, bus[2].bar.V,
+// bus[2].bar.theta, bus[7].bar.theta and 14 more, until each residual is small beside its size. It runs a plain sum (37
+// times) and LineAPToLineBQ (17 times).
 
 struct LineAPToLineBQ {
   template <class Real>

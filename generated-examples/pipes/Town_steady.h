@@ -44,7 +44,7 @@ struct WorksPortHToTowerPortH {
   }
 };
 
-// Loop 1: Newton's method searches for main.q, pipe[8].q, pipe[17].q, pipe[18].q, pipe[19].q, pipe[20].q and 6 more,
+// Loop 1: Newton's method searches for main.q, pipe[17].q, pipe[22].q, pipe[18].q, pipe[23].q, pipe[19].q and 6 more,
 // until each residual is small beside its size. It runs MainBH (20 times), MainBQToPipe1AQ, a plain sum (18 times),
 // EquationAt16 (12 times), Pipe16BQ and Pipe30BQToTerm.
 

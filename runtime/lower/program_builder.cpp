@@ -121,7 +121,8 @@ std::vector<int> ProgramBuilder::add_stages(std::span<const std::vector<Statemen
   std::vector<ShapeInstance> instances;
   std::vector<Statement> statements;
   for (const std::vector<Statement>& stage : stages) {
-    numbers.push_back(add_scheduled(stage, Form::nested, provider, true));
+    // Not as for a small loop: each stage would get its own copy of a component's lines.
+    numbers.push_back(add_scheduled(stage, Form::nested, provider, false));
     std::ranges::copy(routines_[numbers.back()], std::back_inserter(instances));
     std::ranges::copy(stage, std::back_inserter(statements));
   }

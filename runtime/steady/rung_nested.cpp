@@ -10,7 +10,9 @@ namespace {
 
 /// Evaluations, over all levels.
 constexpr int brief_trials = 2'000;
-constexpr int thorough_trials = 1'000'000;
+constexpr int thorough_trials = 50'000;
+/// A large tree may take more. Those that converge need a few hundred for each of their loops.
+constexpr int thorough_trials_for_each_loop = 4'000;
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
@@ -181,12 +183,12 @@ class Level final : public Problem {
 
 class NestedRung final : public Rung {
  public:
-  NestedRung(Block& block, int most_trials)
-      : shared_{block.context(), *block.loop()}, top_(shared_, shared_.loop.tree), tears_(top_.size()) {
+  NestedRung(Block& block, long most_trials)
+      : shared_{block.context(), *block.loop()},
+        top_(shared_, shared_.loop.tree),
+        tears_(top_.size()),
+        most_trials_(most_trials) {
     top_.use(block.frame().program().code_for_loop(shared_.loop.tree.code_number));
-    // A trial of one loop does only its share of the block's work.
-    const long affordable = block.equations().patience(brief_trials, most_trials, 0.1) * loop_count(shared_.loop.tree);
-    most_trials_ = std::min<long>(most_trials, affordable);
   }
 
   bool climb(Block& block) override {
@@ -205,13 +207,16 @@ class NestedRung final : public Rung {
   SharedByTree shared_;
   Level top_;
   std::vector<double> tears_;
-  long most_trials_ = 0;
+  long most_trials_;
 };
 
 }  // namespace
 
 std::unique_ptr<Rung> nested_rung(Block& block) {
-  return block.loop() == nullptr ? nullptr : std::make_unique<NestedRung>(block, thorough_trials);
+  if (block.loop() == nullptr) return nullptr;
+  const long affordable = block.equations().patience(brief_trials, thorough_trials, 0.1);
+  return std::make_unique<NestedRung>(
+      block, std::max(affordable, thorough_trials_for_each_loop * loop_count(block.loop()->tree)));
 }
 
 std::unique_ptr<Rung> brief_nested_rung(Block& block) {

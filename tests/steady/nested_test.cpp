@@ -40,7 +40,7 @@ equation
 
 TEST_CASE("A child without a solution makes its parent try elsewhere") {
   // The child has a root only while x < 3, and the first full step leads beyond that.
-  Workbench bench(R"(Real x(start = -2), y(start = 1);
+  Workbench bench(R"(Real x(start = -2), y(min = 0, start = 1);
 equation
   100*(exp(x) + 0.01*x) + 0.01*(y + sin(y)) = 100*(exp(2) + 0.02) + 0.01*(1 + sin(1));
   y^2 + (x + 1e-3*sin(x)) = 3 + 1e-3*sin(2);)");
