@@ -285,13 +285,11 @@ using All = WithLoops<
              WrittenEquationAt47, WrittenEquationAt53_2, WrittenEquationAt53_3, WrittenEquationAt53_4,
              WrittenEquationAt53_5, WrittenEquationAt54, WrittenEquationAt54_2, WrittenEquationAt54_3,
              WrittenEquationAt54_4, WrittenEquationAt54_5, WrittenEquationAt67, Pg2, Pt14, V1ToTheta1, NestedPfToQf,
-             NestedPf14ToEquationAt47, NestedPf4ToPt1, NestedPfToEquationAt53, NestedPf, NestedPt, NestedEquationAt53,
-             NestedQt, NestedQf10, NestedEquationAt54, NestedPf5ToEquationAt53, NestedPf7ToEquationAt53,
-             NestedQt9ToQt15, NestedPtToQt, NestedEquationAt54ToEquationAt53, NestedPf16ToQf16,
-             NestedQf19ToEquationAt54, NestedPt20ToEquationAt53, NestedQt20ToEquationAt54, NestedPf20ToEquationAt53,
-             NestedQf17ToEquationAt53, PfToQt, Pf14ToQt14, EquationAt54, EquationAt53, EquationAt53_2, EquationAt53_3,
-             EquationAt54_2, EquationAt54_3, EquationAt53_4, EquationAt54_4, Pg1, Qg, Qg_2, Qg8, Losses, GivenG,
-             GivenB>,
+             NestedPf14ToEquationAt47, NestedPtToQt, NestedEquationAt54, NestedEquationAt53, NestedPf, NestedPt,
+             NestedEquationAt53_2, NestedEquationAt53_3, NestedQf, NestedQt, NestedEquationAt54_2, NestedEquationAt54_3,
+             NestedEquationAt53_4, NestedPf18ToQt18, NestedEquationAt54_4, PfToQt, Pf14ToQt14, EquationAt54,
+             EquationAt53, EquationAt53_2, EquationAt53_3, EquationAt54_2, EquationAt54_3, EquationAt53_4,
+             EquationAt54_4, Pg1, Qg, Qg_2, Qg8, Losses, GivenG, GivenB>,
     LoopOfV7, LoopOfTheta3, LoopOfTheta5, LoopOfV5, LoopOfTheta2, LoopOfV4, LoopOfV10, LoopOfV12, LoopOfTheta14,
     LoopOfV14, LoopOfV13, LoopOfV9>;
 

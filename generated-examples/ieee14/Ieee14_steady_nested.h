@@ -33,34 +33,10 @@ struct NestedPf14ToEquationAt47 : InFeedbackTree {
     const Real cos_theta_7_theta_8 = cos(v.theta[7] - v.theta[8]);
     const Real sin_theta_7_theta_8 = sin(v.theta[7] - v.theta[8]);
     v.Pf[14] = p.g[14] * square_V_7 - Pf_14_term * (p.g[14] * cos_theta_7_theta_8 + p.b[14] * sin_theta_7_theta_8);
-    const Real square_V_7_2 = square(v.V[7] / p.tap[15]);
-    const Real Pf_15_term = v.V[7] * v.V[9] / p.tap[15];
-    const Real cos_theta_7_theta_9 = cos(v.theta[7] - v.theta[9]);
-    const Real sin_theta_7_theta_9 = sin(v.theta[7] - v.theta[9]);
-    v.Pf[15] = p.g[15] * square_V_7_2 - Pf_15_term * (p.g[15] * cos_theta_7_theta_9 + p.b[15] * sin_theta_7_theta_9);
     // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
     // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
     v.Qf[14] = -(p.b[14] + p.c[14] / 2) * square_V_7 -
                Pf_14_term * (p.g[14] * sin_theta_7_theta_8 - p.b[14] * cos_theta_7_theta_8);
-    v.Qf[15] = -(p.b[15] + p.c[15] / 2) * square_V_7_2 -
-               Pf_15_term * (p.g[15] * sin_theta_7_theta_9 - p.b[15] * cos_theta_7_theta_9);
-    // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    const Real Pt_8_term = v.V[4] * v.V[7] / p.tap[8];
-    const Real cos_theta_4_theta_7 = cos(v.theta[4] - v.theta[7]);
-    const Real sin_theta_4_theta_7 = sin(v.theta[4] - v.theta[7]);
-    v.Pt[8] = p.g[8] * square(v.V[7]) - Pt_8_term * (p.g[8] * cos_theta_4_theta_7 - p.b[8] * sin_theta_4_theta_7);
-    // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]]) +
-    // b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qt[8] = Pt_8_term * (p.g[8] * sin_theta_4_theta_7 + p.b[8] * cos_theta_4_theta_7) -
-              (p.b[8] + p.c[8] / 2) * square(v.V[7]);
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_7 =
-        v.Qg[7] - p.load * p.Qd[7] / p.base + p.Bs[7] / p.base * square(v.V[7]) - (v.Qt[8] + v.Qf[14] + v.Qf[15]);
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_7 = v.Pg[7] - p.load * p.Pd[7] / p.base - (v.Pt[8] + v.Pf[14] + v.Pf[15]);
     // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
     // b[k]*sin(theta[f[k]] - theta[t[k]]))
     w.residual_for_theta_8 = v.Pt[14] - (p.g[14] * square(v.V[8]) -
@@ -69,327 +45,22 @@ struct NestedPf14ToEquationAt47 : InFeedbackTree {
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real V_4_term = v.V[4] / p.tap[8];
-    const Real sin_theta_4_theta_7 = sin(v.theta[4] - v.theta[7]);
-    const Real cos_theta_4_theta_7 = cos(v.theta[4] - v.theta[7]);
-    const Real theta_4_theta_7_term = p.g[8] * sin_theta_4_theta_7 + p.b[8] * cos_theta_4_theta_7;
     const Real V_7_term = 2 * (v.V[7] / p.tap[14]) * (1 / p.tap[14]);
     const Real V_8_term = v.V[8] / p.tap[14];
-    const Real sin_theta_7_theta_8 = sin(v.theta[7] - v.theta[8]);
     const Real cos_theta_7_theta_8 = cos(v.theta[7] - v.theta[8]);
-    const Real theta_7_theta_8_term = p.g[14] * sin_theta_7_theta_8 - p.b[14] * cos_theta_7_theta_8;
-    const Real V_7_term_2 = v.V[7] / p.tap[15];
-    const Real V_7_term_3 = 2 * V_7_term_2 * (1 / p.tap[15]);
-    const Real V_9_term = v.V[9] / p.tap[15];
-    const Real sin_theta_7_theta_9 = sin(v.theta[7] - v.theta[9]);
-    const Real cos_theta_7_theta_9 = cos(v.theta[7] - v.theta[9]);
-    const Real theta_7_theta_9_term = p.g[15] * sin_theta_7_theta_9 - p.b[15] * cos_theta_7_theta_9;
-    slopes[0] = p.Bs[7] / p.base * (2 * v.V[7]) -
-                (V_4_term * theta_4_theta_7_term - (p.b[8] + p.c[8] / 2) * (2 * v.V[7])) -
-                (-(p.b[14] + p.c[14] / 2) * V_7_term - V_8_term * theta_7_theta_8_term) -
-                (-(p.b[15] + p.c[15] / 2) * V_7_term_3 - V_9_term * theta_7_theta_9_term);  // residual_for_V_7 by V_7
+    const Real sin_theta_7_theta_8 = sin(v.theta[7] - v.theta[8]);
+    const Real theta_7_theta_8_term = p.g[14] * cos_theta_7_theta_8 + p.b[14] * sin_theta_7_theta_8;
+    slopes[0] = p.g[14] * V_7_term - V_8_term * theta_7_theta_8_term;  // Pf_14 by V_7
     const Real V_7_V_8_term = v.V[7] * v.V[8] / p.tap[14];
-    const Real theta_7_theta_8_term_2 = p.g[14] * cos_theta_7_theta_8 + p.b[14] * sin_theta_7_theta_8;
-    const Real V_4_V_7_term = v.V[4] * v.V[7] / p.tap[8];
-    const Real V_7_V_9_term = v.V[7] * v.V[9] / p.tap[15];
-    const Real theta_7_theta_9_term_2 = p.g[15] * cos_theta_7_theta_9 + p.b[15] * sin_theta_7_theta_9;
-    slopes[1] = V_7_V_8_term * theta_7_theta_8_term_2 -
-                V_4_V_7_term * (p.b[8] * sin_theta_4_theta_7 - p.g[8] * cos_theta_4_theta_7) +
-                V_7_V_9_term * theta_7_theta_9_term_2;  // residual_for_V_7 by theta_7
-    slopes[2] =
-        V_7_V_8_term * (-p.g[14] * cos_theta_7_theta_8 - p.b[14] * sin_theta_7_theta_8);  // residual_for_V_7 by theta_8
-    slopes[3] = V_7_term_2 * theta_7_theta_9_term;                                        // residual_for_V_7 by V_9
+    slopes[1] =
+        V_7_V_8_term * (p.b[14] * cos_theta_7_theta_8 - p.g[14] * sin_theta_7_theta_8);  // minus Pf_14 by theta_7
+    slopes[2] = -(p.b[14] + p.c[14] / 2) * V_7_term -
+                V_8_term * (p.g[14] * sin_theta_7_theta_8 - p.b[14] * cos_theta_7_theta_8);  // Qf_14 by V_7
+    slopes[3] = V_7_V_8_term * theta_7_theta_8_term;                                         // minus Qf_14 by theta_7
     slopes[4] =
-        V_7_V_9_term * (-p.g[15] * cos_theta_7_theta_9 - p.b[15] * sin_theta_7_theta_9);  // residual_for_V_7 by theta_9
-    const Real V_7_term_4 = v.V[7] / p.tap[8];
-    slopes[5] = V_7_term_4 * theta_4_theta_7_term;  // minus residual_for_V_7 by V_4
-    const Real theta_4_theta_7_term_2 = p.g[8] * cos_theta_4_theta_7 - p.b[8] * sin_theta_4_theta_7;
-    slopes[6] = V_4_V_7_term * theta_4_theta_7_term_2;  // minus residual_for_V_7 by theta_4
-    slopes[7] = -(p.g[8] * (2 * v.V[7]) - V_4_term * theta_4_theta_7_term_2) -
-                (p.g[14] * V_7_term - V_8_term * theta_7_theta_8_term_2) -
-                (p.g[15] * V_7_term_3 - V_9_term * theta_7_theta_9_term_2);  // residual_for_theta_7 by V_7
-    slopes[8] = V_4_V_7_term * theta_4_theta_7_term +
-                V_7_V_8_term * (p.b[14] * cos_theta_7_theta_8 - p.g[14] * sin_theta_7_theta_8) +
-                V_7_V_9_term *
-                    (p.b[15] * cos_theta_7_theta_9 - p.g[15] * sin_theta_7_theta_9);  // residual_for_theta_7 by theta_7
-    slopes[9] = V_7_V_8_term * theta_7_theta_8_term;                                  // residual_for_theta_7 by theta_8
-    slopes[10] = V_7_term_2 * theta_7_theta_9_term_2;                                 // residual_for_theta_7 by V_9
-    slopes[11] = V_7_V_9_term * theta_7_theta_9_term;                                 // residual_for_theta_7 by theta_9
-    slopes[12] = V_7_term_4 * theta_4_theta_7_term_2;                                 // residual_for_theta_7 by V_4
-    slopes[13] = V_4_V_7_term *
-                 (-p.g[8] * sin_theta_4_theta_7 - p.b[8] * cos_theta_4_theta_7);  // residual_for_theta_7 by theta_4
-    slopes[14] =
         V_8_term * (p.g[14] * cos_theta_7_theta_8 - p.b[14] * sin_theta_7_theta_8);  // residual_for_theta_8 by V_7
-    slopes[15] = V_7_V_8_term *
-                 (-p.g[14] * sin_theta_7_theta_8 - p.b[14] * cos_theta_7_theta_8);  // residual_for_theta_8 by theta_7
-  }
-};
-
-/// complex loop: search for V[7], theta[7] and theta[8]
-struct LoopOfV7 {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial&) {
-    NestedPf14ToEquationAt47::values(p, v, w);
-    return true;
-  }
-};
-
-struct NestedPfToEquationAt53 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 17> instances) {
-    for (auto [Pf, g, V, tap, V_after, theta, theta_after, b, Pt, g_2, V_before, tap_2, theta_before, b_2, residual, Pg,
-               Pd] : instances) {
-      // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
-      // b[k]*sin(theta[f[k]] - theta[t[k]]))
-      Pf = g * square(V / tap) - V * V_after / tap * (g * cos(theta - theta_after) + b * sin(theta - theta_after));
-      // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
-      // b[k]*sin(theta[f[k]] - theta[t[k]]))
-      Pt = g_2 * square(V) - V_before * V / tap_2 * (g_2 * cos(theta_before - theta) - b_2 * sin(theta_before - theta));
-      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-      // 1:lines)
-      residual = Pg - p.load * Pd / p.base - (Pt + Pf);
-    }
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 17> instances,
-                     Real* slopes) {
-    for (auto [Pf, g, V, tap, V_after, theta, theta_after, b, Pt, g_2, V_before, tap_2, theta_before, b_2, residual, Pg,
-               Pd] : instances) {
-      const Real cos_theta_before_theta = cos(theta_before - theta);
-      const Real sin_theta_before_theta = sin(theta_before - theta);
-      const Real V_term = V / tap;
-      const Real cos_theta_theta_after = cos(theta - theta_after);
-      const Real sin_theta_theta_after = sin(theta - theta_after);
-      const Real theta_theta_after_term = g * cos_theta_theta_after + b * sin_theta_theta_after;
-      slopes[0] = -(g_2 * (2 * V) - V_before / tap_2 * (g_2 * cos_theta_before_theta - b_2 * sin_theta_before_theta)) -
-                  (g * (2 * V_term * (1 / tap)) - V_after / tap * theta_theta_after_term);  // residual by V
-      slopes[1] = V_term * theta_theta_after_term;                                          // residual by V_after
-      const Real V_before_V_term = V_before * V / tap_2;
-      const Real V_V_after_term = V * V_after / tap;
-      slopes[2] = V_before_V_term * (g_2 * sin_theta_before_theta + b_2 * cos_theta_before_theta) +
-                  V_V_after_term * (b * cos_theta_theta_after - g * sin_theta_theta_after);  // residual by theta
-      slopes[3] = V_V_after_term * (g * sin_theta_theta_after - b * cos_theta_theta_after);  // residual by theta_after
-      slopes[4] =
-          V_before_V_term * (-g_2 * sin_theta_before_theta - b_2 * cos_theta_before_theta);  // residual by theta_before
-      slopes += 5;
-    }
-  }
-};
-
-/// simple loop: search for theta[3] (state feedback), and 1 more like it
-struct LoopOfTheta3 {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedPfToEquationAt53::values(p, v, w, trial.instances<17>());
-    return true;
-  }
-};
-
-struct NestedPf : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
-    for (auto [Pf, g, V_before, tap, V, theta_before, theta, b] : instances) {
-      // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
-      // b[k]*sin(theta[f[k]] - theta[t[k]]))
-      Pf = g * square(V_before / tap) -
-           V_before * V / tap * (g * cos(theta_before - theta) + b * sin(theta_before - theta));
-    }
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances,
-                     Real* slopes) {
-    for (auto [Pf, g, V_before, tap, V, theta_before, theta, b] : instances) {
-      const Real V_before_term = V_before / tap;
-      const Real cos_theta_before_theta = cos(theta_before - theta);
-      const Real sin_theta_before_theta = sin(theta_before - theta);
-      const Real theta_before_theta_term = g * cos_theta_before_theta + b * sin_theta_before_theta;
-      slopes[0] = g * (2 * V_before_term * (1 / tap)) - V / tap * theta_before_theta_term;  // Pf by V_before
-      slopes[1] = V_before_term * theta_before_theta_term;                                  // minus Pf by V
-      slopes[2] =
-          V_before * V / tap * (b * cos_theta_before_theta - g * sin_theta_before_theta);  // minus Pf by theta_before
-      slopes += 3;
-    }
-  }
-};
-
-struct NestedPt : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
-    for (auto [Pt, g, V, V_2, tap, theta, theta_2, b] : instances) {
-      // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
-      // b[k]*sin(theta[f[k]] - theta[t[k]]))
-      Pt = g * square(V) - V_2 * V / tap * (g * cos(theta - theta_2) - b * sin(theta - theta_2));
-    }
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances,
-                     Real* slopes) {
-    for (auto [Pt, g, V, V_2, tap, theta, theta_2, b] : instances) {
-      const Real cos_theta_theta = cos(theta - theta_2);
-      const Real sin_theta_theta = sin(theta - theta_2);
-      const Real theta_theta_term = g * cos_theta_theta - b * sin_theta_theta;
-      slopes[0] = g * (2 * V) - V_2 / tap * theta_theta_term;                    // Pt by V
-      slopes[1] = V / tap * theta_theta_term;                                    // minus Pt by V
-      slopes[2] = V_2 * V / tap * (-g * sin_theta_theta - b * cos_theta_theta);  // minus Pt by theta
-      slopes += 3;
-    }
-  }
-};
-
-struct NestedEquationAt53 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_5 = v.Pg[5] - p.load * p.Pd[5] / p.base - (v.Pt[2] + v.Pt[5] + v.Pt[7] + v.Pf[10]);
-  }
-};
-
-/// simple loop: search for theta[5] (state feedback)
-struct LoopOfTheta5 {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedPf::values(p, v, w, trial.instances<8>());
-    NestedPt::values(p, v, w, trial.instances<8>());
-    NestedEquationAt53::values(p, v, w);
-    return true;
-  }
-};
-
-struct NestedQf10 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
-    // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qf[10] =
-        -(p.b[10] + p.c[10] / 2) * square(v.V[5] / p.tap[10]) -
-        v.V[5] * v.V[6] / p.tap[10] * (p.g[10] * sin(v.theta[5] - v.theta[6]) - p.b[10] * cos(v.theta[5] - v.theta[6]));
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real sin_theta_5_theta_6 = sin(v.theta[5] - v.theta[6]);
-    const Real cos_theta_5_theta_6 = cos(v.theta[5] - v.theta[6]);
-    slopes[0] = -(p.b[10] + p.c[10] / 2) * (2 * (v.V[5] / p.tap[10]) * (1 / p.tap[10])) -
-                v.V[6] / p.tap[10] * (p.g[10] * sin_theta_5_theta_6 - p.b[10] * cos_theta_5_theta_6);  // Qf_10 by V_5
-    slopes[1] = v.V[5] * v.V[6] / p.tap[10] *
-                (p.g[10] * cos_theta_5_theta_6 + p.b[10] * sin_theta_5_theta_6);  // minus Qf_10 by theta_5
-  }
-};
-
-struct NestedQt : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>& v, Work<Real>&, Instances<Real, 7> instances) {
-    for (auto [Qt, V, tap, g, theta, b, c] : instances) {
-      // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]])
-      // + b[k]*cos(theta[f[k]] - theta[t[k]]))
-      Qt =
-          V * v.V[5] / tap * (g * sin(theta - v.theta[5]) + b * cos(theta - v.theta[5])) - (b + c / 2) * square(v.V[5]);
-    }
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>&, Variables<Real>& v, Work<Real>&, Instances<Real, 7> instances,
-                     Real* slopes) {
-    for (auto [Qt, V, tap, g, theta, b, c] : instances) {
-      const Real sin_theta_theta_5 = sin(theta - v.theta[5]);
-      const Real cos_theta_theta_5 = cos(theta - v.theta[5]);
-      const Real theta_theta_5_term = g * sin_theta_theta_5 + b * cos_theta_theta_5;
-      slopes[0] = v.V[5] / tap * theta_theta_5_term;                                   // Qt by V
-      slopes[1] = V / tap * theta_theta_5_term - (b + c / 2) * (2 * v.V[5]);           // Qt by V_5
-      slopes[2] = V * v.V[5] / tap * (g * cos_theta_theta_5 - b * sin_theta_theta_5);  // Qt by theta
-      slopes += 3;
-    }
-  }
-};
-
-struct NestedEquationAt54 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_5 = v.Qg[5] - p.load * p.Qd[5] / p.base + p.Bs[5] / p.base * square(v.V[5]) -
-                         (v.Qt[2] + v.Qt[5] + v.Qt[7] + v.Qf[10]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    slopes[0] = p.Bs[5] / p.base * (2 * v.V[5]);  // residual_for_V_5 by V_5
-  }
-};
-
-/// nested loop: search for V[5] (control feedback)
-struct LoopOfV5 {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    if (!trial.solve<LoopOfTheta5>()) return false;
-    NestedQf10::values(p, v, w);
-    NestedQt::values(p, v, w, trial.instances<7>());
-    NestedEquationAt54::values(p, v, w);
-    return true;
-  }
-};
-
-struct NestedPf4ToPt1 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    v.Pf[4] =
-        p.g[4] * square(v.V[2] / p.tap[4]) -
-        v.V[2] * v.V[4] / p.tap[4] * (p.g[4] * cos(v.theta[2] - v.theta[4]) + p.b[4] * sin(v.theta[2] - v.theta[4]));
-    // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    v.Pt[1] =
-        p.g[1] * square(v.V[2]) -
-        v.V[1] * v.V[2] / p.tap[1] * (p.g[1] * cos(v.theta[1] - v.theta[2]) - p.b[1] * sin(v.theta[1] - v.theta[2]));
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_theta_2_theta_4 = cos(v.theta[2] - v.theta[4]);
-    const Real sin_theta_2_theta_4 = sin(v.theta[2] - v.theta[4]);
-    slopes[0] = v.V[2] / p.tap[4] * (p.g[4] * cos_theta_2_theta_4 + p.b[4] * sin_theta_2_theta_4);  // minus Pf_4 by V_4
-    slopes[1] = v.V[2] * v.V[4] / p.tap[4] *
-                (p.b[4] * cos_theta_2_theta_4 - p.g[4] * sin_theta_2_theta_4);  // minus Pf_4 by theta_2
-    slopes[2] =
-        v.V[1] * v.V[2] / p.tap[1] *
-        (p.g[1] * sin(v.theta[1] - v.theta[2]) + p.b[1] * cos(v.theta[1] - v.theta[2]));  // minus Pt_1 by theta_2
-  }
-};
-
-struct NestedPf5ToEquationAt53 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    v.Pf[5] =
-        p.g[5] * square(v.V[2] / p.tap[5]) -
-        v.V[2] * v.V[5] / p.tap[5] * (p.g[5] * cos(v.theta[2] - v.theta[5]) + p.b[5] * sin(v.theta[2] - v.theta[5]));
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_2 = v.Pg[2] - p.load * p.Pd[2] / p.base - (v.Pt[1] + v.Pf[3] + v.Pf[4] + v.Pf[5]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_theta_2_theta_5 = cos(v.theta[2] - v.theta[5]);
-    const Real sin_theta_2_theta_5 = sin(v.theta[2] - v.theta[5]);
-    slopes[0] = v.V[2] / p.tap[5] *
-                (p.g[5] * cos_theta_2_theta_5 + p.b[5] * sin_theta_2_theta_5);  // residual_for_theta_2 by V_5
-    slopes[1] = v.V[2] * v.V[5] / p.tap[5] *
-                (p.b[5] * cos_theta_2_theta_5 - p.g[5] * sin_theta_2_theta_5);  // residual_for_theta_2 by theta_2
-  }
-};
-
-/// aggregate loop: search for theta[2] (control feedback)
-struct LoopOfTheta2 {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedPf4ToPt1::values(p, v, w);
-    if (!trial.solve<LoopOfTheta3>()) return false;
-    NestedPf::values(p, v, w, trial.instances<8>());
-    if (!trial.solve<LoopOfV5>()) return false;
-    NestedPf5ToEquationAt53::values(p, v, w);
-    return true;
+    slopes[5] = V_7_V_8_term *
+                (-p.g[14] * sin_theta_7_theta_8 - p.b[14] * cos_theta_7_theta_8);  // residual_for_theta_8 by theta_7
   }
 };
 
@@ -433,106 +104,6 @@ struct NestedPfToQf : InFeedbackTree {
   }
 };
 
-struct NestedPf7ToEquationAt53 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    const Real square_V_4 = square(v.V[4] / p.tap[7]);
-    const Real Pf_7_term = v.V[4] * v.V[5] / p.tap[7];
-    const Real cos_theta_4_theta_5 = cos(v.theta[4] - v.theta[5]);
-    const Real sin_theta_4_theta_5 = sin(v.theta[4] - v.theta[5]);
-    v.Pf[7] = p.g[7] * square_V_4 - Pf_7_term * (p.g[7] * cos_theta_4_theta_5 + p.b[7] * sin_theta_4_theta_5);
-    // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
-    // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qf[7] =
-        -(p.b[7] + p.c[7] / 2) * square_V_4 - Pf_7_term * (p.g[7] * sin_theta_4_theta_5 - p.b[7] * cos_theta_4_theta_5);
-    // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    const Real Pt_4_term = v.V[2] * v.V[4] / p.tap[4];
-    const Real cos_theta_2_theta_4 = cos(v.theta[2] - v.theta[4]);
-    const Real sin_theta_2_theta_4 = sin(v.theta[2] - v.theta[4]);
-    v.Pt[4] = p.g[4] * square(v.V[4]) - Pt_4_term * (p.g[4] * cos_theta_2_theta_4 - p.b[4] * sin_theta_2_theta_4);
-    const Real Pt_6_term = v.V[3] * v.V[4] / p.tap[6];
-    const Real cos_theta_3_theta_4 = cos(v.theta[3] - v.theta[4]);
-    const Real sin_theta_3_theta_4 = sin(v.theta[3] - v.theta[4]);
-    v.Pt[6] = p.g[6] * square(v.V[4]) - Pt_6_term * (p.g[6] * cos_theta_3_theta_4 - p.b[6] * sin_theta_3_theta_4);
-    // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]]) +
-    // b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qt[6] = Pt_6_term * (p.g[6] * sin_theta_3_theta_4 + p.b[6] * cos_theta_3_theta_4) -
-              (p.b[6] + p.c[6] / 2) * square(v.V[4]);
-    v.Qt[4] = Pt_4_term * (p.g[4] * sin_theta_2_theta_4 + p.b[4] * cos_theta_2_theta_4) -
-              (p.b[4] + p.c[4] / 2) * square(v.V[4]);
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_4 = v.Qg[4] - p.load * p.Qd[4] / p.base + p.Bs[4] / p.base * square(v.V[4]) -
-                         (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_4 = v.Pg[4] - p.load * p.Pd[4] / p.base - (v.Pt[4] + v.Pt[6] + v.Pf[7] + v.Pf[8] + v.Pf[9]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real V_2_term = v.V[2] / p.tap[4];
-    const Real sin_theta_2_theta_4 = sin(v.theta[2] - v.theta[4]);
-    const Real cos_theta_2_theta_4 = cos(v.theta[2] - v.theta[4]);
-    const Real theta_2_theta_4_term = p.g[4] * sin_theta_2_theta_4 + p.b[4] * cos_theta_2_theta_4;
-    const Real V_3_term = v.V[3] / p.tap[6];
-    const Real sin_theta_3_theta_4 = sin(v.theta[3] - v.theta[4]);
-    const Real cos_theta_3_theta_4 = cos(v.theta[3] - v.theta[4]);
-    const Real theta_3_theta_4_term = p.g[6] * sin_theta_3_theta_4 + p.b[6] * cos_theta_3_theta_4;
-    const Real V_4_term = v.V[4] / p.tap[7];
-    const Real V_4_term_2 = 2 * V_4_term * (1 / p.tap[7]);
-    const Real V_5_term = v.V[5] / p.tap[7];
-    const Real sin_theta_4_theta_5 = sin(v.theta[4] - v.theta[5]);
-    const Real cos_theta_4_theta_5 = cos(v.theta[4] - v.theta[5]);
-    const Real theta_4_theta_5_term = p.g[7] * sin_theta_4_theta_5 - p.b[7] * cos_theta_4_theta_5;
-    slopes[0] = p.Bs[4] / p.base * (2 * v.V[4]) -
-                (V_2_term * theta_2_theta_4_term - (p.b[4] + p.c[4] / 2) * (2 * v.V[4])) -
-                (V_3_term * theta_3_theta_4_term - (p.b[6] + p.c[6] / 2) * (2 * v.V[4])) -
-                (-(p.b[7] + p.c[7] / 2) * V_4_term_2 - V_5_term * theta_4_theta_5_term);  // residual_for_V_4 by V_4
-    slopes[1] = V_4_term * theta_4_theta_5_term;                                          // residual_for_V_4 by V_5
-    const Real V_2_V_4_term = v.V[2] * v.V[4] / p.tap[4];
-    const Real V_3_V_4_term = v.V[3] * v.V[4] / p.tap[6];
-    const Real V_4_V_5_term = v.V[4] * v.V[5] / p.tap[7];
-    const Real theta_4_theta_5_term_2 = p.g[7] * cos_theta_4_theta_5 + p.b[7] * sin_theta_4_theta_5;
-    slopes[2] = -V_2_V_4_term * (p.b[4] * sin_theta_2_theta_4 - p.g[4] * cos_theta_2_theta_4) -
-                V_3_V_4_term * (p.b[6] * sin_theta_3_theta_4 - p.g[6] * cos_theta_3_theta_4) +
-                V_4_V_5_term * theta_4_theta_5_term_2;  // residual_for_V_4 by theta_4
-    slopes[3] =
-        V_4_V_5_term * (-p.g[7] * cos_theta_4_theta_5 - p.b[7] * sin_theta_4_theta_5);  // residual_for_V_4 by theta_5
-    const Real theta_2_theta_4_term_2 = p.g[4] * cos_theta_2_theta_4 - p.b[4] * sin_theta_2_theta_4;
-    slopes[4] = V_2_V_4_term * theta_2_theta_4_term_2;  // minus residual_for_V_4 by theta_2
-    const Real theta_3_theta_4_term_2 = p.g[6] * cos_theta_3_theta_4 - p.b[6] * sin_theta_3_theta_4;
-    slopes[5] = V_3_V_4_term * theta_3_theta_4_term_2;  // minus residual_for_V_4 by theta_3
-    slopes[6] = -(p.g[4] * (2 * v.V[4]) - V_2_term * theta_2_theta_4_term_2) -
-                (p.g[6] * (2 * v.V[4]) - V_3_term * theta_3_theta_4_term_2) -
-                (p.g[7] * V_4_term_2 - V_5_term * theta_4_theta_5_term_2);  // residual_for_theta_4 by V_4
-    slopes[7] = V_4_term * theta_4_theta_5_term_2;                          // residual_for_theta_4 by V_5
-    slopes[8] = V_2_V_4_term * theta_2_theta_4_term + V_3_V_4_term * theta_3_theta_4_term +
-                V_4_V_5_term *
-                    (p.b[7] * cos_theta_4_theta_5 - p.g[7] * sin_theta_4_theta_5);  // residual_for_theta_4 by theta_4
-    slopes[9] = V_4_V_5_term * theta_4_theta_5_term;                                // residual_for_theta_4 by theta_5
-    slopes[10] = V_2_V_4_term *
-                 (-p.g[4] * sin_theta_2_theta_4 - p.b[4] * cos_theta_2_theta_4);  // residual_for_theta_4 by theta_2
-    slopes[11] = V_3_V_4_term *
-                 (-p.g[6] * sin_theta_3_theta_4 - p.b[6] * cos_theta_3_theta_4);  // residual_for_theta_4 by theta_3
-  }
-};
-
-/// aggregate loop: search for V[4] and theta[4] (control feedback)
-struct LoopOfV4 {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedPfToQf::values(p, v, w, trial.instances<10>());
-    if (!trial.solve<LoopOfV7>()) return false;
-    NestedPfToQf::values(p, v, w, trial.instances<10>());
-    if (!trial.solve<LoopOfTheta2>()) return false;
-    NestedPf7ToEquationAt53::values(p, v, w);
-    return true;
-  }
-};
-
 struct NestedPtToQt : InFeedbackTree {
   template <class Real>
   static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 10> instances) {
@@ -571,80 +142,363 @@ struct NestedPtToQt : InFeedbackTree {
   }
 };
 
-struct NestedEquationAt54ToEquationAt53 : InFeedbackTree {
+struct NestedEquationAt54 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
+    for (auto [residual, Qg, Qd, Bs, V, Qt, Qf_before, Qf] : instances) {
+      // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
+      // Qt[k] else 0 for k in 1:lines)
+      residual = Qg - p.load * Qd / p.base + Bs / p.base * square(V) - (Qt + Qf_before + Qf);
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances,
+                     Real* slopes) {
+    for (auto [residual, Qg, Qd, Bs, V, Qt, Qf_before, Qf] : instances) {
+      slopes[0] = Bs / p.base * (2 * V);  // residual by V
+      slopes += 1;
+    }
+  }
+};
+
+struct NestedEquationAt53 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances) {
+    for (auto [residual, Pg, Pd, Pt, Pf_before, Pf] : instances) {
+      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+      // 1:lines)
+      residual = Pg - p.load * Pd / p.base - (Pt + Pf_before + Pf);
+    }
+  }
+};
+
+/// complex loop: search for V[7], theta[7] and theta[8]
+struct LoopOfV7 {
+  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
+    NestedPf14ToEquationAt47::values(p, v, w);
+    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    NestedPtToQt::values(p, v, w, trial.instances<10>());
+    NestedEquationAt54::values(p, v, w, trial.instances<8>());
+    NestedEquationAt53::values(p, v, w, trial.instances<6>());
+    return true;
+  }
+};
+
+struct NestedPf : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
+    for (auto [Pf, g, V, tap, V_2, theta, theta_2, b] : instances) {
+      // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
+      // b[k]*sin(theta[f[k]] - theta[t[k]]))
+      Pf = g * square(V / tap) - V * V_2 / tap * (g * cos(theta - theta_2) + b * sin(theta - theta_2));
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances,
+                     Real* slopes) {
+    for (auto [Pf, g, V, tap, V_2, theta, theta_2, b] : instances) {
+      const Real V_term = V / tap;
+      const Real cos_theta_theta = cos(theta - theta_2);
+      const Real sin_theta_theta = sin(theta - theta_2);
+      const Real theta_theta_term = g * cos_theta_theta + b * sin_theta_theta;
+      slopes[0] = g * (2 * V_term * (1 / tap)) - V_2 / tap * theta_theta_term;  // Pf by V
+      slopes[1] = V_term * theta_theta_term;                                    // minus Pf by V
+      slopes[2] = V * V_2 / tap * (b * cos_theta_theta - g * sin_theta_theta);  // minus Pf by theta
+      slopes += 3;
+    }
+  }
+};
+
+struct NestedPt : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
+    for (auto [Pt, g, V, V_before, tap, theta_before, theta, b] : instances) {
+      // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
+      // b[k]*sin(theta[f[k]] - theta[t[k]]))
+      Pt = g * square(V) - V_before * V / tap * (g * cos(theta_before - theta) - b * sin(theta_before - theta));
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances,
+                     Real* slopes) {
+    for (auto [Pt, g, V, V_before, tap, theta_before, theta, b] : instances) {
+      const Real cos_theta_before_theta = cos(theta_before - theta);
+      const Real sin_theta_before_theta = sin(theta_before - theta);
+      const Real theta_before_theta_term = g * cos_theta_before_theta - b * sin_theta_before_theta;
+      slopes[0] = g * (2 * V) - V_before / tap * theta_before_theta_term;  // Pt by V
+      slopes[1] = V / tap * theta_before_theta_term;                       // minus Pt by V_before
+      slopes[2] =
+          V_before * V / tap * (-g * sin_theta_before_theta - b * cos_theta_before_theta);  // minus Pt by theta_before
+      slopes += 3;
+    }
+  }
+};
+
+struct NestedEquationAt53_2 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 5> instances) {
+    for (auto [residual, Pg, Pd, Pt, Pf] : instances) {
+      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+      // 1:lines)
+      residual = Pg - p.load * Pd / p.base - (Pt + Pf);
+    }
+  }
+};
+
+/// simple loop: search for theta[3] (state feedback), and 1 more like it
+struct LoopOfTheta3 {
+  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
+    NestedPf::values(p, v, w, trial.instances<8>());
+    NestedPt::values(p, v, w, trial.instances<8>());
+    NestedEquationAt53_2::values(p, v, w, trial.instances<5>());
+    return true;
+  }
+};
+
+struct NestedEquationAt53_3 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
+    for (auto [residual, Pg, Pd, Pt, Pt_2, Pt_3, Pf] : instances) {
+      // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+      // 1:lines)
+      residual = Pg - p.load * Pd / p.base - (Pt + Pt_2 + Pt_3 + Pf);
+    }
+  }
+};
+
+/// simple loop: search for theta[5] (state feedback)
+struct LoopOfTheta5 {
+  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
+    NestedPf::values(p, v, w, trial.instances<8>());
+    NestedPt::values(p, v, w, trial.instances<8>());
+    NestedEquationAt53_3::values(p, v, w, trial.instances<7>());
+    return true;
+  }
+};
+
+struct NestedQf : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances) {
+    for (auto [Qf, b, c, V_before, tap, V, g, theta_before, theta] : instances) {
+      // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
+      // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
+      Qf = -(b + c / 2) * square(V_before / tap) -
+           V_before * V / tap * (g * sin(theta_before - theta) - b * cos(theta_before - theta));
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances,
+                     Real* slopes) {
+    for (auto [Qf, b, c, V_before, tap, V, g, theta_before, theta] : instances) {
+      const Real V_before_term = V_before / tap;
+      const Real sin_theta_before_theta = sin(theta_before - theta);
+      const Real cos_theta_before_theta = cos(theta_before - theta);
+      const Real theta_before_theta_term = g * sin_theta_before_theta - b * cos_theta_before_theta;
+      slopes[0] = -(b + c / 2) * (2 * V_before_term * (1 / tap)) - V / tap * theta_before_theta_term;  // Qf by V_before
+      slopes[1] = V_before_term * theta_before_theta_term;                                             // minus Qf by V
+      slopes[2] =
+          V_before * V / tap * (g * cos_theta_before_theta + b * sin_theta_before_theta);  // minus Qf by theta_before
+      slopes += 3;
+    }
+  }
+};
+
+struct NestedQt : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances) {
+    for (auto [Qt, V, V_2, tap, g, theta, theta_2, b, c] : instances) {
+      // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]])
+      // + b[k]*cos(theta[f[k]] - theta[t[k]]))
+      Qt = V * V_2 / tap * (g * sin(theta - theta_2) + b * cos(theta - theta_2)) - (b + c / 2) * square(V_2);
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances,
+                     Real* slopes) {
+    for (auto [Qt, V, V_2, tap, g, theta, theta_2, b, c] : instances) {
+      const Real sin_theta_theta = sin(theta - theta_2);
+      const Real cos_theta_theta = cos(theta - theta_2);
+      const Real theta_theta_term = g * sin_theta_theta + b * cos_theta_theta;
+      slopes[0] = V_2 / tap * theta_theta_term;                                 // Qt by V
+      slopes[1] = V / tap * theta_theta_term - (b + c / 2) * (2 * V_2);         // Qt by V
+      slopes[2] = V * V_2 / tap * (g * cos_theta_theta - b * sin_theta_theta);  // Qt by theta
+      slopes += 3;
+    }
+  }
+};
+
+struct NestedEquationAt54_2 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances) {
+    for (auto [residual, Qg, Qd, Bs, V, Qt, Qt_2, Qt_3, Qf] : instances) {
+      // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
+      // Qt[k] else 0 for k in 1:lines)
+      residual = Qg - p.load * Qd / p.base + Bs / p.base * square(V) - (Qt + Qt_2 + Qt_3 + Qf);
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 9> instances,
+                     Real* slopes) {
+    for (auto [residual, Qg, Qd, Bs, V, Qt, Qt_2, Qt_3, Qf] : instances) {
+      slopes[0] = Bs / p.base * (2 * V);  // residual by V
+      slopes += 1;
+    }
+  }
+};
+
+/// nested loop: search for V[5] (control feedback)
+struct LoopOfV5 {
+  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
+    if (!trial.solve<LoopOfTheta5>()) return false;
+    NestedQf::values(p, v, w, trial.instances<9>());
+    NestedQt::values(p, v, w, trial.instances<9>());
+    NestedEquationAt54_2::values(p, v, w, trial.instances<9>());
+    return true;
+  }
+};
+
+/// aggregate loop: search for theta[2] (control feedback)
+struct LoopOfTheta2 {
+  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
+    NestedPf::values(p, v, w, trial.instances<8>());
+    NestedPt::values(p, v, w, trial.instances<8>());
+    if (!trial.solve<LoopOfTheta3>()) return false;
+    NestedPf::values(p, v, w, trial.instances<8>());
+    if (!trial.solve<LoopOfV5>()) return false;
+    NestedPf::values(p, v, w, trial.instances<8>());
+    NestedEquationAt53_3::values(p, v, w, trial.instances<7>());
+    return true;
+  }
+};
+
+struct NestedEquationAt54_3 : InFeedbackTree {
   template <class Real>
   static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
     // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
     // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_10 =
-        v.Qg[10] - p.load * p.Qd[10] / p.base + p.Bs[10] / p.base * square(v.V[10]) - (v.Qt[16] + v.Qf[18]);
-    w.residual_for_V_11 =
-        v.Qg[11] - p.load * p.Qd[11] / p.base + p.Bs[11] / p.base * square(v.V[11]) - (v.Qt[11] + v.Qt[18]);
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_10 = v.Pg[10] - p.load * p.Pd[10] / p.base - (v.Pt[16] + v.Pf[18]);
-    w.residual_for_theta_11 = v.Pg[11] - p.load * p.Pd[11] / p.base - (v.Pt[11] + v.Pt[18]);
+    w.residual_for_V_4 = v.Qg[4] - p.load * p.Qd[4] / p.base + p.Bs[4] / p.base * square(v.V[4]) -
+                         (v.Qt[4] + v.Qt[6] + v.Qf[7] + v.Qf[8] + v.Qf[9]);
   }
 
   template <class Real>
   static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    slopes[0] = p.Bs[10] / p.base * (2 * v.V[10]);  // residual_for_V_10 by V_10
-    slopes[1] = p.Bs[11] / p.base * (2 * v.V[11]);  // residual_for_V_11 by V_11
+    slopes[0] = p.Bs[4] / p.base * (2 * v.V[4]);  // residual_for_V_4 by V_4
+  }
+};
+
+struct NestedEquationAt53_4 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
+    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
+    // 1:lines)
+    w.residual_for_theta_4 = v.Pg[4] - p.load * p.Pd[4] / p.base - (v.Pt[4] + v.Pt[6] + v.Pf[7] + v.Pf[8] + v.Pf[9]);
+  }
+};
+
+/// aggregate loop: search for V[4] and theta[4] (control feedback)
+struct LoopOfV4 {
+  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
+    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    if (!trial.solve<LoopOfV7>()) return false;
+    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    if (!trial.solve<LoopOfTheta2>()) return false;
+    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    NestedPtToQt::values(p, v, w, trial.instances<10>());
+    NestedEquationAt54_3::values(p, v, w);
+    NestedEquationAt53_4::values(p, v, w);
+    return true;
+  }
+};
+
+struct NestedPf18ToQt18 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
+    // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
+    // b[k]*sin(theta[f[k]] - theta[t[k]]))
+    const Real square_V_10 = square(v.V[10] / p.tap[18]);
+    const Real Pf_18_term = v.V[10] * v.V[11] / p.tap[18];
+    const Real cos_theta_10_theta_11 = cos(v.theta[10] - v.theta[11]);
+    const Real sin_theta_10_theta_11 = sin(v.theta[10] - v.theta[11]);
+    v.Pf[18] = p.g[18] * square_V_10 - Pf_18_term * (p.g[18] * cos_theta_10_theta_11 + p.b[18] * sin_theta_10_theta_11);
+    // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
+    // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
+    const Real Qf_18_term = p.b[18] + p.c[18] / 2;
+    v.Qf[18] =
+        -Qf_18_term * square_V_10 - Pf_18_term * (p.g[18] * sin_theta_10_theta_11 - p.b[18] * cos_theta_10_theta_11);
+    // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
+    // b[k]*sin(theta[f[k]] - theta[t[k]]))
+    v.Pt[18] =
+        p.g[18] * square(v.V[11]) - Pf_18_term * (p.g[18] * cos_theta_10_theta_11 - p.b[18] * sin_theta_10_theta_11);
+    // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]]) +
+    // b[k]*cos(theta[f[k]] - theta[t[k]]))
+    v.Qt[18] =
+        Pf_18_term * (p.g[18] * sin_theta_10_theta_11 + p.b[18] * cos_theta_10_theta_11) - Qf_18_term * square(v.V[11]);
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
+    const Real V_10_term = v.V[10] / p.tap[18];
+    const Real V_10_term_2 = 2 * V_10_term * (1 / p.tap[18]);
+    const Real V_11_term = v.V[11] / p.tap[18];
+    const Real cos_theta_10_theta_11 = cos(v.theta[10] - v.theta[11]);
+    const Real sin_theta_10_theta_11 = sin(v.theta[10] - v.theta[11]);
+    const Real theta_10_theta_11_term = p.g[18] * cos_theta_10_theta_11 + p.b[18] * sin_theta_10_theta_11;
+    slopes[0] = p.g[18] * V_10_term_2 - V_11_term * theta_10_theta_11_term;  // Pf_18 by V_10
+    slopes[1] = V_10_term * theta_10_theta_11_term;                          // minus Pf_18 by V_11
+    const Real V_10_V_11_term = v.V[10] * v.V[11] / p.tap[18];
+    slopes[2] = V_10_V_11_term *
+                (p.b[18] * cos_theta_10_theta_11 - p.g[18] * sin_theta_10_theta_11);  // minus Pf_18 by theta_10
+    const Real b_18_c_18_term = p.b[18] + p.c[18] / 2;
+    const Real theta_10_theta_11_term_2 = p.g[18] * sin_theta_10_theta_11 - p.b[18] * cos_theta_10_theta_11;
+    slopes[3] = -b_18_c_18_term * V_10_term_2 - V_11_term * theta_10_theta_11_term_2;  // Qf_18 by V_10
+    slopes[4] = V_10_term * theta_10_theta_11_term_2;                                  // minus Qf_18 by V_11
+    slopes[5] = V_10_V_11_term * theta_10_theta_11_term;                               // minus Qf_18 by theta_10
+    const Real theta_10_theta_11_term_3 = p.g[18] * cos_theta_10_theta_11 - p.b[18] * sin_theta_10_theta_11;
+    slopes[6] = V_11_term * theta_10_theta_11_term_3;                            // minus Pt_18 by V_10
+    slopes[7] = p.g[18] * (2 * v.V[11]) - V_10_term * theta_10_theta_11_term_3;  // Pt_18 by V_11
+    slopes[8] = V_10_V_11_term *
+                (-p.g[18] * sin_theta_10_theta_11 - p.b[18] * cos_theta_10_theta_11);  // minus Pt_18 by theta_10
+    const Real theta_10_theta_11_term_4 = p.g[18] * sin_theta_10_theta_11 + p.b[18] * cos_theta_10_theta_11;
+    slopes[9] = V_11_term * theta_10_theta_11_term_4;                                    // Qt_18 by V_10
+    slopes[10] = V_10_term * theta_10_theta_11_term_4 - b_18_c_18_term * (2 * v.V[11]);  // Qt_18 by V_11
+    slopes[11] = V_10_V_11_term * theta_10_theta_11_term_3;                              // Qt_18 by theta_10
+  }
+};
+
+struct NestedEquationAt54_4 : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
+    for (auto [residual, Qg, Qd, Bs, V, Qt, Qf] : instances) {
+      // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
+      // Qt[k] else 0 for k in 1:lines)
+      residual = Qg - p.load * Qd / p.base + Bs / p.base * square(V) - (Qt + Qf);
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>& p, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances,
+                     Real* slopes) {
+    for (auto [residual, Qg, Qd, Bs, V, Qt, Qf] : instances) {
+      slopes[0] = Bs / p.base * (2 * V);  // residual by V
+      slopes += 1;
+    }
   }
 };
 
 /// complex loop: search for V[10], V[11], theta[10] and theta[11]
 struct LoopOfV10 {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    NestedPf18ToQt18::values(p, v, w);
     NestedPtToQt::values(p, v, w, trial.instances<10>());
-    NestedEquationAt54ToEquationAt53::values(p, v, w);
+    NestedEquationAt54_4::values(p, v, w, trial.instances<7>());
+    NestedEquationAt53_2::values(p, v, w, trial.instances<5>());
     return true;
-  }
-};
-
-struct NestedQf19ToEquationAt54 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
-    // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qf[19] = -(p.b[19] + p.c[19] / 2) * square(v.V[12] / p.tap[19]) -
-               v.V[12] * v.V[13] / p.tap[19] *
-                   (p.g[19] * sin(v.theta[12] - v.theta[13]) - p.b[19] * cos(v.theta[12] - v.theta[13]));
-    // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]]) +
-    // b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qt[12] = v.V[6] * v.V[12] / p.tap[12] *
-                   (p.g[12] * sin(v.theta[6] - v.theta[12]) + p.b[12] * cos(v.theta[6] - v.theta[12])) -
-               (p.b[12] + p.c[12] / 2) * square(v.V[12]);
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_12 =
-        v.Qg[12] - p.load * p.Qd[12] / p.base + p.Bs[12] / p.base * square(v.V[12]) - (v.Qt[12] + v.Qf[19]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real sin_theta_6_theta_12 = sin(v.theta[6] - v.theta[12]);
-    const Real cos_theta_6_theta_12 = cos(v.theta[6] - v.theta[12]);
-    const Real V_12_term = v.V[12] / p.tap[19];
-    const Real sin_theta_12_theta_13 = sin(v.theta[12] - v.theta[13]);
-    const Real cos_theta_12_theta_13 = cos(v.theta[12] - v.theta[13]);
-    const Real theta_12_theta_13_term = p.g[19] * sin_theta_12_theta_13 - p.b[19] * cos_theta_12_theta_13;
-    slopes[0] = p.Bs[12] / p.base * (2 * v.V[12]) -
-                (v.V[6] / p.tap[12] * (p.g[12] * sin_theta_6_theta_12 + p.b[12] * cos_theta_6_theta_12) -
-                 (p.b[12] + p.c[12] / 2) * (2 * v.V[12])) -
-                (-(p.b[19] + p.c[19] / 2) * (2 * V_12_term * (1 / p.tap[19])) -
-                 v.V[13] / p.tap[19] * theta_12_theta_13_term);  // residual_for_V_12 by V_12
-    slopes[1] = V_12_term * theta_12_theta_13_term;              // residual_for_V_12 by V_13
-    const Real V_12_V_13_term = v.V[12] * v.V[13] / p.tap[19];
-    const Real V_6_V_12_term = v.V[6] * v.V[12] / p.tap[12];
-    slopes[2] = V_12_V_13_term * (p.g[19] * cos_theta_12_theta_13 + p.b[19] * sin_theta_12_theta_13) -
-                V_6_V_12_term *
-                    (p.b[12] * sin_theta_6_theta_12 - p.g[12] * cos_theta_6_theta_12);  // residual_for_V_12 by theta_12
-    slopes[3] = V_12_V_13_term *
-                (-p.g[19] * cos_theta_12_theta_13 - p.b[19] * sin_theta_12_theta_13);  // residual_for_V_12 by theta_13
-    slopes[4] = V_6_V_12_term * (p.g[12] * cos_theta_6_theta_12 -
-                                 p.b[12] * sin_theta_6_theta_12);  // minus residual_for_V_12 by theta_6
   }
 };
 
@@ -652,100 +506,19 @@ struct NestedQf19ToEquationAt54 : InFeedbackTree {
 struct LoopOfV12 {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     if (!trial.solve<LoopOfTheta3>()) return false;
-    NestedQf19ToEquationAt54::values(p, v, w);
+    NestedQf::values(p, v, w, trial.instances<9>());
+    NestedQt::values(p, v, w, trial.instances<9>());
+    NestedEquationAt54_4::values(p, v, w, trial.instances<7>());
     return true;
-  }
-};
-
-struct NestedPt20ToEquationAt53 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:47  Pt[k] = g[k]*V[t[k]]^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) -
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    v.Pt[20] = p.g[20] * square(v.V[14]) -
-               v.V[13] * v.V[14] / p.tap[20] *
-                   (p.g[20] * cos(v.theta[13] - v.theta[14]) - p.b[20] * sin(v.theta[13] - v.theta[14]));
-    v.Pt[17] = p.g[17] * square(v.V[14]) -
-               v.V[9] * v.V[14] / p.tap[17] *
-                   (p.g[17] * cos(v.theta[9] - v.theta[14]) - p.b[17] * sin(v.theta[9] - v.theta[14]));
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_14 = v.Pg[14] - p.load * p.Pd[14] / p.base - (v.Pt[17] + v.Pt[20]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_theta_9_theta_14 = cos(v.theta[9] - v.theta[14]);
-    const Real sin_theta_9_theta_14 = sin(v.theta[9] - v.theta[14]);
-    const Real theta_9_theta_14_term = p.g[17] * cos_theta_9_theta_14 - p.b[17] * sin_theta_9_theta_14;
-    const Real cos_theta_13_theta_14 = cos(v.theta[13] - v.theta[14]);
-    const Real sin_theta_13_theta_14 = sin(v.theta[13] - v.theta[14]);
-    const Real theta_13_theta_14_term = p.g[20] * cos_theta_13_theta_14 - p.b[20] * sin_theta_13_theta_14;
-    slopes[0] =
-        -(p.g[17] * (2 * v.V[14]) - v.V[9] / p.tap[17] * theta_9_theta_14_term) -
-        (p.g[20] * (2 * v.V[14]) - v.V[13] / p.tap[20] * theta_13_theta_14_term);  // residual_for_theta_14 by V_14
-    slopes[1] = v.V[14] / p.tap[20] * theta_13_theta_14_term;                      // residual_for_theta_14 by V_13
-    const Real V_13_V_14_term = v.V[13] * v.V[14] / p.tap[20];
-    slopes[2] = V_13_V_14_term * (-p.g[20] * sin_theta_13_theta_14 -
-                                  p.b[20] * cos_theta_13_theta_14);  // residual_for_theta_14 by theta_13
-    const Real V_9_V_14_term = v.V[9] * v.V[14] / p.tap[17];
-    slopes[3] = V_9_V_14_term * (p.g[17] * sin_theta_9_theta_14 + p.b[17] * cos_theta_9_theta_14) +
-                V_13_V_14_term * (p.g[20] * sin_theta_13_theta_14 +
-                                  p.b[20] * cos_theta_13_theta_14);  // residual_for_theta_14 by theta_14
-    slopes[4] = v.V[14] / p.tap[17] * theta_9_theta_14_term;         // residual_for_theta_14 by V_9
-    slopes[5] = V_9_V_14_term *
-                (-p.g[17] * sin_theta_9_theta_14 - p.b[17] * cos_theta_9_theta_14);  // residual_for_theta_14 by theta_9
   }
 };
 
 /// simple loop: search for theta[14] (state feedback)
 struct LoopOfTheta14 {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial&) {
-    NestedPt20ToEquationAt53::values(p, v, w);
+  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
+    NestedPt::values(p, v, w, trial.instances<8>());
+    NestedEquationAt53_2::values(p, v, w, trial.instances<5>());
     return true;
-  }
-};
-
-struct NestedQt20ToEquationAt54 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]]) +
-    // b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qt[20] = v.V[13] * v.V[14] / p.tap[20] *
-                   (p.g[20] * sin(v.theta[13] - v.theta[14]) + p.b[20] * cos(v.theta[13] - v.theta[14])) -
-               (p.b[20] + p.c[20] / 2) * square(v.V[14]);
-    v.Qt[17] = v.V[9] * v.V[14] / p.tap[17] *
-                   (p.g[17] * sin(v.theta[9] - v.theta[14]) + p.b[17] * cos(v.theta[9] - v.theta[14])) -
-               (p.b[17] + p.c[17] / 2) * square(v.V[14]);
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_14 =
-        v.Qg[14] - p.load * p.Qd[14] / p.base + p.Bs[14] / p.base * square(v.V[14]) - (v.Qt[17] + v.Qt[20]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real sin_theta_13_theta_14 = sin(v.theta[13] - v.theta[14]);
-    const Real cos_theta_13_theta_14 = cos(v.theta[13] - v.theta[14]);
-    const Real theta_13_theta_14_term = p.g[20] * sin_theta_13_theta_14 + p.b[20] * cos_theta_13_theta_14;
-    slopes[0] = v.V[14] / p.tap[20] * theta_13_theta_14_term;  // minus residual_for_V_14 by V_13
-    const Real sin_theta_9_theta_14 = sin(v.theta[9] - v.theta[14]);
-    const Real cos_theta_9_theta_14 = cos(v.theta[9] - v.theta[14]);
-    const Real theta_9_theta_14_term = p.g[17] * sin_theta_9_theta_14 + p.b[17] * cos_theta_9_theta_14;
-    slopes[1] = p.Bs[14] / p.base * (2 * v.V[14]) -
-                (v.V[9] / p.tap[17] * theta_9_theta_14_term - (p.b[17] + p.c[17] / 2) * (2 * v.V[14])) -
-                (v.V[13] / p.tap[20] * theta_13_theta_14_term -
-                 (p.b[20] + p.c[20] / 2) * (2 * v.V[14]));  // residual_for_V_14 by V_14
-    const Real V_13_V_14_term = v.V[13] * v.V[14] / p.tap[20];
-    slopes[2] = V_13_V_14_term * (p.g[20] * cos_theta_13_theta_14 -
-                                  p.b[20] * sin_theta_13_theta_14);  // minus residual_for_V_14 by theta_13
-    const Real V_9_V_14_term = v.V[9] * v.V[14] / p.tap[17];
-    slopes[3] = -V_9_V_14_term * (p.b[17] * sin_theta_9_theta_14 - p.g[17] * cos_theta_9_theta_14) -
-                V_13_V_14_term * (p.b[20] * sin_theta_13_theta_14 -
-                                  p.g[20] * cos_theta_13_theta_14);  // residual_for_V_14 by theta_14
-    slopes[4] = v.V[14] / p.tap[17] * theta_9_theta_14_term;         // minus residual_for_V_14 by V_9
-    slopes[5] = V_9_V_14_term * (p.g[17] * cos_theta_9_theta_14 -
-                                 p.b[17] * sin_theta_9_theta_14);  // minus residual_for_V_14 by theta_9
   }
 };
 
@@ -753,52 +526,9 @@ struct NestedQt20ToEquationAt54 : InFeedbackTree {
 struct LoopOfV14 {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     if (!trial.solve<LoopOfTheta14>()) return false;
-    NestedQt20ToEquationAt54::values(p, v, w);
+    NestedQt::values(p, v, w, trial.instances<9>());
+    NestedEquationAt54_4::values(p, v, w, trial.instances<7>());
     return true;
-  }
-};
-
-struct NestedPf20ToEquationAt53 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    const Real square_V_13 = square(v.V[13] / p.tap[20]);
-    const Real Pf_20_term = v.V[13] * v.V[14] / p.tap[20];
-    const Real cos_theta_13_theta_14 = cos(v.theta[13] - v.theta[14]);
-    const Real sin_theta_13_theta_14 = sin(v.theta[13] - v.theta[14]);
-    v.Pf[20] = p.g[20] * square_V_13 - Pf_20_term * (p.g[20] * cos_theta_13_theta_14 + p.b[20] * sin_theta_13_theta_14);
-    // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
-    // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qf[20] = -(p.b[20] + p.c[20] / 2) * square_V_13 -
-               Pf_20_term * (p.g[20] * sin_theta_13_theta_14 - p.b[20] * cos_theta_13_theta_14);
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_13 =
-        v.Qg[13] - p.load * p.Qd[13] / p.base + p.Bs[13] / p.base * square(v.V[13]) - (v.Qt[13] + v.Qt[19] + v.Qf[20]);
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_13 = v.Pg[13] - p.load * p.Pd[13] / p.base - (v.Pt[13] + v.Pt[19] + v.Pf[20]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real V_13_term = v.V[13] / p.tap[20];
-    const Real V_13_term_2 = 2 * V_13_term * (1 / p.tap[20]);
-    const Real V_14_term = v.V[14] / p.tap[20];
-    const Real sin_theta_13_theta_14 = sin(v.theta[13] - v.theta[14]);
-    const Real cos_theta_13_theta_14 = cos(v.theta[13] - v.theta[14]);
-    const Real theta_13_theta_14_term = p.g[20] * sin_theta_13_theta_14 - p.b[20] * cos_theta_13_theta_14;
-    slopes[0] = p.Bs[13] / p.base * (2 * v.V[13]) - (-(p.b[20] + p.c[20] / 2) * V_13_term_2 -
-                                                     V_14_term * theta_13_theta_14_term);  // residual_for_V_13 by V_13
-    slopes[1] = V_13_term * theta_13_theta_14_term;                                        // residual_for_V_13 by V_14
-    const Real V_13_V_14_term = v.V[13] * v.V[14] / p.tap[20];
-    const Real theta_13_theta_14_term_2 = p.g[20] * cos_theta_13_theta_14 + p.b[20] * sin_theta_13_theta_14;
-    slopes[2] = V_13_V_14_term * theta_13_theta_14_term_2;                     // residual_for_V_13 by theta_13
-    slopes[3] = p.g[20] * V_13_term_2 - V_14_term * theta_13_theta_14_term_2;  // minus residual_for_theta_13 by V_13
-    slopes[4] = V_13_term * theta_13_theta_14_term_2;                          // residual_for_theta_13 by V_14
-    slopes[5] = V_13_V_14_term * (p.b[20] * cos_theta_13_theta_14 -
-                                  p.g[20] * sin_theta_13_theta_14);  // residual_for_theta_13 by theta_13
   }
 };
 
@@ -809,118 +539,10 @@ struct LoopOfV13 {
     if (!trial.solve<LoopOfV12>()) return false;
     NestedPtToQt::values(p, v, w, trial.instances<10>());
     if (!trial.solve<LoopOfV14>()) return false;
-    NestedPf20ToEquationAt53::values(p, v, w);
+    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    NestedEquationAt54::values(p, v, w, trial.instances<8>());
+    NestedEquationAt53::values(p, v, w, trial.instances<6>());
     return true;
-  }
-};
-
-struct NestedQt9ToQt15 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Ieee14.mo:49  Qt[k] = -(b[k] + c[k]/2)*V[t[k]]^2 + V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] - theta[t[k]]) +
-    // b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qt[9] =
-        v.V[4] * v.V[9] / p.tap[9] * (p.g[9] * sin(v.theta[4] - v.theta[9]) + p.b[9] * cos(v.theta[4] - v.theta[9])) -
-        (p.b[9] + p.c[9] / 2) * square(v.V[9]);
-    v.Qt[15] = v.V[7] * v.V[9] / p.tap[15] *
-                   (p.g[15] * sin(v.theta[7] - v.theta[9]) + p.b[15] * cos(v.theta[7] - v.theta[9])) -
-               (p.b[15] + p.c[15] / 2) * square(v.V[9]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real sin_theta_4_theta_9 = sin(v.theta[4] - v.theta[9]);
-    const Real cos_theta_4_theta_9 = cos(v.theta[4] - v.theta[9]);
-    const Real theta_4_theta_9_term = p.g[9] * sin_theta_4_theta_9 + p.b[9] * cos_theta_4_theta_9;
-    slopes[0] = v.V[9] / p.tap[9] * theta_4_theta_9_term;                                         // Qt_9 by V_4
-    slopes[1] = v.V[4] / p.tap[9] * theta_4_theta_9_term - (p.b[9] + p.c[9] / 2) * (2 * v.V[9]);  // Qt_9 by V_9
-    slopes[2] =
-        v.V[4] * v.V[9] / p.tap[9] * (p.g[9] * cos_theta_4_theta_9 - p.b[9] * sin_theta_4_theta_9);  // Qt_9 by theta_4
-    const Real sin_theta_7_theta_9 = sin(v.theta[7] - v.theta[9]);
-    const Real cos_theta_7_theta_9 = cos(v.theta[7] - v.theta[9]);
-    const Real theta_7_theta_9_term = p.g[15] * sin_theta_7_theta_9 + p.b[15] * cos_theta_7_theta_9;
-    slopes[3] = v.V[7] / p.tap[15] * theta_7_theta_9_term - (p.b[15] + p.c[15] / 2) * (2 * v.V[9]);  // Qt_15 by V_9
-    slopes[4] = v.V[7] * v.V[9] / p.tap[15] *
-                (p.b[15] * sin_theta_7_theta_9 - p.g[15] * cos_theta_7_theta_9);  // Qt_15 by theta_9
-    slopes[5] = v.V[9] / p.tap[15] * theta_7_theta_9_term;                        // Qt_15 by V_7
-  }
-};
-
-struct NestedPf16ToQf16 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Ieee14.mo:43  Pf[k] = g[k]*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*cos(theta[f[k]] - theta[t[k]]) +
-    // b[k]*sin(theta[f[k]] - theta[t[k]]))
-    const Real square_V_9 = square(v.V[9] / p.tap[16]);
-    const Real Pf_16_term = v.V[9] * v.V[10] / p.tap[16];
-    const Real cos_theta_9_theta_10 = cos(v.theta[9] - v.theta[10]);
-    const Real sin_theta_9_theta_10 = sin(v.theta[9] - v.theta[10]);
-    v.Pf[16] = p.g[16] * square_V_9 - Pf_16_term * (p.g[16] * cos_theta_9_theta_10 + p.b[16] * sin_theta_9_theta_10);
-    v.Pf[11] = p.g[11] * square(v.V[6] / p.tap[11]) -
-               v.V[6] * v.V[11] / p.tap[11] *
-                   (p.g[11] * cos(v.theta[6] - v.theta[11]) + p.b[11] * sin(v.theta[6] - v.theta[11]));
-    // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
-    // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qf[16] = -(p.b[16] + p.c[16] / 2) * square_V_9 -
-               Pf_16_term * (p.g[16] * sin_theta_9_theta_10 - p.b[16] * cos_theta_9_theta_10);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real V_9_term = v.V[9] / p.tap[16];
-    const Real V_9_term_2 = 2 * V_9_term * (1 / p.tap[16]);
-    const Real V_10_term = v.V[10] / p.tap[16];
-    const Real cos_theta_9_theta_10 = cos(v.theta[9] - v.theta[10]);
-    const Real sin_theta_9_theta_10 = sin(v.theta[9] - v.theta[10]);
-    const Real theta_9_theta_10_term = p.g[16] * cos_theta_9_theta_10 + p.b[16] * sin_theta_9_theta_10;
-    slopes[0] = p.g[16] * V_9_term_2 - V_10_term * theta_9_theta_10_term;  // Pf_16 by V_9
-    slopes[1] = V_9_term * theta_9_theta_10_term;                          // minus Pf_16 by V_10
-    const Real V_9_V_10_term = v.V[9] * v.V[10] / p.tap[16];
-    slopes[2] =
-        V_9_V_10_term * (p.b[16] * cos_theta_9_theta_10 - p.g[16] * sin_theta_9_theta_10);  // minus Pf_16 by theta_9
-    const Real cos_theta_6_theta_11 = cos(v.theta[6] - v.theta[11]);
-    const Real sin_theta_6_theta_11 = sin(v.theta[6] - v.theta[11]);
-    slopes[3] =
-        v.V[6] / p.tap[11] * (p.g[11] * cos_theta_6_theta_11 + p.b[11] * sin_theta_6_theta_11);  // minus Pf_11 by V_11
-    slopes[4] = v.V[6] * v.V[11] / p.tap[11] *
-                (p.b[11] * cos_theta_6_theta_11 - p.g[11] * sin_theta_6_theta_11);  // minus Pf_11 by theta_6
-    const Real theta_9_theta_10_term_2 = p.g[16] * sin_theta_9_theta_10 - p.b[16] * cos_theta_9_theta_10;
-    slopes[5] = -(p.b[16] + p.c[16] / 2) * V_9_term_2 - V_10_term * theta_9_theta_10_term_2;  // Qf_16 by V_9
-    slopes[6] = V_9_term * theta_9_theta_10_term_2;                                           // minus Qf_16 by V_10
-    slopes[7] = V_9_V_10_term * theta_9_theta_10_term;                                        // minus Qf_16 by theta_9
-  }
-};
-
-struct NestedQf17ToEquationAt53 : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>& w) {
-    // Ieee14.mo:45  Qf[k] = -(b[k] + c[k]/2)*(V[f[k]]/tap[k])^2 - V[f[k]]*V[t[k]]/tap[k]*(g[k]*sin(theta[f[k]] -
-    // theta[t[k]]) - b[k]*cos(theta[f[k]] - theta[t[k]]))
-    v.Qf[17] = -(p.b[17] + p.c[17] / 2) * square(v.V[9] / p.tap[17]) -
-               v.V[9] * v.V[14] / p.tap[17] *
-                   (p.g[17] * sin(v.theta[9] - v.theta[14]) - p.b[17] * cos(v.theta[9] - v.theta[14]));
-    // Ieee14.mo:54  Qg[i] - load*Qd[i]/base + Bs[i]/base*V[i]^2 = sum(if f[k] == i then Qf[k] elseif t[k] == i then
-    // Qt[k] else 0 for k in 1:lines)
-    w.residual_for_V_9 = v.Qg[9] - p.load * p.Qd[9] / p.base + p.Bs[9] / p.base * square(v.V[9]) -
-                         (v.Qt[9] + v.Qt[15] + v.Qf[16] + v.Qf[17]);
-    // Ieee14.mo:53  Pg[i] - load*Pd[i]/base = sum(if f[k] == i then Pf[k] elseif t[k] == i then Pt[k] else 0 for k in
-    // 1:lines)
-    w.residual_for_theta_6 = v.Pg[6] - p.load * p.Pd[6] / p.base - (v.Pt[10] + v.Pf[11] + v.Pf[12] + v.Pf[13]);
-    w.residual_for_theta_9 = v.Pg[9] - p.load * p.Pd[9] / p.base - (v.Pt[9] + v.Pt[15] + v.Pf[16] + v.Pf[17]);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real V_9_term = v.V[9] / p.tap[17];
-    const Real sin_theta_9_theta_14 = sin(v.theta[9] - v.theta[14]);
-    const Real cos_theta_9_theta_14 = cos(v.theta[9] - v.theta[14]);
-    const Real theta_9_theta_14_term = p.g[17] * sin_theta_9_theta_14 - p.b[17] * cos_theta_9_theta_14;
-    slopes[0] =
-        p.Bs[9] / p.base * (2 * v.V[9]) - (-(p.b[17] + p.c[17] / 2) * (2 * V_9_term * (1 / p.tap[17])) -
-                                           v.V[14] / p.tap[17] * theta_9_theta_14_term);  // residual_for_V_9 by V_9
-    slopes[1] = V_9_term * theta_9_theta_14_term;                                         // residual_for_V_9 by V_14
-    slopes[2] = v.V[9] * v.V[14] / p.tap[17] *
-                (p.g[17] * cos_theta_9_theta_14 + p.b[17] * sin_theta_9_theta_14);  // residual_for_V_9 by theta_9
   }
 };
 
@@ -928,13 +550,16 @@ struct NestedQf17ToEquationAt53 : InFeedbackTree {
 struct LoopOfV9 {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     if (!trial.solve<LoopOfV4>()) return false;
+    NestedPtToQt::values(p, v, w, trial.instances<10>());
     NestedPt::values(p, v, w, trial.instances<8>());
-    NestedQt9ToQt15::values(p, v, w);
     if (!trial.solve<LoopOfV10>()) return false;
-    NestedPf16ToQf16::values(p, v, w);
+    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    NestedPf::values(p, v, w, trial.instances<8>());
     if (!trial.solve<LoopOfV13>()) return false;
     NestedPf::values(p, v, w, trial.instances<8>());
-    NestedQf17ToEquationAt53::values(p, v, w);
+    NestedPfToQf::values(p, v, w, trial.instances<10>());
+    NestedEquationAt54_2::values(p, v, w, trial.instances<9>());
+    NestedEquationAt53_3::values(p, v, w, trial.instances<7>());
     return true;
   }
 };

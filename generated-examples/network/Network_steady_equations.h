@@ -189,14 +189,11 @@ struct WrittenEquationAt96 : AsWritten {
 using All = WithLoops<
     Families<WrittenEquationAt25, WrittenEquationAt26, WrittenEquationAt32, WrittenEquationAt52, WrittenEquationAt49,
              WrittenEquationAt50, WrittenEquationAt51, WrittenEquationAt97, WrittenTermOfEquationAt98,
-             WrittenEquationAt98, WrittenEquationAt96, BusBarP, BusBarQ, Bus1BarVToBus10Pgen, NestedLine1DeltaToLine1BQ,
-             NestedLine14DeltaToLine14AQ, NestedLine7AQToLine4BQ, NestedLine7APToLine4BP, NestedLineBPToLineBQ,
-             NestedLine11DeltaToLine11BQ, NestedLine12APToLine11BP, NestedLine4APToLine4AQ, NestedLine9APToLine10AQ,
-             NestedLine6APToLine6AQ, NestedLineBP, NestedLine8APToLine5BQ, NestedLine16APToLine16AQ,
-             NestedLine15APToLine17AQ, LineAPToLineBQ, TermOfEquationAt98, Bus1Pgen, BusQgen, Losses,
-             LowestVoltageToBought, GivenBusPload, GivenBusQload, GivenBusPset, GivenLineR, GivenLineX,
-             GivenLineCharging, GivenLineG, GivenLineB>,
-    LoopOfBus3BarTheta, LoopOfBus3BarV, LoopOfBus8BarTheta, LoopOfBus8BarV, LoopOfBus9BarV, LoopOfBus5BarV,
-    LoopOfBus2BarV, LoopOfBus11BarV, LoopOfBus4BarV>;
+             WrittenEquationAt98, WrittenEquationAt96, BusBarP, BusBarQ, Bus1BarVToBus10Pgen, NestedLineAPToLineAQ,
+             NestedLineBPToLineBQ, NestedLineAQ, NestedLineBQ, NestedLineAP, NestedLineBP, NestedLineAPToLineBQ,
+             LineAPToLineBQ, TermOfEquationAt98, Bus1Pgen, BusQgen, Losses, LowestVoltageToBought, GivenBusPload,
+             GivenBusQload, GivenBusPset, GivenLineR, GivenLineX, GivenLineCharging, GivenLineG, GivenLineB>,
+    LoopOfBus3BarTheta, LoopOfBus3BarV, LoopOfBus9BarV, LoopOfBus5BarV, LoopOfBus2BarV, LoopOfBus11BarV,
+    LoopOfBus4BarV>;
 
 }  // namespace settle::models::Network::steady

@@ -14,258 +14,157 @@ namespace settle::models::Network::steady {
 //       aggregate loop: search for bus[9].bar.V and bus[9].bar.theta (control feedback)
 //         nested loop: search for bus[3].bar.V (control feedback)
 //           simple loop: search for bus[3].bar.theta (state feedback)
-//         nested loop: search for bus[8].bar.V (control feedback)
-//           simple loop: search for bus[8].bar.theta (state feedback)
+//         the same for bus[8].bar.V
 //       complex loop: search for bus[5].bar.V, bus[5].bar.theta, bus[6].bar.V and bus[6].bar.theta
 //     complex loop: search for bus[11].bar.V, bus[11].bar.theta, bus[12].bar.V and bus[12].bar.theta
 
-struct NestedLine7AQToLine4BQ : InFeedbackTree {
+struct NestedLineAQ : InFeedbackTree {
   template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[7].a.Q =
-        v.bus[3].bar.V * v.bus[9].bar.V * (p.line[7].B * cos(v.line[7].delta) - p.line[7].G * sin(v.line[7].delta)) -
-        (p.line[7].B + p.line[7].charging / 2) * square(v.bus[3].bar.V);
-    v.line[13].a.Q = v.bus[3].bar.V * v.bus[10].bar.V *
-                         (p.line[13].B * cos(v.line[13].delta) - p.line[13].G * sin(v.line[13].delta)) -
-                     (p.line[13].B + p.line[13].charging / 2) * square(v.bus[3].bar.V);
-    // Network.mo:52  b.Q = -(B + charging/2)*b.V^2 + a.V*b.V*(B*cos(delta) + G*sin(delta))
-    v.line[2].b.Q =
-        v.bus[1].bar.V * v.bus[3].bar.V * (p.line[2].B * cos(v.line[2].delta) + p.line[2].G * sin(v.line[2].delta)) -
-        (p.line[2].B + p.line[2].charging / 2) * square(v.bus[3].bar.V);
-    v.line[4].b.Q =
-        v.bus[2].bar.V * v.bus[3].bar.V * (p.line[4].B * cos(v.line[4].delta) + p.line[4].G * sin(v.line[4].delta)) -
-        (p.line[4].B + p.line[4].charging / 2) * square(v.bus[3].bar.V);
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
+    for (auto [a_Q, a_V, b_V, B, delta, G, charging] : instances) {
+      // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
+      a_Q = a_V * b_V * (B * cos(delta) - G * sin(delta)) - (B + charging / 2) * square(a_V);
+    }
   }
 
   template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_7_delta = cos(v.line[7].delta);
-    const Real sin_line_7_delta = sin(v.line[7].delta);
-    const Real line_7_delta_term = p.line[7].B * cos_line_7_delta - p.line[7].G * sin_line_7_delta;
-    slopes[0] = v.bus[9].bar.V * line_7_delta_term -
-                (p.line[7].B + p.line[7].charging / 2) * (2 * v.bus[3].bar.V);  // line_7_a_Q by bus_3_bar_V
-    slopes[1] = v.bus[3].bar.V * line_7_delta_term;                             // line_7_a_Q by bus_9_bar_V
-    slopes[2] = v.bus[3].bar.V * v.bus[9].bar.V *
-                (-p.line[7].B * sin_line_7_delta - p.line[7].G * cos_line_7_delta);  // line_7_a_Q by line_7_delta
-    const Real cos_line_13_delta = cos(v.line[13].delta);
-    const Real sin_line_13_delta = sin(v.line[13].delta);
-    slopes[3] = v.bus[10].bar.V * (p.line[13].B * cos_line_13_delta - p.line[13].G * sin_line_13_delta) -
-                (p.line[13].B + p.line[13].charging / 2) * (2 * v.bus[3].bar.V);  // line_13_a_Q by bus_3_bar_V
-    slopes[4] = v.bus[3].bar.V * v.bus[10].bar.V *
-                (-p.line[13].B * sin_line_13_delta - p.line[13].G * cos_line_13_delta);  // line_13_a_Q by line_13_delta
-    const Real cos_line_2_delta = cos(v.line[2].delta);
-    const Real sin_line_2_delta = sin(v.line[2].delta);
-    slopes[5] = v.bus[1].bar.V * (p.line[2].B * cos_line_2_delta + p.line[2].G * sin_line_2_delta) -
-                (p.line[2].B + p.line[2].charging / 2) * (2 * v.bus[3].bar.V);  // line_2_b_Q by bus_3_bar_V
-    slopes[6] = v.bus[1].bar.V * v.bus[3].bar.V *
-                (p.line[2].G * cos_line_2_delta - p.line[2].B * sin_line_2_delta);  // line_2_b_Q by line_2_delta
-    const Real cos_line_4_delta = cos(v.line[4].delta);
-    const Real sin_line_4_delta = sin(v.line[4].delta);
-    const Real line_4_delta_term = p.line[4].B * cos_line_4_delta + p.line[4].G * sin_line_4_delta;
-    slopes[7] = v.bus[2].bar.V * line_4_delta_term -
-                (p.line[4].B + p.line[4].charging / 2) * (2 * v.bus[3].bar.V);  // line_4_b_Q by bus_3_bar_V
-    slopes[8] = v.bus[3].bar.V * line_4_delta_term;                             // line_4_b_Q by bus_2_bar_V
-    slopes[9] = v.bus[2].bar.V * v.bus[3].bar.V *
-                (p.line[4].G * cos_line_4_delta - p.line[4].B * sin_line_4_delta);  // line_4_b_Q by line_4_delta
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances,
+                     Real* slopes) {
+    for (auto [a_Q, a_V, b_V, B, delta, G, charging] : instances) {
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      const Real delta_term = B * cos_delta - G * sin_delta;
+      slopes[0] = b_V * delta_term - (B + charging / 2) * (2 * a_V);  // a_Q by a_V
+      slopes[1] = a_V * delta_term;                                   // a_Q by b_V
+      slopes[2] = a_V * b_V * (-B * sin_delta - G * cos_delta);       // a_Q by delta
+      slopes += 3;
+    }
   }
 };
 
-/// simple loop: search for bus[3].bar.theta (state feedback)
+struct NestedLineBQ : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances) {
+    for (auto [b_Q, a_V, b_V, B, delta, G, charging] : instances) {
+      // Network.mo:52  b.Q = -(B + charging/2)*b.V^2 + a.V*b.V*(B*cos(delta) + G*sin(delta))
+      b_Q = a_V * b_V * (B * cos(delta) + G * sin(delta)) - (B + charging / 2) * square(b_V);
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 7> instances,
+                     Real* slopes) {
+    for (auto [b_Q, a_V, b_V, B, delta, G, charging] : instances) {
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      const Real delta_term = B * cos_delta + G * sin_delta;
+      slopes[0] = b_V * delta_term;                                   // b_Q by a_V
+      slopes[1] = a_V * delta_term - (B + charging / 2) * (2 * b_V);  // b_Q by b_V
+      slopes[2] = a_V * b_V * (G * cos_delta - B * sin_delta);        // b_Q by delta
+      slopes += 3;
+    }
+  }
+};
+
+/// simple loop: search for bus[3].bar.theta (state feedback), and 1 more like it
 struct LoopOfBus3BarTheta {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     trial.add_sums();
-    NestedLine7AQToLine4BQ::values(p, v, w);
+    NestedLineAQ::values(p, v, w, trial.instances<7>());
+    NestedLineBQ::values(p, v, w, trial.instances<7>());
     trial.add_sums();
     return true;
   }
 };
 
-struct NestedLine7APToLine4BP : InFeedbackTree {
+struct NestedLineAP : InFeedbackTree {
   template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    v.line[7].a.P =
-        p.line[7].G * square(v.bus[3].bar.V) -
-        v.bus[3].bar.V * v.bus[9].bar.V * (p.line[7].G * cos(v.line[7].delta) + p.line[7].B * sin(v.line[7].delta));
-    v.line[13].a.P = p.line[13].G * square(v.bus[3].bar.V) -
-                     v.bus[3].bar.V * v.bus[10].bar.V *
-                         (p.line[13].G * cos(v.line[13].delta) + p.line[13].B * sin(v.line[13].delta));
-    // Network.mo:50  b.P = G*b.V^2 - a.V*b.V*(G*cos(delta) - B*sin(delta))
-    v.line[2].b.P =
-        p.line[2].G * square(v.bus[3].bar.V) -
-        v.bus[1].bar.V * v.bus[3].bar.V * (p.line[2].G * cos(v.line[2].delta) - p.line[2].B * sin(v.line[2].delta));
-    v.line[4].b.P =
-        p.line[4].G * square(v.bus[3].bar.V) -
-        v.bus[2].bar.V * v.bus[3].bar.V * (p.line[4].G * cos(v.line[4].delta) - p.line[4].B * sin(v.line[4].delta));
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances) {
+    for (auto [a_P, G, a_V, b_V, delta, B] : instances) {
+      // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
+      a_P = G * square(a_V) - a_V * b_V * (G * cos(delta) + B * sin(delta));
+    }
   }
 
   template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_7_delta = cos(v.line[7].delta);
-    const Real sin_line_7_delta = sin(v.line[7].delta);
-    const Real line_7_delta_term = p.line[7].G * cos_line_7_delta + p.line[7].B * sin_line_7_delta;
-    slopes[0] = p.line[7].G * (2 * v.bus[3].bar.V) - v.bus[9].bar.V * line_7_delta_term;  // line_7_a_P by bus_3_bar_V
-    slopes[1] = v.bus[3].bar.V * line_7_delta_term;  // minus line_7_a_P by bus_9_bar_V
-    slopes[2] = v.bus[3].bar.V * v.bus[9].bar.V *
-                (p.line[7].B * cos_line_7_delta - p.line[7].G * sin_line_7_delta);  // minus line_7_a_P by line_7_delta
-    const Real cos_line_13_delta = cos(v.line[13].delta);
-    const Real sin_line_13_delta = sin(v.line[13].delta);
-    slopes[3] = p.line[13].G * (2 * v.bus[3].bar.V) -
-                v.bus[10].bar.V * (p.line[13].G * cos_line_13_delta +
-                                   p.line[13].B * sin_line_13_delta);  // line_13_a_P by bus_3_bar_V
-    slopes[4] =
-        v.bus[3].bar.V * v.bus[10].bar.V *
-        (p.line[13].B * cos_line_13_delta - p.line[13].G * sin_line_13_delta);  // minus line_13_a_P by line_13_delta
-    const Real cos_line_2_delta = cos(v.line[2].delta);
-    const Real sin_line_2_delta = sin(v.line[2].delta);
-    slopes[5] = p.line[2].G * (2 * v.bus[3].bar.V) -
-                v.bus[1].bar.V *
-                    (p.line[2].G * cos_line_2_delta - p.line[2].B * sin_line_2_delta);  // line_2_b_P by bus_3_bar_V
-    slopes[6] = v.bus[1].bar.V * v.bus[3].bar.V *
-                (-p.line[2].G * sin_line_2_delta - p.line[2].B * cos_line_2_delta);  // minus line_2_b_P by line_2_delta
-    const Real cos_line_4_delta = cos(v.line[4].delta);
-    const Real sin_line_4_delta = sin(v.line[4].delta);
-    const Real line_4_delta_term = p.line[4].G * cos_line_4_delta - p.line[4].B * sin_line_4_delta;
-    slopes[7] = p.line[4].G * (2 * v.bus[3].bar.V) - v.bus[2].bar.V * line_4_delta_term;  // line_4_b_P by bus_3_bar_V
-    slopes[8] = v.bus[3].bar.V * line_4_delta_term;  // minus line_4_b_P by bus_2_bar_V
-    slopes[9] = v.bus[2].bar.V * v.bus[3].bar.V *
-                (-p.line[4].G * sin_line_4_delta - p.line[4].B * cos_line_4_delta);  // minus line_4_b_P by line_4_delta
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances,
+                     Real* slopes) {
+    for (auto [a_P, G, a_V, b_V, delta, B] : instances) {
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      const Real delta_term = G * cos_delta + B * sin_delta;
+      slopes[0] = G * (2 * a_V) - b_V * delta_term;             // a_P by a_V
+      slopes[1] = a_V * delta_term;                             // minus a_P by b_V
+      slopes[2] = a_V * b_V * (B * cos_delta - G * sin_delta);  // minus a_P by delta
+      slopes += 3;
+    }
   }
 };
 
-/// nested loop: search for bus[3].bar.V (control feedback)
+struct NestedLineBP : InFeedbackTree {
+  template <class Real>
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances) {
+    for (auto [b_P, G, b_V, a_V, delta, B] : instances) {
+      // Network.mo:50  b.P = G*b.V^2 - a.V*b.V*(G*cos(delta) - B*sin(delta))
+      b_P = G * square(b_V) - a_V * b_V * (G * cos(delta) - B * sin(delta));
+    }
+  }
+
+  template <class Real>
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances,
+                     Real* slopes) {
+    for (auto [b_P, G, b_V, a_V, delta, B] : instances) {
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      const Real delta_term = G * cos_delta - B * sin_delta;
+      slopes[0] = G * (2 * b_V) - a_V * delta_term;              // b_P by b_V
+      slopes[1] = b_V * delta_term;                              // minus b_P by a_V
+      slopes[2] = a_V * b_V * (-G * sin_delta - B * cos_delta);  // minus b_P by delta
+      slopes += 3;
+    }
+  }
+};
+
+/// nested loop: search for bus[3].bar.V (control feedback), and 1 more like it
 struct LoopOfBus3BarV {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     if (!trial.solve<LoopOfBus3BarTheta>()) return false;
-    NestedLine7APToLine4BP::values(p, v, w);
+    NestedLineAP::values(p, v, w, trial.instances<6>());
+    NestedLineBP::values(p, v, w, trial.instances<6>());
     trial.add_sums();
     return true;
   }
 };
 
-struct NestedLine11DeltaToLine11BQ : InFeedbackTree {
+struct NestedLineAPToLineAQ : InFeedbackTree {
   template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:48  delta = a.theta - b.theta
-    v.line[11].delta = v.bus[7].bar.theta - v.bus[8].bar.theta;
-    v.line[12].delta = v.bus[8].bar.theta - v.bus[9].bar.theta;
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[12].a.Q = v.bus[8].bar.V * v.bus[9].bar.V *
-                         (p.line[12].B * cos(v.line[12].delta) - p.line[12].G * sin(v.line[12].delta)) -
-                     (p.line[12].B + p.line[12].charging / 2) * square(v.bus[8].bar.V);
-    // Network.mo:52  b.Q = -(B + charging/2)*b.V^2 + a.V*b.V*(B*cos(delta) + G*sin(delta))
-    v.line[11].b.Q = v.bus[7].bar.V * v.bus[8].bar.V *
-                         (p.line[11].B * cos(v.line[11].delta) + p.line[11].G * sin(v.line[11].delta)) -
-                     (p.line[11].B + p.line[11].charging / 2) * square(v.bus[8].bar.V);
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances) {
+    for (auto [a_P, G, a_V, b_V, delta, B, a_Q, charging] : instances) {
+      // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      a_P = G * square(a_V) - a_V * b_V * (G * cos_delta + B * sin_delta);
+      // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
+      a_Q = a_V * b_V * (B * cos_delta - G * sin_delta) - (B + charging / 2) * square(a_V);
+    }
   }
 
   template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real sin_line_12_delta = sin(v.line[12].delta);
-    const Real cos_line_12_delta = cos(v.line[12].delta);
-    slopes[0] =
-        v.bus[8].bar.V * v.bus[9].bar.V *
-        (-p.line[12].B * sin_line_12_delta - p.line[12].G * cos_line_12_delta);  // line_12_a_Q by bus_8_bar_theta
-    const Real line_12_delta_term = p.line[12].B * cos_line_12_delta - p.line[12].G * sin_line_12_delta;
-    slopes[1] = v.bus[9].bar.V * line_12_delta_term -
-                (p.line[12].B + p.line[12].charging / 2) * (2 * v.bus[8].bar.V);  // line_12_a_Q by bus_8_bar_V
-    slopes[2] = v.bus[8].bar.V * line_12_delta_term;                              // line_12_a_Q by bus_9_bar_V
-    const Real cos_line_11_delta = cos(v.line[11].delta);
-    const Real sin_line_11_delta = sin(v.line[11].delta);
-    slopes[3] =
-        v.bus[7].bar.V * v.bus[8].bar.V *
-        (p.line[11].G * cos_line_11_delta - p.line[11].B * sin_line_11_delta);  // line_11_b_Q by bus_7_bar_theta
-    slopes[4] = v.bus[7].bar.V * (p.line[11].B * cos_line_11_delta + p.line[11].G * sin_line_11_delta) -
-                (p.line[11].B + p.line[11].charging / 2) * (2 * v.bus[8].bar.V);  // line_11_b_Q by bus_8_bar_V
-  }
-};
-
-/// simple loop: search for bus[8].bar.theta (state feedback)
-struct LoopOfBus8BarTheta {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedLine11DeltaToLine11BQ::values(p, v, w);
-    trial.add_sums();
-    return true;
-  }
-};
-
-struct NestedLine12APToLine11BP : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    v.line[12].a.P =
-        p.line[12].G * square(v.bus[8].bar.V) -
-        v.bus[8].bar.V * v.bus[9].bar.V * (p.line[12].G * cos(v.line[12].delta) + p.line[12].B * sin(v.line[12].delta));
-    // Network.mo:50  b.P = G*b.V^2 - a.V*b.V*(G*cos(delta) - B*sin(delta))
-    v.line[11].b.P =
-        p.line[11].G * square(v.bus[8].bar.V) -
-        v.bus[7].bar.V * v.bus[8].bar.V * (p.line[11].G * cos(v.line[11].delta) - p.line[11].B * sin(v.line[11].delta));
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_12_delta = cos(v.line[12].delta);
-    const Real sin_line_12_delta = sin(v.line[12].delta);
-    const Real line_12_delta_term = p.line[12].G * cos_line_12_delta + p.line[12].B * sin_line_12_delta;
-    slopes[0] =
-        p.line[12].G * (2 * v.bus[8].bar.V) - v.bus[9].bar.V * line_12_delta_term;  // line_12_a_P by bus_8_bar_V
-    slopes[1] = v.bus[8].bar.V * line_12_delta_term;                                // minus line_12_a_P by bus_9_bar_V
-    slopes[2] =
-        v.bus[8].bar.V * v.bus[9].bar.V *
-        (p.line[12].B * cos_line_12_delta - p.line[12].G * sin_line_12_delta);  // minus line_12_a_P by line_12_delta
-    const Real cos_line_11_delta = cos(v.line[11].delta);
-    const Real sin_line_11_delta = sin(v.line[11].delta);
-    slopes[3] = p.line[11].G * (2 * v.bus[8].bar.V) -
-                v.bus[7].bar.V * (p.line[11].G * cos_line_11_delta -
-                                  p.line[11].B * sin_line_11_delta);  // line_11_b_P by bus_8_bar_V
-    slopes[4] =
-        v.bus[7].bar.V * v.bus[8].bar.V *
-        (-p.line[11].G * sin_line_11_delta - p.line[11].B * cos_line_11_delta);  // minus line_11_b_P by line_11_delta
-  }
-};
-
-/// nested loop: search for bus[8].bar.V (control feedback)
-struct LoopOfBus8BarV {
-  static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    if (!trial.solve<LoopOfBus8BarTheta>()) return false;
-    NestedLine12APToLine11BP::values(p, v, w);
-    trial.add_sums();
-    return true;
-  }
-};
-
-struct NestedLine14DeltaToLine14AQ : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:48  delta = a.theta - b.theta
-    v.line[14].delta = v.bus[9].bar.theta - v.bus[10].bar.theta;
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    const Real cos_line_14_delta = cos(v.line[14].delta);
-    const Real sin_line_14_delta = sin(v.line[14].delta);
-    v.line[14].a.P =
-        p.line[14].G * square(v.bus[9].bar.V) -
-        v.bus[9].bar.V * v.bus[10].bar.V * (p.line[14].G * cos_line_14_delta + p.line[14].B * sin_line_14_delta);
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[14].a.Q =
-        v.bus[9].bar.V * v.bus[10].bar.V * (p.line[14].B * cos_line_14_delta - p.line[14].G * sin_line_14_delta) -
-        (p.line[14].B + p.line[14].charging / 2) * square(v.bus[9].bar.V);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_14_delta = cos(v.line[14].delta);
-    const Real sin_line_14_delta = sin(v.line[14].delta);
-    const Real line_14_delta_term = p.line[14].B * cos_line_14_delta - p.line[14].G * sin_line_14_delta;
-    slopes[0] = v.bus[9].bar.V * v.bus[10].bar.V * line_14_delta_term;  // minus line_14_a_P by bus_9_bar_theta
-    slopes[1] = p.line[14].G * (2 * v.bus[9].bar.V) -
-                v.bus[10].bar.V * (p.line[14].G * cos_line_14_delta +
-                                   p.line[14].B * sin_line_14_delta);  // line_14_a_P by bus_9_bar_V
-    slopes[2] =
-        v.bus[9].bar.V * v.bus[10].bar.V *
-        (-p.line[14].B * sin_line_14_delta - p.line[14].G * cos_line_14_delta);  // line_14_a_Q by bus_9_bar_theta
-    slopes[3] = v.bus[10].bar.V * line_14_delta_term -
-                (p.line[14].B + p.line[14].charging / 2) * (2 * v.bus[9].bar.V);  // line_14_a_Q by bus_9_bar_V
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 8> instances,
+                     Real* slopes) {
+    for (auto [a_P, G, a_V, b_V, delta, B, a_Q, charging] : instances) {
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      const Real delta_term = G * cos_delta + B * sin_delta;
+      slopes[0] = G * (2 * a_V) - b_V * delta_term;  // a_P by a_V
+      slopes[1] = a_V * delta_term;                  // minus a_P by b_V
+      const Real delta_term_2 = B * cos_delta - G * sin_delta;
+      slopes[2] = a_V * b_V * delta_term_2;                             // minus a_P by delta
+      slopes[3] = b_V * delta_term_2 - (B + charging / 2) * (2 * a_V);  // a_Q by a_V
+      slopes[4] = a_V * delta_term_2;                                   // a_Q by b_V
+      slopes[5] = a_V * b_V * (-B * sin_delta - G * cos_delta);         // a_Q by delta
+      slopes += 6;
+    }
   }
 };
 
@@ -304,63 +203,60 @@ struct NestedLineBPToLineBQ : InFeedbackTree {
 /// aggregate loop: search for bus[9].bar.V and bus[9].bar.theta (control feedback)
 struct LoopOfBus9BarV {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedLine14DeltaToLine14AQ::values(p, v, w);
+    trial.add_sums();
+    NestedLineAPToLineAQ::values(p, v, w, trial.instances<8>());
     if (!trial.solve<LoopOfBus3BarV>()) return false;
     NestedLineBPToLineBQ::values(p, v, w, trial.instances<8>());
-    if (!trial.solve<LoopOfBus8BarV>()) return false;
+    if (!trial.solve<LoopOfBus3BarV>()) return false;
     NestedLineBPToLineBQ::values(p, v, w, trial.instances<8>());
     trial.add_sums();
     return true;
   }
 };
 
-struct NestedLine9APToLine10AQ : InFeedbackTree {
+struct NestedLineAPToLineBQ : InFeedbackTree {
   template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    const Real cos_line_9_delta = cos(v.line[9].delta);
-    const Real sin_line_9_delta = sin(v.line[9].delta);
-    v.line[9].a.P = p.line[9].G * square(v.bus[5].bar.V) -
-                    v.bus[5].bar.V * v.bus[6].bar.V * (p.line[9].G * cos_line_9_delta + p.line[9].B * sin_line_9_delta);
-    const Real cos_line_10_delta = cos(v.line[10].delta);
-    const Real sin_line_10_delta = sin(v.line[10].delta);
-    v.line[10].a.P =
-        p.line[10].G * square(v.bus[6].bar.V) -
-        v.bus[6].bar.V * v.bus[7].bar.V * (p.line[10].G * cos_line_10_delta + p.line[10].B * sin_line_10_delta);
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[9].a.Q =
-        v.bus[5].bar.V * v.bus[6].bar.V * (p.line[9].B * cos_line_9_delta - p.line[9].G * sin_line_9_delta) -
-        (p.line[9].B + p.line[9].charging / 2) * square(v.bus[5].bar.V);
-    v.line[10].a.Q =
-        v.bus[6].bar.V * v.bus[7].bar.V * (p.line[10].B * cos_line_10_delta - p.line[10].G * sin_line_10_delta) -
-        (p.line[10].B + p.line[10].charging / 2) * square(v.bus[6].bar.V);
+  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 10> instances) {
+    for (auto [a_P, G, a_V, b_V, delta, B, b_P, a_Q, charging, b_Q] : instances) {
+      // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      a_P = G * square(a_V) - a_V * b_V * (G * cos_delta + B * sin_delta);
+      // Network.mo:50  b.P = G*b.V^2 - a.V*b.V*(G*cos(delta) - B*sin(delta))
+      b_P = G * square(b_V) - a_V * b_V * (G * cos_delta - B * sin_delta);
+      // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
+      const Real a_Q_term = B + charging / 2;
+      a_Q = a_V * b_V * (B * cos_delta - G * sin_delta) - a_Q_term * square(a_V);
+      // Network.mo:52  b.Q = -(B + charging/2)*b.V^2 + a.V*b.V*(B*cos(delta) + G*sin(delta))
+      b_Q = a_V * b_V * (B * cos_delta + G * sin_delta) - a_Q_term * square(b_V);
+    }
   }
 
   template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_9_delta = cos(v.line[9].delta);
-    const Real sin_line_9_delta = sin(v.line[9].delta);
-    const Real line_9_delta_term = p.line[9].G * cos_line_9_delta + p.line[9].B * sin_line_9_delta;
-    slopes[0] = p.line[9].G * (2 * v.bus[5].bar.V) - v.bus[6].bar.V * line_9_delta_term;  // line_9_a_P by bus_5_bar_V
-    slopes[1] = v.bus[5].bar.V * line_9_delta_term;  // minus line_9_a_P by bus_6_bar_V
-    const Real line_9_delta_term_2 = p.line[9].B * cos_line_9_delta - p.line[9].G * sin_line_9_delta;
-    slopes[2] = v.bus[5].bar.V * v.bus[6].bar.V * line_9_delta_term_2;  // minus line_9_a_P by line_9_delta
-    const Real cos_line_10_delta = cos(v.line[10].delta);
-    const Real sin_line_10_delta = sin(v.line[10].delta);
-    slopes[3] = p.line[10].G * (2 * v.bus[6].bar.V) -
-                v.bus[7].bar.V * (p.line[10].G * cos_line_10_delta +
-                                  p.line[10].B * sin_line_10_delta);  // line_10_a_P by bus_6_bar_V
-    const Real line_10_delta_term = p.line[10].B * cos_line_10_delta - p.line[10].G * sin_line_10_delta;
-    slopes[4] = v.bus[6].bar.V * v.bus[7].bar.V * line_10_delta_term;  // minus line_10_a_P by line_10_delta
-    slopes[5] = v.bus[6].bar.V * line_9_delta_term_2 -
-                (p.line[9].B + p.line[9].charging / 2) * (2 * v.bus[5].bar.V);  // line_9_a_Q by bus_5_bar_V
-    slopes[6] = v.bus[5].bar.V * line_9_delta_term_2;                           // line_9_a_Q by bus_6_bar_V
-    slopes[7] = v.bus[5].bar.V * v.bus[6].bar.V *
-                (-p.line[9].B * sin_line_9_delta - p.line[9].G * cos_line_9_delta);  // line_9_a_Q by line_9_delta
-    slopes[8] = v.bus[7].bar.V * line_10_delta_term -
-                (p.line[10].B + p.line[10].charging / 2) * (2 * v.bus[6].bar.V);  // line_10_a_Q by bus_6_bar_V
-    slopes[9] = v.bus[6].bar.V * v.bus[7].bar.V *
-                (-p.line[10].B * sin_line_10_delta - p.line[10].G * cos_line_10_delta);  // line_10_a_Q by line_10_delta
+  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 10> instances,
+                     Real* slopes) {
+    for (auto [a_P, G, a_V, b_V, delta, B, b_P, a_Q, charging, b_Q] : instances) {
+      const Real cos_delta = cos(delta);
+      const Real sin_delta = sin(delta);
+      const Real delta_term = G * cos_delta + B * sin_delta;
+      slopes[0] = G * (2 * a_V) - b_V * delta_term;  // a_P by a_V
+      slopes[1] = a_V * delta_term;                  // minus a_P by b_V
+      const Real delta_term_2 = B * cos_delta - G * sin_delta;
+      slopes[2] = a_V * b_V * delta_term_2;  // minus a_P by delta
+      const Real delta_term_3 = G * cos_delta - B * sin_delta;
+      slopes[3] = b_V * delta_term_3;                            // minus b_P by a_V
+      slopes[4] = G * (2 * b_V) - a_V * delta_term_3;            // b_P by b_V
+      slopes[5] = a_V * b_V * (-G * sin_delta - B * cos_delta);  // minus b_P by delta
+      const Real B_charging_term = B + charging / 2;
+      slopes[6] = b_V * delta_term_2 - B_charging_term * (2 * a_V);  // a_Q by a_V
+      slopes[7] = a_V * delta_term_2;                                // a_Q by b_V
+      slopes[8] = a_V * b_V * (-B * sin_delta - G * cos_delta);      // a_Q by delta
+      const Real delta_term_4 = B * cos_delta + G * sin_delta;
+      slopes[9] = b_V * delta_term_4;                                 // b_Q by a_V
+      slopes[10] = a_V * delta_term_4 - B_charging_term * (2 * b_V);  // b_Q by b_V
+      slopes[11] = a_V * b_V * delta_term_3;                          // b_Q by delta
+      slopes += 12;
+    }
   }
 };
 
@@ -368,191 +264,28 @@ struct NestedLine9APToLine10AQ : InFeedbackTree {
 struct LoopOfBus5BarV {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     trial.add_sums();
-    NestedLine9APToLine10AQ::values(p, v, w);
+    NestedLineAPToLineBQ::values(p, v, w, trial.instances<10>());
+    NestedLineAPToLineAQ::values(p, v, w, trial.instances<8>());
     NestedLineBPToLineBQ::values(p, v, w, trial.instances<8>());
     trial.add_sums();
     return true;
   }
 };
 
-struct NestedLine1DeltaToLine1BQ : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:48  delta = a.theta - b.theta
-    v.line[1].delta = v.bus[1].bar.theta - v.bus[2].bar.theta;
-    v.line[5].delta = v.bus[2].bar.theta - v.bus[4].bar.theta;
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    const Real cos_line_5_delta = cos(v.line[5].delta);
-    const Real sin_line_5_delta = sin(v.line[5].delta);
-    v.line[5].a.P = p.line[5].G * square(v.bus[2].bar.V) -
-                    v.bus[2].bar.V * v.bus[4].bar.V * (p.line[5].G * cos_line_5_delta + p.line[5].B * sin_line_5_delta);
-    // Network.mo:50  b.P = G*b.V^2 - a.V*b.V*(G*cos(delta) - B*sin(delta))
-    const Real cos_line_1_delta = cos(v.line[1].delta);
-    const Real sin_line_1_delta = sin(v.line[1].delta);
-    v.line[1].b.P = p.line[1].G * square(v.bus[2].bar.V) -
-                    v.bus[1].bar.V * v.bus[2].bar.V * (p.line[1].G * cos_line_1_delta - p.line[1].B * sin_line_1_delta);
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[5].a.Q =
-        v.bus[2].bar.V * v.bus[4].bar.V * (p.line[5].B * cos_line_5_delta - p.line[5].G * sin_line_5_delta) -
-        (p.line[5].B + p.line[5].charging / 2) * square(v.bus[2].bar.V);
-    // Network.mo:52  b.Q = -(B + charging/2)*b.V^2 + a.V*b.V*(B*cos(delta) + G*sin(delta))
-    v.line[1].b.Q =
-        v.bus[1].bar.V * v.bus[2].bar.V * (p.line[1].B * cos_line_1_delta + p.line[1].G * sin_line_1_delta) -
-        (p.line[1].B + p.line[1].charging / 2) * square(v.bus[2].bar.V);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_5_delta = cos(v.line[5].delta);
-    const Real sin_line_5_delta = sin(v.line[5].delta);
-    const Real line_5_delta_term = p.line[5].B * cos_line_5_delta - p.line[5].G * sin_line_5_delta;
-    slopes[0] = v.bus[2].bar.V * v.bus[4].bar.V * line_5_delta_term;  // minus line_5_a_P by bus_2_bar_theta
-    const Real line_5_delta_term_2 = p.line[5].G * cos_line_5_delta + p.line[5].B * sin_line_5_delta;
-    slopes[1] = p.line[5].G * (2 * v.bus[2].bar.V) - v.bus[4].bar.V * line_5_delta_term_2;  // line_5_a_P by bus_2_bar_V
-    slopes[2] = v.bus[2].bar.V * line_5_delta_term_2;  // minus line_5_a_P by bus_4_bar_V
-    const Real sin_line_1_delta = sin(v.line[1].delta);
-    const Real cos_line_1_delta = cos(v.line[1].delta);
-    slopes[3] = v.bus[1].bar.V * v.bus[2].bar.V *
-                (-p.line[1].G * sin_line_1_delta - p.line[1].B * cos_line_1_delta);  // line_1_b_P by bus_2_bar_theta
-    const Real line_1_delta_term = p.line[1].G * cos_line_1_delta - p.line[1].B * sin_line_1_delta;
-    slopes[4] = p.line[1].G * (2 * v.bus[2].bar.V) - v.bus[1].bar.V * line_1_delta_term;  // line_1_b_P by bus_2_bar_V
-    slopes[5] = v.bus[2].bar.V * v.bus[4].bar.V *
-                (-p.line[5].B * sin_line_5_delta - p.line[5].G * cos_line_5_delta);  // line_5_a_Q by bus_2_bar_theta
-    slopes[6] = v.bus[4].bar.V * line_5_delta_term -
-                (p.line[5].B + p.line[5].charging / 2) * (2 * v.bus[2].bar.V);  // line_5_a_Q by bus_2_bar_V
-    slopes[7] = v.bus[2].bar.V * line_5_delta_term;                             // line_5_a_Q by bus_4_bar_V
-    slopes[8] = v.bus[1].bar.V * v.bus[2].bar.V * line_1_delta_term;            // minus line_1_b_Q by bus_2_bar_theta
-    slopes[9] = v.bus[1].bar.V * (p.line[1].B * cos_line_1_delta + p.line[1].G * sin_line_1_delta) -
-                (p.line[1].B + p.line[1].charging / 2) * (2 * v.bus[2].bar.V);  // line_1_b_Q by bus_2_bar_V
-  }
-};
-
-struct NestedLine4APToLine4AQ : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    const Real cos_line_4_delta = cos(v.line[4].delta);
-    const Real sin_line_4_delta = sin(v.line[4].delta);
-    v.line[4].a.P = p.line[4].G * square(v.bus[2].bar.V) -
-                    v.bus[2].bar.V * v.bus[3].bar.V * (p.line[4].G * cos_line_4_delta + p.line[4].B * sin_line_4_delta);
-    v.line[11].a.P =
-        p.line[11].G * square(v.bus[7].bar.V) -
-        v.bus[7].bar.V * v.bus[8].bar.V * (p.line[11].G * cos(v.line[11].delta) + p.line[11].B * sin(v.line[11].delta));
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[4].a.Q =
-        v.bus[2].bar.V * v.bus[3].bar.V * (p.line[4].B * cos_line_4_delta - p.line[4].G * sin_line_4_delta) -
-        (p.line[4].B + p.line[4].charging / 2) * square(v.bus[2].bar.V);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_4_delta = cos(v.line[4].delta);
-    const Real sin_line_4_delta = sin(v.line[4].delta);
-    const Real line_4_delta_term = p.line[4].G * cos_line_4_delta + p.line[4].B * sin_line_4_delta;
-    slopes[0] = p.line[4].G * (2 * v.bus[2].bar.V) - v.bus[3].bar.V * line_4_delta_term;  // line_4_a_P by bus_2_bar_V
-    slopes[1] = v.bus[2].bar.V * line_4_delta_term;  // minus line_4_a_P by bus_3_bar_V
-    const Real line_4_delta_term_2 = p.line[4].B * cos_line_4_delta - p.line[4].G * sin_line_4_delta;
-    slopes[2] = v.bus[2].bar.V * v.bus[3].bar.V * line_4_delta_term_2;  // minus line_4_a_P by line_4_delta
-    const Real cos_line_11_delta = cos(v.line[11].delta);
-    const Real sin_line_11_delta = sin(v.line[11].delta);
-    slopes[3] = v.bus[7].bar.V * (p.line[11].G * cos_line_11_delta +
-                                  p.line[11].B * sin_line_11_delta);  // minus line_11_a_P by bus_8_bar_V
-    slopes[4] =
-        v.bus[7].bar.V * v.bus[8].bar.V *
-        (p.line[11].B * cos_line_11_delta - p.line[11].G * sin_line_11_delta);  // minus line_11_a_P by line_11_delta
-    slopes[5] = v.bus[3].bar.V * line_4_delta_term_2 -
-                (p.line[4].B + p.line[4].charging / 2) * (2 * v.bus[2].bar.V);  // line_4_a_Q by bus_2_bar_V
-    slopes[6] = v.bus[2].bar.V * line_4_delta_term_2;                           // line_4_a_Q by bus_3_bar_V
-    slopes[7] = v.bus[2].bar.V * v.bus[3].bar.V *
-                (-p.line[4].B * sin_line_4_delta - p.line[4].G * cos_line_4_delta);  // line_4_a_Q by line_4_delta
-  }
-};
-
-struct NestedLine6APToLine6AQ : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    const Real cos_line_6_delta = cos(v.line[6].delta);
-    const Real sin_line_6_delta = sin(v.line[6].delta);
-    v.line[6].a.P = p.line[6].G * square(v.bus[2].bar.V) -
-                    v.bus[2].bar.V * v.bus[5].bar.V * (p.line[6].G * cos_line_6_delta + p.line[6].B * sin_line_6_delta);
-    // Network.mo:50  b.P = G*b.V^2 - a.V*b.V*(G*cos(delta) - B*sin(delta))
-    v.line[10].b.P =
-        p.line[10].G * square(v.bus[7].bar.V) -
-        v.bus[6].bar.V * v.bus[7].bar.V * (p.line[10].G * cos(v.line[10].delta) - p.line[10].B * sin(v.line[10].delta));
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[6].a.Q =
-        v.bus[2].bar.V * v.bus[5].bar.V * (p.line[6].B * cos_line_6_delta - p.line[6].G * sin_line_6_delta) -
-        (p.line[6].B + p.line[6].charging / 2) * square(v.bus[2].bar.V);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_6_delta = cos(v.line[6].delta);
-    const Real sin_line_6_delta = sin(v.line[6].delta);
-    const Real line_6_delta_term = p.line[6].G * cos_line_6_delta + p.line[6].B * sin_line_6_delta;
-    slopes[0] = p.line[6].G * (2 * v.bus[2].bar.V) - v.bus[5].bar.V * line_6_delta_term;  // line_6_a_P by bus_2_bar_V
-    slopes[1] = v.bus[2].bar.V * line_6_delta_term;  // minus line_6_a_P by bus_5_bar_V
-    const Real line_6_delta_term_2 = p.line[6].B * cos_line_6_delta - p.line[6].G * sin_line_6_delta;
-    slopes[2] = v.bus[2].bar.V * v.bus[5].bar.V * line_6_delta_term_2;  // minus line_6_a_P by line_6_delta
-    const Real cos_line_10_delta = cos(v.line[10].delta);
-    const Real sin_line_10_delta = sin(v.line[10].delta);
-    slopes[3] = v.bus[7].bar.V * (p.line[10].G * cos_line_10_delta -
-                                  p.line[10].B * sin_line_10_delta);  // minus line_10_b_P by bus_6_bar_V
-    slopes[4] =
-        v.bus[6].bar.V * v.bus[7].bar.V *
-        (-p.line[10].G * sin_line_10_delta - p.line[10].B * cos_line_10_delta);  // minus line_10_b_P by line_10_delta
-    slopes[5] = v.bus[5].bar.V * line_6_delta_term_2 -
-                (p.line[6].B + p.line[6].charging / 2) * (2 * v.bus[2].bar.V);  // line_6_a_Q by bus_2_bar_V
-    slopes[6] = v.bus[2].bar.V * line_6_delta_term_2;                           // line_6_a_Q by bus_5_bar_V
-    slopes[7] = v.bus[2].bar.V * v.bus[5].bar.V *
-                (-p.line[6].B * sin_line_6_delta - p.line[6].G * cos_line_6_delta);  // line_6_a_Q by line_6_delta
-  }
-};
-
 /// aggregate loop: search for bus[2].bar.V, bus[2].bar.theta and bus[7].bar.theta (control feedback)
 struct LoopOfBus2BarV {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
-    NestedLine1DeltaToLine1BQ::values(p, v, w);
+    trial.add_sums();
+    NestedLineAPToLineAQ::values(p, v, w, trial.instances<8>());
+    NestedLineBPToLineBQ::values(p, v, w, trial.instances<8>());
     if (!trial.solve<LoopOfBus9BarV>()) return false;
-    NestedLine4APToLine4AQ::values(p, v, w);
+    NestedLineAPToLineAQ::values(p, v, w, trial.instances<8>());
+    NestedLineAP::values(p, v, w, trial.instances<6>());
     if (!trial.solve<LoopOfBus5BarV>()) return false;
-    NestedLine6APToLine6AQ::values(p, v, w);
+    NestedLineAPToLineAQ::values(p, v, w, trial.instances<8>());
+    NestedLineBP::values(p, v, w, trial.instances<6>());
     trial.add_sums();
     return true;
-  }
-};
-
-struct NestedLine16APToLine16AQ : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    const Real cos_line_16_delta = cos(v.line[16].delta);
-    const Real sin_line_16_delta = sin(v.line[16].delta);
-    v.line[16].a.P =
-        p.line[16].G * square(v.bus[11].bar.V) -
-        v.bus[11].bar.V * v.bus[12].bar.V * (p.line[16].G * cos_line_16_delta + p.line[16].B * sin_line_16_delta);
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[16].a.Q =
-        v.bus[11].bar.V * v.bus[12].bar.V * (p.line[16].B * cos_line_16_delta - p.line[16].G * sin_line_16_delta) -
-        (p.line[16].B + p.line[16].charging / 2) * square(v.bus[11].bar.V);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_16_delta = cos(v.line[16].delta);
-    const Real sin_line_16_delta = sin(v.line[16].delta);
-    const Real line_16_delta_term = p.line[16].G * cos_line_16_delta + p.line[16].B * sin_line_16_delta;
-    slopes[0] =
-        p.line[16].G * (2 * v.bus[11].bar.V) - v.bus[12].bar.V * line_16_delta_term;  // line_16_a_P by bus_11_bar_V
-    slopes[1] = v.bus[11].bar.V * line_16_delta_term;  // minus line_16_a_P by bus_12_bar_V
-    const Real line_16_delta_term_2 = p.line[16].B * cos_line_16_delta - p.line[16].G * sin_line_16_delta;
-    slopes[2] = v.bus[11].bar.V * v.bus[12].bar.V * line_16_delta_term_2;  // minus line_16_a_P by line_16_delta
-    slopes[3] = v.bus[12].bar.V * line_16_delta_term_2 -
-                (p.line[16].B + p.line[16].charging / 2) * (2 * v.bus[11].bar.V);  // line_16_a_Q by bus_11_bar_V
-    slopes[4] = v.bus[11].bar.V * line_16_delta_term_2;                            // line_16_a_Q by bus_12_bar_V
-    slopes[5] = v.bus[11].bar.V * v.bus[12].bar.V *
-                (-p.line[16].B * sin_line_16_delta - p.line[16].G * cos_line_16_delta);  // line_16_a_Q by line_16_delta
   }
 };
 
@@ -560,120 +293,10 @@ struct NestedLine16APToLine16AQ : InFeedbackTree {
 struct LoopOfBus11BarV {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     trial.add_sums();
-    NestedLine16APToLine16AQ::values(p, v, w);
+    NestedLineAPToLineBQ::values(p, v, w, trial.instances<10>());
     NestedLineBPToLineBQ::values(p, v, w, trial.instances<8>());
     trial.add_sums();
     return true;
-  }
-};
-
-struct NestedLine8APToLine5BQ : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    const Real cos_line_8_delta = cos(v.line[8].delta);
-    const Real sin_line_8_delta = sin(v.line[8].delta);
-    v.line[8].a.P = p.line[8].G * square(v.bus[4].bar.V) -
-                    v.bus[4].bar.V * v.bus[5].bar.V * (p.line[8].G * cos_line_8_delta + p.line[8].B * sin_line_8_delta);
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[8].a.Q =
-        v.bus[4].bar.V * v.bus[5].bar.V * (p.line[8].B * cos_line_8_delta - p.line[8].G * sin_line_8_delta) -
-        (p.line[8].B + p.line[8].charging / 2) * square(v.bus[4].bar.V);
-    // Network.mo:52  b.Q = -(B + charging/2)*b.V^2 + a.V*b.V*(B*cos(delta) + G*sin(delta))
-    v.line[5].b.Q =
-        v.bus[2].bar.V * v.bus[4].bar.V * (p.line[5].B * cos(v.line[5].delta) + p.line[5].G * sin(v.line[5].delta)) -
-        (p.line[5].B + p.line[5].charging / 2) * square(v.bus[4].bar.V);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_8_delta = cos(v.line[8].delta);
-    const Real sin_line_8_delta = sin(v.line[8].delta);
-    const Real line_8_delta_term = p.line[8].G * cos_line_8_delta + p.line[8].B * sin_line_8_delta;
-    slopes[0] = p.line[8].G * (2 * v.bus[4].bar.V) - v.bus[5].bar.V * line_8_delta_term;  // line_8_a_P by bus_4_bar_V
-    slopes[1] = v.bus[4].bar.V * line_8_delta_term;  // minus line_8_a_P by bus_5_bar_V
-    const Real line_8_delta_term_2 = p.line[8].B * cos_line_8_delta - p.line[8].G * sin_line_8_delta;
-    slopes[2] = v.bus[4].bar.V * v.bus[5].bar.V * line_8_delta_term_2;  // minus line_8_a_P by line_8_delta
-    slopes[3] = v.bus[5].bar.V * line_8_delta_term_2 -
-                (p.line[8].B + p.line[8].charging / 2) * (2 * v.bus[4].bar.V);  // line_8_a_Q by bus_4_bar_V
-    slopes[4] = v.bus[4].bar.V * line_8_delta_term_2;                           // line_8_a_Q by bus_5_bar_V
-    slopes[5] = v.bus[4].bar.V * v.bus[5].bar.V *
-                (-p.line[8].B * sin_line_8_delta - p.line[8].G * cos_line_8_delta);  // line_8_a_Q by line_8_delta
-    const Real cos_line_5_delta = cos(v.line[5].delta);
-    const Real sin_line_5_delta = sin(v.line[5].delta);
-    const Real line_5_delta_term = p.line[5].B * cos_line_5_delta + p.line[5].G * sin_line_5_delta;
-    slopes[6] = v.bus[2].bar.V * line_5_delta_term -
-                (p.line[5].B + p.line[5].charging / 2) * (2 * v.bus[4].bar.V);  // line_5_b_Q by bus_4_bar_V
-    slopes[7] = v.bus[4].bar.V * line_5_delta_term;                             // line_5_b_Q by bus_2_bar_V
-    slopes[8] = v.bus[2].bar.V * v.bus[4].bar.V *
-                (p.line[5].G * cos_line_5_delta - p.line[5].B * sin_line_5_delta);  // line_5_b_Q by line_5_delta
-  }
-};
-
-struct NestedLineBP : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances) {
-    for (auto [b_P, G, b_V, a_V, delta, B] : instances) {
-      // Network.mo:50  b.P = G*b.V^2 - a.V*b.V*(G*cos(delta) - B*sin(delta))
-      b_P = G * square(b_V) - a_V * b_V * (G * cos(delta) - B * sin(delta));
-    }
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>&, Variables<Real>&, Work<Real>&, Instances<Real, 6> instances,
-                     Real* slopes) {
-    for (auto [b_P, G, b_V, a_V, delta, B] : instances) {
-      const Real cos_delta = cos(delta);
-      const Real sin_delta = sin(delta);
-      const Real delta_term = G * cos_delta - B * sin_delta;
-      slopes[0] = G * (2 * b_V) - a_V * delta_term;              // b_P by b_V
-      slopes[1] = b_V * delta_term;                              // minus b_P by a_V
-      slopes[2] = a_V * b_V * (-G * sin_delta - B * cos_delta);  // minus b_P by delta
-      slopes += 3;
-    }
-  }
-};
-
-struct NestedLine15APToLine17AQ : InFeedbackTree {
-  template <class Real>
-  static void values(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&) {
-    // Network.mo:49  a.P = G*a.V^2 - a.V*b.V*(G*cos(delta) + B*sin(delta))
-    v.line[15].a.P = p.line[15].G * square(v.bus[10].bar.V) -
-                     v.bus[10].bar.V * v.bus[11].bar.V *
-                         (p.line[15].G * cos(v.line[15].delta) + p.line[15].B * sin(v.line[15].delta));
-    const Real cos_line_17_delta = cos(v.line[17].delta);
-    const Real sin_line_17_delta = sin(v.line[17].delta);
-    v.line[17].a.P =
-        p.line[17].G * square(v.bus[4].bar.V) -
-        v.bus[4].bar.V * v.bus[11].bar.V * (p.line[17].G * cos_line_17_delta + p.line[17].B * sin_line_17_delta);
-    // Network.mo:51  a.Q = -(B + charging/2)*a.V^2 + a.V*b.V*(B*cos(delta) - G*sin(delta))
-    v.line[17].a.Q =
-        v.bus[4].bar.V * v.bus[11].bar.V * (p.line[17].B * cos_line_17_delta - p.line[17].G * sin_line_17_delta) -
-        (p.line[17].B + p.line[17].charging / 2) * square(v.bus[4].bar.V);
-  }
-
-  template <class Real>
-  static void slopes(const Parameters<Real>& p, Variables<Real>& v, Work<Real>&, Real* slopes) {
-    const Real cos_line_15_delta = cos(v.line[15].delta);
-    const Real sin_line_15_delta = sin(v.line[15].delta);
-    slopes[0] = v.bus[10].bar.V * (p.line[15].G * cos_line_15_delta +
-                                   p.line[15].B * sin_line_15_delta);  // minus line_15_a_P by bus_11_bar_V
-    slopes[1] =
-        v.bus[10].bar.V * v.bus[11].bar.V *
-        (p.line[15].B * cos_line_15_delta - p.line[15].G * sin_line_15_delta);  // minus line_15_a_P by line_15_delta
-    const Real cos_line_17_delta = cos(v.line[17].delta);
-    const Real sin_line_17_delta = sin(v.line[17].delta);
-    const Real line_17_delta_term = p.line[17].G * cos_line_17_delta + p.line[17].B * sin_line_17_delta;
-    slopes[2] = v.bus[4].bar.V * line_17_delta_term;  // minus line_17_a_P by bus_11_bar_V
-    slopes[3] =
-        p.line[17].G * (2 * v.bus[4].bar.V) - v.bus[11].bar.V * line_17_delta_term;  // line_17_a_P by bus_4_bar_V
-    const Real line_17_delta_term_2 = p.line[17].B * cos_line_17_delta - p.line[17].G * sin_line_17_delta;
-    slopes[4] = v.bus[4].bar.V * v.bus[11].bar.V * line_17_delta_term_2;  // minus line_17_a_P by line_17_delta
-    slopes[5] = v.bus[4].bar.V * line_17_delta_term_2;                    // line_17_a_Q by bus_11_bar_V
-    slopes[6] = v.bus[11].bar.V * line_17_delta_term_2 -
-                (p.line[17].B + p.line[17].charging / 2) * (2 * v.bus[4].bar.V);  // line_17_a_Q by bus_4_bar_V
-    slopes[7] = v.bus[4].bar.V * v.bus[11].bar.V *
-                (-p.line[17].B * sin_line_17_delta - p.line[17].G * cos_line_17_delta);  // line_17_a_Q by line_17_delta
   }
 };
 
@@ -681,10 +304,12 @@ struct NestedLine15APToLine17AQ : InFeedbackTree {
 struct LoopOfBus4BarV {
   static bool residuals(const Parameters<double>& p, Variables<double>& v, Work<double>& w, LoopTrial& trial) {
     if (!trial.solve<LoopOfBus2BarV>()) return false;
-    NestedLine8APToLine5BQ::values(p, v, w);
+    NestedLineAPToLineAQ::values(p, v, w, trial.instances<8>());
+    NestedLineBPToLineBQ::values(p, v, w, trial.instances<8>());
     NestedLineBP::values(p, v, w, trial.instances<6>());
     if (!trial.solve<LoopOfBus11BarV>()) return false;
-    NestedLine15APToLine17AQ::values(p, v, w);
+    NestedLineAP::values(p, v, w, trial.instances<6>());
+    NestedLineAPToLineAQ::values(p, v, w, trial.instances<8>());
     trial.add_sums();
     return true;
   }
