@@ -9,13 +9,6 @@
 namespace settle::inequalities {
 namespace {
 
-/// The condition under which the selects at the top of `formula` lead to a branch that passes `test`.
-Expr leads_to(Expr formula, const ExprTest& test) {
-  if (test(formula)) return 1.0;
-  if (formula.op() != Op::select) return 0.0;
-  return select(formula[0], leads_to(formula[1], test), leads_to(formula[2], test));
-}
-
 class AutomatonBuilder {
  public:
   explicit AutomatonBuilder(const UncertainModel& model) : model_(model) {
@@ -40,8 +33,7 @@ class AutomatonBuilder {
     rates_ = translated(model_.rates);
     const std::vector<Expr> outputs = translated(model_.outputs());
     const std::vector<Expr> conditions = translated(model_.event_conditions);
-    const std::vector<Expr> residuals =
-        translated(model_.event_residuals.empty() ? model_.implicit.residuals : model_.event_residuals);
+    const std::vector<Expr> residuals = translated(model_.residuals_in_a_pass());
 
     std::vector<int> first_unknowns;
     first_unknowns.reserve(model_.first_implicit.unknowns.size());

@@ -2,6 +2,7 @@
 // An uncertain model as a hybrid automaton on the columns of a box. Whatever jumps in the formulas of an event gets a
 // column of its own, so that within a mode those formulas are continuous and the discrete ones have one value.
 #include "runtime/bounds/circuit.h"
+#include "runtime/envelope/jumps.h"
 #include "runtime/envelope/uncertain_model.h"
 
 namespace settle::inequalities {
@@ -22,10 +23,7 @@ struct Trigger {
   Circuit rate;   ///< of the argument, unless it may jump
 
   /// Where the argument is while the trigger has this value, borders included.
-  [[nodiscard]] Interval cell(double value) const {
-    if (is_floor) return Interval(value) + Interval::enclosing(0, 1);
-    return value == 0 ? Interval::at_most(0) : Interval::at_least(0);
-  }
+  [[nodiscard]] Interval cell(double value) const { return cell_of_jump(is_floor, value); }
 };
 
 /// Equations for some of the columns.

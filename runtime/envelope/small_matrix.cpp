@@ -43,6 +43,12 @@ void RealMatrix::add_multiple_of_row(int row, double factor, const RealMatrix& o
   for (int k = 0; k < columns_; ++k) to[k] += factor * from[k];
 }
 
+RealMatrix RealMatrix::transposed() const {
+  RealMatrix result(columns_, rows_);
+  for (int k = 0; k < std::ssize(entries_); ++k) result(k % columns_, k / columns_) = entries_[k];
+  return result;
+}
+
 RealMatrix RealMatrix::columns_at(std::span<const int> columns) const {
   RealMatrix part(rows_, static_cast<int>(columns.size()));
   for (int row = 0; row < rows_; ++row) {
@@ -136,6 +142,9 @@ RealMatrix IntervalMatrix::spread() const {
 RealMatrix IntervalMatrix::sizes() const {
   return of_each_entry(*this, [](Interval x) { return x.magnitude(); });
 }
+
+IntervalMatrix::IntervalMatrix(const RealMatrix& points)
+    : rows_(points.rows()), columns_(points.columns()), entries_(points.entries().begin(), points.entries().end()) {}
 
 IntervalMatrix IntervalMatrix::identity(int size) {
   IntervalMatrix matrix(size, size);

@@ -26,6 +26,7 @@ class RealMatrix {
   [[nodiscard]] std::span<const double> entries() const { return entries_; }
 
   void add_multiple_of_row(int row, double factor, const RealMatrix& other, int other_row);
+  [[nodiscard]] RealMatrix transposed() const;
   [[nodiscard]] RealMatrix columns_at(std::span<const int> columns) const;
   [[nodiscard]] RealMatrix sizes() const;
   /// At least the size of its product with any vector within `radii`.
@@ -52,6 +53,7 @@ class IntervalMatrix {
  public:
   IntervalMatrix() = default;
   IntervalMatrix(int rows, int columns) : rows_(rows), columns_(columns), entries_(rows * columns, 0.0) {}
+  explicit IntervalMatrix(const RealMatrix& points);
   static IntervalMatrix identity(int size);
 
   [[nodiscard]] int rows() const { return rows_; }

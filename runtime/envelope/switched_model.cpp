@@ -9,24 +9,14 @@
 namespace settle::flowpipe {
 namespace {
 
-/// The condition under which the selects at the top of `formula` lead to `atom`.
-Expr leads_to_atom(Expr formula, Expr atom) {
-  if (formula.op() != Op::select) return formula == atom ? 1.0 : 0.0;
-  return select(formula[0], leads_to_atom(formula[1], atom), leads_to_atom(formula[2], atom));
-}
-
 bool is_edge_memory(const Carried& carried) { return carried.atom.op() == Op::pre && carried.atom[0].op() == Op::edge; }
-
-bool is_sample_count(const Carried& carried) {
-  return carried.atom.op() == Op::pre && carried.atom[0].op() == Op::sample;
-}
 
 class SwitchedModelBuilder {
  public:
   explicit SwitchedModelBuilder(const UncertainModel& model) : model_(model) {
     for (const Carried& each : model.carried) {
       if (is_edge_memory(each)) at_rest_.emplace(each.atom, 1.0);
-      if (is_sample_count(each)) at_rest_.emplace(each.atom < each.next, 0.0);
+      if (counts_samples(each)) at_rest_.emplace(each.atom < each.next, 0.0);
     }
     lay_out();
     find_rates_of_loops();
@@ -41,7 +31,7 @@ class SwitchedModelBuilder {
     for (const Carried& each : model_.carried) hold_(quiet_(each.next));
     adds_switches_ = false;
     for (const Carried& each : model_.carried) {
-      if (is_sample_count(each)) at_rest_.emplace(hold_(each.atom < each.next), 0.0);
+      if (counts_samples(each)) at_rest_.emplace(hold_(each.atom < each.next), 0.0);
     }
 
     for (std::size_t k = 0; k < result_.switches.size(); ++k) {
@@ -267,7 +257,8 @@ class SwitchedModelBuilder {
     pass.add(all_held(next_));
     pass.carried = static_cast<int>(result_.states.size());
     std::vector<Expr> keeps(next_.size());
-    for (std::size_t k = 0; k < keeps.size(); ++k) keeps[k] = leads_to_atom(pass.formulas[k], atom_with_next(k));
+    for (std::size_t k = 0; k < keeps.size(); ++k)
+      keeps[k] = leads_to(pass.formulas[k], [&](Expr node) { return node == atom_with_next(k); });
     pass.keeps = pass.add(keeps);
     pass.arguments = static_cast<int>(pass.formulas.size());
     for (const HeldSwitch& each : result_.switches) pass.add({argument_after_pass(each)});

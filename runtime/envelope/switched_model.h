@@ -2,6 +2,7 @@
 // An uncertain model as smooth motions, and the switches that end them.
 #include <vector>
 
+#include "runtime/envelope/jumps.h"
 #include "runtime/envelope/uncertain_model.h"
 
 namespace settle::flowpipe {
@@ -24,10 +25,7 @@ struct HeldSwitch {
   std::vector<int> discretes_read = {};
 
   /// The arguments that give this value. The upper border itself gives the next value.
-  [[nodiscard]] Interval cell(double value) const {
-    if (is_floor) return Interval(value) + Interval::enclosing(0, 1);
-    return value == 0 ? Interval::at_most(0) : Interval::at_least(0);
-  }
+  [[nodiscard]] Interval cell(double value) const { return cell_of_jump(is_floor, value); }
   [[nodiscard]] Interval values_for(Interval arguments) const { return is_floor ? floor(arguments) : arguments >= 0.0; }
 };
 

@@ -30,6 +30,11 @@ struct Carried {
   bool is_real = false;
 };
 
+/// Is it the count of a `sample`?
+[[nodiscard]] inline bool counts_samples(const Carried& carried) {
+  return carried.atom.op() == Op::pre && carried.atom[0].op() == Op::sample;
+}
+
 /// pre of a continuous variable that may jump in the same event.
 struct Recalled {
   Expr atom;
@@ -77,6 +82,10 @@ struct UncertainModel {
   std::vector<Expr> event_residuals;
   std::vector<Expr> event_conditions;  ///< of the claims, for assertions inside `when`
 
+  /// The loops' equations for whatever reads their unknowns in an event. They also hold between events.
+  [[nodiscard]] const std::vector<Expr>& residuals_in_a_pass() const {
+    return event_residuals.empty() ? implicit.residuals : event_residuals;
+  }
   /// Of a number or an input; the whole line for any other atom.
   [[nodiscard]] Interval range_of(Expr atom) const;
   /// The values, then the claims' conditions: what an `Enclosure` has ranges of.

@@ -12,20 +12,19 @@
 namespace settle::verifying {
 namespace {
 
-using flowpipe::IntervalMatrix;
-
 /// The ellipsoid is made so much larger than it seems to need, which leaves the check a margin.
 constexpr double ellipsoid_margin = 1.01;
 
 /// A matrix Z such that the ellipsoid e' Z^-1 e <= 1 holds the zonotope: the sum of g g'/s over its generators, with
 /// shares s that add up to 1 at most. It is smallest if they go by the generators' lengths after `whitening`.
-IntervalMatrix ellipsoid_around(const Zonotope& zonotope, const SquareMatrix& whitening) {
+IntervalMatrix ellipsoid_around(const Zonotope& zonotope, const RealMatrix& whitening) {
   constexpr double least_length = 1e-100;
-  const int size = whitening.size();
+  const int size = whitening.rows();
   std::vector<double> lengths;
   Interval total = 0;
   for (const std::vector<double>& generator : zonotope) {
-    const std::vector<double> white = whitening * generator;
+    const RealMatrix product = whitening * RealMatrix::column(generator);
+    const std::span<const double> white = product.entries();
     lengths.push_back(std::sqrt(std::inner_product(white.begin(), white.end(), white.begin(), 0.0)) + least_length);
     total += lengths.back();
   }
@@ -53,7 +52,7 @@ class EllipsoidSearch {
         size_(automaton.columns.state_count),
         slopes_(automaton),
         states_(size_),
-        dynamics_(size_) {
+        dynamics_(size_, size_) {
     std::iota(states_.begin(), states_.end(), 0);
   }
 
@@ -66,11 +65,11 @@ class EllipsoidSearch {
     std::vector<double> radii(size_);
     std::vector<double> settled_radii;
     if (!linearize(radii)) return std::nullopt;
-    SquareMatrix whitening(size_, 1);
+    RealMatrix whitening = RealMatrix::identity(size_);
     for (int round = 0; round < most_rounds; ++round) {
       allowance_.spend(work_of_a_round * std::pow(size_ + 4, 3));
-      const std::optional<SquareMatrix> shape = propose(decay, radii, whitening, 1 + 0.02 * round);
-      const std::optional<SquareMatrix> next = shape ? whitening_of(*shape) : std::nullopt;
+      const std::optional<RealMatrix> shape = propose(decay, radii, whitening, 1 + 0.02 * round);
+      const std::optional<RealMatrix> next = shape ? whitening_of(*shape) : std::nullopt;
       if (!shape || !next) break;
       whitening = *next;
       for (int k = 0; k < size_; ++k) radii[k] = (sqrt(Interval((*shape)(k, k))) * (1 + 1e-6)).high();
@@ -92,33 +91,33 @@ class EllipsoidSearch {
     if (rates_near(automaton_, error_.known, box_).empty()) return false;
     const std::optional<IntervalMatrix> jacobian = slopes_.over(box_, states_);
     if (!jacobian) return false;
-    dynamics_ = SquareMatrix::middle_of(*jacobian);
-    const flowpipe::Radii misses = flowpipe::operator+((*jacobian - dynamics_.exactly()).reach(radii), error_.residual);
+    dynamics_ = jacobian->centre();
+    const flowpipe::Radii misses =
+        flowpipe::operator+((*jacobian - IntervalMatrix(dynamics_)).reach(radii), error_.residual);
     disturbances_ = error_.disturbances;
     add_box(disturbances_, misses);
     return std::ranges::all_of(misses, [](double miss) { return miss < Interval::infinity; });
   }
 
   /// The shape that the disturbances need, plus as much as it takes of the one into which the start decays.
-  [[nodiscard]] std::optional<SquareMatrix> propose(double decay, const std::vector<double>& radii,
-                                                    const SquareMatrix& whitening, double caution) const {
+  [[nodiscard]] std::optional<RealMatrix> propose(double decay, const std::vector<double>& radii,
+                                                  const RealMatrix& whitening, double caution) const {
     // Without a floor the ellipsoid is flat where nothing pushes, and too ill-conditioned to check.
     constexpr double floor_share = 1e-4;
     constexpr double least_floor = 1e-18;
     constexpr int halvings = 16;
-    const SquareMatrix start = SquareMatrix::middle_of(ellipsoid_around(error_.start, whitening));
-    SquareMatrix forced = SquareMatrix(size_).plus(ellipsoid_margin * caution / decay,
-                                                   SquareMatrix::middle_of(ellipsoid_around(disturbances_, whitening)));
+    const RealMatrix start = ellipsoid_around(error_.start, whitening).centre();
+    RealMatrix forced = ellipsoid_margin * caution / decay * ellipsoid_around(disturbances_, whitening).centre();
     for (int k = 0; k < size_; ++k) forced(k, k) += decay * (floor_share * radii[k] * radii[k] + least_floor);
-    const SquareMatrix shifted = dynamics_.plus(0.5, SquareMatrix(size_, ellipsoid_margin * decay));
+    const RealMatrix shifted = dynamics_ + 0.5 * ellipsoid_margin * decay * RealMatrix::identity(size_);
     const double rate = std::sqrt(rest_.decay * rest_.speed);
-    const std::optional<SquareMatrix> least = solve_lyapunov(shifted, forced, rate);
-    const std::optional<SquareMatrix> transient = solve_lyapunov(shifted, start, rate);
+    const std::optional<RealMatrix> least = solve_lyapunov(shifted, forced, rate);
+    const std::optional<RealMatrix> transient = solve_lyapunov(shifted, start, rate);
     if (!least || !transient) return std::nullopt;
     const auto holds_start = [&](double weight) {
-      return whitening_of(least->plus(weight, *transient).plus(-ellipsoid_margin, start)).has_value();
+      return whitening_of(*least + weight * *transient + -ellipsoid_margin * start).has_value();
     };
-    if (holds_start(0)) return least->symmetric();
+    if (holds_start(0)) return symmetric(*least);
     double enough = rest_.decay;
     for (int k = 0; k < 4 * halvings && !holds_start(enough); ++k) enough *= 2;
     double too_little = 0;
@@ -126,12 +125,12 @@ class EllipsoidSearch {
       const double middle = (too_little + enough) / 2;
       (holds_start(middle) ? enough : too_little) = middle;
     }
-    return least->plus(enough, *transient).symmetric();
+    return symmetric(*least + enough * *transient);
   }
 
-  [[nodiscard]] bool is_invariant(const SquareMatrix& shape, double decay, const SquareMatrix& whitening) const {
-    const IntervalMatrix exact = shape.exactly();
-    const IntervalMatrix growth = dynamics_.exactly() * exact + exact * dynamics_.transposed().exactly() +
+  [[nodiscard]] bool is_invariant(const RealMatrix& shape, double decay, const RealMatrix& whitening) const {
+    const IntervalMatrix exact(shape);
+    const IntervalMatrix growth = IntervalMatrix(dynamics_) * exact + exact * IntervalMatrix(dynamics_.transposed()) +
                                   Interval(decay) * exact +
                                   1 / Interval(decay) * ellipsoid_around(disturbances_, whitening);
     return is_positive_definite(exact - ellipsoid_around(error_.start, whitening)) &&
@@ -147,7 +146,7 @@ class EllipsoidSearch {
   std::vector<int> states_;
   // Of the last `linearize`.
   Box box_;
-  SquareMatrix dynamics_;
+  RealMatrix dynamics_;
   Zonotope disturbances_;
 };
 

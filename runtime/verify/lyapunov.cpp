@@ -4,94 +4,46 @@
 
 namespace settle::verifying {
 
-SquareMatrix::SquareMatrix(int size, double diagonal) : size_(size), entries_(static_cast<std::size_t>(size) * size) {
-  for (int k = 0; k < size; ++k) (*this)(k, k) = diagonal;
-}
-
-SquareMatrix SquareMatrix::middle_of(const flowpipe::IntervalMatrix& matrix) {
-  SquareMatrix middle(matrix.rows());
-  for (int k = 0; k < std::ssize(middle.entries_); ++k)
-    middle.entries_[k] = matrix(k / middle.size_, k % middle.size_).middle();
-  return middle;
-}
-
-flowpipe::IntervalMatrix SquareMatrix::exactly() const {
-  flowpipe::IntervalMatrix matrix(size_, size_);
-  for (int k = 0; k < std::ssize(entries_); ++k) matrix(k / size_, k % size_) = entries_[k];
+RealMatrix symmetric(RealMatrix matrix) {
+  for (int row = 0; row < matrix.rows(); ++row) {
+    for (int other = 0; other < row; ++other) matrix(other, row) = matrix(row, other);
+  }
   return matrix;
 }
 
-SquareMatrix SquareMatrix::transposed() const {
-  SquareMatrix result(size_);
-  for (int k = 0; k < std::ssize(entries_); ++k) result(k % size_, k / size_) = entries_[k];
-  return result;
-}
-
-SquareMatrix SquareMatrix::symmetric() const {
-  SquareMatrix result = *this;
-  for (int row = 0; row < size_; ++row) {
-    for (int other = 0; other < row; ++other) result(other, row) = (*this)(row, other);
-  }
-  return result;
-}
-
-std::optional<SquareMatrix> SquareMatrix::inverse() const {
-  const std::optional<flowpipe::IntervalMatrix> inverse = flowpipe::approximate_inverse(exactly());
-  return inverse ? std::optional(middle_of(*inverse)) : std::nullopt;
-}
-
-SquareMatrix SquareMatrix::plus(double factor, const SquareMatrix& other) const {
-  SquareMatrix sum = *this;
-  for (std::size_t k = 0; k < entries_.size(); ++k) sum.entries_[k] += factor * other.entries_[k];
-  return sum;
-}
-
-SquareMatrix SquareMatrix::operator*(const SquareMatrix& other) const {
-  SquareMatrix product(size_);
-  for (int row = 0; row < size_; ++row) {
-    for (int k = 0; k < size_; ++k) {
-      const double factor = (*this)(row, k);
-      for (int column = 0; column < size_; ++column) product(row, column) += factor * other(k, column);
-    }
-  }
-  return product;
-}
-
-std::vector<double> SquareMatrix::operator*(std::span<const double> vector) const {
-  std::vector<double> product(size_);
-  for (int row = 0; row < size_; ++row) {
-    for (int k = 0; k < size_; ++k) product[row] += (*this)(row, k) * vector[k];
-  }
-  return product;
+std::optional<RealMatrix> resolvent_of(const RealMatrix& a, double rate) {
+  const std::optional<IntervalMatrix> inverse =
+      flowpipe::approximate_inverse(IntervalMatrix(rate * RealMatrix::identity(a.rows()) + -1.0 * a));
+  return inverse ? std::optional(inverse->centre()) : std::nullopt;
 }
 
 // Cayley's transform gives Q = F Q F' + G, and each squaring of F doubles the terms of its series.
-std::optional<SquareMatrix> solve_lyapunov(const SquareMatrix& a, const SquareMatrix& w, double rate) {
+std::optional<RealMatrix> solve_lyapunov(const RealMatrix& a, const RealMatrix& w, double rate) {
   constexpr int most_squarings = 40;
   constexpr double negligible_share = 1e-12;
-  const int size = a.size();
-  const std::optional<SquareMatrix> resolvent = SquareMatrix(size, rate).plus(-1, a).inverse();
+  const int size = a.rows();
+  const std::optional<RealMatrix> resolvent = resolvent_of(a, rate);
   if (!resolvent) return std::nullopt;
-  SquareMatrix power = *resolvent * SquareMatrix(size, rate).plus(1, a);
-  SquareMatrix sum = SquareMatrix(size).plus(2 * rate, *resolvent * w * resolvent->transposed());
+  RealMatrix power = *resolvent * (rate * RealMatrix::identity(size) + a);
+  RealMatrix sum = 2 * rate * (*resolvent * w * resolvent->transposed());
   for (int squaring = 0; squaring < most_squarings; ++squaring) {
-    const SquareMatrix terms = power * sum * power.transposed();
-    sum = sum.plus(1, terms);
+    const RealMatrix terms = power * sum * power.transposed();
+    sum = sum + terms;
     bool has_converged = true;
     for (int k = 0; k < size; ++k) {
       if (!std::isfinite(sum(k, k))) return std::nullopt;
       has_converged = has_converged && terms(k, k) <= negligible_share * sum(k, k);
     }
-    if (has_converged) return sum.symmetric();
+    if (has_converged) return symmetric(sum);
     power = power * power;
   }
   return std::nullopt;
 }
 
-std::optional<SquareMatrix> whitening_of(const SquareMatrix& matrix) {
-  const int size = matrix.size();
-  SquareMatrix factor(size);
-  SquareMatrix inverse(size, 1);
+std::optional<RealMatrix> whitening_of(const RealMatrix& matrix) {
+  const int size = matrix.rows();
+  RealMatrix factor(size, size);
+  RealMatrix inverse = RealMatrix::identity(size);
   for (int row = 0; row < size; ++row) {
     for (int column = 0; column <= row; ++column) {
       double rest = matrix(row, column);
@@ -108,10 +60,10 @@ std::optional<SquareMatrix> whitening_of(const SquareMatrix& matrix) {
 }
 
 // T M T' is positive definite only if M is, and Gershgorin's circles show that of a matrix near the identity.
-bool is_positive_definite(const flowpipe::IntervalMatrix& matrix) {
-  const std::optional<SquareMatrix> whitening = whitening_of(SquareMatrix::middle_of(matrix));
+bool is_positive_definite(const IntervalMatrix& matrix) {
+  const std::optional<RealMatrix> whitening = whitening_of(matrix.centre());
   if (!whitening) return false;
-  const flowpipe::IntervalMatrix near_identity = whitening->exactly() * matrix * whitening->transposed().exactly();
+  const IntervalMatrix near_identity = IntervalMatrix(*whitening) * matrix * IntervalMatrix(whitening->transposed());
   for (int row = 0; row < matrix.rows(); ++row) {
     Interval least = near_identity(row, row);
     for (int column = 0; column < matrix.rows(); ++column) {

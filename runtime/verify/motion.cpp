@@ -41,7 +41,7 @@ bool loop_can_jump(const UncertainModel& model) {
   for (std::size_t k = 0; k < model.states.size(); ++k) {
     if (model.next_states[k] != model.states[k]) jumping.insert(model.states[k]);
   }
-  return has_node(model.implicit.residuals, [&](Expr node) { return is_jump(node.op()) || jumping.contains(node); });
+  return has_node(model.residuals_in_a_pass(), [&](Expr node) { return is_jump(node.op()) || jumping.contains(node); });
 }
 
 /// The rates are followed by the quantities that never rise, and by the sums. Each of these gets a slack, so that a
@@ -66,8 +66,9 @@ UncertainModel extended(const UncertainModel& original, std::span<const Quantity
   // The unknowns of algebraic loops are free, as inputs are, and their equations narrow them.
   for (const Expr unknown : original.implicit.unknowns)
     model.inputs.push_back({.atom = unknown, .range = inequalities::room_for(unknown, original)});
-  std::ranges::copy(original.implicit.residuals, std::back_inserter(model.rates));
+  std::ranges::copy(original.residuals_in_a_pass(), std::back_inserter(model.rates));
   model.implicit = model.first_implicit = {};
+  model.event_residuals.clear();
   if (!rates_are_continuous(original)) return model;
   const std::size_t count = original.states.size();
   const std::size_t first_slope = model.claims.size();
@@ -166,11 +167,20 @@ bool Motion::can_jump_out(Expr unknown, const Box& box) {
 }
 
 std::vector<inequalities::Passage> Motion::settle(inequalities::Passage start, Box& conditions) {
+  if (model_.implicit.unknowns.empty()) return transitions_.settle(std::move(start), conditions);
+  if (!model_.event_residuals.empty()) {
+    return transitions_.settle(std::move(start), conditions, [this](Box box) {
+      // The event would read a value beyond the room, which no state between events need show.
+      if (std::ranges::any_of(model_.implicit.unknowns, [&](Expr unknown) { return can_jump_out(unknown, box); }))
+        throw inequalities::Obstacle{inequalities::lost_loop};
+      return solved(std::move(box));
+    });
+  }
   // A pass has the discrete values from before it, so a loop that uses them would be solved for the wrong ones.
   const bool is_unsure = has_node(model_.implicit.residuals, [&](Expr node) {
     return std::ranges::count(model_.carried, node, &Carried::atom) > 0;
   });
-  if (is_unsure || model_.implicit.unknowns.empty()) return transitions_.settle(std::move(start), conditions);
+  if (is_unsure) return transitions_.settle(std::move(start), conditions);
   return transitions_.settle(std::move(start), conditions, [this](Box box) { return solved(std::move(box)); });
 }
 

@@ -21,8 +21,8 @@ Expr periods_passed(const Carried& count) {
 }
 
 void rewrite_motion_and_events(UncertainModel& model, Rewriter& rewrite) {
-  for (std::vector<Expr>* formulas :
-       {&model.rates, &model.implicit.residuals, &model.values, &model.next_states, &model.event_conditions}) {
+  for (std::vector<Expr>* formulas : {&model.rates, &model.implicit.residuals, &model.event_residuals, &model.values,
+                                      &model.next_states, &model.event_conditions}) {
     for (Expr& formula : *formulas) formula = rewrite(formula);
   }
   for (Claim& claim : model.claims) claim.condition = rewrite(claim.condition);
@@ -33,10 +33,6 @@ void rewrite_motion_and_events(UncertainModel& model, Rewriter& rewrite) {
 }
 
 }  // namespace
-
-bool counts_samples(const Carried& carried) {
-  return carried.atom.op() == Op::pre && carried.atom[0].op() == Op::sample;
-}
 
 std::optional<Clock> clock_of(const UncertainModel& model) {
   Expr frequency;

@@ -11,9 +11,6 @@ struct Clock {
   Interval period;
 };
 
-/// Is it the count of a `sample`?
-[[nodiscard]] bool counts_samples(const Carried& carried);
-
 /// Nothing if the model has no `sample`. Throws Obstacle unless all have one period, which is certain.
 [[nodiscard]] std::optional<Clock> clock_of(const UncertainModel& model);
 

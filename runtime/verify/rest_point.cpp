@@ -12,19 +12,19 @@ namespace settle::verifying {
 namespace {
 
 /// Of its cycles through one or two states, which no scaling of them changes.
-double fastest_rate_in(const SquareMatrix& jacobian) {
+double fastest_rate_in(const RealMatrix& jacobian) {
   double square = 0;
-  for (int one = 0; one < jacobian.size(); ++one) {
+  for (int one = 0; one < jacobian.rows(); ++one) {
     for (int other = 0; other <= one; ++other)
       square = std::max(square, std::abs(jacobian(one, other) * jacobian(other, one)));
   }
   return std::sqrt(square);
 }
 
-std::optional<RestPoint> with_its_modes(std::vector<double> states, const SquareMatrix& jacobian) {
+std::optional<RestPoint> with_its_modes(std::vector<double> states, const RealMatrix& jacobian) {
   std::vector<std::vector<double>> columns(states.size(), states);
-  for (int k = 0; k < jacobian.size() * jacobian.size(); ++k) {
-    columns[k % jacobian.size()][k / jacobian.size()] = jacobian(k / jacobian.size(), k % jacobian.size());
+  for (int k = 0; k < jacobian.rows() * jacobian.rows(); ++k) {
+    columns[k % jacobian.rows()][k / jacobian.rows()] = jacobian(k / jacobian.rows(), k % jacobian.rows());
   }
   const std::optional<std::vector<Eigenvalue>> eigenvalues = eigenvalues_of(columns);
   if (!eigenvalues) return std::nullopt;
@@ -74,19 +74,19 @@ std::optional<RestPoint> find_rest_point(const inequalities::Automaton& automato
     const Box rates = rates_near(automaton, known, box);
     const auto jacobian = rates.empty() ? std::nullopt : slopes.over(box, states);
     if (!jacobian || !std::ranges::all_of(rates, &Interval::is_bounded)) break;
-    const SquareMatrix middle = SquareMatrix::middle_of(*jacobian);
+    const RealMatrix middle = jacobian->centre();
     const double speed = fastest_rate_in(middle);
     length = step > 0 ? lengthening * length : speed > 0 ? 1 / speed : 1;
-    const std::optional<SquareMatrix> inverse = SquareMatrix(count, 1 / length).plus(-1, middle).inverse();
+    const std::optional<RealMatrix> inverse = resolvent_of(middle, 1 / length);
     if (!inverse) break;
     std::ranges::transform(rates, place.begin(), &Interval::middle);
-    const std::vector<double> change = *inverse * place;
+    const RealMatrix change = *inverse * RealMatrix::column(place);
     known = box;
     bool is_at_rest = length * speed > long_step;
     for (int k = 0; k < count; ++k) {
-      place[k] = box[k].middle() + change[k];
+      place[k] = box[k].middle() + change(k, 0);
       sizes[k] = std::max(sizes[k], std::abs(place[k]));
-      is_at_rest = is_at_rest && std::abs(change[k]) <= accuracy * sizes[k] + accuracy * accuracy;
+      is_at_rest = is_at_rest && std::abs(change(k, 0)) <= accuracy * sizes[k] + accuracy * accuracy;
       box[k] = place[k];
     }
     if (is_at_rest) return with_its_modes(std::move(place), middle);

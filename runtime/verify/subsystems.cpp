@@ -18,13 +18,6 @@ bool holds_any(const ExprSet& atoms, std::span<const Expr> wanted) {
   return std::ranges::any_of(wanted, [&](Expr atom) { return atoms.contains(atom); });
 }
 
-/// With all that the loops depend on, if it needs them.
-ExprSet atoms_behind(std::span<const Expr> formulas, const UncertainModel& model) {
-  ExprSet atoms = set_of_atoms(formulas);
-  if (holds_any(atoms, model.implicit.unknowns)) atoms.merge(set_of_atoms(model.implicit.residuals));
-  return atoms;
-}
-
 /// What an event may change, and the formulas that say how.
 struct Jumping {
   std::vector<Expr> atoms;
@@ -123,6 +116,7 @@ UncertainModel subsystem(const UncertainModel& model, std::span<const int> state
   std::ranges::transform(part.carried, std::back_inserter(part.variables), &Carried::atom);
   part.values = part.event_conditions = part.variables;
   const ExprSet needed = atoms_behind(part.rates, model);
+  // Its events read no loop, so it needs no `event_residuals`.
   if (holds_any(needed, model.implicit.unknowns)) part.implicit = model.implicit;
   // They say where the loops' branch may be sought.
   for (const Claim& claim : model.claims) {
@@ -135,6 +129,12 @@ UncertainModel subsystem(const UncertainModel& model, std::span<const int> state
 }
 
 }  // namespace
+
+ExprSet atoms_behind(std::span<const Expr> formulas, const UncertainModel& model) {
+  ExprSet atoms = set_of_atoms(formulas);
+  if (holds_any(atoms, model.implicit.unknowns)) atoms.merge(set_of_atoms(model.implicit.residuals));
+  return atoms;
+}
 
 std::vector<int> states_near_events(const UncertainModel& model, std::size_t count) {
   return states_near(joined(each_that_jumps(model), [](int) { return true; }), model, count);
@@ -167,7 +167,8 @@ UncertainModel without_motion(const UncertainModel& model) {
                        .implicit = model.implicit,
                        .variables = model.variables,
                        .values = model.values,
-                       .claims = model.claims};
+                       .claims = model.claims,
+                       .event_residuals = model.event_residuals};
   for (const Expr condition : model.event_conditions) still.claims.push_back({condition});
   add_as_inputs([](Expr) { return true; }, model, still);
   return still;
@@ -177,6 +178,7 @@ UncertainModel without_bystanders(const UncertainModel& model, const std::vector
                                   std::vector<bool>& is_lost) {
   std::vector<Expr> needed = joined(each_that_jumps(model), [](int) { return true; }).formulas;
   std::ranges::copy(model.implicit.residuals, std::back_inserter(needed));
+  std::ranges::copy(model.event_residuals, std::back_inserter(needed));
   for (std::size_t k = 0; k < wanted.size(); ++k) {
     if (wanted[k]) needed.insert(needed.end(), {model.claims[k].condition, model.event_conditions[k]});
   }

@@ -5,6 +5,9 @@
 
 namespace settle::verifying {
 
+/// Those of the formulas, with all that the loops depend on between events if the formulas need them.
+[[nodiscard]] ExprSet atoms_behind(std::span<const Expr> formulas, const UncertainModel& model);
+
 /// The numbers of the states that events read or set, and of those on the shortest ways by which events act on the
 /// first. Their nearest neighbours follow, until there are `count`.
 [[nodiscard]] std::vector<int> states_near_events(const UncertainModel& model, std::size_t count);

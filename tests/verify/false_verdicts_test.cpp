@@ -59,6 +59,35 @@ TEST_CASE("a loop that jumps beyond its max proves nothing") {
   CHECK(with_max("10") == AssertionVerdict::holds);
 }
 
+// The events come later than witnesses are sought, so the guard cannot catch a wrong proof.
+TEST_CASE("an assertion in an event sees a loop as that event solves it") {
+  const auto verdict = [](const std::string& max, const std::string& limit) {
+    return verdict_for_all_time("Real x, y, q(start = 1, min = 0, max = " + max + R"(); Boolean a, b;
+      equation der(x) = if a then -1e-5 else 1e-5; der(y) = if b then -1e-5 else 1e-5;
+      when x >= 1 then a = true; elsewhen x <= 0 then a = false; end when;
+      when y >= 2 then b = true; elsewhen y <= 0 then b = false; end when;
+      q*abs(q) = if edge(a) then 4 else 1;
+      when a then assert(q < )" +
+                                limit + R"(, ""); end when;)");
+  };
+  CHECK(verdict("10", "1.5") != AssertionVerdict::holds);
+  CHECK(verdict("1.2", "1.5") != AssertionVerdict::holds);
+  CHECK(verdict("10", "2.5") == AssertionVerdict::holds);
+}
+
+TEST_CASE("a loop that reads a state or the time only in events does not lose it") {
+  for (const std::string drift : {"z", "1e-5*time"}) {
+    const FlatText text(R"(model M Real x, z, q(start = 1, min = 0, max = 10); discrete Real seen(start = 1);
+      equation der(x) = seen - x; der(z) = 1e-5; q^3 + q = 2 + (if sample(0, 1) then )" +
+                        drift + R"( else 0);
+      when sample(0, 1) then seen = q; end when; assert(x < 1.5, ""); end M;)");
+    const UncertainModel model = make_uncertain_model(text.model(), {}, {}, 0);
+    verifying::InvariantSearch search(model, 0, [] { return false; });
+    search.search_by(verifying::InvariantMethod::recurrent_envelope, std::vector(model.claims.size(), true));
+    CHECK(!search.result().bounds.is_shown[0]);
+  }
+}
+
 TEST_CASE("a witness does not miss short spells") {
   CHECK(
       verdict_for_all_time(

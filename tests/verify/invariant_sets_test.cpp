@@ -173,19 +173,19 @@ TEST_CASE("no method shows what fails only after a very long time", "[invariant]
 }
 
 TEST_CASE("Lyapunov's equation is solved, and definiteness is not taken on trust", "[invariant]") {
-  SquareMatrix oscillator(2);
+  RealMatrix oscillator(2, 2);
   oscillator(0, 1) = 1;
   oscillator(1, 0) = -4;
   oscillator(1, 1) = -0.5;
-  SquareMatrix noise(2);
+  RealMatrix noise(2, 2);
   noise(1, 1) = 1;
-  const SquareMatrix gramian = solve_lyapunov(oscillator, noise, 2).value_or(SquareMatrix(2));
+  const RealMatrix gramian = solve_lyapunov(oscillator, noise, 2).value_or(RealMatrix(2, 2));
   CHECK(gramian(0, 0) == Approx(0.25));
   CHECK(gramian(1, 1) == Approx(1));
   oscillator(1, 1) = 0.5;
   CHECK(!solve_lyapunov(oscillator, noise, 2));
 
-  flowpipe::IntervalMatrix matrix = gramian.exactly();
+  flowpipe::IntervalMatrix matrix(gramian);
   CHECK(is_positive_definite(matrix));
   matrix(0, 1) = matrix(1, 0) = Interval::around_zero(0.51);
   CHECK(!is_positive_definite(matrix));
