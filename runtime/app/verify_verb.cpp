@@ -1,13 +1,14 @@
+#include "runtime/app/control_report.h"
 #include "runtime/app/given_limits.h"
-#include "runtime/app/interruption.h"
 #include "runtime/app/proved_ranges.h"
 #include "runtime/app/variables.h"
 #include "runtime/app/verb.h"
 #include "runtime/app/verdict_report.h"
 #include "runtime/io/progress.h"
+#include "runtime/io/result_file.h"
 #include "runtime/support/quoted_names.h"
 #include "runtime/support/text.h"
-#include "runtime/verify/synthesis.h"
+#include "runtime/support/time_limit.h"
 
 namespace settle {
 namespace {
@@ -20,7 +21,9 @@ constexpr Option landmark_option{"--landmark", "NAME=VALUE", "split the states w
 constexpr Option parts_option{"--parts", "N", "integrate even if no verdict needs it, from N parts of each range"};
 constexpr Option state_limit_option{"--state-limit", "N", "then stop; 20000 by default"};
 constexpr Option reach_option{"--reach", "CONDITION", "can NAME OP VALUE be reached? Several must hold at once", true};
-constexpr Option synthesize_option{"--synthesize", "INPUT", "seek a rule for a Boolean input that keeps every assert"};
+constexpr Option recur_option{"--recur", "CONDITION", "does NAME OP VALUE always come true, again and again?", true};
+constexpr Option synthesize_option{"--synthesize", "INPUT,...", "seek a controller that meets every assert and goal",
+                                   true};
 
 verifying::Landmark landmark_from(const FlatModel& model, const std::string& assignment) {
   const auto [name, text] = split_assignment(assignment);
@@ -43,25 +46,38 @@ std::vector<int> path_from(const std::string& list) {
   return path;
 }
 
-ExitStatus report_rule(const Request& request, const std::optional<verifying::SwitchingRule>& rule) {
+verifying::ControlGoals goals_from(const Request& request) {
   const FlatModel& model = request.simulator.equations();
-  const JsonSource as_json = [&](const TextSink& sink) {
-    JsonWriter json(sink);
-    note_interruption(json.begin_object()).member("found", rule.has_value());
-    if (rule) json.member("rule", verifying::when_equation(model, *rule));
-    json.end_object();
-  };
-  write_report(request.line, {"synthesize", model, as_json,
-                              text_source(rule ? verifying::when_equation(model, *rule) : "No rule was found.")});
-  if (request.json) {
-    as_json(request.output);
-  } else if (rule) {
-    request.output(concat("// Every assertion holds with this rule. Declare ", name_of(model, rule->input),
-                          " without `input`, and with fixed = true.\n", verifying::when_equation(model, *rule)));
+  verifying::ControlGoals goals{
+      parse_given_limits(model, request.line.values(reach_option.name), Derivatives::free, reach_option.name)};
+  for (const std::string& condition : request.line.values(recur_option.name))
+    goals.recurring.push_back(parse_given_limits(model, {&condition, 1}, Derivatives::free, recur_option.name));
+  return goals;
+}
+
+ExitStatus run_synthesis(const Request& request, std::vector<verifying::Landmark> landmarks, double start,
+                         double time_limit) {
+  const FlatModel& model = request.simulator.equations();
+  const verifying::ControlProblem problem(model, request.settings,
+                                          symbols_named(model, request.line.values(synthesize_option.name)),
+                                          goals_from(request), start, std::move(landmarks));
+  std::optional<ResultFile> file;
+  if (const std::optional<std::string> path = request.line.value(controller_file_option.name)) file.emplace(*path);
+  return report_synthesis(request, verifying::find_controller(problem, time_limit),
+                          {request.line.values(reach_option.name), request.line.values(recur_option.name)},
+                          file ? &*file : nullptr);
+}
+
+ExitStatus run_recurrence(const Request& request, double start, double time_limit) {
+  const std::vector<verifying::Goal> goals = goals_from(request).recurring;
+  const TimeLimit limit(time_limit);
+  std::vector<std::optional<double>> absences;
+  for (const verifying::Goal& goal : goals) {
+    const TimeLimit share(limit.seconds_left() / static_cast<double>(goals.size() - absences.size()));
+    absences.push_back(verifying::prove_recurrence(request.simulator.equations(), request.settings, goal,
+                                                   {start, [&] { return share.is_up(); }}));
   }
-  if (rule) return ExitStatus::answered;
-  request.messages(to_text({model.place, "no switching rule was found; --landmark adds thresholds to try"}));
-  return ExitStatus::no_full_answer;
+  return report_recurrence(request, request.line.values(recur_option.name), absences);
 }
 
 ExitStatus run_verify(const Request& request) {
@@ -75,10 +91,14 @@ ExitStatus run_verify(const Request& request) {
   const std::vector<std::string> goal = request.line.values(reach_option.name);
   const bool wants_graph = request.line.value(graph_format_option.name).value_or("text") != "text";
   warn_of_held_inputs(request);
-  if (const std::optional<std::string> ours = request.line.value(synthesize_option.name)) {
-    if (!goal.empty() || wants_graph) throw UsageError("--synthesize cannot be combined with --reach or --format");
-    const Expr input = settable_symbol(model, *ours);
-    return report_rule(request, verifying::synthesize(model, request.settings, input, start, time_limit, landmarks));
+  if (request.line.has(synthesize_option.name)) {
+    if (wants_graph) throw UsageError("--synthesize cannot be combined with --format");
+    return run_synthesis(request, std::move(landmarks), start, time_limit);
+  }
+  if (request.line.has(controller_file_option.name)) throw UsageError("-o writes a controller, and needs --synthesize");
+  if (request.line.has(recur_option.name)) {
+    if (!goal.empty() || wants_graph) throw UsageError("--recur is a question of its own: omit --reach and --format");
+    return run_recurrence(request, start, time_limit);
   }
   ProgressBar bar("verifying, until the time limit");
   const std::optional<std::string> path = request.line.value(history_option.name);
@@ -113,12 +133,14 @@ ExitStatus run_verify(const Request& request) {
 }  // namespace
 
 Verb verify_verb() {
-  return {{.name = "verify",
-           .summary = "prove or refute each assert, for all time",
-           .options = {reach_option, synthesize_option, landmark_option, parts_option, states_option, history_option,
-                       graph_format_option, state_limit_option, time_limit_option},
-           .example = "--set c=0.3:0.6\n--reach 'h<5' --history 3\n--synthesize inlet"},
-          run_verify};
+  return {
+      {.name = "verify",
+       .summary = "prove or refute each assert, for all time",
+       .options = {reach_option, recur_option, synthesize_option, controller_file_option, landmark_option, parts_option,
+                   states_option, history_option, graph_format_option, state_limit_option, time_limit_option},
+       .example =
+           "--set c=0.3:0.6\n--reach 'h<5' --history 3\n--synthesize inlet,outlet --recur full=true -o Controlled.mo"},
+      run_verify};
 }
 
 }  // namespace settle

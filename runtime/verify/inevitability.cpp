@@ -10,19 +10,24 @@
 namespace settle::verifying {
 namespace {
 
-/// `graph` holds the behaviours until they reach the goal. Infinite unless all go on, and none can stay in it.
+/// To the goal, from any state of the graph. Infinite unless all behaviours go on, and none can stay away from it.
 double longest_way(StateGraph& graph, Explorer& explorer) {
   const auto goes_on = [&](const QualitativeState& state) { return explorer.motion().goes_on_from(state.box); };
   // The other claims are the variables' min and max.
   const bool is_covered = std::count(graph.is_shown.begin() + 1, graph.is_shown.end(), false) == 0;
   if (!graph.obstacle.empty() || !is_covered || !std::ranges::all_of(graph.states, goes_on)) return Interval::infinity;
   explorer.add_durations(graph);
+  const auto is_at_goal = [&](const QualitativeState& state) {
+    return explorer.motion().outputs(state.box)[explorer.model().values.size()].is(0);
+  };
   Incidence successors;
   successors.reserve(graph.states.size());
-  for (const QualitativeState& state : graph.states) successors.push_back(state.successors);
+  for (const QualitativeState& state : graph.states)
+    successors.push_back(is_at_goal(state) ? std::vector<int>() : state.successors);
   std::vector<double> way_from(graph.states.size());
   double longest = 0;
   for (const std::vector<int>& members : strong_components(successors)) {
+    if (is_at_goal(graph.states[members[0]])) continue;
     double onward = 0;
     for (const int member : members) {
       for (const int next : successors[member]) onward = std::max(onward, way_from[next]);
@@ -35,6 +40,23 @@ double longest_way(StateGraph& graph, Explorer& explorer) {
     longest = std::max(longest, way);
   }
   return longest;
+}
+
+double longest_way_to_goal(const UncertainModel& model, const SearchLimits& limits, bool ends_at_goal) try {
+  if (limits.is_out_of_time() || model.states.size() > most_states_for_a_graph) return Interval::infinity;
+  Explorer explorer(split_at(model, {&model.claims[0].condition, 1}), limits);
+  StateGraph coarse = explorer.explore({.avoids_failure = ends_at_goal});
+  double way = longest_way(coarse, explorer);
+  if (std::isinf(way) && coarse.obstacle.empty()) {
+    Exploration finer{.coarse = &coarse, .avoids_failure = ends_at_goal};
+    explorer.refine(finer, [&](StateGraph& graph) {
+      way = longest_way(graph, explorer);
+      return std::isfinite(way);
+    });
+  }
+  return way;
+} catch (const inequalities::Obstacle&) {
+  return Interval::infinity;
 }
 
 /// The nominal values first, then with ever more of them at an end of their range.
@@ -56,21 +78,14 @@ std::vector<Escape> escapes_to_try(std::span<const Uncertainty* const> free) {
 
 }  // namespace
 
-std::optional<double> latest_arrival(const UncertainModel& model, const SearchLimits& limits) try {
-  if (limits.is_out_of_time()) return std::nullopt;
-  Explorer explorer(split_at(model, {&model.claims[0].condition, 1}), limits);
-  StateGraph coarse = explorer.explore({.avoids_failure = true});
-  double way = longest_way(coarse, explorer);
-  if (std::isinf(way) && coarse.obstacle.empty()) {
-    Exploration finer{.coarse = &coarse, .avoids_failure = true};
-    explorer.refine(finer, [&](StateGraph& graph) {
-      way = longest_way(graph, explorer);
-      return std::isfinite(way);
-    });
-  }
+std::optional<double> latest_arrival(const UncertainModel& model, const SearchLimits& limits) {
+  const double way = longest_way_to_goal(model, limits, true);
   return std::isfinite(way) ? std::optional((Interval(limits.start_time) + way).high()) : std::nullopt;
-} catch (const inequalities::Obstacle&) {
-  return std::nullopt;
+}
+
+std::optional<double> longest_absence(const UncertainModel& model, const SearchLimits& limits) {
+  const double way = longest_way_to_goal(model, limits, false);
+  return std::isfinite(way) ? std::optional(way) : std::nullopt;
 }
 
 std::optional<Escape> find_escape(const UncertainModel& model, const SearchLimits& limits) {

@@ -91,7 +91,7 @@ class Verifier {
     split_at_open_assertions();
     give_verdicts();
     if (!needs_graph) drop_unneeded_graph();
-    if (result_.graph.obstacle.empty()) explorer_->add_durations(result_.graph);
+    if (result_.graph.obstacle.empty() && !options_.needs_verdicts_alone) explorer_->add_durations(result_.graph);
     if (!options_.history.empty()) add_history();
     if (options_.has_goal) ask_whether_always_reached();
     return std::move(result_);
@@ -181,6 +181,7 @@ class Verifier {
 
   [[nodiscard]] double work_that_a_graph_is_worth() const {
     const bool is_open = !open_claims().empty();
+    if (!is_open && options_.needs_verdicts_alone) return 0;
     // Only the graph can show that a goal is always reached.
     const bool has_reached_goal = options_.has_goal && result_.findings[0].witness;
     if (is_small()) return is_open || has_reached_goal ? Interval::infinity : work_for_a_small_model;
@@ -341,6 +342,12 @@ FlatModel avoiding(FlatModel model, std::span<const GivenLimit> goal) {
   model.assertions = {{condition, "the goal is reached", static_cast<int>(model.origins.size())}};
   model.origins.push_back({model.place, "the goal"});
   return model;
+}
+
+std::optional<double> prove_recurrence(const FlatModel& model, const Settings& settings,
+                                       std::span<const GivenLimit> goal, const SearchLimits& limits) {
+  if (!model.terminations.empty()) return std::nullopt;
+  return longest_absence(make_uncertain_model(avoiding(model, goal), settings, {}, limits.start_time), limits);
 }
 
 Verification verify(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,

@@ -45,6 +45,8 @@ struct VerifyOptions {
   std::vector<int> history = {};
   /// Gets the share of the time limit that is used.
   std::function<void(double fraction)> progress = nullptr;
+  /// No work goes into a graph or its durations unless a verdict may gain by it.
+  bool needs_verdicts_alone = false;
 };
 
 /// States are split where one of the listed variables passes this value.
@@ -62,5 +64,10 @@ struct Landmark {
 /// The model with one assertion in place of its own: that the limits of `goal` are never all met at once. If that
 /// holds, the goal is never reached, and a witness against it reaches the goal.
 [[nodiscard]] FlatModel avoiding(FlatModel model, std::span<const GivenLimit> goal);
+
+/// Proves that every behaviour meets the limits of `goal` again and again, and gives the longest time without it.
+/// The assertions are set aside. Throws as `make_uncertain_model` does.
+[[nodiscard]] std::optional<double> prove_recurrence(const FlatModel& model, const Settings& settings,
+                                                     std::span<const GivenLimit> goal, const SearchLimits& limits);
 
 }  // namespace settle::verifying
