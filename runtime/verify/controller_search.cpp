@@ -19,7 +19,7 @@ constexpr double cost_of_a_reading = 0.04;
 /// To keep one vessel of a cascade full empties the one before it. That is progress, although as much fails as before.
 constexpr double worth_of_a_repair = 0.7;
 /// A round ends after so many trials without a better controller.
-constexpr int most_idle_trials = 1500;
+constexpr int most_idle_trials = 500;
 /// While a goal is all that is missed, a further round follows the behaviours for longer.
 constexpr int most_rounds = 4;
 constexpr double lengthening_of_a_round = 8;

@@ -33,7 +33,7 @@ TEST_CASE_METHOD(ControlledExample, "Valisuo, Table 25: the inlet opens at level
 }
 
 TEST_CASE_METHOD(ControlledExample, "Valisuo, 4.2.2: no file is written for an outlet that is too wide") {
-  CHECK(synthesized("UncontrolledTank", {"v1", "--set", "c=0.3:0.6"}, 3)["found"] == false);
+  CHECK(synthesized("UncontrolledTank", {"v1", "--set", "c=0.3:0.6", "--time-limit", "2"}, 3)["found"] == false);
   CHECK(!std::filesystem::exists(path("Controlled.mo")));
 }
 

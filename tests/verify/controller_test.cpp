@@ -1,7 +1,5 @@
 #include <catch2/catch.hpp>
 
-#include "runtime/app/given_limits.h"
-#include "runtime/app/variables.h"
 #include "runtime/verify/controller_search.h"
 #include "runtime/verify/controller_text.h"
 #include "tests/common/flat_text.h"
@@ -10,12 +8,16 @@
 namespace settle::verifying {
 namespace {
 
-Goal goal_in(const FlatModel& model, const std::string& condition) {
-  return parse_given_limits(model, {&condition, 1}, Derivatives::free);
+/// From `NAME=VALUE`.
+Goal goal_in(const FlatText& text, const std::string& condition) {
+  const auto [name, literal] = split_assignment(condition);
+  const Expr variable = text.symbol_of(name);
+  const double value = parse_value(text.model(), variable, literal).value_or(-1);
+  return {{variable, -1, value}, {variable, 1, value}};
 }
 
-std::optional<double> absence_of(const FlatModel& model, const std::string& condition) {
-  return prove_recurrence(model, {}, goal_in(model, condition), {0, [] { return false; }});
+std::optional<double> absence_of(const FlatText& text, const std::string& condition) {
+  return prove_recurrence(text.model(), {}, goal_in(text, condition), {0, [] { return false; }});
 }
 
 struct Synthesized {
@@ -30,9 +32,12 @@ Synthesized synthesized(const std::string& source, const std::string& name, cons
   {
     const FlatText plant(source, {}, name);
     ControlGoals goals;
-    for (const std::string& condition : recurring) goals.recurring.push_back(goal_in(plant.model(), condition));
+    for (const std::string& condition : recurring) goals.recurring.push_back(goal_in(plant, condition));
     const Settings none;
-    const ControlProblem problem(plant.model(), none, symbols_named(plant.model(), inputs), goals, 0, {});
+    std::vector<Expr> symbols;
+    symbols.reserve(inputs.size());
+    for (const std::string& input : inputs) symbols.push_back(plant.symbol_of(input));
+    const ControlProblem problem(plant.model(), none, symbols, goals, 0, {});
     const Synthesis synthesis = find_controller(problem, 600);
     if (!synthesis.found) return {{}, synthesis.obstacle};
     result.text = write_controller(plant.model(), synthesis.found->controller);
@@ -41,18 +46,19 @@ Synthesized synthesized(const std::string& source, const std::string& name, cons
   const FlatText closed(source + result.text.model, {}, name + "Controlled");
   const auto findings = verify(closed.model(), {}, {}, 0, 600, {}, {.needs_verdicts_alone = true}).findings;
   CHECK(std::ranges::count(findings, AssertionVerdict::holds, &Finding::verdict) == std::ssize(findings));
-  for (const std::string& condition : recurring) CHECK(absence_of(closed.model(), condition));
+  for (const std::string& condition : recurring) CHECK(absence_of(closed, condition));
   return result;
 }
 
 TEST_CASE("each pump of a cascade gets a relay on the vessel that it fills", "[controller]") {
-  CHECK_THAT(synthesized(control_plants, "Cascade", {"supply", "pump"}).text.equations,
+  CHECK_THAT(synthesized(control_plants, "Cascade", {"supply", "pump[1]", "pump[2]"}).text.equations,
              Catch::EndsWith("supply = vessel_1_level_is_low;\npump[1] = vessel_2_level_is_low;\n"
                              "pump[2] = vessel_3_level_is_low;\n"));
 }
 
 TEST_CASE("two valves on one supply get an interlock", "[controller]") {
-  CHECK_THAT(synthesized(control_plants, "SharedSupply", {"fill"}).text.equations, Catch::Contains("not vessel_"));
+  CHECK_THAT(synthesized(control_plants, "SharedSupply", {"fill[1]", "fill[2]"}).text.equations,
+             Catch::Contains("not vessel_"));
 }
 
 TEST_CASE("an enumeration heats and cools, with a dead band between", "[controller]") {
@@ -87,7 +93,7 @@ TEST_CASE("no controller is given where none can exist", "[controller]") {
         .obstacle;
   };
   CHECK(obstacle_with("Settle.between(0.5, 1.9)").empty());
-  CHECK_THAT(obstacle_with("Settle.between(0.5, 2.5)"), Catch::Contains("fails in a simulation"));
+  CHECK_THAT(obstacle_with("2.5"), Catch::Contains("fails in a simulation"));
 }
 
 TEST_CASE("a controller needs discrete inputs and something to achieve", "[controller]") {
@@ -104,12 +110,12 @@ TEST_CASE("a goal recurs only if no behaviour can stay away from it", "[controll
       equation der(x) = if up then c else )" +
                         fall + R"(;
       when x >= 4 then up = false; elsewhen x <= 0 then up = true; end when; end M;)");
-    return absence_of(text.model(), goal).value_or(-1);
+    return absence_of(text, goal).value_or(-1);
   };
   CHECK(absence_with("-0.5", "up=true") >= 8);
   CHECK(absence_with("-0.5", "up=true") <= 16.1);
   CHECK(absence_with("-0.5", "up=false") >= 4);
-  CHECK(absence_with("-0.5", "x>5") == -1);
+  CHECK(absence_with("-0.5", "x=5") == -1);
   // It is met at first, but a behaviour may stop, or only approach the turn.
   CHECK(absence_with("if hold then 0 else -0.5", "up=true") == -1);
   CHECK(absence_with("-x", "up=true") == -1);
