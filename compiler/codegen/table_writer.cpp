@@ -140,6 +140,7 @@ void TableWriter::write_equations(const FlatModel& model) {
   for (const Reinit& each : model.reinits) add(each.condition, each.state, each.value);
   for (const Termination& each : model.terminations) add(each.condition);
   for (const ImpureCall& each : model.impure_calls) add(each.condition, each.call);
+  for (const ConservedQuantity& each : model.hidden_invariants) add(each.numerator, each.denominator);
   std::erase(roots, Expr());
 
   // A body calls only lower numbers. Those above are slopes, which lowering has added.

@@ -28,7 +28,7 @@ void dump_stage(const FlatModel& model, std::string_view name) {
 ExitStatus explain(const Invocation& invocation) {
   const std::string format = invocation.line.value("--format").value_or("text");
   if (format != "text" && invocation.json) throw UsageError("give either --json or --format " + format);
-  const FlatModel model = load_model(invocation.request, invocation.library).model;
+  const FlatModel model = load_model_with_invariants(invocation.request, invocation.library).model;
   if (const std::optional<std::string> stage = invocation.line.value(dump_option.name)) {
     if (invocation.json || format != "text" || invocation.line.has(report_option.name))
       throw UsageError("--dump prints plain text only");

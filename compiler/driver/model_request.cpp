@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "compiler/driver/process.h"
+#include "compiler/qp/hidden_invariants.h"
 #include "compiler/syntax/excerpt.h"
 #include "runtime/io/output.h"
 #include "runtime/support/text.h"
@@ -58,6 +59,12 @@ LoadedModel load_model(const ModelRequest& request, Library& library, UnitConfli
   write_message(loaded.warnings);
   if (refuse && !flat.unit_conflicts.empty()) throw InputError(std::move(flat.unit_conflicts));
   loaded.settings = parse_settings(loaded.model, request.assignments);
+  return loaded;
+}
+
+LoadedModel load_model_with_invariants(const ModelRequest& request, Library& library) {
+  LoadedModel loaded = load_model(request, library);
+  qp::add_hidden_invariants(loaded.model);
   return loaded;
 }
 

@@ -37,7 +37,10 @@ enum class UnitConflicts { warn, refuse };
 [[nodiscard]] LoadedModel load_model(const ModelRequest& request, Library& library,
                                      UnitConflicts unit_conflicts = UnitConflicts::warn);
 
-/// The same without calls of functions, for the verbs that reformulate its equations.
+/// The same with its hidden invariants, for the verbs that need its steady state or prove things about it.
+[[nodiscard]] LoadedModel load_model_with_invariants(const ModelRequest& request, Library& library);
+
+/// The model without calls of functions, for the verbs that reformulate its equations.
 [[nodiscard]] LoadedModel load_expanded_model(const ModelRequest& request, Library& library);
 
 }  // namespace settle

@@ -3,6 +3,7 @@
 #include "compiler/driver/standalone.h"
 #include "compiler/qp/print.h"
 #include "compiler/qp/recast.h"
+#include "runtime/dynamics/dynamic_system.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
 
@@ -47,6 +48,10 @@ struct Answer {
 /// A DAE's invariants are those of its ODE that need no variable which the DAE lacks.
 Answer dae_answer(const LoadedModel& loaded, qp::Form form) {
   Answer answer{qp::recast(loaded.model, loaded.settings, form)};
+  if (!changes_in_time(loaded.model)) {
+    answer.ode = answer.system;
+    return answer;
+  }
   try {
     answer.ode = qp::recast(loaded.model, loaded.settings, qp::Form::ode);
     answer.invariants = qp::find_invariants(answer.ode);
@@ -88,7 +93,10 @@ ExitStatus recast(const Invocation& invocation) {
   // In JSON, the Lotka-Volterra form is the ODE's Lambda and M.
   const bool is_in_words = !invocation.json || invocation.line.has(report_option.name);
   const qp::System shown = form == "lv" && (output || is_in_words) ? qp::lotka_volterra(answer.ode) : answer.system;
-  if (output) write_file(*output, qp::as_modelica(shown, form == "log"));
+  // Without derivatives, the rows of that form are dependent, so a model needs the relations between its monomials too.
+  const bool needs_relations = form == "lv" && !answer.ode.has_derivatives();
+  if (output)
+    write_file(*output, qp::as_modelica(needs_relations ? qp::canonical_dae(answer.ode) : shown, form == "log"));
   const JsonSource as_json = [&](const TextSink& sink) {
     JsonWriter json(sink);
     qp::write_json(json, answer.system, answer.ode, answer.invariants);

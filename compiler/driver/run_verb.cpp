@@ -22,10 +22,11 @@ namespace {
 bool sets_a_start(const std::string& assignment) { return split_assignment(assignment).first.ends_with(".start"); }
 
 /// `simulate` takes `--set h.start=4` as it runs. For the other verbs it moves from `words` into the model.
-LoadedModel load_for_a_run(const Invocation& invocation, std::vector<std::string>& words) {
+LoadedModel load_for_a_run(const Invocation& invocation, std::vector<std::string>& words, bool needs_invariants) {
   ModelRequest request = invocation.request;
   std::erase_if(request.assignments, sets_a_start);
-  LoadedModel loaded = load_model(request, invocation.library);
+  LoadedModel loaded = needs_invariants ? load_model_with_invariants(request, invocation.library)
+                                        : load_model(request, invocation.library);
   if (words.front() == "simulate") return loaded;
   for (const std::string& assignment : invocation.request.assignments) {
     for (const Setting& start : set_starts(loaded.model, {&assignment, 1})) {
@@ -37,7 +38,7 @@ LoadedModel load_for_a_run(const Invocation& invocation, std::vector<std::string
 }
 
 ExitStatus interpret(const Invocation& invocation, std::vector<std::string> words) {
-  FlatModel model = load_for_a_run(invocation, words).model;
+  FlatModel model = load_for_a_run(invocation, words, words.front() != "simulate").model;
   return_free_memory();
   const std::string& verb = words.front();
   const auto is_given = [&](std::string_view option) { return invocation.line.has(option); };
@@ -106,7 +107,7 @@ Binary find_or_build(const Invocation& invocation, std::vector<std::string>& wor
     }
   }
 
-  const LoadedModel loaded = load_for_a_run(invocation, words);
+  const LoadedModel loaded = load_for_a_run(invocation, words, true);
   Binary program = build_program(generate_code(loaded.model, {.verbs = verbs_for(target)}), target, toolchain, cache);
   if (program.key.empty()) {
     report({.message = "the cache cannot be written, so the model is compiled for every run",

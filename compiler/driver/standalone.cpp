@@ -80,7 +80,7 @@ GeneratedCode standalone_code(const Invocation& invocation, const FlatModel& mod
 }
 
 FlatModel standalone_model(const Invocation& invocation) {
-  LoadedModel loaded = load_model(invocation.request, invocation.library);
+  LoadedModel loaded = load_model_with_invariants(invocation.request, invocation.library);
   // Refuses a setting that lies outside its parameter's min and max.
   if (!loaded.settings.empty()) std::ignore = given_values(loaded.model, loaded.settings);
   for (const Setting& setting : loaded.settings) make_default(setting, loaded.model);

@@ -2,6 +2,7 @@
 // Exact sparse elimination: on rationals, on polynomials in the parameters, and modulo a prime.
 #include <algorithm>
 #include <cstdint>
+#include <numeric>
 
 #include "compiler/qp/polynomial.h"
 
@@ -15,6 +16,7 @@ struct Residue {
   friend Residue operator*(Residue a, Residue b) {
     return {static_cast<std::uint64_t>(__uint128_t{a.value} * b.value % prime)};
   }
+  void operator+=(Residue other) { value = (value + other.value) % prime; }
   void operator-=(Residue other) { value = (value + prime - other.value) % prime; }
   friend bool operator==(Residue, Residue) = default;
 };
@@ -26,6 +28,24 @@ inline Residue reciprocal(Residue number) {
   }
   return power;
 }
+/// Zero for the rare fraction whose denominator is a multiple of the prime.
+inline Residue residue_of(const Rational& number) {
+  const Residue numerator{mpz_fdiv_ui(number.get_num_mpz_t(), Residue::prime)};
+  return number.get_den() == 1 ? numerator
+                               : numerator * reciprocal(Residue{mpz_fdiv_ui(number.get_den_mpz_t(), Residue::prime)});
+}
+
+/// The exponents with pseudo-random weights, so that the fingerprint of a product is the sum of its factors'.
+inline Residue fingerprint_of(const Monomial& monomial) {
+  Residue total;
+  for (const auto& [index, exponent] : monomial) {
+    auto weight = static_cast<std::uint64_t>(index) + 1;
+    for (int round = 0; round < 4; ++round) weight = (weight ^ (weight >> 29U)) * 0x9e3779b97f4a7c15ULL;
+    total += residue_of(exponent) * Residue{weight % Residue::prime};
+  }
+  return total;
+}
+
 inline Rational reciprocal(const Rational& number) { return 1 / number; }
 inline Polynomial reciprocal(const Polynomial& term) { return term.reciprocal(); }
 
@@ -68,19 +88,50 @@ struct Combination {
   }
 };
 
+/// A vector with an entry that no other has is in no dependency, and without it the same may hold for others.
+template <class Number>
+std::vector<bool> may_cancel(const std::vector<Sparse<Number>>& vectors, std::size_t dimension) {
+  struct Users {
+    std::size_t count = 0;
+    std::size_t sum = 0;  ///< of their places, which is the place of the last one left
+  };
+  std::vector<Users> users(dimension);
+  for (std::size_t k = 0; k < vectors.size(); ++k) {
+    for (const auto& entry : vectors[k])
+      users[entry.first] = {users[entry.first].count + 1, users[entry.first].sum + k};
+  }
+  std::vector<bool> is_kept(vectors.size(), true);
+  std::vector<int> pending(dimension);
+  std::iota(pending.begin(), pending.end(), 0);
+  while (!pending.empty()) {
+    const auto [count, lone] = users[pending.back()];
+    pending.pop_back();
+    if (count != 1) continue;
+    is_kept[lone] = false;
+    for (const auto& entry : vectors[lone]) {
+      users[entry.first] = {users[entry.first].count - 1, users[entry.first].sum - lone};
+      pending.push_back(entry.first);
+    }
+  }
+  return is_kept;
+}
+
 /// For each vector that depends on earlier ones, weights for it and them that sum to zero. Except for polynomials, its
 /// own weight is 1. No entry may be zero. Throws LimitError after `most_work` operations.
 template <class Number>
 std::vector<Sparse<Number>> dependencies(std::vector<Sparse<Number>> vectors, std::size_t most_work = 50'000'000) {
-  std::map<int, std::size_t> uses;
+  std::vector<std::size_t> uses;
   for (const auto& vector : vectors) {
+    if (!vector.empty()) uses.resize(std::max<std::size_t>(uses.size(), vector.rbegin()->first + 1));
     for (const auto& entry : vector) ++uses[entry.first];
   }
+  const std::vector<bool> is_kept = may_cancel(vectors, uses.size());
   const auto cost = [&](const auto& entry) { return std::pair(terms_in(entry.second), uses[entry.first]); };
   std::vector<Combination<Number>> basis;
   std::vector<Sparse<Number>> found;
   std::size_t work = 0;
   for (std::size_t k = 0; k < vectors.size(); ++k) {
+    if (!is_kept[k]) continue;
     Combination<Number> next{std::move(vectors[k]), {{static_cast<int>(k), Number{1}}}};
     for (const auto& earlier : basis) {
       work += 1 + next.reduce_by(earlier);

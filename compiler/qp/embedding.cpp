@@ -9,9 +9,9 @@ namespace {
 
 constexpr int highest_expanded_power = 64;
 
-bool can_be_embedded(Op op) { return (op >= Op::add && op <= Op::log10) || (op >= Op::sinh && op <= Op::tanh); }
-
 }  // namespace
+
+bool can_be_embedded(Op op) { return (op >= Op::add && op <= Op::log10) || (op >= Op::sinh && op <= Op::tanh); }
 
 Embedding::Embedding(System& system) : system_(system) {
   for (int k = 0; k < std::ssize(system.rows); ++k) {
@@ -95,7 +95,8 @@ Polynomial Embedding::of_operation(Expr formula) {
 
 Polynomial Embedding::of_constant(Expr formula) {
   if (!constants_.contains(formula)) {
-    const double value = system_.value_of(formula);
+    const auto given = system_.parameter_values.find(formula);
+    const double value = given != system_.parameter_values.end() ? given->second.value() : system_.value_of(formula);
     if (!std::isfinite(value)) refuse(formula, "is not a finite number");
     constants_[formula] = system_.add_constant({formula, value});
   }
@@ -120,7 +121,8 @@ Polynomial Embedding::power(Expr base, const Rational& exponent) {
   }
   if (is_whole && base.op() == Op::square) return power(base[0], 2 * exponent);
   const Polynomial inner = of(base);
-  if (exponent < 0 && (inner.is_zero() || system_.value_of(base) == 0)) refuse(base, "is a divisor, and zero");
+  if (exponent < 0 && (inner.is_zero() || (inner.slopes().empty() && system_.value_of(inner) == 0)))
+    refuse(base, "is a divisor, and zero");
   if (inner.is_zero()) return Polynomial(exponent == 0 ? 1 : 0);
   if (is_whole && abs(exponent) <= highest_expanded_power) {
     const Polynomial factor = exponent < 0 ? reciprocal_of(inner) : inner;
@@ -138,9 +140,11 @@ Polynomial Embedding::power(Expr base, const Rational& exponent) {
 Polynomial Embedding::reciprocal_of(const Polynomial& polynomial) {
   // A divisor may have either sign, and its variable should be positive.
   const Polynomial opposite = Polynomial() - polynomial;
-  const bool is_negative =
-      !polynomial.is_term() && (system_.is_shown_positive(opposite) ||
-                                system_.value_of(substitution(system_.starts)(system_.formula_of(polynomial))) < 0);
+  const auto starts_negative = [&] {
+    return !system_.starts.empty() &&
+           system_.value_of(substitution(system_.starts)(system_.formula_of(polynomial))) < 0;
+  };
+  const bool is_negative = !polynomial.is_term() && (system_.is_shown_positive(opposite) || starts_negative());
   return is_negative ? Polynomial() - as_term(opposite).reciprocal() : as_term(polynomial).reciprocal();
 }
 

@@ -6,6 +6,8 @@ namespace settle::qp {
 /// Slopes by the model's own variables.
 using Gradient = std::map<int, Polynomial>;
 
+[[nodiscard]] bool can_be_embedded(Op op);
+
 /// Turns formulas into quasi-polynomials, and adds a variable to the system for each part that is not one.
 /// A variable for a sum gets its algebraic equation; one for `exp` or `log` is differential, and has no equation yet.
 class Embedding {

@@ -3,13 +3,14 @@
 #include <cmath>
 #include <random>
 #include <set>
+#include <unordered_map>
 #include <utility>
+
+#include "compiler/qp/candidates.h"
 
 namespace settle::qp {
 namespace {
 
-constexpr std::size_t most_candidates = 30000;
-constexpr std::size_t most_candidate_terms = 300000;
 constexpr std::size_t most_exact_candidates = 5000;
 constexpr std::size_t most_modular_work = 10000000;
 constexpr std::size_t most_symbolic_work = 50000;
@@ -24,21 +25,17 @@ std::vector<Sparse<Rational>> rational_dependencies(const std::vector<Polynomial
   return dependencies(std::move(vectors));
 }
 
+/// A row that is not differential has none.
 std::vector<Polynomial> growths_of(const System& ode) {
   std::vector<Polynomial> growths;
   growths.reserve(ode.rows.size());
-  for (int row = 0; row < std::ssize(ode.rows); ++row) growths.push_back(ode.growth(row));
+  for (int row = 0; row < std::ssize(ode.rows); ++row)
+    growths.push_back(ode.rows[row].is_differential ? ode.growth(row) : Polynomial());
   return growths;
 }
 
 Polynomial monomial_with(const Sparse<Rational>& exponents) {
   return Polynomial(1, {exponents.begin(), exponents.end()});
-}
-
-Residue residue_of(const Rational& number) {
-  mpz_class inverse;
-  if (mpz_invert(inverse.get_mpz_t(), number.get_den_mpz_t(), mpz_class(Residue::prime).get_mpz_t()) == 0) return {};
-  return Residue{mpz_fdiv_ui(number.get_num_mpz_t(), Residue::prime)} * Residue{inverse.get_ui()};
 }
 
 /// Replaces each constant by `values`. Their exponents are whole, since a root is a constant of its own.
@@ -57,66 +54,77 @@ Polynomial with_constants(const Polynomial& polynomial, const std::vector<Ration
   return result;
 }
 
-/// Empties each vector that has an entry which no other can cancel, and returns the places of the rest.
-std::vector<int> drop_uncancelled(std::vector<Sparse<Residue>>& vectors) {
-  std::map<int, std::set<int>> users;
-  for (int k = 0; k < std::ssize(vectors); ++k) {
-    for (const auto& entry : vectors[k]) users[entry.first].insert(k);
-  }
-  std::vector<int> pending;
-  pending.reserve(users.size());
-  for (const auto& entry : users) pending.push_back(entry.first);
-  while (!pending.empty()) {
-    const std::set<int>& sharing = users[pending.back()];
-    pending.pop_back();
-    if (sharing.size() != 1) continue;
-    const int lone = *sharing.begin();
-    for (const auto& entry : std::exchange(vectors[lone], {})) {
-      users[entry.first].erase(lone);
-      pending.push_back(entry.first);
+/// The derivatives of monomials modulo a prime, with numbers for the constants. A term is known by its fingerprint.
+class ModularRates {
+ public:
+  ModularRates(const std::vector<Polynomial>& growths, const std::vector<Rational>& constants) {
+    for (const Polynomial& growth : growths) {
+      std::vector<Term>& terms = growths_.emplace_back();
+      const Polynomial in_numbers = with_constants(growth, constants);
+      for (const auto& [monomial, coefficient] : in_numbers.terms())
+        terms.push_back({fingerprint_of(monomial), residue_of(coefficient)});
     }
   }
-  std::vector<int> kept;
-  for (int k = 0; k < std::ssize(vectors); ++k) {
-    if (!vectors[k].empty()) kept.push_back(k);
+
+  Sparse<Residue> operator()(const Monomial& monomial) {
+    const Residue own = fingerprint_of(monomial);
+    Sparse<Residue> rate;
+    for (const auto& [row, exponent] : monomial) {
+      const Residue factor = residue_of(exponent);
+      for (auto [fingerprint, coefficient] : growths_[row]) {
+        fingerprint += own;
+        rate[numbers_.try_emplace(fingerprint.value, numbers_.size()).first->second] += factor * coefficient;
+      }
+    }
+    std::erase_if(rate, [](const auto& entry) { return entry.second == Residue(); });
+    return rate;
   }
-  return kept;
-}
+
+ private:
+  struct Term {
+    Residue fingerprint;
+    Residue coefficient;
+  };
+  std::vector<std::vector<Term>> growths_;
+  std::unordered_map<std::uint64_t, int> numbers_;
+};
 
 class Search {
  public:
-  explicit Search(const System& ode) : ode_(ode), growths_(growths_of(ode)) {
+  explicit Search(const System& ode) : ode_(ode), growths_(growths_of(ode)), candidates_(ode, growths_) {
     for (std::size_t k = 0; k < ode.rows.size(); ++k)
       point_.push_back(0.8 + static_cast<double>(random_() % 4096) / 1e4);
   }
 
-  Invariants run() && {
+  Invariants run(const SearchEffort& effort) && {
     std::vector<Rational> arbitrary;
     std::vector<Rational> nominal;
     for (const Constant& constant : ode_.constants) {
       arbitrary.emplace_back(static_cast<unsigned long>(random_()) + 2);
-      nominal.push_back(decimal_of(constant.value));
+      if (effort.tries_nominal_parameters) nominal.push_back(decimal_of(constant.value));
     }
+    ModularRates in_general(growths_, arbitrary);
     within_limits([&] { find_monomials(growths_, false); });
-    for (const int power : {1, -1, 2}) {
-      for (int row = 0; row < std::ssize(growths_); ++row) add_candidate({{row, power}});
-      if (power == 1) within_limits([&] { find_linear(); });
-    }
+    candidates_.add_powers(1);
+    within_limits([&] { offer_rational_sums(candidates_.all(), growths_, false); });
     // The simple candidates go first, so that a limit on the others cannot cost their invariants.
-    within_limits([&] { find_sums(arbitrary, false); });
-    const std::size_t simple = candidates_.size();
-    if (add_quotients()) {
-      within_limits([&] { find_sums(arbitrary, false); });
+    candidates_.add_powers(-1);
+    candidates_.add_powers(2);
+    within_limits([&] { find_sums(in_general, growths_, false); });
+    result_.is_cut_off = !candidates_.add_first_integrals() || result_.is_cut_off;
+    within_limits([&] { find_sums(in_general, growths_, false); });
+    if (candidates_.add_quotients(effort.most_quotients)) {
+      within_limits([&] { find_sums(in_general, growths_, false); });
     } else {
       result_.is_cut_off = true;
-      candidates_.resize(simple);
     }
     if (nominal.empty()) return std::move(result_);
     within_limits([&] {
       std::vector<Polynomial> growths = growths_;
       for (Polynomial& growth : growths) growth = with_constants(growth, nominal);
       find_monomials(growths, true);
-      find_sums(nominal, true);
+      ModularRates at_nominal(growths, nominal);
+      find_sums(at_nominal, growths, true);
     });
     return std::move(result_);
   }
@@ -153,7 +161,9 @@ class Search {
   }
 
   void find_monomials(const std::vector<Polynomial>& growths, bool only_nominal) {
-    for (const auto& exponents : rational_dependencies(growths)) offer(monomial_with(exponents), only_nominal);
+    for (const auto& exponents : rational_dependencies(growths)) {
+      if (ode_.rows[exponents.rbegin()->first].is_differential) offer(monomial_with(exponents), only_nominal);
+    }
   }
 
   static Polynomial rate_of(const Monomial& monomial, const std::vector<Polynomial>& growths) {
@@ -161,34 +171,6 @@ class Search {
     for (const auto& [row, exponent] : monomial) rate += Polynomial(exponent, monomial) * growths[row];
     return rate;
   }
-
-  void add_candidate(const Monomial& monomial) {
-    if (!monomial.empty() && seen_.insert(monomial).second) candidates_.push_back(monomial);
-  }
-
-  /// The derivatives of x_i^b and of x_i^b q_j / q_l share a term. Returns false if there are too many.
-  bool add_quotients() {
-    std::vector<Monomial> divisors = monomials_of(ode_);
-    divisors.emplace_back();
-    const auto simple = std::ssize(candidates_);
-    for (int row = 0; row < std::ssize(growths_); ++row) {
-      for (const auto& term : growths_[row].collected()) {
-        for (const Monomial& divisor : divisors) {
-          for (const int power : {1, -1, 2}) add_candidate(times(times({{row, power}}, term.first), divisor, -1));
-        }
-        if (candidates_.size() > most_candidates) return false;
-      }
-    }
-    std::size_t terms = 0;
-    for (const Monomial& candidate : candidates_) {
-      for (const auto& factor : candidate) terms += growths_[factor.first].terms().size();
-    }
-    std::stable_sort(candidates_.begin() + simple, candidates_.end(),
-                     [](const Monomial& a, const Monomial& b) { return a.size() < b.size(); });
-    return terms <= most_candidate_terms;
-  }
-
-  void find_linear() { offer_rational_sums(candidates_, growths_, false); }
 
   /// Whether there is any.
   bool offer_rational_sums(const std::vector<Monomial>& monomials, const std::vector<Polynomial>& growths,
@@ -221,24 +203,17 @@ class Search {
     }
   }
 
-  /// Finds modulo a prime which candidates cancel at these constants, then solves for just those exactly.
-  void find_sums(const std::vector<Rational>& constants, bool only_nominal) {
-    std::vector<Polynomial> growths = growths_;
-    for (Polynomial& growth : growths) growth = with_constants(growth, constants);
-    MonomialNumbers number;
-    std::vector<Sparse<Residue>> vectors(candidates_.size());
-    for (std::size_t k = 0; k < candidates_.size(); ++k) {
-      const Polynomial rate = rate_of(candidates_[k], growths);
-      for (const auto& [monomial, coefficient] : rate.terms()) {
-        if (const Residue residue = residue_of(coefficient); residue.value != 0) vectors[k][number(monomial)] = residue;
-      }
-    }
-    const std::vector<int> kept = drop_uncancelled(vectors);
-    std::erase_if(vectors, [](const auto& vector) { return vector.empty(); });
+  /// Finds modulo a prime which candidates cancel, then solves for just those exactly.
+  void find_sums(ModularRates& rates, const std::vector<Polynomial>& growths, bool only_nominal) {
+    std::vector<Sparse<Residue>> vectors;
+    vectors.reserve(candidates_.all().size());
+    for (const Monomial& candidate : candidates_.all()) vectors.push_back(rates(candidate));
     for (const auto& weights : dependencies(std::move(vectors), most_modular_work)) {
+      // What is constant by itself is a monomial invariant, and known.
+      if (weights.size() == 1) continue;
       std::vector<Monomial> monomials;
       monomials.reserve(weights.size());
-      for (const auto& entry : weights) monomials.push_back(candidates_[kept[entry.first]]);
+      for (const auto& entry : weights) monomials.push_back(candidates_.all()[entry.first]);
       if (!tried_.insert(monomials).second) continue;
       exact_candidates_ += monomials.size();
       if (exact_candidates_ > most_exact_candidates) throw LimitError("too many sums to check exactly");
@@ -257,19 +232,32 @@ class Search {
 
   const System& ode_;
   std::vector<Polynomial> growths_;
+  Candidates candidates_;
   std::mt19937 random_{1};  // NOLINT(cert-msc32-c,cert-msc51-cpp): the answer must repeat
   std::vector<double> point_;
   std::vector<std::vector<double>> gradients_;
-  std::vector<Monomial> candidates_;
-  std::set<Monomial> seen_;
   std::set<std::vector<Monomial>> tried_;
   std::size_t exact_candidates_ = 0;
   Invariants result_;
 };
 
+/// The monomials of a system without derivatives have no first values, so the relations between them have no constant.
+System canonical_without_derivatives(const System& system) {
+  System form = lotka_volterra(system);
+  std::vector<Sparse<Rational>> exponents;
+  for (const Monomial& monomial : monomials_of(system)) exponents.emplace_back(monomial.begin(), monomial.end());
+  for (const auto& relation : dependencies(std::move(exponents))) {
+    const int secondary = relation.rbegin()->first;
+    Row& row = form.rows[secondary];
+    row.left = Polynomial::factor(secondary);
+    row.right = row.left * monomial_with(relation).reciprocal();
+  }
+  return form;
+}
+
 }  // namespace
 
-Invariants find_invariants(const System& ode) { return Search(ode).run(); }
+Invariants find_invariants(const System& ode, const SearchEffort& effort) { return Search(ode).run(effort); }
 
 System minimal_dae(const System& ode, const Invariants& invariants) {
   System dae = ode;
@@ -287,6 +275,7 @@ System minimal_dae(const System& ode, const Invariants& invariants) {
 }
 
 System canonical_dae(const System& ode) {
+  if (!ode.has_derivatives()) return canonical_without_derivatives(ode);
   const System form = lotka_volterra(ode);
   Invariants relations;
   for (const auto& exponents : rational_dependencies(growths_of(form))) {

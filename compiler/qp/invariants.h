@@ -15,13 +15,19 @@ struct Invariants {
   bool is_cut_off = false;       ///< a limit kept the search from trying every candidate
 };
 
-/// Finds the monomials that stay constant, and the sums of the candidates x_i^b q_j / q_l that do, for b in 1, -1, 2.
-[[nodiscard]] Invariants find_invariants(const System& ode);
+struct SearchEffort {
+  bool tries_nominal_parameters = true;
+  std::size_t most_quotients = 30000;  ///< with more, none of those candidates is tried
+};
+
+/// Finds the monomials that stay constant, and the sums of `Candidates` that do. A variable without a differential
+/// equation may change in any way, so it is in no invariant.
+[[nodiscard]] Invariants find_invariants(const System& ode, const SearchEffort& effort = {});
 
 /// The minimal DAE: each invariant that holds for all parameters replaces a differential equation.
 [[nodiscard]] System minimal_dae(const System& ode, const Invariants& invariants);
 
-/// The Lotka-Volterra form in which only independent rows of [Lambda M] stay differential.
+/// The Lotka-Volterra form in which each dependent row of [Lambda M] gives way to an equation between monomials.
 [[nodiscard]] System canonical_dae(const System& ode);
 
 }  // namespace settle::qp

@@ -85,6 +85,7 @@ class Recaster {
   System recast(Form form) && {
     for (const Row& row : system_.rows) system_.starts[row.definition] = plain(default_start(model_, row.definition));
     const std::vector<Equation> algebraic = solve_for_derivatives();
+    const bool moves = !rates_.empty();
     convert_algebraic(algebraic);
     find_starts(algebraic);
     const bool has_functions = std::any_of(system_.rows.begin() + own_count_, system_.rows.end(),
@@ -92,7 +93,11 @@ class Recaster {
     if (form == Form::monomial_explicit) {
       for (const Block& block : blocks_) make_monomials_explicit(block);
     }
-    if (form == Form::ode || has_functions) differentiate(form == Form::ode);
+    if (form == Form::ode && !moves && has_functions) {
+      throw InputError(model_.place, "this form is not supported for a model with exp or log but no derivative",
+                       "--form dae gives its equations, with a variable for each of those terms");
+    }
+    if ((form == Form::ode && moves) || has_functions) differentiate(form == Form::ode);
     (void)monomials_of(system_);
     return std::move(system_);
   }

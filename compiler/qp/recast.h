@@ -7,7 +7,7 @@ namespace settle::qp {
 enum class Form {
   dae,                ///< the model's own equations
   monomial_explicit,  ///< each algebraic equation gives one monomial of the algebraic variables
-  ode,                ///< the algebraic equations are differentiated
+  ode,                ///< the algebraic equations are differentiated, unless the model has no derivative
 };
 
 /// Recasts a continuous model of index 0 or 1 without approximation, where its variables are positive. The model's own

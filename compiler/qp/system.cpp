@@ -48,6 +48,8 @@ std::vector<Monomial> inverse_of(const std::vector<Monomial>& rows) {
 
 }  // namespace
 
+bool System::has_derivatives() const { return std::ranges::any_of(rows, &Row::is_differential); }
+
 Polynomial System::growth(int row) const {
   const Row& own = rows[row];
   return own.is_differential ? own.right * Polynomial::factor(row, -1) : own.right - own.left;
@@ -59,6 +61,7 @@ Polynomial System::add_constant(Constant constant) {
 }
 
 std::string System::fresh_name(const std::string& stem, int first) const {
+  if (!names_its_variables) return {};
   for (int number = first;; ++number) {
     std::string name = concat(stem, number);
     const auto has_it = [&](const auto& item) { return item.name == name; };
@@ -133,13 +136,15 @@ System lotka_volterra(const System& ode) {
   const std::vector<Monomial> monomials = monomials_of(ode);
   std::map<Monomial, Polynomial> variables{{Monomial(), Polynomial(1)}};
   for (int k = 0; k < std::ssize(monomials); ++k) variables[monomials[k]] = Polynomial::factor(k);
+  const bool moves = ode.has_derivatives();
   System result = ode;
   result.rows.clear();
   for (const Monomial& monomial : monomials) {
     Row row = row_for(ode, monomial, result.fresh_name("q", static_cast<int>(result.rows.size()) + 1));
-    for (const auto& [part, coefficient] : growth_of(ode, monomial).collected()) {
-      row.right += coefficient * variables.at(part) * variables.at(monomial);
-    }
+    for (const auto& [part, coefficient] : growth_of(ode, monomial).collected())
+      row.right += coefficient * variables.at(part);
+    row.is_differential = moves;
+    if (moves) row.right = row.right * variables.at(monomial);
     result.rows.push_back(std::move(row));
   }
   return result;

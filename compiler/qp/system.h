@@ -25,6 +25,7 @@ struct Row {
 
 struct System {
   const FlatModel* model = nullptr;
+  bool names_its_variables = true;  ///< only one that is shown to people needs to
   std::vector<Row> rows;
   std::vector<Constant> constants;
   ExprMap<Expr> parameter_values;      ///< of those that stay symbolic
@@ -33,6 +34,7 @@ struct System {
   ExprMap<Expr> known_starts;
   std::vector<Equation> initial_equations;  ///< for the other starts
 
+  [[nodiscard]] bool has_derivatives() const;
   /// lambda + A q: der(x)/x, or an algebraic equation's residual.
   [[nodiscard]] Polynomial growth(int row) const;
   [[nodiscard]] const Constant& constant(int factor) const { return constants[factor - first_constant]; }
@@ -52,7 +54,7 @@ struct System {
 /// Lambda + M q, the growth of a monomial.
 [[nodiscard]] Polynomial growth_of(const System& system, const Monomial& monomial);
 
-/// The same ODE with its monomials as the variables.
+/// The same ODE with its monomials as the variables. Without derivatives, the equations are 0 = Lambda + M q.
 [[nodiscard]] System lotka_volterra(const System& ode);
 
 /// The quasi-monomial transformation: old variable i is the monomial `old_variables[i]` in the new ones, so that

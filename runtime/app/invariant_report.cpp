@@ -19,7 +19,7 @@ std::string invariant_methods_in_words(const verifying::InvariantSet& set) {
   std::vector<std::string> methods(set.methods.size());
   std::ranges::transform(set.methods, methods.begin(),
                          [&](auto each) { return words[static_cast<std::size_t>(each)]; });
-  return list_in_words(methods);
+  return list_in_words(methods) + (set.rests_on_conservation ? ", where what is conserved keeps its start value" : "");
 }
 
 }  // namespace

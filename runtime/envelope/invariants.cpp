@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "runtime/model/linear_laws.h"
+#include "runtime/envelope/reduced_model.h"
 
 namespace settle {
 namespace {
@@ -28,18 +28,11 @@ Invariants::Invariants(const UncertainModel& model) {
   for (std::size_t k = 0; k < model.values.size(); ++k) {
     if (model.values[k] == model.variables[k]) output_of.emplace(model.values[k], k);
   }
-  std::vector<Equation> equations;
   ExprMap<Expr> first_of;
   for (std::size_t k = 0; k < model.states.size(); ++k) {
-    const Expr state = model.states[k];
-    if (model.next_states[k] != state || !output_of.contains(state)) continue;
-    equations.push_back({der(state), model.rates[k]});
-    first_of.emplace(state, model.first_states[k]);
+    if (output_of.contains(model.states[k])) first_of.emplace(model.states[k], model.first_states[k]);
   }
-  for (const Expr residual : model.implicit.residuals) equations.push_back({residual, 0.0});
-
-  const auto is_number = [&](Expr atom) { return std::ranges::count(numbers, atom) > 0; };
-  for (const LinearLaw& law : find_linear_laws(equations, is_number)) {
+  for (const LinearLaw& law : linear_laws_of(model)) {
     if (!std::ranges::all_of(law.states, [&](Expr state) { return first_of.contains(state); })) continue;
     std::vector<std::size_t> outputs;
     std::vector<Expr> first;

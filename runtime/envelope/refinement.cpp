@@ -8,6 +8,7 @@
 #include "runtime/envelope/gap_measure.h"
 #include "runtime/envelope/inequalities.h"
 #include "runtime/envelope/invariants.h"
+#include "runtime/envelope/reduced_model.h"
 #include "runtime/expression/graph.h"
 #include "runtime/support/parallel.h"
 #include "runtime/support/time_limit.h"
@@ -34,12 +35,23 @@ struct Piece {
   bool is_thorough = false;
   bool wants_inequalities = true;
   bool has_cut_inequalities = false;  ///< they were ended as too loose
-  double smooth_reach = 0;            ///< the time to which its own Taylor models got
+  bool wants_reduced_flowpipe = true;
+  bool wants_reduced_boxes = true;
+  double smooth_reach = 0;  ///< the time to which its own Taylor models got
   std::string smooth_obstacle = {};
   double work = 0;
   double looseness = 0;  ///< 0 if its ranges are within the gap
   int open_claims = 0;
   int fruitless_splits = 0;
+};
+
+/// The same proofs on a model without the states that its conserved quantities give.
+struct ReducedProofs {
+  explicit ReducedProofs(UncertainModel reduced) : model(std::move(reduced)) {}
+
+  UncertainModel model;
+  Flowpipe flowpipe{model, Flowpipe::Effort::quick};
+  DifferentialInequalities inequalities{model};
 };
 
 class Refinement {
@@ -65,6 +77,10 @@ class Refinement {
     envelope_.inner = witnessing.get();
     gaps_ = GapMeasure(model_, envelope_.inner.with_both_sides);
     judge(whole);
+    if (whole.looseness > 0 || is_unfinished(whole)) {
+      if (std::optional<UncertainModel> reduced = without_conserved_states(model_))
+        reduced_.emplace(std::move(*reduced));
+    }
     if (!flat_.assertions.empty() && is_unfinished(whole)) prove_claims_at_the_start(whole);
     // Where the Taylor models only lack accuracy, a higher order comes first: boxes may cost far more.
     const bool has_signals = !model_.inputs.empty();
@@ -188,10 +204,11 @@ class Refinement {
 
   /// Loose boxes are better than no proof.
   void finish_with_boxes() {
+    const Piece whole = all_numbers();
     std::optional<Enclosure> boxes;
     for (Piece& piece : pieces_) {
       if (!piece.has_cut_inequalities || !is_unfinished(piece)) continue;
-      if (!boxes) boxes = inequalities_.enclose(task_for(all_numbers()));
+      if (!boxes) boxes = inequalities_.enclose(task_for(whole));
       merge(piece.enclosure, *boxes);
     }
   }
@@ -202,22 +219,43 @@ class Refinement {
     return whole;
   }
 
-  void finish(Piece& piece) const {
-    judge(piece);
-    bool has_open_limit = false;
+  [[nodiscard]] bool leaves_something_open(const Piece& piece) const {
     for (std::size_t k = 0; k < model_.claims.size(); ++k) {
-      has_open_limit = has_open_limit || !always_holds(piece.enclosure, model_.values.size() + k);
+      if (!always_holds(piece.enclosure, model_.values.size() + k)) return true;
     }
-    if (!piece.wants_inequalities || (piece.looseness == 0 && !has_open_limit && is_complete(piece.enclosure))) return;
+    return piece.looseness > 0 || !is_complete(piece.enclosure);
+  }
+
+  /// Returns whether it gained anything worth having.
+  bool take_proof(Piece& piece, const Enclosure& proof, double work) const {
+    const bool has_gained = merge(piece.enclosure, proof);
+    invariants_.narrow(piece.numbers, piece.enclosure);
+    piece.work += work;
+    judge(piece);
+    return has_gained;
+  }
+
+  bool take_boxes(Piece& piece, const DifferentialInequalities& inequalities, bool& is_cut) const {
     EnclosureTask task = task_for(piece);
     task.is_in_vain = [&](std::optional<std::size_t> time, std::span<const Interval> ranges) {
-      return piece.has_cut_inequalities = !may_gain(piece, time, ranges);
+      return is_cut = !may_gain(piece, time, ranges);
     };
-    const Enclosure boxes = inequalities_.enclose(task);
-    piece.wants_inequalities = merge(piece.enclosure, boxes);
-    invariants_.narrow(piece.numbers, piece.enclosure);
-    piece.work += work_of_inequalities + work_of_an_interval * boxes.work;
+    const Enclosure boxes = inequalities.enclose(task);
+    return take_proof(piece, boxes, work_of_inequalities + work_of_an_interval * boxes.work);
+  }
+
+  /// A proof that gains nothing is not tried on the piece's halves.
+  void finish(Piece& piece) const {
     judge(piece);
+    if (piece.wants_inequalities && leaves_something_open(piece))
+      piece.wants_inequalities = take_boxes(piece, inequalities_, piece.has_cut_inequalities);
+    if (!reduced_) return;
+    if (bool is_cut = false; piece.wants_reduced_boxes && leaves_something_open(piece))
+      piece.wants_reduced_boxes = take_boxes(piece, reduced_->inequalities, is_cut);
+    if (piece.wants_reduced_flowpipe && leaves_something_open(piece)) {
+      const Flowpipe::Result result = reduced_->flowpipe.enclose(task_for(piece));
+      piece.wants_reduced_flowpipe = take_proof(piece, result.enclosure, result.work);
+    }
   }
 
   /// The one that bends the polynomials most; or, where that has not helped, the one that is least split.
@@ -336,6 +374,7 @@ class Refinement {
   Flowpipe thorough_;
   DifferentialInequalities inequalities_;
   Invariants invariants_;
+  std::optional<ReducedProofs> reduced_;
   GapMeasure gaps_;
   std::vector<double> claims_hold_until_;
   std::vector<Piece> pieces_;

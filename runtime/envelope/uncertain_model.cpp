@@ -68,6 +68,10 @@ class UncertainModelBuilder {
     result_.states = state_atoms(dynamic_, counts_);
     add_motion(variables);
     add_first_values();
+    for (ConservedQuantity invariant : model_.hidden_invariants) {
+      for (Expr* part : {&invariant.numerator, &invariant.denominator}) *part = resolve_(*part);
+      result_.hidden_invariants.push_back(std::move(invariant));
+    }
     require_known_atoms();
     return std::move(result_);
   }
@@ -426,6 +430,18 @@ std::vector<Expr> UncertainModel::outputs() const {
   std::vector<Expr> all = values;
   for (const Claim& claim : claims) all.push_back(claim.condition);
   return all;
+}
+
+void rewrite_motion_and_events(UncertainModel& model, Rewriter& rewrite) {
+  for (std::vector<Expr>* formulas : {&model.rates, &model.implicit.residuals, &model.event_residuals, &model.values,
+                                      &model.next_states, &model.event_conditions}) {
+    for (Expr& formula : *formulas) formula = rewrite(formula);
+  }
+  for (Claim& claim : model.claims) claim.condition = rewrite(claim.condition);
+  for (Carried& each : model.carried) each.next = rewrite(each.next);
+  for (Recalled& each : model.recalled) {
+    for (Expr* formula : {&each.before, &each.next}) *formula = rewrite(*formula);
+  }
 }
 
 UncertainModel make_uncertain_model(const FlatModel& model, const Settings& settings, std::span<const Expr> variables,

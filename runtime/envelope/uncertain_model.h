@@ -71,6 +71,7 @@ struct UncertainModel {
   std::vector<Expr> variables;  ///< the symbols that the answer lists
   std::vector<Expr> values;     ///< of those
   std::vector<Claim> claims;
+  std::vector<ConservedQuantity> hidden_invariants;
   std::vector<Expr> changed_by_terminal;  ///< those of the variables that the event of `terminal()` may change
 
   // In a pass of an event.
@@ -91,6 +92,9 @@ struct UncertainModel {
   /// The values, then the claims' conditions: what an `Enclosure` has ranges of.
   [[nodiscard]] std::vector<Expr> outputs() const;
 };
+
+/// Leaves the first values as they are.
+void rewrite_motion_and_events(UncertainModel& model, Rewriter& rewrite);
 
 /// `variables` are the symbols to list. A Real input without min and max keeps its value; a discrete one never does,
 /// unless it is set. Throws InputError for a wrong model, for one that has no first values, and for what is not

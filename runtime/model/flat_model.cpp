@@ -27,6 +27,7 @@ void rewrite_all(FlatModel& model, const std::function<Expr(Expr)>& rewrite) {
   for (Reinit& reinit : model.reinits) change(reinit.condition, reinit.state, reinit.value);
   for (Termination& termination : model.terminations) change(termination.condition);
   for (ImpureCall& each : model.impure_calls) change(each.condition, each.call);
+  for (ConservedQuantity& each : model.hidden_invariants) change(each.numerator, each.denominator);
 }
 
 FlatModel with_calls_expanded(FlatModel model) {

@@ -85,6 +85,15 @@ struct ImpureCall {
   int origin = 0;
 };
 
+/// A quotient of states and parameters that never changes between events, whatever the parameters and inputs are.
+struct ConservedQuantity {
+  Expr numerator;
+  Expr denominator;
+  std::vector<Expr> states;  ///< all that it holds
+  std::vector<Expr> pivots;  ///< those that it determines from the others, since its slope by them is never zero
+  int origin = 0;
+};
+
 /// A String parameter. Its value is compiled in.
 struct TextParameter {
   std::string name;
@@ -113,6 +122,8 @@ struct FlatModel {
   std::vector<Reinit> reinits;
   std::vector<Termination> terminations;
   std::vector<ImpureCall> impure_calls;  ///< in the order in which they are written
+  /// The nonlinear ones, from the compiler's quasi-polynomial pass. They follow from `equations`.
+  std::vector<ConservedQuantity> hidden_invariants;
   std::vector<TextParameter> texts;
   Experiment experiment;
   /// A decision that shaped the model, and that exact arithmetic might make otherwise than doubles did.

@@ -15,6 +15,7 @@ struct LinearLaw {
 
   /// The sum, with `values` for the states.
   [[nodiscard]] Expr total(std::span<const Expr> values) const;
+  [[nodiscard]] ConservedQuantity quantity() const { return {total(states), 1.0, states, states}; }
 };
 
 /// The combinations of equations in which all but the der terms cancel, for all values of the atoms that pass

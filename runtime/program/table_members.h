@@ -56,6 +56,7 @@ SETTLE_MEMBERS(Equation, left, right, origin, source)
 SETTLE_MEMBERS(Assertion, condition, message, origin, severity)
 SETTLE_MEMBERS(Reinit, condition, state, value, origin)
 SETTLE_MEMBERS(Termination, condition, message, origin)
+SETTLE_MEMBERS(ConservedQuantity, numerator, denominator, states, pivots, origin)
 
 SETTLE_MEMBERS(ImpureCall, condition, call, origin)
 SETTLE_MEMBERS(Body::Step, action, op, result, a, b, c)
@@ -110,8 +111,8 @@ inline auto members_of(Program& all) {
 /// The expressions of a model, beside its outline.
 inline auto expressions_of(Variable& all) { return std::tie(all.value, all.start, all.min, all.max, all.nominal); }
 inline auto statements_of(FlatModel& all) {
-  return std::tie(all.equations, all.initial_equations, all.assertions, all.reinits, all.terminations,
-                  all.impure_calls);
+  return std::tie(all.equations, all.initial_equations, all.assertions, all.reinits, all.terminations, all.impure_calls,
+                  all.hidden_invariants);
 }
 
 }  // namespace settle

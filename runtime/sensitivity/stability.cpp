@@ -59,11 +59,16 @@ Stability from_reciprocals(const FlatModel& model, Stability spectrum, std::size
   return spectrum;
 }
 
-/// Each conserved total has a zero eigenvalue, but no motion changes a total.
+/// Each conserved total has a zero eigenvalue, but no motion changes a total. A quotient of states has none where they
+/// all vanish.
 Stability without_conserved(Stability spectrum, std::size_t totals) {
+  constexpr double negligible_share = 1e-6;
   std::vector<Eigenvalue>& all = spectrum.eigenvalues;
   std::ranges::stable_sort(all, std::greater(), [](const Eigenvalue& each) { return std::abs(each.value); });
-  all.resize(all.size() - std::min(totals, all.size()));
+  const auto may_be_zero = [&](const Eigenvalue& each) {
+    return std::abs(each.value) <= std::max(each.error, negligible_share * std::abs(all.front().value));
+  };
+  for (; totals > 0 && !all.empty() && may_be_zero(all.back()); --totals) all.pop_back();
   return spectrum;
 }
 

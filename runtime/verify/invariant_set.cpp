@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "runtime/envelope/reduced_model.h"
 #include "runtime/verify/claims.h"
 #include "runtime/verify/composition.h"
 #include "runtime/verify/ellipsoid.h"
@@ -199,36 +200,64 @@ class InvariantSearch::Methods {
   std::optional<Composition> composition_;
 };
 
-InvariantSearch::InvariantSearch(const UncertainModel& model, double start_time, std::function<bool()> is_out_of_time)
-    : methods_(std::make_unique<Methods>(model, start_time, std::move(is_out_of_time))) {}
+InvariantSearch::InvariantSearch(const UncertainModel& model, double start_time, std::function<bool()> is_out_of_time) {
+  if (const std::optional<UncertainModel> reduced = without_conserved_states(model))
+    searches_.push_back(std::make_unique<Methods>(*reduced, start_time, is_out_of_time));
+  searches_.push_back(std::make_unique<Methods>(model, start_time, std::move(is_out_of_time)));
+}
 
 InvariantSearch::~InvariantSearch() = default;
 
+void InvariantSearch::search_each(std::vector<bool> wanted, const std::function<void(Methods&)>& search) {
+  for (const std::unique_ptr<Methods>& methods : searches_) {
+    for (const std::unique_ptr<Methods>& other : searches_) {
+      const std::vector<bool> is_shown = other->result().bounds.is_shown;
+      for (std::size_t k = 0; k < wanted.size(); ++k) wanted[k] = wanted[k] && !is_shown[k];
+    }
+    methods->wanted = wanted;
+    search(*methods);
+  }
+}
+
 void InvariantSearch::search_quickly(const std::vector<bool>& wanted) {
-  methods_->wanted = wanted;
-  methods_->attempt(methods_->box_method());
-  methods_->attempt(InvariantMethod::subsystems);
+  search_each(wanted, [](Methods& methods) {
+    methods.attempt(methods.box_method());
+    methods.attempt(InvariantMethod::subsystems);
+  });
 }
 
 // The cheap ones first.
 void InvariantSearch::search_thoroughly(const std::vector<bool>& wanted) {
-  methods_->wanted = wanted;
-  methods_->attempt(InvariantMethod::tilted_box);
-  methods_->attempt(InvariantMethod::ellipsoid);
+  search_each(wanted, [](Methods& methods) {
+    methods.attempt(InvariantMethod::tilted_box);
+    methods.attempt(InvariantMethod::ellipsoid);
+  });
   for (int fineness = 0; fineness <= finest_boxes; ++fineness) {
-    for (const InvariantMethod method :
-         {InvariantMethod::tilted_box, InvariantMethod::subsystems, methods_->box_method()}) {
-      if (fineness > 0) methods_->attempt(method);
-    }
-    if (fineness == methods_->level_for_recurrence()) methods_->attempt(InvariantMethod::recurrent_envelope);
+    search_each(wanted, [fineness](Methods& methods) {
+      for (const InvariantMethod method :
+           {InvariantMethod::tilted_box, InvariantMethod::subsystems, methods.box_method()}) {
+        if (fineness > 0) methods.attempt(method);
+      }
+      if (fineness == methods.level_for_recurrence()) methods.attempt(InvariantMethod::recurrent_envelope);
+    });
   }
 }
 
 void InvariantSearch::search_by(InvariantMethod method, const std::vector<bool>& wanted) {
-  methods_->wanted = wanted;
-  for (int fineness = 0; fineness <= finest_boxes; ++fineness) methods_->attempt(method);
+  for (int fineness = 0; fineness <= finest_boxes; ++fineness)
+    search_each(wanted, [method](Methods& methods) { methods.attempt(method); });
 }
 
-InvariantSet InvariantSearch::result() const { return methods_->result(); }
+InvariantSet InvariantSearch::result() const {
+  InvariantSet set = searches_.back()->result();
+  if (searches_.size() == 1) return set;
+  const InvariantSet reduced = searches_.front()->result();
+  set.bounds.intersect_with(reduced.bounds);
+  set.rests_on_conservation = !reduced.methods.empty();
+  for (const InvariantMethod method : reduced.methods) {
+    if (std::ranges::count(set.methods, method) == 0) set.methods.push_back(method);
+  }
+  return set;
+}
 
 }  // namespace settle::verifying

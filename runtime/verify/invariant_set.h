@@ -17,6 +17,7 @@ enum class InvariantMethod { box, tilted_box, boxes_of_modes, subsystems, ellips
 struct InvariantSet {
   AllTimeBounds bounds;
   std::vector<InvariantMethod> methods;  ///< those that the wanted claims rest on
+  bool rests_on_conservation = false;  ///< some of those worked on the states that the conserved quantities leave free
 
   struct Failure {
     InvariantMethod method;
@@ -43,7 +44,10 @@ class InvariantSearch {
 
  private:
   class Methods;
-  std::unique_ptr<Methods> methods_;
+  void search_each(std::vector<bool> wanted, const std::function<void(Methods&)>& search);
+
+  /// On the model without the states that its conserved quantities give, if it has any; then on the model itself.
+  std::vector<std::unique_ptr<Methods>> searches_;
 };
 
 }  // namespace settle::verifying

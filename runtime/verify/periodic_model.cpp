@@ -20,18 +20,6 @@ Expr periods_passed(const Carried& count) {
   return floors.back()[0];
 }
 
-void rewrite_motion_and_events(UncertainModel& model, Rewriter& rewrite) {
-  for (std::vector<Expr>* formulas : {&model.rates, &model.implicit.residuals, &model.event_residuals, &model.values,
-                                      &model.next_states, &model.event_conditions}) {
-    for (Expr& formula : *formulas) formula = rewrite(formula);
-  }
-  for (Claim& claim : model.claims) claim.condition = rewrite(claim.condition);
-  for (Carried& each : model.carried) each.next = rewrite(each.next);
-  for (Recalled& each : model.recalled) {
-    for (Expr* formula : {&each.before, &each.next}) *formula = rewrite(*formula);
-  }
-}
-
 }  // namespace
 
 std::optional<Clock> clock_of(const UncertainModel& model) {

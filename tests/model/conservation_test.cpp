@@ -21,14 +21,6 @@ TEST_CASE("a law must hold exactly, and for all values of the parameters") {
         1);
 }
 
-TEST_CASE("a hidden equation counts, and an energy that is least at rest does not") {
-  CHECK(count_totals("Real s, m(min = 0.1, start = 1); equation der(s) = 1 - s*m; der(m) = -m^2*(1 - s*m);") == 1);
-  CHECK(count_totals("Real s, m(start = 1); equation der(s) = 1 - s*m; der(m) = -m^2*(1 - s*m);") == 0);
-  CHECK(count_totals("Real x(start = 1), v; equation der(x) = v; der(v) = -x;") == 0);
-  CHECK(count_totals("Real x(min = 0.1), y(min = 0.1); equation der(x) = x - x*y; der(y) = x*y - y;") == 0);
-  CHECK(count_totals("Real x, y; equation der(x) = 1 - x; der(y) = der(x) - y;") == 0);
-}
-
 TEST_CASE("first values are not guessed") {
   const std::string exchange = " equation der(x) = y - x; der(y) = x - y;";
   CHECK(count_totals("Real x, y;" + exchange) == 1);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "compiler/lowering/pipeline.h"
+#include "compiler/qp/hidden_invariants.h"
 #include "runtime/dynamics/steady_system.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/settings.h"
@@ -25,6 +26,7 @@ Workbench::Workbench(const std::string& path, const std::string& name, const Ove
 
 void Workbench::prepare(Library& library, const std::string& name, const Overrides& sizes, Strategy strategy) {
   model_ = flatten(library, name, sizes, Calls::inlined).model;
+  qp::add_hidden_invariants(model_);
   system_ = at_rest(model_).system;
   steady_ = lower_steady_state(model_);
   ladder_.emplace(model_, steady_, frame_.emplace(steady_.program), strategy);
