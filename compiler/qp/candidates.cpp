@@ -9,17 +9,7 @@ constexpr std::size_t most_pairs_of_terms = 5'000'000;
 constexpr std::size_t most_first_integrals = 100'000;
 constexpr std::size_t terms_for_a_quotient = 10;
 
-struct GrowthTerm {
-  Monomial monomial;
-  Residue fingerprint;
-};
 using GrowthTerms = std::vector<GrowthTerm>;
-
-GrowthTerms terms_of(const Polynomial& growth) {
-  GrowthTerms terms;
-  for (const auto& term : growth.collected()) terms.push_back({term.first, fingerprint_of(term.first)});
-  return terms;
-}
 
 /// The monomials that take two terms of `divisor`, or its only one, to terms of `dividend`. Not all of them need to
 /// be there, since the parts of a derivative may cancel each other.
@@ -39,6 +29,18 @@ std::vector<Monomial> quotients_of(const GrowthTerms& dividend, const GrowthTerm
 
 }  // namespace
 
+Candidates::Candidates(const System& ode, const std::vector<Polynomial>& growths) : ode_(ode) {
+  for (const Polynomial& growth : growths) {
+    GrowthTerms& terms = terms_.emplace_back();
+    for (const auto& term : growth.terms()) {
+      Monomial monomial = factors_where(term.first, [](int index) { return index >= 0; });
+      const Residue fingerprint = fingerprint_of(monomial);
+      if (std::ranges::count(terms, fingerprint, &GrowthTerm::fingerprint) == 0)
+        terms.push_back({std::move(monomial), fingerprint});
+    }
+  }
+}
+
 void Candidates::add(const Monomial& monomial) {
   const auto is_differential = [&](const auto& factor) { return ode_.rows[factor.first].is_differential; };
   if (!monomial.empty() && std::ranges::all_of(monomial, is_differential) && seen_.insert(monomial).second)
@@ -46,7 +48,7 @@ void Candidates::add(const Monomial& monomial) {
 }
 
 void Candidates::add_powers(int exponent) {
-  for (int row = 0; row < std::ssize(growths_); ++row) add({{row, exponent}});
+  for (int row = 0; row < std::ssize(terms_); ++row) add({{row, exponent}});
 }
 
 /// The growth of z holds `quotient` times that of x. So the derivative of z^b holds a part of that of z^b `quotient`.
@@ -60,12 +62,10 @@ void Candidates::add_integral(int subject, const Monomial& quotient) {
 }
 
 bool Candidates::add_first_integrals() {
-  std::vector<GrowthTerms> terms(growths_.size());
-  std::ranges::transform(growths_, terms.begin(), terms_of);
   std::size_t pairs = 0;
-  for (int row = 0; row < std::ssize(terms); ++row) {
+  for (int row = 0; row < std::ssize(terms_); ++row) {
     std::set<int> neighbours;
-    for (const GrowthTerm& term : terms[row]) {
+    for (const GrowthTerm& term : terms_[row]) {
       Monomial divisors;
       for (const auto& [other, exponent] : term.monomial) {
         if (other == row || !ode_.rows[other].is_differential) continue;
@@ -75,28 +75,26 @@ bool Candidates::add_first_integrals() {
       for (const int power : {1, 2}) add(times(divisors, {{row, power}}));
     }
     for (const int other : neighbours) {
-      pairs += terms[row].size() * terms[other].size();
+      pairs += terms_[row].size() * terms_[other].size();
       if (pairs > most_pairs_of_terms || all_.size() > most_first_integrals) return false;
-      for (const Monomial& quotient : quotients_of(terms[row], terms[other])) add_integral(row, quotient);
+      for (const Monomial& quotient : quotients_of(terms_[row], terms_[other])) add_integral(row, quotient);
     }
   }
   return true;
 }
 
 bool Candidates::add_quotients(std::size_t most) {
-  std::vector<GrowthTerms> terms(growths_.size());
-  std::ranges::transform(growths_, terms.begin(), terms_of);
   std::set<Monomial> divisors{Monomial()};
   std::size_t dividends = 0;
-  for (const GrowthTerms& row : terms) {
+  for (const GrowthTerms& row : terms_) {
     dividends += row.size();
     for (const GrowthTerm& term : row) divisors.insert(term.monomial);
+    // There are three exponents for each pair, and many of the results are the same.
+    if (dividends * divisors.size() > most) return false;
   }
-  // There are three exponents for each pair, and many of the results are the same.
-  if (dividends * divisors.size() > most) return false;
   const std::size_t before = all_.size();
-  for (int row = 0; row < std::ssize(terms); ++row) {
-    for (const GrowthTerm& term : terms[row]) {
+  for (int row = 0; row < std::ssize(terms_); ++row) {
+    for (const GrowthTerm& term : terms_[row]) {
       for (const Monomial& divisor : divisors) {
         for (const int power : {1, -1, 2}) add(times(times({{row, power}}, term.monomial), divisor, -1));
       }
@@ -104,7 +102,7 @@ bool Candidates::add_quotients(std::size_t most) {
   }
   std::size_t terms_of_rates = 0;
   for (const Monomial& candidate : std::span(all_).subspan(before)) {
-    for (const auto& factor : candidate) terms_of_rates += terms[factor.first].size();
+    for (const auto& factor : candidate) terms_of_rates += terms_[factor.first].size();
   }
   if (all_.size() - before > most || terms_of_rates > terms_for_a_quotient * most) {
     all_.resize(before);

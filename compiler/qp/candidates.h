@@ -5,11 +5,16 @@
 
 namespace settle::qp {
 
+struct GrowthTerm {
+  Monomial monomial;  ///< without constants
+  Residue fingerprint;
+};
+
 /// The monomials among whose sums invariants are sought. They hold differential variables only.
 class Candidates {
  public:
-  /// `growths` has der(x)/x for each row of `ode`. Both must outlive this.
-  Candidates(const System& ode, const std::vector<Polynomial>& growths) : ode_(ode), growths_(growths) {}
+  /// `growths` has der(x)/x for each row of `ode`, which must outlive this.
+  Candidates(const System& ode, const std::vector<Polynomial>& growths);
 
   /// x^exponent for each variable.
   void add_powers(int exponent);
@@ -30,7 +35,7 @@ class Candidates {
   void add_integral(int subject, const Monomial& quotient);
 
   const System& ode_;
-  const std::vector<Polynomial>& growths_;
+  std::vector<std::vector<GrowthTerm>> terms_;
   std::vector<Monomial> all_;
   std::set<Monomial> seen_;
 };

@@ -3,13 +3,43 @@
 #include "compiler/qp/invariants.h"
 #include "compiler/qp/motion_form.h"
 #include "runtime/expression/differentiate.h"
+#include "runtime/model/blocks.h"
+#include "runtime/model/conservation.h"
 #include "runtime/support/text.h"
 
 namespace settle::qp {
 namespace {
 
-/// Quotients grow with the square of a model's size, so only a small one gets them.
-constexpr SearchEffort effort_of_the_pass{.tries_nominal_parameters = false, .most_quotients = 1000};
+/// Up to here the search takes milliseconds, so it needs no reason.
+constexpr std::size_t most_states_searched_in_any_case = 100;
+
+/// None if there is a der of a der.
+std::vector<Expr> states_in(const FlatModel& model) {
+  const std::vector<Expr> sides = sides_of(model.equations);
+  std::vector<Expr> states;
+  for (const Expr rate : find_all(sides, Op::der)) states.push_back(rate[0]);
+  if (!std::ranges::all_of(states, [](Expr state) { return state.op() == Op::symbol; })) return {};
+  std::ranges::sort(states, {}, &Expr::index);
+  return states;
+}
+
+/// Are its equations at rest structurally singular, or is it closed, so that it conserves a linear total?
+bool shows_signs_of_conservation(const FlatModel& model) {
+  EquationSystem resting{.unknowns = {}, .equations = model.equations};
+  for (const Expr unknown : symbols_where(model, is_unknown)) resting.unknowns.push_back({unknown});
+  return !maximum_matching(incidence_of(resting), static_cast<int>(resting.unknowns.size())).is_perfect() ||
+         !conserved_totals(model).empty();
+}
+
+/// Then whatever leaves its steady state open is a linear law.
+bool is_linear_in_its_states(const MotionForm& form) {
+  const auto is_linear = [](const auto& term) {
+    const Monomial variables = factors_where(term.first, [](int index) { return index >= 0; });
+    return variables.empty() || (variables.size() == 1 && variables[0].second == 1);
+  };
+  return std::ranges::all_of(std::span(form.ode.rows).first(form.state_count),
+                             [&](const Row& row) { return std::ranges::all_of(row.right.terms(), is_linear); });
+}
 
 bool has_negative_exponent(const Monomial::value_type& factor) { return factor.first >= 0 && factor.second < 0; }
 
@@ -104,6 +134,21 @@ class InvariantJudge {
   ExprMap<int> row_of_;
 };
 
+/// The search scales the first term to 1, which puts its parameters below all the others.
+Polynomial without_common_divisor(const Polynomial& invariant) {
+  std::map<Monomial, std::size_t> uses;
+  for (const auto& term : invariant.terms()) {
+    for (const auto& [index, exponent] : term.first) {
+      if (index < 0 && exponent < 0) ++uses[{{index, -exponent}}];
+    }
+  }
+  Polynomial result = invariant;
+  for (const auto& [divisor, count] : uses) {
+    if (2 * count > invariant.terms().size()) result = result * Polynomial(1, divisor);
+  }
+  return result;
+}
+
 /// With whole exponents, if it is a monomial: y/x^(1/2) has no value where x is negative, but y^2/x has.
 Polynomial with_whole_exponents(const Polynomial& invariant) {
   if (!invariant.is_term()) return invariant;
@@ -115,8 +160,11 @@ Polynomial with_whole_exponents(const Polynomial& invariant) {
 }
 
 std::vector<ConservedQuantity> hidden_invariants_of(const FlatModel& model) try {
-  const std::optional<MotionForm> form = motion_form(model);
-  if (!form) return {};
+  const std::vector<Expr> states = states_in(model);
+  if (states.size() < 2) return {};
+  if (states.size() > most_states_searched_in_any_case && !shows_signs_of_conservation(model)) return {};
+  const std::optional<MotionForm> form = motion_form(model, states);
+  if (!form || is_linear_in_its_states(*form)) return {};
   const InvariantJudge judge(*form);
   Rewriter reveal([&](Expr node) {
     const auto hidden = form->hidden_terms.find(node);
@@ -128,8 +176,9 @@ std::vector<ConservedQuantity> hidden_invariants_of(const FlatModel& model) try 
     return formula;
   };
   std::vector<ConservedQuantity> quantities;
-  for (const Invariant& invariant : find_invariants(form->ode, effort_of_the_pass).found) {
-    if (std::optional<ConservedQuantity> quantity = judge.judge(with_whole_exponents(invariant.sum))) {
+  for (const Invariant& invariant : find_invariants(form->ode, SearchEffort::quick).found) {
+    if (std::optional<ConservedQuantity> quantity =
+            judge.judge(with_whole_exponents(without_common_divisor(invariant.sum)))) {
       for (Expr* part : {&quantity->numerator, &quantity->denominator}) *part = revealed(*part);
       quantities.push_back(std::move(*quantity));
     }

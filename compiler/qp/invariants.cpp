@@ -11,6 +11,8 @@
 namespace settle::qp {
 namespace {
 
+constexpr std::size_t most_quotients = 30000;
+constexpr std::size_t most_quick_quotients = 1000;
 constexpr std::size_t most_exact_candidates = 5000;
 constexpr std::size_t most_modular_work = 10000000;
 constexpr std::size_t most_symbolic_work = 50000;
@@ -96,24 +98,24 @@ class Search {
       point_.push_back(0.8 + static_cast<double>(random_() % 4096) / 1e4);
   }
 
-  Invariants run(const SearchEffort& effort) && {
+  Invariants run(bool is_thorough) && {
     std::vector<Rational> arbitrary;
     std::vector<Rational> nominal;
     for (const Constant& constant : ode_.constants) {
       arbitrary.emplace_back(static_cast<unsigned long>(random_()) + 2);
-      if (effort.tries_nominal_parameters) nominal.push_back(decimal_of(constant.value));
+      if (is_thorough) nominal.push_back(decimal_of(constant.value));
     }
     ModularRates in_general(growths_, arbitrary);
     within_limits([&] { find_monomials(growths_, false); });
     candidates_.add_powers(1);
-    within_limits([&] { offer_rational_sums(candidates_.all(), growths_, false); });
     // The simple candidates go first, so that a limit on the others cannot cost their invariants.
+    if (is_thorough) within_limits([&] { offer_rational_sums(candidates_.all(), growths_, false); });
     candidates_.add_powers(-1);
     candidates_.add_powers(2);
+    if (is_thorough) within_limits([&] { find_sums(in_general, growths_, false); });
+    if (!candidates_.add_first_integrals()) result_.is_cut_off = true;
     within_limits([&] { find_sums(in_general, growths_, false); });
-    result_.is_cut_off = !candidates_.add_first_integrals() || result_.is_cut_off;
-    within_limits([&] { find_sums(in_general, growths_, false); });
-    if (candidates_.add_quotients(effort.most_quotients)) {
+    if (candidates_.add_quotients(is_thorough ? most_quotients : most_quick_quotients)) {
       within_limits([&] { find_sums(in_general, growths_, false); });
     } else {
       result_.is_cut_off = true;
@@ -188,6 +190,8 @@ class Search {
   }
 
   void offer_symbolic_sums(const std::vector<Monomial>& monomials) {
+    // Even a chain, in which nothing swells, looks at each pair.
+    const std::size_t most_work = most_symbolic_work + 4 * monomials.size() * monomials.size();
     MonomialNumbers number;
     std::vector<Sparse<Polynomial>> vectors;
     for (const Monomial& monomial : monomials) {
@@ -195,7 +199,7 @@ class Search {
       for (const auto& [part, coefficient] : rate_of(monomial, growths_).collected())
         vectors.back()[number(part)] = coefficient;
     }
-    for (const auto& weights : dependencies(std::move(vectors), most_symbolic_work)) {
+    for (const auto& weights : dependencies(std::move(vectors), most_work)) {
       Polynomial sum;
       for (const auto& [k, weight] : weights) sum += weight * Polynomial(1, monomials[k]);
       const Polynomial& first = weights.begin()->second;
@@ -257,7 +261,9 @@ System canonical_without_derivatives(const System& system) {
 
 }  // namespace
 
-Invariants find_invariants(const System& ode, const SearchEffort& effort) { return Search(ode).run(effort); }
+Invariants find_invariants(const System& ode, SearchEffort effort) {
+  return Search(ode).run(effort == SearchEffort::thorough);
+}
 
 System minimal_dae(const System& ode, const Invariants& invariants) {
   System dae = ode;

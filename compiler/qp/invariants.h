@@ -15,14 +15,13 @@ struct Invariants {
   bool is_cut_off = false;       ///< a limit kept the search from trying every candidate
 };
 
-struct SearchEffort {
-  bool tries_nominal_parameters = true;
-  std::size_t most_quotients = 30000;  ///< with more, none of those candidates is tried
-};
+/// A quick search leaves out the invariants that need the nominal parameters, and the quotients of all but small
+/// models.
+enum class SearchEffort { quick, thorough };
 
 /// Finds the monomials that stay constant, and the sums of `Candidates` that do. A variable without a differential
 /// equation may change in any way, so it is in no invariant.
-[[nodiscard]] Invariants find_invariants(const System& ode, const SearchEffort& effort = {});
+[[nodiscard]] Invariants find_invariants(const System& ode, SearchEffort effort = SearchEffort::thorough);
 
 /// The minimal DAE: each invariant that holds for all parameters replaces a differential equation.
 [[nodiscard]] System minimal_dae(const System& ode, const Invariants& invariants);

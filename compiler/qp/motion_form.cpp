@@ -14,15 +14,6 @@ namespace {
 /// A formula with more, once it is multiplied out, stays whole.
 constexpr double most_terms_of_a_formula = 400;
 
-std::vector<Expr> states_in(const FlatModel& model) {
-  const std::vector<Expr> sides = sides_of(model.equations);
-  std::vector<Expr> states;
-  for (const Expr rate : find_all(sides, Op::der)) states.push_back(rate[0]);
-  if (!std::ranges::all_of(states, [](Expr state) { return state.op() == Op::symbol; })) return {};
-  std::ranges::sort(states, {}, &Expr::index);
-  return states;
-}
-
 /// In the states, the discrete variables, the unknowns of loops and what is given.
 std::optional<std::vector<Expr>> explicit_rates(const FlatModel& model, std::span<const Expr> states) try {
   const ExprSet is_state(states.begin(), states.end());
@@ -185,9 +176,8 @@ bool MotionForm::is_smooth(Expr formula) const {
   return !has_node({&formula, 1}, is_singular);
 }
 
-std::optional<MotionForm> motion_form(const FlatModel& model) {
-  const std::vector<Expr> states = states_in(model);
-  std::optional<std::vector<Expr>> rates = states.size() < 2 ? std::nullopt : explicit_rates(model, states);
+std::optional<MotionForm> motion_form(const FlatModel& model, std::span<const Expr> states) {
+  std::optional<std::vector<Expr>> rates = explicit_rates(model, states);
   if (!rates) return std::nullopt;
   MotionForm form{.ode = {.model = &model, .names_its_variables = false}, .state_count = states.size()};
   System& ode = form.ode;

@@ -26,8 +26,8 @@ struct MotionForm {
   [[nodiscard]] bool is_smooth(Expr formula) const;
 };
 
-/// Nothing if there are fewer than two states, or if equations tie them to each other. `model` must outlive the result.
-/// Throws LimitError.
-[[nodiscard]] std::optional<MotionForm> motion_form(const FlatModel& model);
+/// `states` are all the symbols whose der is in the model. Nothing if equations tie them to each other. `model` must
+/// outlive the result. Throws LimitError, or InputError for a term that has no value.
+[[nodiscard]] std::optional<MotionForm> motion_form(const FlatModel& model, std::span<const Expr> states);
 
 }  // namespace settle::qp

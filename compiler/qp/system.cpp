@@ -76,10 +76,12 @@ Expr System::formula_of(const Polynomial& polynomial) const {
   std::vector<Expr> terms;
   for (const auto& [monomial, coefficient] : polynomial.terms()) {
     Expr term = literal_of(coefficient);
-    for (const auto& [index, exponent] : monomial) {
-      const Expr base = index < 0 ? constant(index).formula : rows[index].definition;
-      const Expr power = pow(base, literal_of(abs(exponent)));
-      term = exponent > 0 ? term * power : term / power;
+    for (const bool is_above : {true, false}) {
+      for (const auto& [index, exponent] : monomial) {
+        if ((exponent > 0) != is_above) continue;
+        const Expr power = pow(index < 0 ? constant(index).formula : rows[index].definition, literal_of(abs(exponent)));
+        term = is_above ? term * power : term / power;
+      }
     }
     terms.push_back(term);
   }
