@@ -1,7 +1,9 @@
 #include <cmath>
 #include <random>
 
+#include "compiler/qp/hidden_invariants.h"
 #include "runtime/expression/differentiate.h"
+#include "runtime/expression/graph.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/conservation.h"
 #include "runtime/sensitivity/stability.h"
@@ -11,7 +13,20 @@
 namespace settle {
 namespace {
 
-std::size_t count_invariants(const std::string& body) { return Workbench(body).model().hidden_invariants.size(); }
+/// It need not have a steady state.
+FlatModel with_invariants(const std::string& body) {
+  Library library;
+  library.add_source("M.mo", "model M " + body + " end M;");
+  FlatModel model = flatten(library, "M", {}, Calls::inlined).model;
+  qp::add_hidden_invariants(model);
+  return model;
+}
+
+std::size_t count_invariants(const std::string& body) {
+  Graph graph;
+  const Graph::Scope scope(graph);
+  return with_invariants(body).hidden_invariants.size();
+}
 
 TEST_CASE("an invariant counts if it determines a state and has a value wherever the states may be") {
   CHECK(count_invariants("Real s, m(min = 0.1, start = 1); equation der(s) = 1 - s*m; der(m) = -m^2*(1 - s*m);") == 1);
@@ -110,8 +125,9 @@ TEST_CASE("a differentiated equation is retrieved, and what is retrieved is cons
              "; der(y) = ", dy, "; der(z) = (", first[1], " + ", second[1], ")*(", dx, ") + (", first[2], " + ",
              second[2], ")*(", dy, ");");
   INFO(body);
-  const Workbench bench(body);
-  const FlatModel& model = bench.model();
+  Graph graph;
+  const Graph::Scope scope(graph);
+  const FlatModel model = with_invariants(body);
   const auto holds_z = [](const ConservedQuantity& each) { return each.pivots.back() == symbol(4); };
   CHECK(std::ranges::any_of(model.hidden_invariants, holds_z));
   Point point;
