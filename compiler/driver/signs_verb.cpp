@@ -2,11 +2,18 @@
 
 #include "compiler/driver/verbs.h"
 #include "compiler/signs/print.h"
+#include "runtime/app/proved_ranges.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
+
+constexpr Option graph_only_option{"--graph-only", "",
+                                   "give only what holds at every steady state; leave out the operating branch"};
+constexpr Option branch_time_option{"--time-limit", "SECONDS",
+                                    "for the operating branch: then stop, with what is proved; 10 by default"};
+constexpr double default_branch_seconds = 10;
 
 /// The Real inputs and uncertain parameters, or else all Real parameters.
 std::vector<Expr> usual_disturbances(const LoadedModel& loaded) {
@@ -57,6 +64,7 @@ ExitStatus find_signs(const Invocation& invocation) {
   if (as_dot && (invocation.json || invocation.line.has("--observed") || invocation.line.has(report_option.name))) {
     throw UsageError("--format dot goes with none of --json, --report and --observed");
   }
+  const double seconds = positive_number(invocation.line, branch_time_option, default_branch_seconds);
   const LoadedModel loaded = load_expanded_model(invocation.request, invocation.library);
   static_cast<void>(given_values(loaded.model, loaded.settings));  // refuses values outside their limits
   const std::vector<Expr> disturbed = read_disturbances(loaded, invocation.line.values("--disturb"));
@@ -70,16 +78,23 @@ ExitStatus find_signs(const Invocation& invocation) {
   std::vector<signs::Symptom> symptoms;
   symptoms.reserve(observed.size());
   for (const std::string& assignment : observed) symptoms.push_back(read_symptom(graph, assignment));
-  findings.outcomes.reserve(disturbed.size());
-  for (const signs::Disturbance& cause : graph.disturbances) findings.outcomes.push_back(signs::respond(graph, cause));
-  if (!symptoms.empty()) findings.faults = signs::faults_behind(graph, findings.outcomes, symptoms);
+  findings.by_graph.reserve(disturbed.size());
+  for (const signs::Disturbance& cause : graph.disturbances) findings.by_graph.push_back(signs::respond(graph, cause));
+  findings.branch =
+      invocation.line.has(graph_only_option.name)
+          ? signs::Narrowing{findings.by_graph}
+          : signs::narrow_on_branch(loaded.model, loaded.settings, disturbed, graph, findings.by_graph, seconds);
+  if (!symptoms.empty()) {
+    findings.faults = signs::faults_behind(graph, findings.branch.outcomes, symptoms);
+    findings.graph_faults = signs::faults_behind(graph, findings.by_graph, symptoms);
+  }
   const JsonSource as_json = [&](const TextSink& sink) {
     JsonWriter json(sink);
     signs::write_json(json, findings);
   };
   invocation.answer({"signs", loaded.model, as_json}, [&] { return signs::as_text(findings); });
   const bool is_full =
-      std::ranges::all_of(findings.outcomes, [](const auto& outcome) { return outcome.notes.empty(); });
+      std::ranges::all_of(findings.branch.outcomes, [](const auto& outcome) { return outcome.notes.empty(); });
   return is_full ? ExitStatus::answered : ExitStatus::no_full_answer;
 }
 
@@ -90,7 +105,9 @@ CompilerVerb signs_verb() {
            .summary = "which way does each variable move, at first and in the end?",
            .options = {{"--disturb", "NAME", "an input or parameter that rises; by default, each uncertain one", true},
                        {"--observed", "NAME=SIGN", "a symptom, +, 0 or -: list the faults that explain them all", true},
-                       {"--format", "text|dot", "tables for people (the default), or the signed graph for Graphviz"}},
+                       {"--format", "text|dot", "tables for people (the default), or the signed graph for Graphviz"},
+                       graph_only_option,
+                       branch_time_option},
            .example = "\n--disturb R1\n--observed level=+ --observed flow=0"},
           find_signs};
 }

@@ -87,4 +87,13 @@ Patterns balanced_patterns(const SignedGraph& graph, const Disturbance& disturba
   return PatternSearch(graph, disturbance).run(std::move(possible));
 }
 
+Patterns united(Patterns some, const Patterns& others, Pattern cover) {
+  std::vector<Pattern>& all = some.found;
+  all.insert(all.end(), others.found.begin(), others.found.end());
+  std::ranges::sort(all);
+  all.erase(std::unique(all.begin(), all.end()), all.end());
+  if (some.is_merged || others.is_merged || all.size() > most_patterns) return {{std::move(cover)}, true};
+  return some;
+}
+
 }  // namespace settle::signs

@@ -14,4 +14,7 @@ struct Patterns {
 /// The ways to choose one of each variable's `possible` signs so that every balance at rest can be zero.
 [[nodiscard]] Patterns balanced_patterns(const SignedGraph& graph, const Disturbance& disturbance, Pattern possible);
 
+/// Those that are in either. `cover` stands for them all if there are too many.
+[[nodiscard]] Patterns united(Patterns some, const Patterns& others, Pattern cover);
+
 }  // namespace settle::signs

@@ -1,37 +1,24 @@
 #include "compiler/signs/responses.h"
 
 #include <algorithm>
-#include <climits>
-#include <tuple>
+#include <map>
 
 #include "compiler/signs/determinant.h"
+#include "compiler/signs/walks.h"
+#include "runtime/support/text.h"
 
 namespace settle::signs {
 namespace {
 
 constexpr std::int64_t steps_for_each_determinant = 200'000;
 constexpr std::int64_t steps_for_each_disturbance = 50'000'000;
-constexpr int unreached = INT_MAX;
-constexpr int no_variable = -1;
+constexpr std::string_view only_at_rest = "; the final signs hold only if the model comes to rest again";
 
-/// A response is a ratio of determinants, by Cramer's rule: at first of the quickest terms, in the end of those at
-/// rest.
-enum class Stage { first, rest };
-
+/// A response is a ratio of determinants, by Cramer's rule.
 class Responder {
  public:
   Responder(const SignedGraph& graph, const Disturbance& disturbance)
-      : graph_(graph),
-        disturbance_(disturbance),
-        lag_(graph.size(), unreached),
-        source_(graph.size(), no_variable),
-        walks_(graph.size()),
-        has_strict_walk_(graph.size()),
-        loop_of_(graph.size()) {
-    for (bool changed = true; changed;) {
-      changed = false;
-      for (int variable = 0; variable < graph.size(); ++variable) changed = follow_arcs_to(variable) || changed;
-    }
+      : graph_(graph), disturbance_(disturbance), walks_(graph, disturbance), loop_of_(graph.size()) {
     find_loops();
   }
 
@@ -39,45 +26,42 @@ class Responder {
     Outcome outcome;
     outcome.responses.resize(graph_.size());
     for (int variable = 0; variable < graph_.size(); ++variable) {
-      if (lag_[variable] != unreached) outcome.responses[variable] = response_of(variable);
+      if (!walks_.reaches(variable)) continue;
+      const std::vector<int> part = upstream_of(variable);
+      outcome.responses[variable] = response_of(variable, part);
+      explain(variable, part, outcome.responses[variable]);
     }
     if (!graph_.doubt.empty()) {
       widen(outcome, graph_.doubt);
     } else if (!balance(outcome)) {
       widen(outcome, "no stable steady state has the signs of these equations");
     }
-    if (reached_limit_) outcome.notes.emplace_back("there are too many cycles to follow, so some signs are left open");
-    if (outcome.patterns.is_merged) outcome.notes.emplace_back("there are too many final patterns to list");
+    note_limits(outcome);
+    return outcome;
+  }
+
+  std::optional<Outcome> run_within(std::vector<Response> known) && {
+    Outcome outcome;
+    outcome.responses = std::move(known);
+    for (int variable = 0; variable < graph_.size(); ++variable) {
+      Response& response = outcome.responses[variable];
+      if (response.is_open()) {
+        const Response own = walks_.reaches(variable) ? response_of(variable, upstream_of(variable)) : Response();
+        response.initial = response.initial & own.initial;
+        if (graph_.doubt.empty()) response.final = response.final & own.final;
+      }
+      if (response.initial.is_empty()) return std::nullopt;
+    }
+    if (!balance(outcome)) return std::nullopt;
+    if (!graph_.doubt.empty()) outcome.notes.push_back(concat(graph_.doubt, only_at_rest));
+    note_limits(outcome);
     return outcome;
   }
 
  private:
-  /// The number of integrations from the disturbance, by way of this term of the variable's equation.
-  [[nodiscard]] int lag_through(int variable, const Slope& slope) const {
-    return lag_[slope.column] == unreached ? unreached
-                                           : lag_[slope.column] + graph_.own(variable).order() - slope.order();
-  }
-
-  bool follow_arcs_to(int variable) {
-    const auto state = [&] { return std::tuple(lag_[variable], walks_[variable], bool{has_strict_walk_[variable]}); };
-    const auto before = state();
-    const auto arrive = [&](int from, int lag, Signs signs, bool is_strict) {
-      if (lag < lag_[variable]) {
-        lag_[variable] = lag;
-        source_[variable] = from;
-      }
-      walks_[variable] = walks_[variable] | graph_.effect(variable, signs).without_zero();
-      if (is_strict) has_strict_walk_[variable] = true;
-    };
-    const Signs direct = disturbance_.slopes[variable];
-    if (direct != zero) arrive(no_variable, graph_.own(variable).order(), direct, direct.is_strict());
-    for (const Slope& slope : graph_.equations[variable]) {
-      const int from = slope.column;
-      if (from == variable || lag_[from] == unreached) continue;
-      arrive(from, lag_through(variable, slope), slope.leading() * walks_[from],
-             has_strict_walk_[from] && slope.leading().is_strict());
-    }
-    return state() != before;
+  void note_limits(Outcome& outcome) const {
+    if (reached_limit_) outcome.notes.emplace_back("there are too many cycles to follow, so some signs are left open");
+    if (outcome.patterns.is_merged) outcome.notes.emplace_back("there are too many final patterns to list");
   }
 
   /// Also finds the plain variables: those that a formula gives, or their derivative, with no algebraic loop.
@@ -109,7 +93,7 @@ class Responder {
     std::vector<int> part{variable};
     for (std::size_t k = 0; k < part.size(); ++k) {
       for (const Slope& slope : graph_.equations[part[k]]) {
-        if (seen[slope.column] || lag_[slope.column] == unreached) continue;
+        if (seen[slope.column] || !walks_.reaches(slope.column)) continue;
         seen[slope.column] = true;
         part.push_back(slope.column);
       }
@@ -124,15 +108,13 @@ class Responder {
     for (int k = 0; k < std::ssize(part); ++k) place[part[k]] = k;
     SignMatrix matrix(part.size());
     for (const int row : part) {
-      const auto add = [&](int column, Signs signs, int lag) {
-        const bool counts = signs != zero && (stage == Stage::rest || lag == lag_[row]);
-        if (counts && place[column] != no_variable) matrix[place[row]].push_back({place[column], signs});
-      };
       for (const Slope& slope : graph_.equations[row]) {
-        if (slope.column == replaced) continue;
-        add(slope.column, stage == Stage::rest ? slope.by_value : slope.leading(), lag_through(row, slope));
+        if (slope.column == replaced || place[slope.column] == no_variable) continue;
+        if (walks_.term_counts(row, slope, stage))
+          matrix[place[row]].push_back({place[slope.column], stage == Stage::rest ? slope.by_value : slope.leading()});
       }
-      if (replaced != no_variable) add(replaced, -disturbance_.slopes[row], graph_.own(row).order());
+      if (replaced != no_variable && walks_.disturbance_counts(row, stage))
+        matrix[place[row]].push_back({place[replaced], -disturbance_.slopes[row]});
     }
     return matrix;
   }
@@ -146,32 +128,48 @@ class Responder {
     return signs;
   }
 
-  Response response_of(int variable) {
+  struct Denominators {
+    Signs leading;
+    Signs at_rest;
+    bool ran_out;
+  };
+
+  /// The variables of one loop share them.
+  Denominators denominators_of(int variable, const std::vector<int>& part) {
+    const auto [entry, is_new] = denominators_.try_emplace(loop_of_[variable]);
+    if (!is_new) return entry->second;
+    const Signs leading = signs_of_minor(part, Stage::first);
+    // The coefficients of a stable characteristic polynomial all have one sign.
+    const Signs at_rest = leading.is_strict() ? leading : signs_of_minor(part, Stage::rest).without_zero();
+    return entry->second = {leading, at_rest, ran_out_};
+  }
+
+  Response response_of(int variable, const std::vector<int>& part) {
+    if (disturbance_.unmoved[variable]) return {};
     ran_out_ = false;
-    const std::vector<int> part = upstream_of(variable);
+    const Signs walks = walks_.signs_at(variable);
     Response response{either, either};
     // Where all walks agree, the system is monotone, and no loop can turn a response round without being unstable.
-    if (walks_[variable].is_strict() && std::ranges::all_of(part, [&](int k) { return bool{is_plain_[k]}; })) {
-      response.initial = response.final = has_strict_walk_[variable] ? walks_[variable] : walks_[variable] | zero;
+    if (walks.is_strict() && std::ranges::all_of(part, [&](int k) { return bool{is_plain_[k]}; })) {
+      response.initial = response.final = walks_.surely_reaches(variable) ? walks : walks | zero;
     } else {
-      const Signs leading = signs_of_minor(part, Stage::first);
-      const Signs quickest = signs_of_minor(part, Stage::first, variable);
+      const auto [leading, at_rest, ran_out] = denominators_of(variable, part);
+      ran_out_ = ran_out;
       // If the quickest terms can cancel, slower ones decide.
-      if (leading.is_strict() && quickest.is_strict()) response.initial = quickest * leading;
-      // The coefficients of a stable characteristic polynomial all have one sign.
-      const Signs at_rest = leading.is_strict() ? leading : signs_of_minor(part, Stage::rest).without_zero();
-      response.final = signs_of_minor(part, Stage::rest, variable) * at_rest;
+      const Signs quickest = leading.is_strict() ? signs_of_minor(part, Stage::first, variable) : either;
+      if (quickest.is_strict()) response.initial = quickest * leading;
+      // A numerator that is zero is among the cancellations.
+      if (at_rest.count() < 2) response.final = signs_of_minor(part, Stage::rest, variable) * at_rest;
       reached_limit_ = reached_limit_ || ran_out_;
     }
     if (disturbance_.cancelled[variable]) response.final = response.final & zero;
-    explain(variable, part, response);
     return response;
   }
 
   void explain(int variable, std::vector<int> others, Response& response) {
     std::vector<bool> is_on_path(graph_.size());
     std::vector<bool> is_loop_met(graph_.size());
-    for (int step = variable; step != no_variable; step = source_[step]) {
+    for (int step = variable; step != no_variable; step = walks_.source_of(step)) {
       response.path.push_back(step);
       is_on_path[step] = true;
       is_loop_met[loop_of_[step]] = true;
@@ -179,7 +177,8 @@ class Responder {
     std::ranges::reverse(response.path);
     std::erase_if(others, [&](int k) { return is_on_path[k] || !is_loop_met[loop_of_[k]]; });
     if (others.empty()) return;
-    const Signs feedback = signs_of_minor(others, Stage::rest) * signs_of_minor(others, Stage::first);
+    Signs feedback = signs_of_minor(others, Stage::rest);
+    if (feedback.is_strict()) feedback = feedback * signs_of_minor(others, Stage::first);
     response.feedback = feedback == zero       ? Feedback::compensatory
                         : feedback == positive ? Feedback::undercompensatory
                         : feedback == negative ? Feedback::overcompensatory
@@ -209,19 +208,17 @@ class Responder {
 
   /// Without the assumptions, only the balances say anything about the end.
   void widen(Outcome& outcome, const std::string& reason) const {
-    outcome.notes.push_back(reason + "; the final signs hold only if the model comes to rest again");
+    outcome.notes.push_back(concat(reason, only_at_rest));
     for (Response& response : outcome.responses) response.final = response.path.empty() ? zero : either;
     if (!balance(outcome)) outcome.notes.emplace_back("the balances allow no new steady state nearby");
   }
 
   const SignedGraph& graph_;
   const Disturbance& disturbance_;
-  std::vector<int> lag_;
-  std::vector<int> source_;
-  std::vector<Signs> walks_;
-  std::vector<bool> has_strict_walk_;
+  Walks walks_;
   std::vector<int> loop_of_;
   std::vector<bool> is_plain_;
+  std::map<int, Denominators> denominators_;
   Budget budget_{steps_for_each_disturbance};
   bool ran_out_ = false;
   bool reached_limit_ = false;
@@ -231,6 +228,11 @@ class Responder {
 
 Outcome respond(const SignedGraph& graph, const Disturbance& disturbance) {
   return Responder(graph, disturbance).run();
+}
+
+std::optional<Outcome> respond_within(const SignedGraph& graph, const Disturbance& disturbance,
+                                      std::vector<Response> known) {
+  return Responder(graph, disturbance).run_within(std::move(known));
 }
 
 std::vector<Fault> faults_behind(const SignedGraph& graph, std::span<const Outcome> outcomes,

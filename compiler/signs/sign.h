@@ -1,9 +1,12 @@
 #pragma once
 // Sets of signs, and their arithmetic.
 #include <array>
+#include <compare>
 #include <cstdint>
 #include <string>
 #include <vector>
+
+#include "runtime/number/interval.h"
 
 namespace settle::signs {
 
@@ -26,7 +29,8 @@ class Signs {
     return std::string(rise_ ? "+" : "") + (stay_ ? "0" : "") + (fall_ ? "-" : "");
   }
 
-  friend constexpr bool operator==(Signs, Signs) = default;
+  /// The order serves only to sort.
+  friend constexpr auto operator<=>(Signs, Signs) = default;
   friend constexpr Signs operator|(Signs a, Signs b) {
     return {a.rise_ || b.rise_, a.stay_ || b.stay_, a.fall_ || b.fall_};
   }
@@ -53,6 +57,8 @@ inline constexpr Signs zero{false, true, false};
 inline constexpr Signs negative{false, false, true};
 inline constexpr Signs either = positive | zero | negative;
 inline constexpr std::array single_signs{positive, zero, negative};
+
+[[nodiscard]] inline Signs signs_in(Interval range) { return {range.high() > 0, range.contains(0.0), range.low() < 0}; }
 
 struct Entry {
   int column;

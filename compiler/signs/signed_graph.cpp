@@ -1,6 +1,7 @@
 #include "compiler/signs/signed_graph.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "compiler/signs/slope_prover.h"
 #include "runtime/model/coefficient_field.h"
@@ -60,25 +61,67 @@ void refuse_what_has_no_slopes(const FlatModel& model) {
   }
 }
 
+/// In der(x) = flow/C, the flow is zero at rest, so C has no effect. The slopes of C*der(x) - flow show that.
+Equation balance_of(const Equation& equation, SlopeProver& prover) {
+  Expr rate = equation.left;
+  Expr flow = equation.right;
+  const auto is_scale = [&](int k) {
+    return prover.signs_of(flow[k]).is_strict() && prover.signs_of(flow[1 - k]).may_be_zero();
+  };
+  while (prover.signs_of(rate) == zero && (flow.op() == Op::divide || flow.op() == Op::multiply)) {
+    const int scale = is_scale(1) ? 1 : 0;
+    if (!is_scale(scale) || (flow.op() == Op::divide && scale == 0)) break;
+    rate = flow.op() == Op::divide ? rate * flow[scale] : rate / flow[scale];
+    flow = flow[1 - scale];
+  }
+  return {rate, flow};
+}
+
+/// A controller's error is zero where its integral rests, so its gain has no effect.
+ExprMap<Interval> with_zeros_at_rest(ExprMap<Interval> ranges, const FlatModel& model, SlopeProver& prover) {
+  ExprMap<std::vector<Expr>> equals;
+  std::vector<Expr> pending;
+  for (const Equation& equation : model.equations) {
+    equals[equation.left].push_back(equation.right);
+    equals[equation.right].push_back(equation.left);
+    for (const Equation& way : {equation, Equation{equation.right, equation.left}}) {
+      if (prover.signs_of(way.left) == zero) pending.push_back(balance_of(way, prover).right);
+    }
+  }
+  while (!pending.empty()) {
+    const Expr node = pending.back();
+    pending.pop_back();
+    ranges[node] = 0;
+    const std::vector<Expr> others = std::exchange(equals[node], {});
+    pending.insert(pending.end(), others.begin(), others.end());
+  }
+  return ranges;
+}
+
 class GraphBuilder {
  public:
-  GraphBuilder(const FlatModel& model, const Settings& settings, std::span<const Expr> disturbed)
-      : model_(model), prover_(model, settings) {
+  GraphBuilder(const FlatModel& model, const Settings& settings, std::span<const Expr> disturbed,
+               const ExprMap<Interval>& ranges)
+      : model_(model),
+        declared_prover_(model, settings, {}),
+        prover_(model, settings, ranges),
+        resting_prover_(model, settings, with_zeros_at_rest(ranges, model, declared_prover_)) {
     std::vector<Expr> columns = symbols_where(model, [](Role role) { return role == Role::continuous; });
     graph_.names = names_of(model, columns);
     columns.insert(columns.end(), disturbed.begin(), disturbed.end());
     for (int k = 0; k < std::ssize(columns); ++k) column_of_[columns[k]] = k;
     graph_.disturbances.reserve(disturbed.size());
+    const std::size_t size = graph_.names.size();
     for (const Expr cause : disturbed) {
-      graph_.disturbances.push_back(
-          {name_of(model, cause), std::vector(graph_.names.size(), zero), std::vector(graph_.names.size(), false)});
+      graph_.disturbances.push_back({name_of(model, cause), std::vector(size, zero), std::vector(size, false),
+                                     std::vector(size, false), std::vector<Expr>(size)});
     }
   }
 
   SignedGraph build() && {
     for (const Equation& equation : model_.equations) {
       if (equation.left.op() != Op::symbol || model_.role_of(equation.left) != Role::discrete)
-        add(balance_of(equation));
+        add(balance_of(equation, declared_prover_).residual());
     }
     place_rows();
     find_cancellations();
@@ -86,25 +129,10 @@ class GraphBuilder {
   }
 
  private:
-  /// In der(x) = flow/C, the flow is zero at rest, so C has no effect. The slopes of C*der(x) - flow show that.
-  Expr balance_of(const Equation& equation) {
-    Expr rate = equation.left;
-    Expr flow = equation.right;
-    const auto is_scale = [&](int k) {
-      return prover_.signs_of(flow[k]).is_strict() && prover_.signs_of(flow[1 - k]).may_be_zero();
-    };
-    while (prover_.signs_of(rate) == zero && (flow.op() == Op::divide || flow.op() == Op::multiply)) {
-      const int scale = is_scale(1) ? 1 : 0;
-      if (!is_scale(scale) || (flow.op() == Op::divide && scale == 0)) break;
-      rate = flow.op() == Op::divide ? rate * flow[scale] : rate / flow[scale];
-      flow = flow[1 - scale];
-    }
-    return rate - flow;
-  }
-
   void add(Expr residual) {
     std::map<int, Slope>& row = rows_.emplace_back();
     auto& exact_row = exact_rows_.emplace_back();
+    auto& moving_row = moving_rows_.emplace_back();
     for (const Expr atom : prover_.atoms_behind(residual)) {
       const bool is_rate = atom.op() == Op::der;
       const auto found = column_of_.find(is_rate ? atom[0] : atom);
@@ -117,9 +145,12 @@ class GraphBuilder {
       if (is_rate && column >= graph_.size()) {
         throw InputError(model_.declaration_of(atom[0]).place, "disturbing a differentiated input is not supported");
       }
+      if (column >= graph_.size() && resting_prover_.signs_of(formula) == zero) continue;
       Slope& slope = row.try_emplace(column, Slope{column}).first->second;
       (is_rate ? slope.by_rate : slope.by_value) = signs;
+      if (prover_.is_formula(formula)) (is_rate ? slope.rate_formula : slope.value_formula) = formula;
       if (!is_rate) exact_row[column] = value;
+      moving_row[column] = field_.add(moving_row[column], is_rate ? field_.multiply(frequency_, value) : value);
     }
   }
 
@@ -149,32 +180,45 @@ class GraphBuilder {
         if (column < graph_.size()) {
           graph_.equations[place].push_back(slope);
         } else {
-          graph_.disturbances[column - graph_.size()].slopes[place] = slope.by_value;
+          Disturbance& disturbance = graph_.disturbances[column - graph_.size()];
+          disturbance.slopes[place] = slope.by_value;
+          disturbance.formulas[place] = slope.value_formula;
         }
       }
     }
+  }
+
+  /// False if the rows are singular.
+  bool mark_zeros(ExactRows& rows, std::vector<bool> Disturbance::* marks) {
+    if (!eliminate(rows, field_)) return false;
+    for (int k = 0; k < std::ssize(graph_.disturbances); ++k) {
+      for (int variable = 0; variable < graph_.size(); ++variable)
+        (graph_.disturbances[k].*marks)[variable] = !rows[variable].contains(graph_.size() + k);
+    }
+    return true;
   }
 
   void find_cancellations() {
     if (graph_.size() > most_variables) {
       graph_.doubt = concat("the model has more than ", most_variables, " variables");
-    } else if (!eliminate(exact_rows_, field_)) {
-      graph_.doubt = "the steady state is not isolated: a total is conserved, or an integrator has no feedback";
-    } else {
-      for (int k = 0; k < std::ssize(graph_.disturbances); ++k) {
-        for (int variable = 0; variable < graph_.size(); ++variable) {
-          graph_.disturbances[k].cancelled[variable] = !exact_rows_[variable].contains(graph_.size() + k);
-        }
-      }
+      return;
     }
+    mark_zeros(moving_rows_, &Disturbance::unmoved);
+    if (!mark_zeros(exact_rows_, &Disturbance::cancelled))
+      graph_.doubt = "the steady state is not isolated: a total is conserved, or an integrator has no feedback";
   }
 
   const FlatModel& model_;
+  SlopeProver declared_prover_;  ///< shapes the balances, so that the slopes have the same formulas for any ranges
   SlopeProver prover_;
+  /// For the slopes by disturbances alone: by variables, such zeros would leave a dead-end pipe without an equation.
+  SlopeProver resting_prover_;
   exact::CoefficientField field_{false};
+  exact::Coefficient frequency_ = field_.of(local(0));  ///< Laplace's s, which is related to no slope
   ExprMap<int> column_of_;
   std::vector<std::map<int, Slope>> rows_;
   ExactRows exact_rows_;
+  ExactRows moving_rows_;  ///< their Laplace transforms
   SignedGraph graph_;
 };
 
@@ -184,9 +228,10 @@ const Slope& SignedGraph::own(int variable) const {
   return *std::ranges::lower_bound(equations[variable], variable, {}, &Slope::column);
 }
 
-SignedGraph signed_graph(const FlatModel& model, const Settings& settings, std::span<const Expr> disturbed) {
+SignedGraph signed_graph(const FlatModel& model, const Settings& settings, std::span<const Expr> disturbed,
+                         const ExprMap<Interval>& ranges) {
   refuse_what_has_no_slopes(model);
-  return GraphBuilder(model, settings, disturbed).build();
+  return GraphBuilder(model, settings, disturbed, ranges).build();
 }
 
 }  // namespace settle::signs

@@ -1,5 +1,5 @@
 #pragma once
-// A model linearized about any steady state within its declared ranges, of which only the signs are kept.
+// A model linearized about any steady state within its declared ranges, with the signs of its slopes.
 #include "compiler/signs/sign.h"
 #include "runtime/model/settings.h"
 
@@ -10,6 +10,9 @@ struct Slope {
   int column;
   Signs by_value = zero;
   Signs by_rate = zero;
+  /// Neither exists where only the sign is known, as of a band.
+  Expr value_formula = {};
+  Expr rate_formula = {};
 
   [[nodiscard]] int order() const { return by_rate == zero ? 0 : 1; }
   /// What counts in the first instant.
@@ -18,8 +21,10 @@ struct Slope {
 
 struct Disturbance {
   std::string name;
-  std::vector<Signs> slopes;    ///< of each equation's residual
-  std::vector<bool> cancelled;  ///< for each variable: its final change is zero whatever the slopes' sizes
+  std::vector<Signs> slopes;        ///< of each equation's residual
+  std::vector<bool> cancelled;      ///< for each variable: its final change is zero whatever the slopes' sizes
+  std::vector<bool> unmoved;        ///< the same for its change at any time
+  std::vector<Expr> formulas = {};  ///< of `slopes`, as in `Slope`
 };
 
 /// Equation k is matched to variable k, so that as many as possible hold their variable's derivative.
@@ -38,7 +43,9 @@ struct SignedGraph {
 
 /// `disturbed` are Real parameters and inputs. Discrete variables are held. Throws InputError if the equations do not
 /// match the variables, or if the model has second derivatives or discrete Reals.
+///
+/// With `ranges` for some symbols and slopes, the graph is that of the steady states within them.
 [[nodiscard]] SignedGraph signed_graph(const FlatModel& model, const Settings& settings,
-                                       std::span<const Expr> disturbed);
+                                       std::span<const Expr> disturbed, const ExprMap<Interval>& ranges = {});
 
 }  // namespace settle::signs

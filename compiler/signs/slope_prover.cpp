@@ -20,7 +20,8 @@ bool is_opaque(Expr node) { return is_atom(node) || node.op() == Op::loop_result
 
 }  // namespace
 
-SlopeProver::SlopeProver(const FlatModel& model, const Settings& settings) : model_(model) {
+SlopeProver::SlopeProver(const FlatModel& model, const Settings& settings, ExprMap<Interval> known)
+    : model_(model), known_(std::move(known)) {
   for (const Setting& setting : settings) set_[setting.symbol] = decimals(setting.low, setting.high);
 }
 
@@ -42,6 +43,11 @@ std::vector<Expr> SlopeProver::atoms_behind(Expr function) const {
     }
   }
   return atoms;
+}
+
+bool SlopeProver::is_formula(Expr slope) const {
+  return !has_node({&slope, 1},
+                   [&](Expr node) { return node.op() == Op::symbol && node.index() >= std::ssize(model_.variables); });
 }
 
 bool SlopeProver::rests_on(Expr function, Expr atom) const {
@@ -84,8 +90,9 @@ SlopeProver::Fact SlopeProver::fact_of(Expr root) {
   const auto is_leaf = [&](Expr node) { return is_opaque(node) || facts_.contains(node); };
   for (const Expr node : post_order({&root, 1}, is_leaf)) {
     if (!facts_.try_emplace(node).second) continue;  // limits may refer to each other in a circle
-    const Interval range = range_of(node);
-    const Signs signs = Signs(range.high() > 0, range.contains(0.0), range.low() < 0) & signs_by_rule(node);
+    Interval range = range_of(node);
+    if (const auto known = known_.find(node); known != known_.end()) range = intersection(range, known->second);
+    const Signs signs = signs_in(range) & signs_by_rule(node);
     if (!signs.is_empty()) facts_[node] = {range, signs};
   }
   return facts_.at(root);

@@ -10,12 +10,16 @@ namespace settle::signs {
 /// Slopes, and the signs that they have at every smooth steady state within the declared ranges.
 class SlopeProver {
  public:
-  SlopeProver(const FlatModel& model, const Settings& settings);
+  /// `known` has ranges for any nodes, which leave out the steady states that are not in question.
+  SlopeProver(const FlatModel& model, const Settings& settings, ExprMap<Interval> known);
 
   /// By a variable, a derivative, an input or a parameter; other parameters follow that one. What is not known of a
   /// band's slope becomes a symbol of its own.
   [[nodiscard]] Expr slope(Expr function, Expr atom);
   [[nodiscard]] Signs signs_of(Expr root) { return fact_of(root).signs; }
+  [[nodiscard]] Interval values_of(Expr root) { return fact_of(root).range; }
+  /// Is it free of the symbols that stand for slopes which are not known?
+  [[nodiscard]] bool is_formula(Expr slope) const;
   /// The atoms in `function` and in the values of its parameters.
   [[nodiscard]] std::vector<Expr> atoms_behind(Expr function) const;
 
@@ -38,6 +42,7 @@ class SlopeProver {
 
   const FlatModel& model_;
   ExprMap<Interval> set_;
+  ExprMap<Interval> known_;
   ExprMap<Fact> facts_;
   std::map<std::pair<std::uint32_t, std::uint32_t>, Expr> unknown_slopes_;
 };

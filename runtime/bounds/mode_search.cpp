@@ -227,7 +227,8 @@ class ModeSearch {
   long boxes_ = 0;
 };
 
-/// A band's position is that of its nominal function.
+}  // namespace
+
 std::vector<double> columns_at(const Formulation& formulation, const Point& solution) {
   std::vector<double> columns = evaluate(formulation.meanings, solution);
   Point point;
@@ -238,8 +239,6 @@ std::vector<double> columns_at(const Formulation& formulation, const Point& solu
   }
   return columns;
 }
-
-}  // namespace
 
 std::vector<SymbolRange> ranges_by_symbol(const FlatModel& model, const Formulation& formulation,
                                           std::span<const Range> ranges, double gap) {

@@ -4,6 +4,9 @@
 
 namespace settle {
 
+/// Each column's value at a solution of the model. A band's position is that of its nominal function.
+[[nodiscard]] std::vector<double> columns_at(const Formulation& formulation, const Point& solution);
+
 [[nodiscard]] std::vector<SymbolRange> ranges_by_symbol(const FlatModel& model, const Formulation& formulation,
                                                         std::span<const Range> ranges, double gap);
 

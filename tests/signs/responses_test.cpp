@@ -67,8 +67,10 @@ SignedGraph graph_of(const Matrix& a, const Vector& b, std::mt19937& random) {
     return sign_of(slope) | (draw == 0 ? either : draw == 1 ? zero | positive : draw < 5 ? zero : Signs());
   };
   const int size = static_cast<int>(b.size());
-  SignedGraph graph{
-      Texts(size), std::vector<std::vector<Slope>>(size), {{"u", Pattern(size), std::vector(size, false)}}, ""};
+  SignedGraph graph{Texts(size),
+                    std::vector<std::vector<Slope>>(size),
+                    {{"u", Pattern(size), std::vector(size, false), std::vector(size, false)}},
+                    ""};
   for (int i = 0; i < size; ++i) {
     graph.disturbances[0].slopes[i] = blurred(-b[i]);
     for (int j = 0; j < size; ++j) {
