@@ -22,12 +22,12 @@ std::vector<Expr> formulas_in(const SignedGraph& graph) {
   return formulas;
 }
 
-/// The formulas go the way of assertions, which are put at rest and in columns and limit nothing. Each is made the
-/// argument of a function, as one that is just 1 would be dropped for always holding.
+/// The formulas go the way of assertions, which are put at rest and in columns, and limit nothing. A mark keeps one
+/// whose value is 1 from being dropped as an assertion that always holds.
 Formulation formulate_with(FlatModel model, const Settings& settings, std::span<const Expr> formulas) {
   model.assertions.clear();
   for (const Expr formula : formulas)
-    model.assertions.push_back({apply(Op::homotopy, {formula, no_value()}), "", model.equations.front().origin});
+    model.assertions.push_back({homotopy(formula, no_value()), "", model.equations.front().origin});
   const SteadySystem steady = at_rest(model);
   return formulate(model, steady.system, settings, {}, steady.assertions);
 }

@@ -3,6 +3,11 @@
 #include <numbers>
 
 namespace settle::signs {
+namespace {
+
+constexpr std::array costs_of_fill{0.25, 10.0, 1e-3};
+
+}  // namespace
 
 ChangeEquations::ChangeEquations(const SignedGraph& graph, const Disturbance& disturbance, Stage stage,
                                  const BranchSlopes& branch, const SlopeRanges& typical)
@@ -41,7 +46,9 @@ ChangeEquations::ChangeEquations(const SignedGraph& graph, const Disturbance& di
         term.coefficient = term.coefficient.high() > 0 ? std::numbers::pi : -std::numbers::e;
     }
   }
-  elimination_ = IntervalElimination::plan(widest, rows_);
+  for (const double cost_of_fill : costs_of_fill) {
+    if (auto plan = IntervalElimination::plan(widest, rows_, cost_of_fill)) eliminations_.push_back(std::move(*plan));
+  }
 }
 
 void ChangeEquations::fill_in(const SlopeRanges& slopes) {
@@ -57,17 +64,22 @@ void ChangeEquations::fill_in(const SlopeRanges& slopes) {
   }
 }
 
-std::vector<Signs> ChangeEquations::signs_with(const SlopeRanges& slopes) {
-  std::vector signs(rows_.size(), either);
-  if (!elimination_) return signs;
+std::vector<Signs> ChangeEquations::signs_with(const SlopeRanges& slopes,
+                                               const std::function<bool(std::span<const Signs>)>& enough) {
   fill_in(slopes);
-  const auto [changes, is_regular] = elimination_->solve(rows_);
-  // If the quickest terms are singular, a variable may move sooner than its lag says.
-  if (stage_ == Stage::first && !is_regular) return signs;
-  for (std::size_t k = 0; k < signs.size(); ++k) {
-    // And if its own are zero, slower ones decide.
-    const Signs own = signs_in(changes[k]);
-    if (stage_ == Stage::first ? own.is_strict() : !own.is_empty()) signs[k] = own;
+  std::vector signs(rows_.size(), either);
+  Box changes(rows_.size(), Interval::whole());
+  bool is_regular = false;
+  for (const IntervalElimination& elimination : eliminations_) {
+    is_regular = elimination.narrow_solutions(rows_, changes) || is_regular;
+    // If the quickest terms are singular, a variable may move sooner than its lag says.
+    if (stage_ == Stage::first && !is_regular) continue;
+    for (std::size_t k = 0; k < signs.size(); ++k) {
+      // And if its own are zero, slower ones decide.
+      const Signs own = signs_in(changes[k]);
+      if (stage_ == Stage::first ? own.is_strict() : !own.is_empty()) signs[k] = own;
+    }
+    if (enough(signs)) break;
   }
   return signs;
 }

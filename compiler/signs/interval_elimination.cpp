@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "runtime/bounds/linear_enclosure.h"
 #include "runtime/bounds/slopes.h"
 
 namespace settle::signs {
@@ -12,9 +13,10 @@ namespace {
 
 /// As many times as an entry may be used to avoid a pivot that may be zero.
 constexpr double cost_of_doubtful_pivot = 10;
-/// Among pivots that widen the result alike, the one that makes the fewest entries wins.
-constexpr double cost_of_fill = 1e-3;
-constexpr int narrowing_rounds = 2;
+/// A pivot that costs less than this uses no wide entry twice.
+constexpr double rounding_cost = 1e-9;
+/// Krawczyk's method takes a dense inverse.
+constexpr std::size_t largest_core = 200;
 
 /// A divisor that may be zero says nothing of the quotient.
 Interval quotient_or_any(Interval dividend, Interval divisor) {
@@ -45,7 +47,8 @@ void narrow_by_row(const LinearRow& row, Box& box, std::vector<Interval>& after)
 
 class IntervalElimination::Planner {
  public:
-  Planner(const LinearRows& widest, const LinearRows& typical) : rows_(widest.size()), rows_with_(widest.size()) {
+  Planner(const LinearRows& widest, const LinearRows& typical, double cost_of_fill)
+      : cost_of_fill_(cost_of_fill), rows_(widest.size()), rows_with_(widest.size()) {
     for (int row = 0; row < std::ssize(widest); ++row) {
       for (std::size_t k = 0; k < widest[row].terms.size(); ++k) {
         const auto& [column, coefficient] = widest[row].terms[k];
@@ -57,11 +60,16 @@ class IntervalElimination::Planner {
 
   std::optional<IntervalElimination> run() && {
     IntervalElimination plan;
+    bool is_lossless = true;
     while (plan.steps_.size() < rows_.size()) {
-      std::optional<Step> step = cheapest_step();
+      auto [step, widening] = cheapest_step();
       if (!step) return std::nullopt;
+      if (widening > rounding_cost && std::exchange(is_lossless, false) &&
+          rows_.size() - plan.steps_.size() <= largest_core)
+        plan.core_ = rows_left();
       take(plan.steps_.emplace_back(std::move(*step)));
     }
+    number_core(plan);
     plan.slot_count_ = static_cast<int>(values_.size());
     return plan;
   }
@@ -80,14 +88,32 @@ class IntervalElimination::Planner {
     return entry->second;
   }
 
+  [[nodiscard]] std::vector<CoreRow> rows_left() const {
+    std::vector<CoreRow> core;
+    for (int row = 0; row < std::ssize(rows_); ++row) {
+      if (!rows_[row].empty()) core.push_back({row, {}});
+      for (const auto& [column, slot] : rows_[row]) core.back().columns.push_back({column, slot});
+    }
+    return core;
+  }
+
+  static void number_core(IntervalElimination& plan) {
+    std::map<int, int> numbers;
+    for (const Step& step : std::span(plan.steps_).last(plan.core_.size()))
+      numbers.emplace(step.pivot.index, static_cast<int>(numbers.size()));
+    for (CoreRow& row : plan.core_) {
+      for (Place& column : row.columns) column.index = numbers.at(column.index);
+    }
+  }
+
   /// Intervals take each further use of an entry for an independent number, so that is what a pivot costs.
-  [[nodiscard]] std::optional<Step> cheapest_step() const {
+  [[nodiscard]] std::pair<std::optional<Step>, double> cheapest_step() const {
     std::vector<double> in_column(rows_.size());
     for (const auto& row : rows_) {
       for (const auto& [column, slot] : row) in_column[column] += values_[slot].vagueness;
     }
     const auto repeats = [](double uses) { return std::max(uses - 1, 0.0); };
-    std::optional<Step> best;
+    std::pair<std::optional<Step>, double> best;
     double least = Interval::infinity;
     for (int row = 0; row < std::ssize(rows_) && least > 0; ++row) {
       double in_row = 0;
@@ -97,13 +123,15 @@ class IntervalElimination::Planner {
         if (pivot.typical.contains(0.0) || pivot.typical.is_empty()) continue;
         const auto columns = static_cast<double>(rows_[row].size() - 1);
         const auto rows = static_cast<double>(rows_with_[column].size() - 1);
-        const double cost = (in_row - pivot.vagueness) * repeats(rows) +
-                            (in_column[column] - pivot.vagueness) * repeats(columns) +
-                            pivot.vagueness * repeats(rows * columns) + cost_of_fill * rows * columns +
-                            (pivot.widest.contains(0.0) && columns > 0 ? cost_of_doubtful_pivot : 0);
+        const double widening = (in_row - pivot.vagueness) * repeats(rows) +
+                                (in_column[column] - pivot.vagueness) * repeats(columns) +
+                                pivot.vagueness * repeats(rows * columns) +
+                                (pivot.widest.contains(0.0) && columns > 0 ? cost_of_doubtful_pivot : 0);
+        // The pivot's own row and column go, so a chain of aliases costs nothing.
+        const double cost = widening + cost_of_fill_ * std::max(rows * columns - rows - columns + 1, 0.0);
         if (cost >= least) continue;
         least = cost;
-        best = {row, {column, slot}};
+        best = {Step{row, {column, slot}}, widening};
       }
     }
     return best;
@@ -131,16 +159,32 @@ class IntervalElimination::Planner {
     }
   }
 
+  double cost_of_fill_;
   std::vector<std::map<int, int>> rows_;  ///< what is left: the slots, by column
   std::vector<std::set<int>> rows_with_;  ///< for each column
   std::vector<Value> values_;             ///< by slot
 };
 
-std::optional<IntervalElimination> IntervalElimination::plan(const LinearRows& widest, const LinearRows& typical) {
-  return Planner(widest, typical).run();
+std::optional<IntervalElimination> IntervalElimination::plan(const LinearRows& widest, const LinearRows& typical,
+                                                             double cost_of_fill) {
+  return Planner(widest, typical, cost_of_fill).run();
 }
 
-IntervalElimination::Solutions IntervalElimination::solve(const LinearRows& rows) const {
+bool IntervalElimination::narrow_by_core(std::span<const Interval> values, std::span<const Interval> offsets,
+                                         Box& box) const {
+  LinearRows rows;
+  for (const auto& [row, columns] : core_) {
+    rows.push_back({{}, offsets[row]});
+    for (const auto& [column, slot] : columns) rows.back().terms.push_back({column, values[slot]});
+    if (!has_bounded_terms(rows.back()) || !offsets[row].is_bounded()) return false;
+  }
+  const std::optional<Box> solutions = enclose_linear_solutions(rows);
+  const std::span<const Step> steps = std::span(steps_).last(core_.size());
+  for (std::size_t k = 0; solutions && k < steps.size(); ++k) narrow(box[steps[k].pivot.index], (*solutions)[k]);
+  return solutions.has_value();
+}
+
+bool IntervalElimination::narrow_solutions(const LinearRows& rows, Box& box) const {
   std::vector<Interval> values;
   std::vector<Interval> offsets;
   values.reserve(slot_count_);
@@ -151,10 +195,13 @@ IntervalElimination::Solutions IntervalElimination::solve(const LinearRows& rows
   }
   values.resize(slot_count_, 0.0);
 
-  Solutions solutions{Box(rows.size())};
+  bool has_sure_pivots = true;
+  bool is_regular = false;
   for (const Step& step : steps_) {
+    if (steps_.data() + steps_.size() - &step == std::ssize(core_))
+      is_regular = narrow_by_core(values, offsets, box) && has_sure_pivots;
     const Interval pivot = values[step.pivot.slot];
-    solutions.is_regular = solutions.is_regular && !pivot.contains(0.0);
+    has_sure_pivots = has_sure_pivots && !pivot.contains(0.0);
     auto target = step.targets.begin();
     for (const auto& [row, below] : step.rows) {
       const Interval factor = quotient_or_any(values[below], pivot);
@@ -162,19 +209,16 @@ IntervalElimination::Solutions IntervalElimination::solve(const LinearRows& rows
       offsets[row] -= chain_product(factor, offsets[step.row]);
     }
   }
-  Box& box = solutions.box;
   for (const Step& step : std::views::reverse(steps_)) {
     Interval rest = offsets[step.row];
     for (const auto& [column, slot] : step.columns) rest += chain_product(box[column], values[slot]);
-    box[step.pivot.index] = quotient_or_any(-rest, values[step.pivot.slot]);
+    narrow(box[step.pivot.index], quotient_or_any(-rest, values[step.pivot.slot]));
   }
   // Back substitution gives each unknown by one row, and another may give it with less cancellation.
   std::vector<Interval> scratch;
-  for (int round = 0; round < narrowing_rounds; ++round) {
-    for (const Step& step : steps_) narrow_by_row(rows[step.row], box, scratch);
-    for (const Step& step : std::views::reverse(steps_)) narrow_by_row(rows[step.row], box, scratch);
-  }
-  return solutions;
+  for (const Step& step : steps_) narrow_by_row(rows[step.row], box, scratch);
+  for (const Step& step : std::views::reverse(steps_)) narrow_by_row(rows[step.row], box, scratch);
+  return is_regular || has_sure_pivots;
 }
 
 }  // namespace settle::signs

@@ -1,7 +1,8 @@
 #pragma once
-// Sparse Gaussian elimination on intervals, without a preconditioner. Krawczyk's test gives a value plus or minus an
-// error, which loses the sign once the slopes vary by a half. Elimination keeps it through products and through sums
-// of like sign, however wide the slopes are, so its pivots are chosen to use each wide entry as seldom as they can.
+// Sparse Gaussian elimination on intervals, without a preconditioner. It keeps a sign through products and through
+// sums of like sign, however wide the entries are, so its pivots are chosen to use each wide entry as seldom as they
+// can. Where no pivot is left that uses each once, Krawczyk's method solves the rest too: it sees cancellations, but
+// gives a value plus or minus an error, which loses the sign once the entries vary by a half.
 #include <optional>
 
 #include "runtime/bounds/linearization.h"
@@ -12,14 +13,14 @@ class IntervalElimination {
  public:
   /// For rows that have the terms of `widest`, with coefficients within its own. `typical` is one such, with thin
   /// coefficients where they are known. There are as many rows as columns. Nothing if `typical` may be singular.
-  [[nodiscard]] static std::optional<IntervalElimination> plan(const LinearRows& widest, const LinearRows& typical);
+  ///
+  /// `cost_of_fill` weighs a new entry against a further use of a wide one. No value is best for all networks.
+  [[nodiscard]] static std::optional<IntervalElimination> plan(const LinearRows& widest, const LinearRows& typical,
+                                                               double cost_of_fill);
 
-  struct Solutions {
-    Box box;  ///< holds every x that makes all the rows zero for some choice of their coefficients and offsets
-    bool is_regular = true;  ///< it is proved that each choice has just one
-  };
-
-  [[nodiscard]] Solutions solve(const LinearRows& rows) const;
+  /// Narrows `box`, and loses no x that makes all the rows zero for some choice of their coefficients and offsets.
+  /// True if it is proved that each choice has just one.
+  bool narrow_solutions(const LinearRows& rows, Box& box) const;
 
  private:
   class Planner;
@@ -38,7 +39,16 @@ class IntervalElimination {
     std::vector<int> targets = {};    ///< the slot for each of those rows and each of those columns
   };
 
+  /// What is left of a row after the steps that widen nothing.
+  struct CoreRow {
+    int row;
+    std::vector<Place> columns;  ///< numbered as the steps that are left
+  };
+
+  bool narrow_by_core(std::span<const Interval> values, std::span<const Interval> offsets, Box& box) const;
+
   std::vector<Step> steps_;
+  std::vector<CoreRow> core_;  ///< empty if there is none, or it is too large
   int slot_count_ = 0;
 };
 

@@ -18,7 +18,8 @@ class SignSearch {
     std::vector<Doubt> doubts;
     for (int question = 0; question < std::ssize(questions_); ++question) {
       const std::vector<Signs>& known = questions_[question].signs;
-      const std::vector<Signs> overall = questions_[question].equations.signs_with(branch_.overall());
+      const std::vector<Signs> overall =
+          questions_[question].equations.signs_with(branch_.overall(), [](auto) { return false; });
       settled_.emplace_back(known.size());
       seen_.emplace_back(known.size());
       for (int variable = 0; variable < std::ssize(known); ++variable)
@@ -82,7 +83,11 @@ class SignSearch {
     for (const Doubt& doubt : doubts) {
       if (give_up_if_hopeless(doubt)) continue;
       if (std::exchange(solved, doubt.question) != doubt.question)
-        signs = questions_[doubt.question].equations.signs_with(slopes);
+        signs = questions_[doubt.question].equations.signs_with(slopes, [&](std::span<const Signs> found) {
+          return std::ranges::all_of(doubts, [&](const Doubt& each) {
+            return each.question != doubt.question || found[each.variable].count() == 1;
+          });
+        });
       const Signs here = signs[doubt.variable];
       // A response that rises here and falls there is zero between.
       Signs& seen = seen_[doubt.question][doubt.variable];

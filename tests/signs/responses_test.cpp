@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "compiler/signs/narrowing.h"
 #include "runtime/support/text.h"
 #include "tests/common/flat_text.h"
 
@@ -120,6 +121,55 @@ TEST_CASE("the true response of a random stable matrix is always listed") {
     }
   }
   CHECK(sharp > 1000);
+}
+
+TEST_CASE("the true response of a random uncertain matrix is listed on its branch") {
+  std::mt19937 random(1988);
+  const auto entry = [&] { return random() % 5 < 2 ? 0.0 : static_cast<double>(random() % 7) - 3; };
+  int narrowed = 0;
+  for (int tested = 0; tested < 150;) {
+    // der(x) = (A + p*D) x + b u, for p from 0 to 1.
+    Vector b(2 + tested % 4);
+    std::ranges::generate(b, entry);
+    std::array<Matrix, 3> at{Matrix(b.size(), b), Matrix(b.size(), b), Matrix(b.size(), b)};
+    std::string text =
+        concat("model M input Real u(min = 1, max = 2); parameter Real p = Settle.between(0, 1); Real x[", b.size(),
+               "]; equation ");
+    for (std::size_t i = 0; i < b.size(); ++i) {
+      text += concat("der(x[", i + 1, "]) = (", b[i], ")*u");
+      for (std::size_t j = 0; j < b.size(); ++j) {
+        const double fixed = entry() - (i == j ? 3 : 0);
+        const double varying = random() % 4 == 0 ? entry() : 0;
+        for (int half = 0; half < 3; ++half) at[half][i][j] = fixed + varying * half / 2;
+        text += concat(" + (", fixed, " + (", varying, ")*p)*x[", j + 1, "]");
+      }
+      text += "; ";
+    }
+    if (!std::ranges::all_of(at, [&](const Matrix& a) { return truth_of(a, b).is_stable; })) continue;
+    ++tested;
+    CAPTURE(text);
+    const FlatText flat(text + "end M;");
+    const std::vector disturbed{flat.symbol_of("u")};
+    const SignedGraph graph = signed_graph(flat.model(), {}, disturbed);
+    const std::vector by_graph{respond(graph, graph.disturbances[0])};
+    const Outcome outcome = narrow_on_branch(flat.model(), {}, disturbed, graph, by_graph, 60).outcomes.at(0);
+    for (const Matrix& a : at) {
+      const Truth truth = truth_of(a, b);
+      REQUIRE(std::ranges::count(outcome.patterns.found, truth.final) == 1);
+      for (std::size_t i = 0; i < b.size(); ++i)
+        REQUIRE((outcome.responses[i].initial & truth.initial[i]) == truth.initial[i]);
+    }
+    if (!outcome.has_signs_of(by_graph[0])) ++narrowed;
+  }
+  CHECK(narrowed > 60);
+}
+
+TEST_CASE("what cancels at all times does not move") {
+  CHECK(row_of("Real a; Real b; Real d; equation der(a) = u - a; der(b) = u - b; d = a - b;") == "+/+ +/+ 0/0");
+}
+
+TEST_CASE("the gain on an error that an integrator brings to zero has no effect") {
+  CHECK(row_of("Real x; Real e; Real i; equation e = 1 - x; der(i) = e/3; der(x) = u*e + i - x;") == "0/0 0/0 0/0");
 }
 
 TEST_CASE("an integrator brings a flow back") {
