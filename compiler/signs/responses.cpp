@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::int64_t steps_for_each_determinant = 200'000;
 constexpr std::int64_t steps_for_each_disturbance = 50'000'000;
+constexpr std::size_t largest_small_part = 100;
 constexpr std::string_view only_at_rest = "; the final signs hold only if the model comes to rest again";
 
 /// A response is a ratio of determinants, by Cramer's rule.
@@ -158,8 +159,9 @@ class Responder {
       // If the quickest terms can cancel, slower ones decide.
       const Signs quickest = leading.is_strict() ? signs_of_minor(part, Stage::first, variable) : either;
       if (quickest.is_strict()) response.initial = quickest * leading;
-      // A numerator that is zero is among the cancellations.
-      if (at_rest.count() < 2) response.final = signs_of_minor(part, Stage::rest, variable) * at_rest;
+      // Over a denominator of either sign, the numerator can only rule out zero, and in a large part it seldom does.
+      if (at_rest.count() < 2 || part.size() <= largest_small_part)
+        response.final = signs_of_minor(part, Stage::rest, variable) * at_rest;
       reached_limit_ = reached_limit_ || ran_out_;
     }
     if (disturbance_.cancelled[variable]) response.final = response.final & zero;

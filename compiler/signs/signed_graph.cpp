@@ -145,10 +145,11 @@ class GraphBuilder {
       if (is_rate && column >= graph_.size()) {
         throw InputError(model_.declaration_of(atom[0]).place, "disturbing a differentiated input is not supported");
       }
-      if (column >= graph_.size() && resting_prover_.signs_of(formula) == zero) continue;
+      const bool is_formula = prover_.is_formula(formula);
+      if (column >= graph_.size() && is_formula && resting_prover_.signs_of(formula) == zero) continue;
       Slope& slope = row.try_emplace(column, Slope{column}).first->second;
       (is_rate ? slope.by_rate : slope.by_value) = signs;
-      if (prover_.is_formula(formula)) (is_rate ? slope.rate_formula : slope.value_formula) = formula;
+      if (is_formula) (is_rate ? slope.rate_formula : slope.value_formula) = formula;
       if (!is_rate) exact_row[column] = value;
       moving_row[column] = field_.add(moving_row[column], is_rate ? field_.multiply(frequency_, value) : value);
     }

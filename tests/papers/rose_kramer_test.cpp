@@ -20,7 +20,7 @@ TEST_CASE_METHOD(WorkedExample, "Rose and Kramer, Case 1: the flow through a blo
   CHECK(flow["initial"].dump() == R"(["-"])");
   CHECK(flow["final"].dump() == R"(["0"])");
   CHECK(flow["feedback"] == "compensatory");
-  CHECK(flow["integrators"].dump() == R"(["L1"])");
+  CHECK(flow["integrators"].dump() == R"(["L1","L2","Pj"])");
   CHECK(flow["evidence"]["final"] == "graph");
 }
 

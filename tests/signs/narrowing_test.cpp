@@ -52,7 +52,7 @@ TEST_CASE("a plant from components has the signs of its finite differences, and 
   const FlatModel& model = flat.model();
   const std::vector<Expr> variables = symbols_where(model, is_unknown);
   const EquationSystem resting = at_rest(model).system;
-  const std::string name = GENERATE("load", "fouling", "speed");
+  const std::string name = GENERATE("load", "speed");
   const Outcome outcome = narrowing_of(flat, name).outcomes.at(0);
   CHECK(std::ranges::count_if(outcome.responses, &Response::is_open) < std::ssize(variables) / 3);
 

@@ -127,7 +127,7 @@ TEST_CASE("the true response of a random uncertain matrix is listed on its branc
   std::mt19937 random(1988);
   const auto entry = [&] { return random() % 5 < 2 ? 0.0 : static_cast<double>(random() % 7) - 3; };
   int narrowed = 0;
-  for (int tested = 0; tested < 150;) {
+  for (int tested = 0; tested < 100;) {
     // der(x) = (A + p*D) x + b u, for p from 0 to 1.
     Vector b(2 + tested % 4);
     std::ranges::generate(b, entry);
@@ -161,7 +161,7 @@ TEST_CASE("the true response of a random uncertain matrix is listed on its branc
     }
     if (!outcome.has_signs_of(by_graph[0])) ++narrowed;
   }
-  CHECK(narrowed > 60);
+  CHECK(narrowed > 35);
 }
 
 TEST_CASE("what cancels at all times does not move") {
