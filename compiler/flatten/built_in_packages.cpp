@@ -24,6 +24,11 @@ constexpr std::string_view settle_package = R"(package Settle
     input Real x, low, high, nominal = (low + high)/2;
     output Real value = nominal;
   end decreasing;
+
+  function monotone
+    input Real low, high, nominal = (low + high)/2;
+    output Real value = nominal;
+  end monotone;
 end Settle;
 )";
 

@@ -50,7 +50,8 @@ std::optional<Value> uncertain_value(Instance& function, std::span<Component* co
   const std::string name = full_name(entry);
   const bool is_number = name == "Settle.between" && inputs.size() == 3;
   const bool is_curve = (name == "Settle.increasing" || name == "Settle.decreasing") && inputs.size() == 4;
-  if (!is_number && !is_curve) return std::nullopt;
+  const bool is_surface = name == "Settle.monotone" && inputs.size() == 3;
+  if (!is_number && !is_curve && !is_surface) return std::nullopt;
   std::vector<Expr> x;
   for (Component* input : inputs) {
     require_fit(value_of(*input), {Kind::real}, {}, input->span(), in_quotes(input->name()));
@@ -58,6 +59,8 @@ std::optional<Value> uncertain_value(Instance& function, std::span<Component* co
   }
   const Expr serial = ++function.world->serial_number;
   if (is_number) return scalar_value({Kind::real}, between(x[2], x[0], x[1], serial));
+  // Its inputs act through the edges alone, so it is a band whose own argument stands still.
+  if (is_surface) return scalar_value({Kind::real}, increasing(x[2], x[0], x[1], 0.0, serial));
   return scalar_value({Kind::real},
                       (name == "Settle.increasing" ? increasing : decreasing)(x[3], x[1], x[2], x[0], serial));
 }

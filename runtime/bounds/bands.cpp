@@ -65,6 +65,8 @@ class BandEdge {
 
 /// On one side of x the lower edge must stay below the value, and on the other the upper edge above it.
 bool can_pass_through(const BandUse& band, Expr variable, const Point& point) {
+  // The edges are known at no other x.
+  if (band.x.is_constant()) return true;
   const double x = evaluate(band.x, point);
   const double value = evaluate(band.value, point);
   if (std::isnan(x) || std::isnan(value)) return true;  // in a branch that is not taken

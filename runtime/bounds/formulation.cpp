@@ -138,7 +138,7 @@ class Formulator {
     if (node.op() != Op::increasing && node.op() != Op::decreasing) return node;
     const double serial = node[4].value();
     for (const BandUse& band : result_.bands) {
-      if (band.serial == serial && band.x == node[3]) return band.value;
+      if (band.serial == serial && band.x == node[3] && band.low == node[1] && band.high == node[2]) return band.value;
     }
     const int position = add_column(0.5, true);
     limits_.push_back({position, 0.0, 1.0, place_});

@@ -94,13 +94,16 @@ class WitnessProgramBuilder {
     const auto [entry, is_new] = band_of_serial_.try_emplace(node[4], result_.bands.size());
     if (is_new) {
       const bool is_named = node[3].op() == Op::symbol && node[3].index() < std::ssize(model_.variables);
+      const char* unnamed = node[3].is_constant() ? "its inputs" : "its argument";
       result_.bands.push_back(
-          {node.op() == Op::increasing ? 1.0 : -1.0, is_named ? name_of(model_, node[3]) : "its argument"});
+          {node.op() == Op::increasing ? 1.0 : -1.0, is_named ? name_of(model_, node[3]) : unnamed});
       for (std::size_t k = 0; k < BandLaw::size; ++k) result_.laws.push_back(add_parameter());
     }
     const std::span<const Expr> law = std::span(result_.laws).subspan(entry->second * BandLaw::size);
     const auto mixture = [&](Expr share) { return node[1] + share * (node[2] - node[1]); };
     const Expr value = min(max(law[2] + law[3] * node[3], mixture(law[0])), mixture(law[1]));
+    // `Settle.monotone` gets only mixtures of its edges, and those are monotone as the edges are.
+    if (node[3].is_constant()) return value;
     result_.band_of_use.push_back(entry->second);
     band_uses_.insert(band_uses_.end(), {node[3], value});
     return value;

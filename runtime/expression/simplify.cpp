@@ -189,7 +189,11 @@ Expr apply_to_constants(Op op, std::span<const Expr> x) {
 
 Expr Apply::operator()(Op op, std::span<const Expr> arguments) const {
   if (const Expr result = simpler(op, arguments); result.exists()) return result;
-  if (op == Op::enclosed) return Graph::current().intern(op, arguments, arguments[0].value(), 1);
+  if (op == Op::enclosed) {
+    // A rewriter that replaces a literal may have put a variable in.
+    if (!std::ranges::all_of(arguments, &Expr::is_constant)) return arguments[0];
+    return Graph::current().intern(op, arguments, arguments[0].value(), 1);
+  }
   if (op >= Op::add && std::ranges::all_of(arguments, &Expr::is_constant)) return apply_to_constants(op, arguments);
   return Graph::current().intern(op, arguments, 0, 0);
 }
