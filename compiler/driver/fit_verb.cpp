@@ -1,12 +1,12 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <filesystem>
 #include <set>
+#include <utility>
 
 #include "compiler/driver/verbs.h"
-#include "compiler/fit/fit.h"
-#include "runtime/io/json.h"
-#include "runtime/io/table.h"
+#include "compiler/fit/answer.h"
 #include "runtime/support/files.h"
 #include "runtime/support/text.h"
 
@@ -14,6 +14,10 @@ namespace settle {
 namespace {
 
 constexpr int most_points = 1'000'000;
+constexpr std::array direction_options{
+    Option{"--increasing", "[COL]", "the output never falls as this input rises; without COL, as any other does", true},
+    Option{"--decreasing", "[COL]", "likewise, it never rises; a direction that is not given is found from the data",
+           true}};
 
 std::vector<std::string> column_names(const CommandLine& line) {
   std::vector<std::string> names = line.values("--x");
@@ -24,28 +28,100 @@ std::vector<std::string> column_names(const CommandLine& line) {
   return names;
 }
 
-fit::Options options_of(const CommandLine& line, std::size_t inputs) {
-  if (line.has("--increasing") == line.has("--decreasing"))
-    throw UsageError("give either --increasing or --decreasing");
-  const int usual_points = inputs > 2 ? 3 : inputs > 1 || !line.has(json_option.name) ? 11 : 101;
-  fit::Options options{
-      .increases = line.has("--increasing"),
-      .confidence = line.number("--confidence").value_or(0.95),
-      .clusters = static_cast<std::size_t>(line.whole_number("--clusters", 1, 20).value_or(1)),
-      .points = static_cast<std::size_t>(line.whole_number("--points", 2, most_points).value_or(usual_points))};
+/// One `--increasing` or `--decreasing`, and what follows it.
+struct DirectionFlag {
+  fit::Direction direction;
+  std::string columns;
+};
+
+std::vector<DirectionFlag> direction_flags(const CommandLine& line) {
+  std::vector<DirectionFlag> flags;
+  for (const std::string& word : line.words_for(direction_options)) {
+    const std::size_t equals = word.find('=');
+    flags.push_back({word.starts_with("--increasing") ? fit::Direction::increasing : fit::Direction::decreasing,
+                     equals == std::string::npos ? "" : word.substr(equals + 1)});
+  }
+  return flags;
+}
+
+/// In `--increasing data.csv`, the word after the flag is the table and no column.
+std::string take_table(const CommandLine& line, std::span<const std::string> inputs,
+                       std::vector<DirectionFlag>& flags) {
+  std::vector<std::string> tables = line.operands();
+  for (DirectionFlag& flag : flags) {
+    const bool may_be_table = !flag.columns.empty() && std::ranges::count(inputs, flag.columns) == 0;
+    if (line.operands().empty() && may_be_table && tables.empty()) tables.push_back(std::exchange(flag.columns, {}));
+  }
+  if (tables.size() != 1) throw UsageError("name one table of measurements after the verb");
+  return tables[0];
+}
+
+/// The inputs that `columns` names: one, or several between commas.
+std::vector<std::size_t> inputs_named(const std::string& columns, std::span<const std::string> inputs) {
+  const auto found = std::ranges::find(inputs, columns);
+  if (found != inputs.end()) return {static_cast<std::size_t>(found - inputs.begin())};
+  const std::size_t comma = columns.find(',');
+  if (comma == std::string::npos)
+    throw UsageError(concat("'", columns, "' is given a direction, but --x names only ", list_in_words(inputs)));
+  std::vector<std::size_t> named = inputs_named(columns.substr(comma + 1), inputs);
+  named.push_back(inputs_named(columns.substr(0, comma), inputs)[0]);
+  return named;
+}
+
+/// Flags without a column go to the inputs that no flag names: all alike, or one each in order.
+std::vector<fit::Direction> directions_of(std::span<const DirectionFlag> flags, std::span<const std::string> inputs) {
+  std::vector directions(inputs.size(), fit::Direction::unstated);
+  std::vector<fit::Direction> bare;
+  for (const auto& [direction, columns] : flags) {
+    if (columns.empty()) {
+      bare.push_back(direction);
+      continue;
+    }
+    for (const std::size_t k : inputs_named(columns, inputs)) {
+      const fit::Direction earlier = std::exchange(directions[k], direction);
+      if (earlier != fit::Direction::unstated && earlier != direction)
+        throw UsageError(concat("'", inputs[k], "' is given both --increasing and --decreasing"));
+    }
+  }
+  if (bare.empty()) return directions;
+  const bool are_alike = std::ranges::count(bare, bare[0]) == std::ssize(bare);
+  if (!are_alike && std::ranges::count(directions, fit::Direction::unstated) != std::ssize(bare))
+    throw UsageError("give either --increasing or --decreasing, or name a column after each");
+  std::size_t next = 0;
+  for (fit::Direction& direction : directions) {
+    if (direction == fit::Direction::unstated) direction = bare[are_alike ? 0 : next++];
+  }
+  return directions;
+}
+
+fit::Options options_of(const CommandLine& line, std::vector<fit::Direction> directions) {
+  const std::size_t inputs = directions.size();
+  fit::Options options{.directions = std::move(directions),
+                       .confidence = line.number("--confidence").value_or(0.95),
+                       .clusters = static_cast<std::size_t>(line.whole_number("--clusters", 1, 20).value_or(1)),
+                       .hidden = line.whole_number("--hidden", 1, fit::most_hidden)};
   if (options.confidence <= 0 || options.confidence >= 1)
     throw UsageError("--confidence must lie between 0 and 1, as 0.95 does");
-  const bool needs_network = inputs > 1 || options.clusters > 1;
+  const bool has_many_inputs = inputs > fit::most_gridded_inputs;
+  const bool needs_network = has_many_inputs || options.clusters > 1 || options.hidden;
   if (line.value("--method").value_or(needs_network ? "msquid" : "") == "msquid") {
     options.method = fit::Method::msquid;
   } else if (needs_network) {
-    throw UsageError("several inputs or clusters need --method msquid");
+    throw UsageError(
+        concat("--clusters, --hidden and more than ", fit::most_gridded_inputs, " inputs need --method msquid"));
   }
-  if (inputs > 1 && (options.clusters > 1 || line.has("-o")))
-    throw UsageError("--clusters and -o are not supported with several inputs");
-  if (std::pow(options.points, inputs) > most_points)
-    throw UsageError(concat("the grid would have more than ", most_points, " points; lower --points"));
+  if (inputs > 1 && options.clusters > 1) throw UsageError("--clusters is not supported with several inputs");
+  if (inputs > 1 && line.has("-o")) throw UsageError("-o is not supported with several inputs");
   return options;
+}
+
+/// Along each input.
+std::size_t printed_points(const CommandLine& line, std::size_t inputs) {
+  const int usual = inputs > 2 ? 3 : inputs > 1 || !line.has(json_option.name) ? 11 : 101;
+  const auto points = static_cast<std::size_t>(line.whole_number("--points", 2, most_points).value_or(usual));
+  if (std::pow(points, inputs) > most_points)
+    throw UsageError(concat("the grid would have more than ", most_points, " points; lower --points"));
+  return points;
 }
 
 bool can_name_function(const std::string& name, Library& library) {
@@ -60,9 +136,9 @@ bool can_name_function(const std::string& name, Library& library) {
   }
 }
 
-std::string function_name(const Invocation& invocation, const std::string& output) {
+std::string function_name(const Invocation& invocation, const std::string& table, const std::string& output) {
   std::error_code missing;
-  if (std::filesystem::equivalent(invocation.line.operands()[0], output, missing))
+  if (std::filesystem::equivalent(table, output, missing))
     throw UsageError(concat("'", output, "' holds the data, and would be overwritten"));
   std::string name = invocation.line.value("--name").value_or(std::filesystem::path(output).stem().string());
   if (!can_name_function(name, invocation.library))
@@ -70,69 +146,29 @@ std::string function_name(const Invocation& invocation, const std::string& outpu
   return name;
 }
 
-void write_measurements(const TextSink& sink, const fit::Measurements& data) {
-  constexpr std::size_t most_rows = 10'000;
-  JsonWriter json(sink);
-  json.begin_object().key("names").array(data.names).member("count", data.size()).key("rows").begin_array();
-  for (std::size_t row = 0; row < data.size(); row += 1 + (data.size() - 1) / most_rows) {
-    fit::Numbers numbers = data.inputs_at(row);
-    numbers.push_back(data.output[row]);
-    json.array(numbers);
-  }
-  json.end_array().end_object();
-}
-
-void write_json(const TextSink& sink, const fit::Band& band, const fit::Options& options) {
-  JsonWriter json(sink);
-  json.begin_object().key("x").begin_array();
-  for (std::size_t point = 0; point < band.size(); ++point) {
-    const fit::Numbers inputs = band.inputs_at(point);
-    inputs.size() == 1 ? json.value(inputs[0]) : json.array(inputs);
-  }
-  json.end_array().key("estimate").array(band.estimate).key("lower").array(band.lower).key("upper").array(band.upper);
-  band.hidden ? json.member("hidden", *band.hidden) : json.key("hidden").null();
-  json.member("standard_error", band.standard_error).member("confidence", options.confidence).end_object();
-}
-
-std::string as_text(const fit::Band& band, const fit::Measurements& data, const fit::Options& options) {
-  std::vector<std::string> titles = data.names;
-  titles.insert(titles.end(), {"lower", "upper"});
-  TextTable table(std::vector(titles.size(), Align::right));
-  table.add_row(titles);
-  for (std::size_t point = 0; point < band.size(); ++point) {
-    fit::Numbers numbers = band.inputs_at(point);
-    numbers.insert(numbers.end(), {band.estimate[point], band.lower[point], band.upper[point]});
-    std::vector<std::string> cells(numbers.size());
-    std::ranges::transform(numbers, cells.begin(), [](double number) { return rounded_digits(number); });
-    table.add_row(std::move(cells));
-  }
-  return concat("Fitted to ", counted(data.size(), "row"),
-                band.hidden ? " with " + counted(*band.hidden, "hidden unit") : "", "; standard error ",
-                rounded_digits(band.standard_error, 3), ". The band is for the whole curve, at ",
-                fit::as_percent(options.confidence), " confidence.\n\n", table.to_text("  "));
-}
-
 ExitStatus fit_table(const Invocation& invocation) {
   const CommandLine& line = invocation.line;
-  if (line.operands().size() != 1) throw UsageError("name one table of measurements after the verb");
+  const std::vector<std::string> inputs = line.values("--x");
+  std::vector<DirectionFlag> flags = direction_flags(line);
+  const std::string table = take_table(line, inputs, flags);
   const std::vector<std::string> names = column_names(line);
-  const fit::Options options = options_of(line, names.size() - 1);
+  const fit::Options options = options_of(line, directions_of(flags, inputs));
+  const std::size_t points = printed_points(line, inputs.size());
   const std::optional<std::string> output = line.value("-o");
-  const std::string name = output ? function_name(invocation, *output) : "";
+  const std::string name = output ? function_name(invocation, table, *output) : "";
 
-  const fit::Measurements data = fit::read_measurements(line.operands()[0], names);
+  const fit::Measurements data = fit::read_measurements(table, names);
   std::ranges::for_each(data.warnings, report);
-  fit::Fitted fitted = fit::fit_monotone(data, options);
-  fit::Band& band = fitted.band;
+  const fit::Fitted fitted = fit::fit_monotone(data, options);
   std::ranges::for_each(fitted.warnings, report);
-  if (output) write_file(*output, fit::as_modelica(name, band, data, options));
-  // Before the band is thinned to the points that are printed.
-  const JsonSource as_json = [&](const TextSink& sink) { write_json(sink, band, options); };
+  if (output) write_file(*output, fit::as_modelica(name, fitted, data, options));
+  const fit::Answer answer{data, options, fitted};
+  fit::Rows axes;
+  for (const fit::Numbers& x : fitted.band.axes) axes.push_back(fit::evenly_spaced(x.front(), x.back(), points));
   const FlatModel subject{.name = std::filesystem::path(data.path).filename()};
-  write_report(line, {"fit", subject, as_json, [&](const TextSink& sink) { write_measurements(sink, data); }});
-  if (band.axes.size() == 1)
-    band = fit::resampled(band, fit::evenly_spaced(band.axes[0].front(), band.axes[0].back(), options.points));
-  invocation.json ? as_json(write_output) : write_output(as_text(band, data, options));
+  write_report(line, {"fit", subject, [&](const TextSink& sink) { answer.write_json(sink, fitted.band.axes); },
+                      [&](const TextSink& sink) { answer.write_measurements(sink); }});
+  invocation.json ? answer.write_json(write_output, axes) : write_output(answer.as_text(axes));
   return ExitStatus::answered;
 }
 
@@ -144,18 +180,19 @@ CompilerVerb fit_verb() {
                 .summary = "which monotone function do these measurements show, and within what band?",
                 .options = {{"--x", "COL", "the column of an input", true},
                             {"--y", "COL", "the column of the output"},
-                            {"--increasing", "",
-                             "the output never falls as an input rises; this or the next is needed"},
-                            {"--decreasing", "", "the output never rises as an input rises"},
+                            direction_options[0],
+                            direction_options[1],
                             {"--confidence", "P", "how likely the band is to hold the whole curve; 0.95 by default"},
-                            {"--method", "splines|msquid", "splines by default; msquid for several inputs"},
+                            {"--method", "splines|msquid", "splines by default; msquid is Kay and Ungar's network"},
+                            {"--hidden", "N", "with msquid, the number of hidden units; without it, the data decide"},
                             {"--clusters", "N", "with msquid, fit this many clusters of the input separately"},
                             {"--points", "N", "print this many evenly spaced points of each input"},
                             {"-o", "FILE.mo", "also write a Modelica function that carries the band"},
                             {"--name", "F", "the function's name; without it, the file's"},
                             json_option,
                             report_option},
-                .example = "--x level --y flow --increasing\n--x flow --y head --decreasing -o PumpHead.mo"},
+                .example = "--x level --y flow --increasing\n--x flow --y head --decreasing -o PumpHead.mo\n"
+                           "--x speed --x flow --y head --increasing speed --decreasing flow -o PumpMap.mo"},
       .run = fit_table,
       .reads_model = false};
 }

@@ -8,6 +8,7 @@
 namespace settle::fit {
 
 using Numbers = std::vector<double>;
+using Rows = std::vector<Numbers>;
 
 /// Rows of a table, held by column.
 struct Measurements {

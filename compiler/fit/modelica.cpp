@@ -37,46 +37,82 @@ std::string ramps(const Numbers& x) {
   return text;
 }
 
-}  // namespace
+/// The band on few points, as a function of inputs that are negated where the output decreases.
+Band increasing_table(const Fitted& fitted, double tolerance, std::size_t most_points) {
+  Band band = fitted.band;
+  for (std::size_t k = 0; k < band.axes.size(); ++k) {
+    if (fitted.directions[k] == Direction::decreasing) band = mirrored(band, k);
+  }
+  return coarsened(band, tolerance, most_points);
+}
 
-std::string as_modelica(const std::string& name, const Band& fitted, const Measurements& data, const Options& options) {
-  constexpr int format_version = 1;
-  const Band band = coarsened(fitted, 0.02);
+/// It stands for infinity, but must leave the band's other edge some digits when the two are subtracted.
+double unbounded(const Band& band) {
+  const double span = std::ranges::max(band.upper) - std::ranges::min(band.lower);
+  return std::pow(10, std::ceil(std::log10(span)) + 9);
+}
+
+std::string range_of(const Numbers& x) { return concat(rounded_digits(x.front()), " to ", rounded_digits(x.back())); }
+
+std::string range_assertion(const std::string& input, const Numbers& x, const std::string& message) {
+  return concat("  assert(", input, " >= ", x.front(), " and ", input, " <= ", x.back(), ",\n    ",
+                string_literal(message), ", AssertionLevel.warning);\n");
+}
+
+/// What differs between the formats.
+struct FunctionText {
+  int version = 1;
+  std::string inputs;
+  std::string locals;
+  std::string algorithm;
+  std::string range;  ///< follows "it was measured"
+};
+
+constexpr const char* outside_comment =
+    "  // Outside the data, one edge has no bound, and the estimate goes on at its mean slope.\n";
+
+FunctionText curve_function(const std::string& name, const Fitted& fitted, const Measurements& data) {
+  const bool increases = fitted.directions[0] == Direction::increasing;
+  Band band = increasing_table(fitted, 0.02, fitted.band.size());
+  if (!increases) band = mirrored(band, 0);
   const Numbers& x = band.axes[0];
   const double first = x.front();
   const double last = x.back();
-  const double span = std::ranges::max(band.upper) - std::ranges::min(band.lower);
-  // It stands for infinity, but must leave the band's other edge some digits when the two are subtracted.
-  const double unknown = std::pow(10, std::ceil(std::log10(span)) + 9);
   const std::string below = concat("x < ", first);
   const std::string above = concat("x > ", last);
-  const std::string range = concat(rounded_digits(first), " to ", rounded_digits(last));
-  const std::string confidence =
-      concat(options.method == Method::msquid ? "a nominal " : "", as_percent(options.confidence));
-  const std::string note =
-      concat("results that use the band of ", name, " hold at ", confidence, " confidence; it was measured from ",
-             range, ", and outside that only monotonicity is known");
-  const std::string description =
-      concat(data.names.back(), " against ", data.names[0], ", fitted to ", counted(data.size(), "row"));
 
-  std::string text = concat("function ", name, " ", string_literal(description), "\n");
-  text += concat("  input Real x ", string_literal(data.names[0]), ";\n");
-  text += concat("  output Real y ", string_literal(data.names.back()), ";\nprotected\n");
-  text += concat("  Real ramp[", x.size() - 1, "];\n  Real low, estimate, high;\nalgorithm\n");
-  text += concat("  assert(x >= ", first, " and x <= ", last, ",\n    ",
-                 string_literal(concat(name, " is used outside the range of its data, ", range)),
-                 ", AssertionLevel.warning);\n");
+  std::string text = range_assertion("x", x, concat(name, " is used outside the range of its data, ", range_of(x)));
   text += concat("  ramp := {", ramps(x), "};\n");
   text += concat("  low := ", sum_of_ramps(x, band.lower), ";\n");
   text += concat("  estimate := ", sum_of_ramps(x, band.estimate), ";\n");
-  text += concat("  high := ", sum_of_ramps(x, band.upper), ";\n");
-  text += "  // Outside the data, one edge has no bound, and the estimate goes on at its mean slope.\n";
-  text += concat("  low := if ", options.increases ? below : above, " then ", -unknown, " else low;\n");
-  text += concat("  high := if ", options.increases ? above : below, " then ", unknown, " else high;\n");
+  text += concat("  high := ", sum_of_ramps(x, band.upper), ";\n", outside_comment);
+  text += concat("  low := if ", increases ? below : above, " then ", -unbounded(band), " else low;\n");
+  text += concat("  high := if ", increases ? above : below, " then ", unbounded(band), " else high;\n");
   text += concat("  estimate := estimate", plus((band.estimate.back() - band.estimate[0]) / (last - first)), "*(min(x",
                  plus(-first), ", 0) + max(x", plus(-last), ", 0));\n");
-  text += concat("  y := Settle.", options.increases ? "increasing" : "decreasing", "(x, low, high, estimate);\n");
-  text += concat("  annotation(__Settle_fit(version = ", format_version, ", confidence = ", options.confidence,
+  text += concat("  y := Settle.", in_words(fitted.directions[0]), "(x, low, high, estimate);\n");
+  return {1, concat("  input Real x ", string_literal(data.names[0]), ";\n"),
+          concat("  Real ramp[", x.size() - 1, "];\n"), text, "from " + range_of(x)};
+}
+
+}  // namespace
+
+std::string as_modelica(const std::string& name, const Fitted& fitted, const Measurements& data,
+                        const Options& options) {
+  const FunctionText function = curve_function(name, fitted, data);
+  const std::string confidence =
+      concat(options.method == Method::msquid ? "a nominal " : "", as_percent(options.confidence));
+  const std::string note =
+      concat("results that use the band of ", name, " hold at ", confidence, " confidence; it was measured ",
+             function.range, ", and outside that only monotonicity is known");
+  std::string description = concat(data.names.back(), " against ", data.names[0]);
+  for (std::size_t k = 1; k < data.inputs.size(); ++k) description += concat(" and ", data.names[k]);
+  description += concat(", fitted to ", counted(data.size(), "row"));
+
+  std::string text = concat("function ", name, " ", string_literal(description), "\n", function.inputs);
+  text += concat("  output Real y ", string_literal(data.names.back()), ";\nprotected\n", function.locals);
+  text += concat("  Real low, estimate, high;\nalgorithm\n", function.algorithm);
+  text += concat("  annotation(__Settle_fit(version = ", function.version, ", confidence = ", options.confidence,
                  ",\n    note = ", string_literal(note), "));\n");
   return concat(text, "end ", name, ";\n");
 }

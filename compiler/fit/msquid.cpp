@@ -1,10 +1,13 @@
+#include <Eigen/QR>
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <numeric>
 #include <random>
 
+#include "compiler/fit/distributions.h"
 #include "compiler/fit/methods.h"
+#include "compiler/fit/regression.h"
 
 namespace settle::fit {
 namespace {
@@ -18,97 +21,102 @@ double sigmoid(double x) { return 2 / (1 + std::exp(-x)) - 1; }
 /// The weights are, for each hidden unit, its output weight, its bias and its input weights; then the output's bias.
 /// The sigmoid is odd, so the paper's constraint on products of weights comes to this: only biases may be negative.
 struct Network {
-  std::size_t inputs = 0;
-  Numbers weights;
+  Index inputs = 0;
+  bool is_monotone = true;
+  Vector weights;
   double misfit = infinity;
 
-  [[nodiscard]] std::size_t stride() const { return inputs + 2; }
-  [[nodiscard]] std::size_t hidden() const { return weights.size() / stride(); }
-  [[nodiscard]] std::size_t parameters() const { return weights.size() - hidden(); }
-  [[nodiscard]] bool is_bias(std::size_t k) const { return k % stride() == 1 || k + 1 == weights.size(); }
-  [[nodiscard]] double variance(std::size_t rows) const { return misfit / static_cast<double>(rows - parameters()); }
+  [[nodiscard]] Index stride() const { return inputs + 2; }
+  [[nodiscard]] Index hidden() const { return weights.size() / stride(); }
+  /// The paper takes a degree of freedom off for each unit's constraint.
+  [[nodiscard]] Index parameters() const { return weights.size() - (is_monotone ? hidden() : 0); }
+  [[nodiscard]] bool may_be_negative(Index k) const {
+    return !is_monotone || k % stride() == 1 || k + 1 == weights.size();
+  }
+  [[nodiscard]] double freedom(const Measurements& data) const {
+    return std::max(static_cast<double>(data.size()) - static_cast<double>(parameters()), 1.0);
+  }
+  [[nodiscard]] double variance(const Measurements& data) const { return misfit / freedom(data); }
 
   /// Also gives the derivatives by the weights.
-  double value_at(const Numbers& x, Numbers& slopes) const {
-    double sum = weights.back();
+  double value_at(const Numbers& x, Vector& slopes) const {
+    const Index last = weights.size() - 1;
+    double sum = weights[last];
     slopes.resize(weights.size());
-    slopes.back() = 1;
-    for (std::size_t unit = 0; unit + 1 < weights.size(); unit += stride()) {
-      const double level = sigmoid(weights[unit + 1] + dot(x, std::span(weights).subspan(unit + 2)));
+    slopes[last] = 1;
+    for (Index unit = 0; unit < last; unit += stride()) {
+      const double level = sigmoid(weights[unit + 1] + as_vector(x).dot(weights.segment(unit + 2, inputs)));
       sum += weights[unit] * level;
       slopes[unit] = level;
       slopes[unit + 1] = weights[unit] * (1 - level * level) / 2;
-      for (std::size_t k = 0; k < inputs; ++k) slopes[unit + 2 + k] = slopes[unit + 1] * x[k];
+      slopes.segment(unit + 2, inputs) = slopes[unit + 1] * as_vector(x);
     }
     const double value = sigmoid(sum);
-    const double outer_slope = (1 - value * value) / (2 * top);
-    for (double& slope : slopes) slope *= outer_slope;
+    slopes *= (1 - value * value) / (2 * top);
     return value / top;
   }
 };
 
-struct NormalEquations {
-  Rows matrix;
-  Numbers descent;
+struct Linearization {
+  Matrix jacobian;
+  Vector residuals;
 };
 
 /// Also sets the network's misfit.
-NormalEquations linearize(Network& network, const Measurements& data) {
-  const std::size_t size = network.weights.size();
-  NormalEquations equations{Rows(size, Numbers(size)), Numbers(size)};
-  Numbers slopes;
-  network.misfit = 0;
-  for (std::size_t row = 0; row < data.size(); ++row) {
-    const double residual = data.output[row] - network.value_at(data.inputs_at(row), slopes);
-    network.misfit += residual * residual;
-    for (std::size_t i = 0; i < size; ++i) {
-      equations.descent[i] += slopes[i] * residual;
-      for (std::size_t j = 0; j <= i; ++j) equations.matrix[i][j] += slopes[i] * slopes[j];
-    }
+Linearization linearize(Network& network, const Measurements& data) {
+  const Index rows = std::ssize(data.output);
+  Linearization result{Matrix(rows, network.weights.size()), Vector(rows)};
+  Vector slopes;
+  for (Index row = 0; row < rows; ++row) {
+    result.residuals[row] = data.output[row] - network.value_at(data.inputs_at(row), slopes);
+    result.jacobian.row(row) = slopes;
   }
-  return equations;
+  network.misfit = result.residuals.squaredNorm();
+  return result;
 }
 
-Network damped_step(Network network, NormalEquations equations, double damping) {
-  for (std::size_t k = 0; k < network.weights.size(); ++k) {
-    const bool is_held = !network.is_bias(k) && network.weights[k] == 0 && equations.descent[k] < 0;
-    equations.matrix[k][k] += is_held ? 1e30 : damping;
+Network damped_step(Network network, const Linearization& here, double damping) {
+  Matrix normal = here.jacobian.transpose() * here.jacobian;
+  const Vector descent = here.jacobian.transpose() * here.residuals;
+  for (Index k = 0; k < descent.size(); ++k) {
+    const bool is_held = !network.may_be_negative(k) && network.weights[k] == 0 && descent[k] < 0;
+    normal(k, k) += is_held ? 1e30 : damping;
   }
-  const Numbers step = cholesky(std::move(equations.matrix)).solve(std::move(equations.descent));
-  for (std::size_t k = 0; k < step.size(); ++k)
-    network.weights[k] = std::max(network.weights[k] + step[k], network.is_bias(k) ? -infinity : 0);
+  const Vector step = cholesky(std::move(normal)).solve(descent);
+  for (Index k = 0; k < step.size(); ++k)
+    network.weights[k] = std::max(network.weights[k] + step[k], network.may_be_negative(k) ? -infinity : 0);
   return network;
 }
 
 /// Levenberg and Marquardt's method, projected on the constraints.
 Network trained(Network network, const Measurements& data, int most_steps, double damping) {
-  NormalEquations equations = linearize(network, data);
+  Linearization here = linearize(network, data);
   for (int step = 0; step < most_steps && damping < 1e8; ++step) {
-    Network trial = damped_step(network, equations, damping);
-    NormalEquations at_trial = linearize(trial, data);
+    Network trial = damped_step(network, here, damping);
+    Linearization at_trial = linearize(trial, data);
     const double gain = network.misfit - trial.misfit;
     damping = gain > 0 ? std::max(damping / 3, 1e-12) : damping * 4;
     if (!(gain > 0)) continue;
     network = std::move(trial);
-    equations = std::move(at_trial);
+    here = std::move(at_trial);
     if (gain < 1e-8 * network.misfit) break;
   }
   return network;
 }
 
-Network best_of_size(std::size_t hidden, const Measurements& data) {
+Network best_of_size(Index hidden, bool is_monotone, const Measurements& data) {
   constexpr int starts = 6;
   std::mt19937 random(static_cast<unsigned>(hidden));
   const auto fraction = [&] { return static_cast<double>(random()) / 0x1p32; };
-  const std::size_t inputs = data.inputs.size();
+  const Index inputs = std::ssize(data.inputs);
   Network best;
   for (int start = 0; start < starts; ++start) {
     // Every other start is steep, or no unit would find a corner.
-    Network network{inputs, Numbers(hidden * (inputs + 2) + 1, 1.0)};
-    for (std::size_t unit = 0; unit + 1 < network.weights.size(); unit += network.stride()) {
+    Network network{inputs, is_monotone, Vector::Ones(hidden * (inputs + 2) + 1)};
+    for (Index unit = 0; unit + 1 < network.weights.size(); unit += network.stride()) {
       network.weights[unit] = (0.5 + fraction()) / static_cast<double>(hidden);
       network.weights[unit + 1] = 0;
-      for (std::size_t k = unit + 2; k < unit + network.stride(); ++k) {
+      for (Index k = unit + 2; k < unit + network.stride(); ++k) {
         network.weights[k] = (1 + (start % 2 == 0 ? 9 : 40) * fraction()) / static_cast<double>(inputs);
         network.weights[unit + 1] -= network.weights[k] * fraction();
       }
@@ -119,30 +127,39 @@ Network best_of_size(std::size_t hidden, const Measurements& data) {
   return best;
 }
 
-/// Adds hidden units for as long as the standard error falls. Of many rows, the search sees only a sample.
-Network best_network(const Measurements& data) {
-  constexpr std::size_t most_hidden = 8;
-  constexpr std::size_t largest_sample = 2000;
-  std::vector<std::size_t> rows(std::min(data.size(), largest_sample));
-  for (std::size_t k = 0; k < rows.size(); ++k) rows[k] = k * (data.size() - 1) / (rows.size() - 1);
-  const Measurements sample = data.only(rows);
-  Network best = best_of_size(1, sample);
-  while (best.hidden() < most_hidden && best.weights.size() + best.stride() < sample.size()) {
-    Network larger = best_of_size(best.hidden() + 1, sample);
-    if (larger.variance(sample.size()) >= best.variance(sample.size())) break;
+/// Adds hidden units for as long as the standard error falls.
+Network best_of_any_size(const Measurements& data) {
+  Network best = best_of_size(1, true, data);
+  while (best.hidden() < Index{most_hidden} && best.weights.size() + best.stride() < std::ssize(data.output)) {
+    Network larger = best_of_size(best.hidden() + 1, true, data);
+    if (larger.variance(data) >= best.variance(data)) break;
     best = std::move(larger);
   }
-  return sample.size() < data.size() ? trained(std::move(best), data, 40, 1e-4) : best;
+  return best;
 }
 
-PivotedQr factor_slopes(const Network& network, const Measurements& data) {
-  Rows columns(network.weights.size(), Numbers(data.size()));
-  Numbers slopes;
-  for (std::size_t row = 0; row < data.size(); ++row) {
-    network.value_at(data.inputs_at(row), slopes);
-    for (std::size_t k = 0; k < slopes.size(); ++k) columns[k][row] = slopes[k];
+/// Scheffé's band of the linearized network. Weights that the data do not determine are left out.
+Band band_of(Network network, const Measurements& data, const Rows& axes, double confidence) {
+  constexpr double rank_tolerance = 1e-8;
+  Eigen::ColPivHouseholderQR<Matrix> qr(linearize(network, data).jacobian);
+  const Index rank = qr.setThreshold(rank_tolerance).rank();
+  Band band = Band::on(axes);
+  band.hidden = network.hidden();
+  band.standard_error = std::sqrt(network.variance(data));
+
+  Vector estimate(band.size());
+  Matrix kept(rank, estimate.size());
+  Vector slopes;
+  for (Index point = 0; point < estimate.size(); ++point) {
+    estimate[point] = network.value_at(band.inputs_at(point), slopes);
+    for (Index k = 0; k < rank; ++k) kept(k, point) = slopes[qr.colsPermutation().indices()[k]];
   }
-  return pivoted_qr(std::move(columns));
+  const Matrix transposed_r = qr.matrixR().topLeftCorner(rank, rank).transpose();
+  transposed_r.triangularView<Eigen::Lower>().solveInPlace(kept);
+  const auto parameters = static_cast<double>(network.parameters());
+  const double f = f_critical(1 - confidence, parameters, network.freedom(data));
+  set_curves(band, estimate, band.standard_error * std::sqrt(parameters * f) * normalize_columns(kept));
+  return band;
 }
 
 /// Where each cluster of the sorted values begins, and then their number, by Lloyd's k-means.
@@ -164,8 +181,7 @@ std::vector<std::size_t> cluster_starts(const Numbers& x, std::size_t count) {
 }
 
 /// A small cluster borrows rows from its neighbours.
-Measurements cluster_of(const Measurements& data, std::size_t first, std::size_t end) {
-  constexpr std::size_t fewest_rows = 16;
+Measurements cluster_of(const Measurements& data, std::size_t first, std::size_t end, std::size_t fewest_rows) {
   while (end - first < std::min(fewest_rows, data.size())) {
     if (first > 0) --first;
     if (end < data.size()) ++end;
@@ -175,45 +191,14 @@ Measurements cluster_of(const Measurements& data, std::size_t first, std::size_t
   return data.only(rows);
 }
 
-}  // namespace
-
-Band msquid_band(const Measurements& data, const Rows& axes, double confidence) {
-  const Network network = best_network(data);
-  const PivotedQr qr = factor_slopes(network, data);
-  const auto parameters = static_cast<double>(network.parameters());
-  const double freedom = static_cast<double>(data.size()) - parameters;
-  const double f = critical_value([&](double value) { return f_tail(value, parameters, freedom); }, 1 - confidence);
-
-  Band band = Band::on(axes);
-  band.hidden = network.hidden();
-  band.standard_error = std::sqrt(network.variance(data.size()));
-  Numbers slopes;
-  for (std::size_t point = 0; point < band.size(); ++point) {
-    band.estimate[point] = network.value_at(band.inputs_at(point), slopes);
-    Numbers kept(qr.kept.size());
-    std::ranges::transform(qr.kept, kept.begin(), [&](std::size_t k) { return slopes[k]; });
-    kept = qr.transposed_r.whiten(std::move(kept));
-    const double reach = band.standard_error * std::sqrt(parameters * f * dot(kept, kept));
-    band.lower[point] = band.estimate[point] - reach;
-    band.upper[point] = band.estimate[point] + reach;
-  }
-  return band;
-}
-
-Band clustered_msquid_band(const Measurements& data, Numbers grid, double confidence, std::size_t count) {
-  const Numbers& x = data.inputs[0];
-  const std::vector<std::size_t> starts = cluster_starts(x, count);
-  const std::size_t clusters = starts.size() - 1;
-  for (std::size_t k = 0; k < clusters; ++k) grid.insert(grid.end(), {x[starts[k]], x[starts[k + 1] - 1]});
-  grid = distinct(std::move(grid));
-
+/// One band from those of the clusters, which all have the same grid.
+Band joined(std::span<const Band> parts, const Numbers& x, std::span<const std::size_t> starts) {
+  const Numbers& grid = parts[0].axes[0];
   Band band = Band::on({grid});
   double misfit = 0;
   std::size_t point = 0;
-  for (std::size_t k = 0; k < clusters; ++k) {
-    // The clusters share the risk, since the band must hold in all of them at once.
-    const Band part = msquid_band(cluster_of(data, starts[k], starts[k + 1]), band.axes,
-                                  1 - (1 - confidence) / static_cast<double>(clusters));
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    const Band& part = parts[k];
     band.hidden = band.hidden.value_or(0) + part.hidden.value_or(0);
     misfit += part.standard_error * part.standard_error * static_cast<double>(starts[k + 1] - starts[k]);
     const auto first = static_cast<std::size_t>(std::ranges::lower_bound(grid, x[starts[k]]) - grid.begin());
@@ -228,8 +213,44 @@ Band clustered_msquid_band(const Measurements& data, Numbers grid, double confid
         (band.*curve)[point] = (part.*curve)[point];
     }
   }
-  band.standard_error = std::sqrt(misfit / static_cast<double>(data.size()));
+  band.standard_error = std::sqrt(misfit / static_cast<double>(x.size()));
   return band;
+}
+
+}  // namespace
+
+RawBands msquid_bands(const Measurements& data, const Rows& axes, const Options& options) {
+  // Of many rows, the search sees only a sample.
+  constexpr std::size_t largest_sample = 2000;
+  std::vector<std::size_t> rows(std::min(data.size(), largest_sample));
+  for (std::size_t k = 0; k < rows.size(); ++k) rows[k] = k * (data.size() - 1) / (rows.size() - 1);
+  const Measurements sample = data.only(rows);
+  const Network monotone =
+      options.hidden ? best_of_size(static_cast<Index>(*options.hidden), true, sample) : best_of_any_size(sample);
+  const auto finished = [&](const Network& network) {
+    return band_of(sample.size() < data.size() ? trained(network, data, 40, 1e-4) : network, data, axes,
+                   options.confidence);
+  };
+  return {finished(monotone), finished(best_of_size(monotone.hidden(), false, sample))};
+}
+
+RawBands clustered_msquid_bands(const Measurements& data, Numbers grid, Options options) {
+  const Numbers& x = data.inputs[0];
+  const std::vector<std::size_t> starts = cluster_starts(x, options.clusters);
+  const std::size_t clusters = starts.size() - 1;
+  for (std::size_t k = 0; k < clusters; ++k) grid.insert(grid.end(), {x[starts[k]], x[starts[k + 1] - 1]});
+  const Rows axes{distinct(std::move(grid))};
+  // The clusters share the risk, since the band must hold in all of them at once.
+  options.confidence = 1 - (1 - options.confidence) / static_cast<double>(clusters);
+  const std::size_t fewest_rows = std::max<std::size_t>(16, rows_for_network(options.hidden.value_or(1), 1));
+  std::vector<Band> constrained;
+  std::vector<Band> unconstrained;
+  for (std::size_t k = 0; k < clusters; ++k) {
+    RawBands part = msquid_bands(cluster_of(data, starts[k], starts[k + 1], fewest_rows), axes, options);
+    constrained.push_back(std::move(part.constrained));
+    unconstrained.push_back(std::move(part.unconstrained));
+  }
+  return {joined(constrained, x, starts), joined(unconstrained, x, starts)};
 }
 
 }  // namespace settle::fit

@@ -1,41 +1,28 @@
 #pragma once
-// The small dense algebra and the distributions that linear regression needs.
-#include <functional>
-#include <optional>
+// What the estimators share of linear algebra.
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
 
-#include "compiler/fit/measurements.h"
+#include "compiler/fit/band.h"
 
 namespace settle::fit {
 
-using Rows = std::vector<Numbers>;
+using Eigen::Index;
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+using Cholesky = Eigen::LLT<Matrix>;
 
-[[nodiscard]] double dot(std::span<const double> a, std::span<const double> b);
+[[nodiscard]] inline Eigen::Map<const Vector> as_vector(const Numbers& numbers) {
+  return {numbers.data(), std::ssize(numbers)};
+}
 
-/// A lower triangle L that stands for the matrix L L'.
-struct Triangle {
-  Rows rows;
+/// Of a positive semidefinite matrix. If rounding wipes out a pivot, the diagonal is raised until none is lost.
+[[nodiscard]] Cholesky cholesky(Matrix matrix);
 
-  /// The inverse of L, times `vector`.
-  [[nodiscard]] Numbers whiten(Numbers vector) const;
-  /// The inverse of L L', times `vector`.
-  [[nodiscard]] Numbers solve(Numbers vector) const;
-  [[nodiscard]] double log_determinant() const;
-};
+/// Scales each column that is not zero to length 1, and gives the lengths that they had.
+Vector normalize_columns(Matrix& matrix);
 
-/// Reads only the lower triangle. A pivot that rounding has wiped out is replaced by a tiny one.
-[[nodiscard]] Triangle cholesky(Rows matrix);
-
-struct PivotedQr {
-  std::vector<std::size_t> kept;  ///< the independent columns, in the order of their pivots
-  Triangle transposed_r;
-};
-
-[[nodiscard]] PivotedQr pivoted_qr(Rows columns);
-
-/// The probability that Fisher's F, with these degrees of freedom, exceeds `value`.
-[[nodiscard]] double f_tail(double value, double numerator, double denominator);
-
-/// The positive number at which the decreasing function `tail` falls to `probability`.
-[[nodiscard]] double critical_value(const std::function<double(double)>& tail, double probability);
+/// The band's edges lie `reach` below and above the estimate.
+void set_curves(Band& band, const Vector& estimate, const Vector& reach);
 
 }  // namespace settle::fit

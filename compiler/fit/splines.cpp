@@ -4,7 +4,9 @@
 #include <limits>
 #include <numbers>
 
+#include "compiler/fit/distributions.h"
 #include "compiler/fit/methods.h"
+#include "compiler/fit/regression.h"
 
 namespace settle::fit {
 namespace {
@@ -40,18 +42,21 @@ class SplineRegression {
  public:
   SplineRegression(const Measurements& data, Numbers knots)
       : knots_(std::move(knots)),
-        size_(knots_.size() - order),
+        size_(std::ssize(knots_) - Index{order}),
         rows_(static_cast<double>(data.size())),
-        squares_(dot(data.output, data.output)),
-        gram_(size_, Numbers(size_)),
-        moments_(size_) {
+        squares_(as_vector(data.output).squaredNorm()),
+        gram_(Matrix::Zero(size_, size_)),
+        roughness_(Matrix::Zero(size_, size_)),
+        moments_(Vector::Zero(size_)) {
     for (std::size_t row = 0; row < data.size(); ++row) {
       const auto [first, values] = basis_at(knots_, data.inputs[0][row]);
-      for (std::size_t i = 0; i < order; ++i) {
-        moments_[first + i] += values[i] * data.output[row];
-        for (std::size_t j = 0; j < order; ++j) gram_[first + i][first + j] += values[i] * values[j];
-      }
+      const auto corner = static_cast<Index>(first);
+      const Eigen::Vector4d local(values.data());
+      moments_.segment<order>(corner) += local * data.output[row];
+      gram_.block<order, order>(corner, corner) += local * local.transpose();
     }
+    const Eigen::Vector3d difference(1, -2, 1);
+    for (Index k = 0; k + 2 < size_; ++k) roughness_.block<3, 3>(k, k) += difference * difference.transpose();
   }
 
   /// The penalty with the greatest restricted likelihood, to an eighth of a decade.
@@ -60,10 +65,11 @@ class SplineRegression {
     double least = std::numeric_limits<double>::infinity();
     for (const double exponent : evenly_spaced(-7, 9, 129)) {
       const double penalty = std::pow(10, exponent);
-      const Triangle factor = factor_for(penalty);
-      const double misfit = above_rounding(squares_ - dot(moments_, factor.solve(moments_)));
-      const double score = (rows_ - 2) * std::log(misfit) + factor.log_determinant() -
-                           static_cast<double>(size_ - 2) * std::log(penalty);
+      const Cholesky factor = cholesky(gram_ + penalty * roughness_);
+      const double misfit = above_rounding(squares_ - moments_.dot(factor.solve(moments_)));
+      const double log_determinant = 2 * factor.matrixLLT().diagonal().array().log().sum();
+      const double score =
+          (rows_ - 2) * std::log(misfit) + log_determinant - static_cast<double>(size_ - 2) * std::log(penalty);
       if (score >= least) continue;
       least = score;
       best = penalty;
@@ -72,69 +78,48 @@ class SplineRegression {
   }
 
   [[nodiscard]] Band band(const Numbers& grid, double penalty, double confidence) const {
-    const Triangle factor = factor_for(penalty);
-    const Numbers coefficients = factor.solve(moments_);
-    double freedom = rows_;
-    double misfit = squares_;
-    for (std::size_t k = 0; k < size_; ++k) {
-      freedom -= factor.solve(gram_[k])[k];
-      misfit += coefficients[k] * (dot(gram_[k], coefficients) - 2 * moments_[k]);
-    }
-    freedom = std::max(freedom, 1.0);
+    const Cholesky factor = cholesky(gram_ + penalty * roughness_);
+    const Vector coefficients = factor.solve(moments_);
+    const double freedom = std::max(rows_ - Matrix(factor.solve(gram_)).trace(), 1.0);
+    const double misfit = squares_ + coefficients.dot(gram_ * coefficients - 2 * moments_);
     Band band = Band::on({grid});
     band.standard_error = std::sqrt(above_rounding(misfit) / freedom);
 
-    Numbers spread(grid.size());
-    Numbers previous;
+    Matrix directions = splines_at(grid);
+    const Vector estimate = directions.transpose() * coefficients;
+    factor.matrixL().solveInPlace(directions);
+    const Vector spread = normalize_columns(directions);
     double path_length = 0;
-    for (std::size_t k = 0; k < grid.size(); ++k) {
-      const Numbers basis = all_splines_at(grid[k]);
-      band.estimate[k] = dot(basis, coefficients);
-      Numbers direction = factor.whiten(basis);
-      spread[k] = std::sqrt(dot(direction, direction));
-      if (k > 0)
-        path_length += std::acos(std::clamp(dot(direction, previous) / (spread[k] * spread[k - 1]), -1.0, 1.0));
-      previous = std::move(direction);
-    }
+    for (Index k = 1; k < directions.cols(); ++k)
+      path_length += std::acos(std::clamp(directions.col(k).dot(directions.col(k - 1)), -1.0, 1.0));
     // Hotelling's tube formula bounds the chance that |t| exceeds a level anywhere on the path.
     const auto tail = [&](double t) {
-      return path_length / std::numbers::pi * std::pow(1 + t * t / freedom, -freedom / 2) + f_tail(t * t, 1, freedom);
+      return path_length / std::numbers::pi * std::pow(1 + t * t / freedom, -freedom / 2) + t_tail(t, freedom);
     };
-    const double reach = band.standard_error * critical_value(tail, 1 - confidence);
-    for (std::size_t k = 0; k < grid.size(); ++k) {
-      band.lower[k] = band.estimate[k] - reach * spread[k];
-      band.upper[k] = band.estimate[k] + reach * spread[k];
-    }
+    set_curves(band, estimate, band.standard_error * critical_value(tail, 1 - confidence) * spread);
     return band;
   }
 
  private:
   [[nodiscard]] double above_rounding(double misfit) const { return std::max(misfit, 1e-13 * rows_); }
 
-  [[nodiscard]] Numbers all_splines_at(double x) const {
-    const auto [first, values] = basis_at(knots_, x);
-    Numbers all(size_);
-    std::ranges::copy(values, &all[first]);
+  /// A column for each place.
+  [[nodiscard]] Matrix splines_at(const Numbers& places) const {
+    Matrix all = Matrix::Zero(size_, std::ssize(places));
+    for (Index k = 0; k < all.cols(); ++k) {
+      const auto [first, values] = basis_at(knots_, places[k]);
+      all.block<order, 1>(static_cast<Index>(first), k) = Eigen::Vector4d(values.data());
+    }
     return all;
   }
 
-  [[nodiscard]] Triangle factor_for(double penalty) const {
-    constexpr std::array<double, 3> difference{1, -2, 1};
-    Rows matrix = gram_;
-    for (std::size_t k = 0; k + 2 < size_; ++k) {
-      for (std::size_t i = 0; i < 3; ++i) {
-        for (std::size_t j = 0; j < 3; ++j) matrix[k + i][k + j] += penalty * difference[i] * difference[j];
-      }
-    }
-    return cholesky(std::move(matrix));
-  }
-
   Numbers knots_;
-  std::size_t size_;
+  Index size_;
   double rows_;
   double squares_;
-  Rows gram_;
-  Numbers moments_;
+  Matrix gram_;
+  Matrix roughness_;
+  Vector moments_;
 };
 
 Numbers even_knots(std::size_t pieces) {

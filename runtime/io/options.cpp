@@ -53,6 +53,9 @@ void check_choice(const Option& option, const std::string& value) {
   throw UsageError(concat(option.name, " cannot be '", value, "'", advice(value, choices)));
 }
 
+/// The help shows such a value in brackets.
+bool may_omit_value(const Option& option) { return option.value.starts_with('['); }
+
 std::string spaced(std::string_view word) { return word.empty() ? "" : concat(" ", word); }
 
 }  // namespace
@@ -82,7 +85,7 @@ CommandLine::CommandLine(std::span<const Option> options, std::span<const std::s
 void CommandLine::add(const Option& option, std::optional<std::string> value) {
   if (option.value.empty()) {
     if (value) throw UsageError(concat(option.name, " takes no value"));
-  } else {
+  } else if (value || !may_omit_value(option)) {
     if (!value || value->empty()) throw UsageError(concat(option.name, " needs a value: ", option.value));
     if (!option.repeats && has(option.name)) throw UsageError(concat(option.name, " is given twice"));
     check_choice(option, *value);

@@ -1,5 +1,6 @@
 #include <catch2/catch.hpp>
 
+#include "compiler/fit/distributions.h"
 #include "runtime/io/csv_reader.h"
 #include "runtime/support/files.h"
 #include "tests/common/flat_text.h"
@@ -20,15 +21,11 @@ Measurements sample(Curve curve, unsigned rows, double noise = 2) {
   return sample_of(curve, rows, random, noise);
 }
 
-TEST_CASE("quantiles of F agree with the tables") {
-  CHECK(critical_value([](double f) { return f_tail(f, 5, 20); }, 0.05) == Approx(2.7109).epsilon(1e-4));
-  CHECK(critical_value([](double f) { return f_tail(f, 1, 1e5); }, 0.05) == Approx(3.8416).epsilon(1e-4));
-}
-
-TEST_CASE("pivoted QR drops a dependent column") {
-  const PivotedQr qr = pivoted_qr({{1, 1, 0}, {2, 2, 0}, {0, 1, 1}});
-  CHECK(qr.kept == std::vector<std::size_t>{1, 2});
-  CHECK(std::exp(qr.transposed_r.log_determinant()) == Approx(12));
+TEST_CASE("quantiles agree with the tables") {
+  CHECK(f_critical(0.05, 5, 20) == Approx(2.7109).epsilon(1e-4));
+  CHECK(t_critical(0.05, 10) == Approx(2.2281).epsilon(1e-4));
+  CHECK(normal_critical(0.05) == Approx(1.96).epsilon(1e-4));
+  CHECK(critical_value([](double t) { return t_tail(t, 10); }, 0.05) == Approx(2.2281).epsilon(1e-4));
 }
 
 TEST_CASE("the default band holds a curve with a kink about as often as it says") {
@@ -40,8 +37,8 @@ TEST_CASE("the default band holds a curve with a kink about as often as it says"
 }
 
 TEST_CASE("each method recovers a falling curve, the same each time") {
-  const Options options = GENERATE(Options{Method::splines, false, 0.999}, Options{Method::msquid, false, 0.999},
-                                   Options{Method::msquid, false, 0.999, 3});
+  const Options options = GENERATE(Options{Method::splines, {}, 0.999}, Options{Method::msquid, {}, 0.999},
+                                   Options{Method::msquid, {Direction::decreasing}, 0.999, 3});
   const Band band = fit_monotone(sample(falling, 150), options).band;
   CHECK(holds(band, falling));
   CHECK(band.standard_error == Approx(2).epsilon(0.2));
@@ -55,15 +52,15 @@ TEST_CASE("the network takes several inputs") {
   data.names = {"x", "z", "y"};
   data.inputs.push_back(evenly_spaced(0, 2, data.size()));
   for (std::size_t row = 0; row < data.size(); ++row) data.output[row] += data.inputs[1][row] * data.inputs[1][row];
-  const Band band = fit_monotone(data, {.method = Method::msquid, .points = 3}).band;
-  CHECK(band.inputs_at(4) == Numbers{10, 1});
-  CHECK(band.estimate[4] == Approx(11).margin(0.15));
-  CHECK_THROWS_WITH(fit_monotone(data, {Method::msquid, false}), Contains("not monotone"));
+  const Band band = resampled(fit_monotone(data, {.method = Method::msquid}).band, {{10}, {1}});
+  CHECK(band.estimate[0] == Approx(11).margin(0.15));
+  CHECK_THROWS_WITH(fit_monotone(data, {Method::msquid, {Direction::decreasing}}), Contains("not monotone"));
 }
 
 TEST_CASE("unfit data are refused with the cause") {
   CHECK_THROWS_WITH(fit_monotone(sample(line, 5), {}), Contains("too few rows"));
-  CHECK_THROWS_WITH(fit_monotone(sample(falling, 50), {}), Contains("not monotone"));
+  CHECK_THROWS_WITH(fit_monotone(sample(falling, 50), {.directions = {Direction::increasing}}),
+                    Contains("not monotone"));
   CHECK_THROWS_WITH(fit_monotone(sample([](double x) { return x * (20 - x); }, 50), {}), Contains("not monotone"));
   const ScratchFolder folder;
   const std::string path = folder.path() + "/data.csv";
@@ -78,10 +75,10 @@ TEST_CASE("a jump that the splines cannot follow gets a warning") {
 }
 
 TEST_CASE("a coarse band encloses the fine one") {
-  const Band fine = fit_monotone(sample(falling, 100), {.increases = false}).band;
-  const Band coarse = coarsened(fine, 0.02);
+  const Band fine = fit_monotone(sample([](double x) { return x * x / 4; }, 100), {}).band;
+  const Band coarse = coarsened(fine, 0.02, fine.size());
   CHECK(coarse.size() < 60);
-  const Band again = resampled(coarse, fine.axes[0]);
+  const Band again = resampled(coarse, fine.axes);
   CHECK(std::ranges::equal(again.lower, fine.lower, [](double a, double b) { return a <= b + 1e-12; }));
   CHECK(std::ranges::equal(again.upper, fine.upper, [](double a, double b) { return a >= b - 1e-12; }));
 }
@@ -89,12 +86,19 @@ TEST_CASE("a coarse band encloses the fine one") {
 TEST_CASE("a fitted function states its confidence, and warns outside its data") {
   Measurements data = sample(line, 100, 0.1);
   data.names[0] = "x \"\\";
-  const FlatText flat(as_modelica("F", fit_monotone(data, {}).band, data, {}) +
+  const FlatText flat(as_modelica("F", fit_monotone(data, {}), data, {}) +
                       "model M parameter Real x = 10; Real y; equation y = F(x); end M;");
   CHECK(flat.value("y") == Approx(10).margin(0.1));
   CHECK_THAT(flat.warnings().at(0).message, Contains("95% confidence"));
   CHECK(flat.violated().empty());
   CHECK(flat.violated({"x=21"}).size() == 1);
+}
+
+TEST_CASE("the unconstrained band is what monotonicity tightens") {
+  const Fitted fitted = fit_monotone(sample([](double x) { return 3 * std::min(x, 6.0); }, 100), {});
+  CHECK(fitted.reversal > 0);
+  CHECK(mean_width(fitted.band) < 0.9 * mean_width(fitted.unconstrained));
+  CHECK(std::ranges::equal(fitted.unconstrained.lower, fitted.band.lower, std::less_equal{}));
 }
 
 TEST_CASE_METHOD(Workplace, "the measured tank's envelope holds its true level") {
