@@ -111,7 +111,8 @@ fit::Options options_of(const CommandLine& line, std::vector<fit::Direction> dir
         concat("--clusters, --hidden and more than ", fit::most_gridded_inputs, " inputs need --method msquid"));
   }
   if (inputs > 1 && options.clusters > 1) throw UsageError("--clusters is not supported with several inputs");
-  if (inputs > 1 && line.has("-o")) throw UsageError("-o is not supported with several inputs");
+  if (has_many_inputs && line.has("-o"))
+    throw UsageError(concat("-o is not supported with more than ", fit::most_gridded_inputs, " inputs"));
   return options;
 }
 

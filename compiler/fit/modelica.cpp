@@ -95,11 +95,92 @@ FunctionText curve_function(const std::string& name, const Fitted& fitted, const
           concat("  Real ramp[", x.size() - 1, "];\n"), text, "from " + range_of(x)};
 }
 
+/// The differences along every axis, which are the factors of the products of ramps.
+Numbers mixed_differences(const Band& band, Numbers curve) {
+  for (std::size_t axis = 0; axis < band.axes.size(); ++axis) {
+    for (std::size_t point = curve.size(); point-- > 0;) {
+      if (band.step_on(axis, point) > 0) curve[point] -= curve[point - band.stride(axis)];
+    }
+  }
+  return curve;
+}
+
+/// Scalar products with each input's ramps, from `axis` on, one within the other.
+std::string products_of_ramps(const Band& band, std::span<const double> factors, std::size_t axis = 0) {
+  const bool is_last = axis + 1 == band.axes.size();
+  const std::string line = "\n" + std::string(4 + 2 * axis, ' ');
+  std::string text = concat("ramp", axis + 1, "*{");
+  for (std::size_t step = 0; step < band.axes[axis].size(); ++step) {
+    text += step == 0 ? "" : ",";
+    text += !is_last || (step > 0 && step % 4 == 0) ? line : step == 0 ? "" : " ";
+    text += is_last ? shortest_digits(factors[step])
+                    : products_of_ramps(band, factors.subspan(step * band.stride(axis)), axis + 1);
+  }
+  return text + "}";
+}
+
+/// Of the estimate along an axis, from end to end.
+double mean_slope(const Band& band, std::size_t axis) {
+  const Numbers& x = band.axes[axis];
+  double rise = 0;
+  double lines = 0;
+  for (std::size_t point = 0; point < band.size(); ++point) {
+    if (band.step_on(axis, point) > 0) continue;
+    rise += band.estimate[point + (x.size() - 1) * band.stride(axis)] - band.estimate[point];
+    ++lines;
+  }
+  return rise / lines / (x.back() - x.front());
+}
+
+FunctionText surface_function(const std::string& name, const Fitted& fitted, const Measurements& data) {
+  // Each call in a model costs three products for each point.
+  constexpr std::size_t most_points = 750;
+  const Band band = increasing_table(fitted, 0.04, most_points);
+  FunctionText function{.version = 2};
+  std::string ramp_lists = "  // Each ramp goes from 0 to 1 over one piece of an input's range, as the output rises.\n";
+  std::string below;
+  std::string above;
+  std::string beyond;
+  for (std::size_t k = 0; k < band.axes.size(); ++k) {
+    const std::string input = concat("x", k + 1);
+    const Numbers& x = fitted.band.axes[k];
+    const Numbers& knots = band.axes[k];
+    const bool increases = fitted.directions[k] == Direction::increasing;
+    const std::string range = concat(data.names[k], " from ", range_of(x));
+    function.inputs += concat("  input Real ", input, " ",
+                              string_literal(concat(data.names[k], ", ", in_words(fitted.directions[k]))), ";\n");
+    function.locals += concat("  Real ramp", k + 1, "[", knots.size(), "];\n");
+    function.range += concat(k == 0 ? "for " : " and ", range);
+    function.algorithm += range_assertion(input, x, concat(name, " is used outside the range of its data, ", range));
+    ramp_lists += concat("  ramp", k + 1, " := {1");
+    for (std::size_t step = 1; step < knots.size(); ++step) {
+      ramp_lists += concat(",\n    min(max((", increases ? "" : "-", input, plus(-knots[step - 1]), ")/",
+                           knots[step] - knots[step - 1], ", 0), 1)");
+    }
+    ramp_lists += "};\n";
+    const std::string too_small = concat(k == 0 ? "" : " or ", input, " < ", x.front());
+    const std::string too_large = concat(k == 0 ? "" : " or ", input, " > ", x.back());
+    below += increases ? too_small : too_large;
+    above += increases ? too_large : too_small;
+    beyond += concat("\n   ", plus((increases ? 1 : -1) * mean_slope(band, k)), "*(min(", input, plus(-x.front()),
+                     ", 0) + max(", input, plus(-x.back()), ", 0))");
+  }
+  const auto formula = [&](const Numbers& curve) { return products_of_ramps(band, mixed_differences(band, curve)); };
+  std::string& text = function.algorithm;
+  text += concat(ramp_lists, "  low := ", formula(band.lower), ";\n");
+  text += concat("  estimate := ", formula(band.estimate), ";\n");
+  text += concat("  high := ", formula(band.upper), ";\n", outside_comment);
+  text += concat("  low := if ", below, " then ", -unbounded(band), " else low;\n");
+  text += concat("  high := if ", above, " then ", unbounded(band), " else high;\n");
+  text += concat("  estimate := estimate", beyond, ";\n  y := Settle.monotone(low, high, estimate);\n");
+  return function;
+}
+
 }  // namespace
 
 std::string as_modelica(const std::string& name, const Fitted& fitted, const Measurements& data,
                         const Options& options) {
-  const FunctionText function = curve_function(name, fitted, data);
+  const FunctionText function = (data.inputs.size() == 1 ? curve_function : surface_function)(name, fitted, data);
   const std::string confidence =
       concat(options.method == Method::msquid ? "a nominal " : "", as_percent(options.confidence));
   const std::string note =

@@ -110,7 +110,7 @@ void note_fitted_band(const ast::Class& callee, const Call& call) {
   const ast::Modification* fit = annotation_entry(callee.description.annotation, "__Settle_fit");
   if (fit == nullptr) return;
   const ast::Modification* version = annotation_entry(*fit, "version");
-  if (version == nullptr || !version->value || version->value->number != 1)
+  if (version == nullptr || !version->value || (version->value->number != 1 && version->value->number != 2))
     unsupported(call.span(), concat("the format version of the fitted function ", in_quotes(callee.name)));
   const ast::Modification* note = annotation_entry(*fit, "note");
   if (note != nullptr && note->value) call.context.world().warn(call.span(), note->value->text);

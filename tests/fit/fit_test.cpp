@@ -101,6 +101,14 @@ TEST_CASE("the unconstrained band is what monotonicity tightens") {
   CHECK(std::ranges::equal(fitted.unconstrained.lower, fitted.band.lower, std::less_equal{}));
 }
 
+TEST_CASE("a function in format version 1 opens, and one in a later format than Settle's does not") {
+  const std::string model = "model M Real y = Outflow(4); end M;";
+  std::string text = read_file(SETTLE_SOURCE_DIR "/tests/fit/OutflowVersion1.mo");
+  CHECK(FlatText(text + model).value("y") == Approx(1).margin(0.02));
+  text.replace(text.find("version = 1"), 11, "version = 3");
+  CHECK_THROWS_WITH(FlatText(text + model), Contains("format version"));
+}
+
 TEST_CASE_METHOD(Workplace, "the measured tank's envelope holds its true level") {
   const std::string example = SETTLE_SOURCE_DIR "/generated-examples/measured_tank/";
   REQUIRE(settle({"fit", example + "outflow.csv", "--x", "level", "--y", "flow", "--increasing", "-o", "Outflow.mo"})
