@@ -6,6 +6,7 @@
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/discreteness.h"
 #include "compiler/flatten/junctions.h"
+#include "compiler/flatten/streams.h"
 #include "compiler/flatten/unit_check.h"
 #include "compiler/flatten/world.h"
 #include "runtime/support/memory.h"
@@ -184,9 +185,10 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
   world.model.variables.resize(world.symbols.size());
   // Only now: names that lay among the instances would keep the pages of those from being returned.
   for (const int index : order) world.model.variables[index].name = world.symbols[index].name();
+  gather_effects(world);
+  resolve_streams(world);
   settle_roles(world, declarations, order);
   check_discrete_equations(world);
-  gather_effects(world);
   check_units(world);
   join_semi_linear_flows(world, order);
   if (const std::optional<ast::Span> doubt = world.symbols.doubtful_decision())

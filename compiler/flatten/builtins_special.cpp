@@ -7,6 +7,7 @@
 #include "compiler/flatten/cardinality.h"
 #include "compiler/flatten/operators.h"
 #include "compiler/flatten/reference.h"
+#include "compiler/flatten/streams.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/support/text.h"
 
@@ -236,13 +237,15 @@ std::optional<Value> call_special_builtin(const Call& call) {
       {"Integer", position_of_literal},
       {"String", string_of},
       {"getInstanceName", instance_name},
+      {"inStream", in_stream},
+      {"actualStream", actual_stream},
       {"cardinality", cardinality},
       {"pure", [](const Call& pure) { return pure.only_value(); }},
   };
   static constexpr std::array unimplemented = {
-      "delay",     "spatialDistribution", "inStream",     "actualStream", "rooted",       "Clock",      "previous",
-      "hold",      "subSample",           "superSample",  "shiftSample",  "backSample",   "noClock",    "interval",
-      "firstTick", "transition",          "initialState", "activeState",  "ticksInState", "timeInState"};
+      "delay",     "spatialDistribution", "rooted",       "Clock",       "previous",     "hold",
+      "subSample", "superSample",         "shiftSample",  "backSample",  "noClock",      "interval",
+      "firstTick", "transition",          "initialState", "activeState", "ticksInState", "timeInState"};
   if (std::ranges::count(unimplemented, call.name()) > 0) unsupported(call.span(), concat(call.name(), "()"));
   const auto found = table.find(call.name());
   return found == table.end() ? std::nullopt : std::optional(found->second(call));

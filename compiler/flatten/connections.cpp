@@ -89,6 +89,9 @@ void Connections::connect(const ast::Clause& clause, const Context& context) {
     if (component_of(a).is_flow != component_of(b).is_flow) {
       fail(clause.span, concat("only one of ", name_of(a), " and ", name_of(b), " is a flow variable"));
     }
+    if (component_of(a).is_stream != component_of(b).is_stream) {
+      fail(clause.span, concat("only one of ", name_of(a), " and ", name_of(b), " is a stream variable"));
+    }
     if (component_of(a).type->type.kind != component_of(b).type->type.kind) {
       fail(clause.span, concat(name_of(a), " and ", name_of(b), " differ in type"));
     }
@@ -100,6 +103,11 @@ void Connections::connect(const ast::Clause& clause, const Context& context) {
 }
 
 void Connections::add_equations(std::vector<End> set, std::vector<Equation>& equations) const {
+  if (component_of(set[0].variable).is_stream) {
+    std::vector<StreamEnd>& ends = world_.streams.sets.emplace_back();
+    for (const End& end : set) ends.push_back({end.variable, end.is_outside, end.origin});
+    return;
+  }
   if (component_of(set[0].variable).is_flow) {
     std::vector<Expr> flows;
     flows.reserve(set.size());

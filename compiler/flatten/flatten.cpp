@@ -9,6 +9,7 @@
 #include "compiler/flatten/equations.h"
 #include "compiler/flatten/lookup.h"
 #include "compiler/flatten/restrictions.h"
+#include "compiler/flatten/streams.h"
 #include "compiler/flatten/tables.h"
 #include "compiler/flatten/top_class.h"
 #include "runtime/model/conservation.h"
@@ -89,6 +90,7 @@ class Flattener {
     const Nesting nesting(component.span());
     check_component(component);
     check_replacement(component);
+    check_stream(component);
     if (is_substituted(component)) {
       if (value_layer(component.modifier, component.name()) != nullptr) note_text(component, value_of(component));
     } else if (component.type->is_primitive()) {

@@ -235,8 +235,9 @@ void take_prefixes(Component& component, const ResolvedClass& type) {
     if (causality != ast::Causality::none) component.causality = causality;
   }
   component.is_flow = parent != nullptr && parent->is_flow;
+  component.is_stream = parent != nullptr && parent->is_stream;
   for (const ast::Component* declaration : {component.original, component.declaration}) {
-    if (declaration->connection == ast::Connection::stream) unsupported(component.span(), "stream variables");
+    component.is_stream = component.is_stream || declaration->connection == ast::Connection::stream;
     component.is_flow = component.is_flow || declaration->connection == ast::Connection::flow;
   }
   if (type.is_primitive() && type.type.kind != Kind::real) {

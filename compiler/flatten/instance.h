@@ -93,6 +93,7 @@ struct Component {
 
   // Known once `type_of` has been asked; they include what the components around it impose.
   bool is_flow = false;
+  bool is_stream = false;
   Variability variability = Variability::continuous;
   ast::Causality causality = ast::Causality::none;
   const ResolvedClass* type = nullptr;

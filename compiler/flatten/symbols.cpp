@@ -69,6 +69,12 @@ int Symbols::first_of(Component& component) {
   return component.first_symbol;
 }
 
+Expr Symbols::add_twin(Expr variable) {
+  const Symbol original = symbols_[variable.index()];
+  symbols_.push_back({original.component, original.element});
+  return symbol(static_cast<int>(symbols_.size()) - 1);
+}
+
 void Symbols::clear() {
   symbols_ = {};
   follows_ = {};

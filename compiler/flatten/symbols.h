@@ -30,6 +30,9 @@ class Symbols {
   /// The number of the first of the component's symbols, which follow one another.
   int first_of(Component& component);
 
+  /// Another symbol like that of a variable. It must be replaced before the model is assembled.
+  [[nodiscard]] Expr add_twin(Expr variable);
+
   [[nodiscard]] Symbol& operator[](int index) { return symbols_[index]; }
   [[nodiscard]] std::size_t size() const { return symbols_.size(); }
 

@@ -30,6 +30,22 @@ struct SemiLinear {
   Expr backward;
 };
 
+/// A stream variable in a connection set, seen from within the class that has its connector (outside), or from around
+/// it.
+struct StreamEnd {
+  Expr variable;
+  bool is_outside;
+  int origin;
+};
+
+/// See streams.h.
+struct Streams {
+  ExprMap<Expr> stand_ins;  ///< for inStream() of each variable
+  ExprMap<Expr> variables;  ///< of each stand-in
+  ExprMap<Expr> actuals;    ///< the variable of each value of actualStream()
+  std::vector<std::vector<StreamEnd>> sets;
+};
+
 /// Where a class's own text declares a name.
 struct MemberPosition {
   bool is_class = false;
@@ -62,6 +78,7 @@ class World {
   ExprSet exempt_from_units;
   std::vector<Diagnostic> unit_conflicts;
   ExprMap<SemiLinear> semi_linears;  ///< by their values; see junctions.h
+  Streams streams;
   /// The last serial number given to something uncertain, or to a call that must not be merged with another.
   int serial_number = 0;
   /// The functions being inlined, the outermost first.
