@@ -2,7 +2,7 @@ model Plant
   connector Port
     Real p;
     flow Real m;
-    stream Real h;
+    stream Real h = 0;
   end Port;
   expandable connector Bus
   end Bus;
