@@ -131,6 +131,53 @@ void BlockWriter::define(Expr node) {
   }
 }
 
+void BlockWriter::write_branches(std::span<const Expr> roots) {
+  has_branches_ = true;
+  const std::vector<Task> tasks =
+      in_branches(roots, [this](Expr node) { return parts_under(node); }, [this](Expr node) { return is_leaf(node); });
+  for (const Task& task : tasks) {
+    if (task.is_branch()) write_branch(task);
+  }
+}
+
+/// What a branch takes from outside may be needed after it too.
+void BlockWriter::define_operands(const Task& branch) {
+  ExprSet own;
+  const std::function<void(const Task&)> visit = [&](const Task& task) {
+    if (task.is_branch()) chosen_.insert(task.node);
+    for (const Expr operand : task.is_branch() ? std::span(&task.node, 1) : parts_under(task.node)) {
+      if (!own.contains(operand)) define_parts(operand, true);
+    }
+    if (!task.is_branch()) own.insert(task.node);
+    std::ranges::for_each(task.within, visit);
+  };
+  visit(branch);
+}
+
+void BlockWriter::write_branch(const Task& branch) {
+  define_operands(branch);
+  for (const Expr node : branch.leaving) {
+    const auto [entry, is_new] = declared_.try_emplace(node);
+    if (!is_new) continue;
+    const bool is_member = node.op() == Op::loop_result && node[0].op() == Op::call && has_several_results(node[0]);
+    entry->second = identifiers_.add(is_member ? definition_of(node[0]).result_names[node[1].index()] : namer_(node));
+    text_ += concat("Real ", entry->second, " = 0;\n");
+  }
+  const std::string condition = printer_(branch.node);
+  const bool is_name = printer_.has_name(branch.node);
+  text_ += concat("if (", branch_test, "<Real>(",
+                  branch.side ? condition : concat("!", is_name ? condition : concat("(", condition, ")")), ")) {\n");
+  for (const Task& task : branch.within) {
+    if (task.is_branch()) {
+      write_branch(task);
+    } else if (const auto variable = declared_.find(task.node); variable != declared_.end()) {
+      assign(variable->second, task.node);
+      printer_.name(task.node, variable->second);
+    }
+  }
+  text_ += "}\n";
+}
+
 void BlockWriter::write_loop(Expr node) {
   const WhileLoop loop = parts_of(node);
   const std::optional<Counter> counter = int_counter_of(loop);
@@ -170,6 +217,7 @@ std::string BlockWriter::loop_body(const WhileLoop& loop, std::span<const std::s
     body.text_ = body.text_.empty() ? concat("while (", test, ") {\n")
                                     : concat("while (true) {\n", body.text_, "if (!", test, ") break;\n");
   }
+  if (has_branches_) body.write_branches(std::span(roots).first(changed.size()));
   // All take their next values at once, so one that a later formula reads waits until the end.
   std::string postponed;
   for (std::size_t position = 0; position < changed.size(); ++position) {

@@ -6,6 +6,7 @@
 #include "compiler/codegen/formula_printer.h"
 #include "runtime/expression/function.h"
 #include "runtime/expression/loop.h"
+#include "runtime/lower/branches.h"
 
 namespace settle {
 
@@ -18,6 +19,10 @@ class BlockWriter {
 
   /// `roots` are all the formulas that will be asked for. `printer` knows the names around the block.
   BlockWriter(FormulaPrinter printer, Identifiers identifiers, Namer namer, std::span<const Expr> roots);
+
+  /// Writes first the costly parts of `roots` that only one side of a condition needs, each within an `if`. So does
+  /// every loop of the block.
+  void write_branches(std::span<const Expr> roots);
 
   /// Its text, once the statements that it needs have been added.
   [[nodiscard]] std::string formula(Expr root);
@@ -33,6 +38,8 @@ class BlockWriter {
   void choose_constants(std::span<const Expr> roots);
   void define_parts(Expr root, bool including_itself);
   void define(Expr node);
+  void write_branch(const Task& branch);
+  void define_operands(const Task& branch);
   void write_loop(Expr node);
   [[nodiscard]] std::string loop_body(const WhileLoop& loop, std::span<const std::string> variables,
                                       std::optional<std::size_t> counter, const std::string& passes);
@@ -43,8 +50,13 @@ class BlockWriter {
   ExprSet chosen_;
   ExprMap<std::vector<Expr>> loop_operands_;
   ExprMap<std::vector<std::string>> results_;  // of the loops and calls that have been written
+  ExprMap<std::string> declared_;              // ahead of the branches that are to assign them
+  bool has_branches_ = false;
   std::string text_;
 };
+
+/// The function by which generated code asks whether a branch must run.
+inline constexpr std::string_view branch_test = "in_any_lane";
 
 /// The members of the struct that a function with several results returns.
 [[nodiscard]] std::vector<std::string> result_members(const FunctionDefinition& definition);

@@ -34,6 +34,7 @@ Identifiers with_the_vocabulary() {
                            "dynamic_code"}) {
     identifiers.add(word);
   }
+  identifiers.add(std::string(branch_test));
   for (auto op = Op::square; op <= Op::max; op = static_cast<Op>(static_cast<int>(op) + 1))
     identifiers.add(notation_of(op).name);
   return identifiers;
@@ -69,6 +70,8 @@ std::string write_function(const FunctionDefinition& definition, const std::stri
   };
   BlockWriter body(
       printer, identifiers, [&](Expr part) { return name_for_part(part, "", name_leaf); }, definition.results);
+
+  body.write_branches(definition.results);
 
   std::string text;
   std::vector<std::string> results;
@@ -113,10 +116,17 @@ FunctionCode write_functions(std::span<const Expr> formulas, int c_wrapper_count
     result_types[number] = taken.add(concat(camel_case(code.names[number]), "Results"));
     code.identifiers.reserve(result_types[number]);
   }
+  std::string functions;
   for (int number = 0; number < std::ssize(is_called); ++number) {
     if (!is_called[number]) continue;
-    code.text += write_function(Graph::current().definition(number), code.names[number], result_types[number], code);
+    functions += write_function(Graph::current().definition(number), code.names[number], result_types[number], code);
   }
+  if (functions.find(concat(branch_test, '<')) != std::string::npos) {
+    code.text +=
+        concat("/// A costly branch is skipped if no lane takes it.\ntemplate <class Real>\nSETTLE_INLINE bool ",
+               branch_test, "(const Real& condition) { return any(!equal(condition, Real(0))); }\n\n");
+  }
+  code.text += functions;
   return code;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/flatten/call.h"
+#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/loop_builder.h"
 #include "runtime/expression/slice.h"
 #include "runtime/support/text.h"
@@ -382,6 +383,8 @@ void Execution::run_open_loop(const ast::Clause& statement, LoopBuilder& loop, c
   body.rejoin(body.breaks_, statement.span);
   const Store after = body.finish(statement.span);
   for (const std::size_t k : carried) {
+    if (has_gap(context.world(), state_.store[k].value) || has_gap(context.world(), after[k].value))
+      unsupported(statement.span, "a String that is known only at run time, in a loop that is not unrolled");
     zip_scalars(locals[k].value, after[k].value, statement.span,
                 [&](Kind, Expr local, Expr next) { loop.set_next(local, next); });
   }

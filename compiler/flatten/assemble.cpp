@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/discreteness.h"
@@ -211,7 +212,11 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
     return node.is_constant() ? node : Expr();
   });
   rewrite_all(model, std::ref(rewriter));
-  std::erase_if(model.assertions, [](const Assertion& assertion) { return assertion.condition.is(1); });
+  // Several properties of one state of a medium repeat the assertions of the function that they share.
+  std::set<std::tuple<std::uint32_t, int, std::string>> seen;
+  std::erase_if(model.assertions, [&](const Assertion& each) {
+    return each.condition.is(1) || !seen.emplace(each.condition.id(), each.origin, each.message).second;
+  });
   std::erase_if(model.reinits, [](const Reinit& reinit) { return reinit.condition.is(0); });
   drop_unused_declarations(model);
   return model;

@@ -5,6 +5,7 @@
 
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/cardinality.h"
+#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/operators.h"
 #include "compiler/flatten/reference.h"
 #include "compiler/flatten/streams.h"
@@ -154,12 +155,12 @@ Value string_of(const Call& call) {
     fail(call.span(), concat("String() cannot convert ", describe(value)));
   }
   if (context.in_message && (!value.scalar().is_constant() || arguments[4] != nullptr)) {
-    return context.world().string_value(concat('{', context.world().one_line(arguments[0]->span), '}'));
+    return context.world().string_value(gap_for(context.world(), arguments[0]->span));
   }
   if (arguments[4] != nullptr) unsupported(arguments[4]->span, "a format in String()");
   if (!context.symbols().can_fix(value.scalar())) {
     if (!value.type.is_numeric() && arguments[1] == nullptr) return spelling_at_run_time(value, context.world());
-    unsupported(call.span(), "a String that is known only at run time");
+    return context.world().string_value(gap_for(context.world(), arguments[0]->span));
   }
   const auto option = [&](std::size_t k, Kind kind, int otherwise) {
     if (arguments[k] == nullptr) return otherwise;

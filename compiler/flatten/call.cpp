@@ -60,7 +60,11 @@ Arguments arguments_of(const Call& call, std::span<Component* const> inputs, con
     if (bound != callee.fields.end()) {
       argument = {bound->value, call.span()};
     } else if (const ast::Expression* given = written[next++]) {
-      argument = {evaluate(*given, call.context), given->span};
+      // A function without outputs can only show a String, so no parameter need become structural for it.
+      Context context = call.context;
+      if (input->type->type.kind == Kind::string && outputs_of(package_of(*callee.function)).empty())
+        context.in_message = context.in_message || resolve(*callee.function).restriction == ast::Restriction::function;
+      argument = {evaluate(*given, context), given->span};
     }
   }
   return arguments;

@@ -7,6 +7,7 @@
 
 #include "compiler/flatten/arrays.h"
 #include "compiler/flatten/call.h"
+#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/implied_range.h"
 #include "compiler/flatten/operators.h"
 #include "compiler/flatten/reference.h"
@@ -179,9 +180,11 @@ int evaluate_whole_number(const ast::Expression& expression, const Context& cont
 }
 
 std::string text_of(Expr string, const Context& context, ast::Span span) {
-  if (context.in_message && !string.is_constant()) return concat('{', context.world().one_line(span), '}');
+  if (context.in_message) return shown(text_with_gaps(string, context, span));
   if (!context.symbols().can_fix(string)) unsupported(span, "a String that is known only at run time");
-  return context.world().string_at(context.symbols().fix(string, span, "this String"));
+  const Expr known = context.symbols().fix(string, span, "this String");
+  reject_gap(context.world(), known, span);
+  return context.world().string_at(known);
 }
 
 std::vector<Value> range_parts(const ast::Expression& range, const Context& context) {

@@ -7,6 +7,7 @@
 #include "compiler/flatten/compatibility.h"
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/equations.h"
+#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/lookup.h"
 #include "compiler/flatten/restrictions.h"
 #include "compiler/flatten/streams.h"
@@ -82,7 +83,7 @@ class Flattener {
 
   void note_text(const Component& component, const Value& value) {
     const bool is_text = value.type.kind == Kind::string && value.rank() == 0 && value.scalar().is_constant();
-    if (is_text && component.variability == Variability::parameter && !component.is_final)
+    if (is_text && !has_gap(world_, value) && component.variability == Variability::parameter && !component.is_final)
       world_.model.texts.push_back({component.flat_name(), world_.string_at(value.scalar())});
   }
 

@@ -1,7 +1,10 @@
 #include "compiler/flatten/kept_call.h"
 
 #include <algorithm>
+#include <map>
+#include <tuple>
 
+#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/unit_check.h"
 #include "runtime/expression/graph.h"
 #include "runtime/expression/outline.h"
@@ -86,6 +89,30 @@ bool has_open_string(const Value& value) {
   });
 }
 
+/// One for each `assert` in the text, however many calls reach it.
+std::vector<Assertion> merged(std::vector<Assertion> assertions) {
+  std::vector<Assertion> distinct;
+  std::map<std::tuple<int, Severity, std::string>, std::size_t> positions;
+  for (Assertion& assertion : assertions) {
+    const auto [entry, is_new] =
+        positions.try_emplace({assertion.origin, assertion.severity, assertion.message}, distinct.size());
+    if (is_new) {
+      distinct.push_back(std::move(assertion));
+    } else {
+      distinct[entry->second].condition = distinct[entry->second].condition && assertion.condition;
+    }
+  }
+  return distinct;
+}
+
+/// Does it call a function that calls others? Such a body is too large to make again for a message's sake.
+bool has_nested_calls(const KeptBody& body) {
+  std::vector<Expr> conditions;
+  std::ranges::transform(body.assertions, std::back_inserter(conditions), &Assertion::condition);
+  return std::ranges::any_of(find_all(conditions, Op::call),
+                             [](Expr call) { return !find_all(definition_of(call).results, Op::call).empty(); });
+}
+
 /// Makes one KeptBody. The placeholders are open for as long as it lives, so nothing can be decided from them.
 class BodyElaboration {
  public:
@@ -117,8 +144,9 @@ class BodyElaboration {
     } catch (const Fault&) {
       return std::nullopt;
     }
-    if (!effects.terminations.empty() || std::ranges::any_of(body_.outputs, has_open_string)) return std::nullopt;
-    body_.assertions = std::move(effects.assertions);
+    const auto is_open = [&](const Value& output) { return has_open_string(output) || has_gap(world_, output); };
+    if (!effects.terminations.empty() || std::ranges::any_of(body_.outputs, is_open)) return std::nullopt;
+    body_.assertions = merged(std::move(effects.assertions));
     body_.subscripts = deciders_of(choices.subscripts);
     body_.ranges = deciders_of(choices.ranges);
     body_.has_open_loop = choices.has_open_loop;
@@ -268,9 +296,12 @@ class KeptCall {
     const auto is_decided = [&](const std::vector<std::size_t>& deciders) {
       return std::ranges::all_of(deciders, [&](std::size_t k) { return world_.symbols.can_fix(signature.passed[k]); });
     };
-    const auto has_gap = [](const Assertion& assertion) { return assertion.message.find('{') != std::string::npos; };
+    const auto prints_number = [](const Assertion& assertion) {
+      return assertion.message.find('{') != std::string::npos;
+    };
     return std::ranges::none_of(body.subscripts, is_decided) && std::ranges::none_of(body.ranges, is_decided) &&
-           !(signature.passes_constant && std::ranges::any_of(body.assertions, has_gap));
+           !(signature.passes_constant && std::ranges::any_of(body.assertions, prints_number) &&
+             !has_nested_calls(body));
   }
 
   /// What is open in the body is open in the function that calls it.

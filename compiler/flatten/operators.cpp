@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/unit_check.h"
 #include "runtime/support/text.h"
 
@@ -31,6 +32,9 @@ Value compare(Operator op, const Value& left, const Value& right, const Context&
   if (left.rank() > 0 || right.rank() > 0) fail(span, "only scalars can be compared");
   const Variability variability = std::max(left.variability, right.variability);
   const bool is_equality = op == Operator::equal || op == Operator::not_equal;
+  if (kind == Kind::string && !context.in_message) {
+    for (const Expr string : {left.scalar(), right.scalar()}) reject_gap(context.world(), string, span);
+  }
   if (kind == Kind::string && !is_equality) {
     const int order = text_of(left.scalar(), context, span).compare(text_of(right.scalar(), context, span));
     return scalar_value({Kind::boolean}, relation(op, order, 0), variability);
@@ -69,7 +73,7 @@ Value arithmetic(ast::Expression::Operation operation, Value left, const Value& 
   if (is_plain && is_addition) require_same_sizes(left, right, span);
   if (operation.op == Operator::add && left.type.kind == Kind::string) {
     return elementwise(std::move(left), right, span, [&](Expr a, Expr b) {
-      const std::string text = text_of(a, context, span) + text_of(b, context, span);
+      const std::string text = text_with_gaps(a, context, span) + text_with_gaps(b, context, span);
       if (text.size() > most_scalars) exceed(span, "this String", most_scalars, "characters");
       return context.world().string_value(text).scalar();
     });

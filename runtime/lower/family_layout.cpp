@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "runtime/lower/interpreted_body.h"
+#include "runtime/lower/linker.h"
 
 namespace settle {
 namespace {
@@ -24,13 +24,13 @@ class FamilyLayout {
   FamilyLayout(const Shape& shape, const Shapes& shapes, SlotTable& slots)
       : shape_(shape), shapes_(shapes), slots_(slots), source_(source_of(shape, shapes)) {}
 
-  LaidOutFamily lay_out(std::vector<CEntry>& c_calls) && {
+  LaidOutFamily lay_out(Subroutines& subroutines) && {
     number_arguments();
     Family& family = family_;
     const auto count = static_cast<int>(family.width + family.shared.size());
-    family.prepare = interpreted_body(source_, source_.prepare, true, count, c_calls);
-    family.values = interpreted_body(source_, source_.values, true, count, c_calls);
-    family.slopes = interpreted_body(source_, source_.slopes, false, count, c_calls);
+    family.prepare = linked_body(source_, source_.prepare, true, count, subroutines);
+    family.values = linked_body(source_, source_.values, true, count, subroutines);
+    family.slopes = linked_body(source_, source_.slopes, false, count, subroutines);
     family.slope_count = static_cast<int>(source_.slopes.size());
     family.operation_count = static_cast<int>(family.values.steps.size() + family.slopes.steps.size());
     family.has_switch = source_.has_switch;
@@ -100,8 +100,8 @@ class FamilyLayout {
 
 }  // namespace
 
-LaidOutFamily lay_out_family(const Shape& shape, const Shapes& shapes, SlotTable& slots, std::vector<CEntry>& c_calls) {
-  return shape.kind == Family::Kind::formulas ? FamilyLayout(shape, shapes, slots).lay_out(c_calls)
+LaidOutFamily lay_out_family(const Shape& shape, const Shapes& shapes, SlotTable& slots, Subroutines& subroutines) {
+  return shape.kind == Family::Kind::formulas ? FamilyLayout(shape, shapes, slots).lay_out(subroutines)
                                               : lay_out_sum(shape);
 }
 

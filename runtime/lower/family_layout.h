@@ -1,7 +1,7 @@
 #pragma once
 #include <vector>
 
-#include "runtime/lower/family_source.h"
+#include "runtime/lower/step_writer.h"
 
 namespace settle {
 
@@ -13,6 +13,6 @@ struct LaidOutFamily {
 
 /// Once all of a shape's instances are known. An argument that they all share is no column of the table.
 [[nodiscard]] LaidOutFamily lay_out_family(const Shape& shape, const Shapes& shapes, SlotTable& slots,
-                                           std::vector<CEntry>& c_calls);
+                                           Subroutines& subroutines);
 
 }  // namespace settle

@@ -220,8 +220,9 @@ Program ProgramBuilder::finish(ProgramSource* source) && {
 
   std::vector<std::vector<Slot>> tables;
   int generated_count = 0;
+  Subroutines subroutines(program_.c_calls);
   for (int number = 0; number < shapes_.count(); ++number) {
-    LaidOutFamily laid_out = lay_out_family(shapes_[number], shapes_, slots_, program_.c_calls);
+    LaidOutFamily laid_out = lay_out_family(shapes_[number], shapes_, slots_, subroutines);
     if (shapes_[number].is_generated && laid_out.family.kind == Family::Kind::formulas) {
       laid_out.family.code_number = generated_count++;
     }
