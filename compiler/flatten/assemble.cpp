@@ -7,6 +7,8 @@
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/discreteness.h"
 #include "compiler/flatten/junctions.h"
+#include "compiler/flatten/parameter_cycles.h"
+#include "compiler/flatten/shared_starts.h"
 #include "compiler/flatten/streams.h"
 #include "compiler/flatten/unit_check.h"
 #include "compiler/flatten/world.h"
@@ -188,7 +190,9 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
   for (const int index : order) world.model.variables[index].name = world.symbols[index].name();
   gather_effects(world);
   resolve_streams(world);
+  open_parameter_cycles(world, order);
   settle_roles(world, declarations, order);
+  share_start_values(world, order);
   check_discrete_equations(world);
   check_units(world);
   join_semi_linear_flows(world, order);

@@ -183,11 +183,15 @@ void add_bases(Scope& scope) {
 /// A component may be inherited twice, or be inherited and declared, if it is the same each time.
 void check_duplicate(const Component& kept, const Component& dropped) {
   if (kept.original == dropped.original || kept.original->prefixes.redeclare) return;
+  // The standard library inherits a variable twice, and gives only one of them a stateSelect.
   const auto summary = [&](const ast::Component& declaration) {
     const World& world = kept.scope->world();
     std::string text = declaration.type.parts.back();
     for (const ast::Expression& size : declaration.sizes) text += concat('[', world.one_line(size.span));
-    for (const ast::Argument& argument : declaration.modification.arguments) text += world.one_line(argument.span);
+    for (const ast::Argument& argument : declaration.modification.arguments) {
+      const bool is_hint = argument.name.parts.size() == 1 && argument.name.parts[0] == "stateSelect";
+      if (!is_hint) text += world.one_line(argument.span);
+    }
     if (declaration.modification.value) text += world.one_line(declaration.modification.value->span);
     std::erase(text, ' ');
     return std::tuple(text, declaration.variability, declaration.causality, declaration.connection);

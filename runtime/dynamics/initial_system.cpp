@@ -20,7 +20,7 @@ class InitialSystemBuilder {
   InitialSystemBuilder(FlatModel& model, const DynamicSystem& dynamic)
       : model_(model), dynamic_(dynamic), at_start_(initial_rewriter(model, dynamic)) {}
 
-  InitialSystem build() && {
+  InitialSystem build(bool avoids_flat_directions) && {
     initial_.first_start_origin = static_cast<int>(model_.origins.size());
     collect_unknowns();
     for (Equation& equation : system().equations) equation = rewritten(equation);
@@ -37,7 +37,7 @@ class InitialSystemBuilder {
       const Expr atom = unknown.discrete ? pre(unknown.atom) : unknown.atom;
       if (number_of_.contains(atom)) require(start_equation(atom));
     }
-    if (system().equations.size() < system().unknowns.size()) leave_out_flat_directions();
+    if (avoids_flat_directions && system().equations.size() < system().unknowns.size()) leave_out_flat_directions();
     for (const Expr atom : in_order_of_default()) {
       if (system().equations.size() >= system().unknowns.size()) break;
       offer(start_equation(atom));
@@ -77,7 +77,8 @@ class InitialSystemBuilder {
     return {atom, start, static_cast<int>(model_.origins.size()) - 1};
   }
 
-  /// Memories first, then what the model differentiates and has a start value, and last what is no state at all.
+  /// Memories first, then the preferred states and what the model differentiates, if they have a start value, and last
+  /// what is no state at all.
   [[nodiscard]] std::vector<Expr> in_order_of_default() const {
     std::vector<std::pair<int, Expr>> ranked;
     for (const Memory& memory : dynamic_.events.memories) {
@@ -88,7 +89,8 @@ class InitialSystemBuilder {
       const Unknown& unknown = dynamic_.written.unknowns[k];
       for (int order = 0; order < orders.of_unknown[k]; ++order) {
         const int rank = (order == 0 && unknown.start.exists() ? 1 : 3) + (order < orders.as_written[k] ? 0 : 1);
-        ranked.emplace_back(rank, derivative_atom(unknown.atom, order));
+        const bool is_wished = rank <= 2 && model_.declaration_of(unknown.atom).state_select >= StateSelect::prefer;
+        ranked.emplace_back(is_wished ? 0 : rank, derivative_atom(unknown.atom, order));
       }
     }
     for (const Expr parameter : symbols_where(model_, [](Role role) { return role == Role::initial_parameter; })) {
@@ -202,7 +204,12 @@ EquationSystem with_relations_free(const FlatModel& model, const DynamicSystem& 
 }
 
 InitialSystem initial_system(FlatModel& model, const DynamicSystem& dynamic) {
-  return InitialSystemBuilder(model, dynamic).build();
+  const std::size_t origin_count = model.origins.size();
+  InitialSystem initial = InitialSystemBuilder(model, dynamic).build(true);
+  if (initial.system.equations.size() >= initial.system.unknowns.size()) return initial;
+  // A direction may seem flat only because a factor, such as a mass, has no start value.
+  model.origins.resize(origin_count);
+  return InitialSystemBuilder(model, dynamic).build(false);
 }
 
 }  // namespace settle
