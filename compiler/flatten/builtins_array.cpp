@@ -7,6 +7,7 @@
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/operators.h"
+#include "compiler/flatten/overloading.h"
 #include "compiler/flatten/reference.h"
 #include "runtime/support/text.h"
 
@@ -206,6 +207,7 @@ Value terms_of(const Call& call) {
 
 Value total(const Call& call) {
   const Value terms = terms_of(call);
+  if (is_operator_record(terms.type)) return overloaded_sum(terms, call.context, call.span());
   require_numeric(terms, call.span());
   Value result{terms.type, terms.variability, Sizes(terms.sizes.begin() + 1, terms.sizes.end())};
   const std::size_t count = count_of(result.sizes, call.span());

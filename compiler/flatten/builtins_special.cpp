@@ -7,6 +7,7 @@
 #include "compiler/flatten/cardinality.h"
 #include "compiler/flatten/gaps.h"
 #include "compiler/flatten/operators.h"
+#include "compiler/flatten/overloading.h"
 #include "compiler/flatten/reference.h"
 #include "compiler/flatten/streams.h"
 #include "runtime/expression/differentiate.h"
@@ -147,10 +148,10 @@ Value spelling_at_run_time(const Value& value, World& world) {
 
 Value string_of(const Call& call) {
   const Context& context = call.context;
+  if (call.syntax.operands.empty()) call.fail_for_missing("x");
+  const Value value = evaluate(call.syntax.operands[0], context);
+  if (std::optional<Value> text = overloaded_string(value, call)) return std::move(*text);
   const auto arguments = call.match({"x", "minimumLength", "leftJustified", "significantDigits", "format"}, 1);
-  const Value value = evaluate(*arguments[0], context);
-  if (value.type.kind == Kind::record && value.type.definition->is_operator)
-    unsupported(call.span(), "operator overloading");
   if (value.rank() > 0 || value.type.kind == Kind::string || value.type.kind == Kind::record) {
     fail(call.span(), concat("String() cannot convert ", describe(value)));
   }
@@ -244,9 +245,9 @@ std::optional<Value> call_special_builtin(const Call& call) {
       {"pure", [](const Call& pure) { return pure.only_value(); }},
   };
   static constexpr std::array unimplemented = {
-      "delay",     "spatialDistribution", "rooted",       "Clock",       "previous",     "hold",
-      "subSample", "superSample",         "shiftSample",  "backSample",  "noClock",      "interval",
-      "firstTick", "transition",          "initialState", "activeState", "ticksInState", "timeInState"};
+      "delay",       "spatialDistribution", "Clock",       "previous",     "hold",       "subSample",
+      "superSample", "shiftSample",         "backSample",  "noClock",      "interval",   "firstTick",
+      "transition",  "initialState",        "activeState", "ticksInState", "timeInState"};
   if (std::ranges::count(unimplemented, call.name()) > 0) unsupported(call.span(), concat(call.name(), "()"));
   const auto found = table.find(call.name());
   return found == table.end() ? std::nullopt : std::optional(found->second(call));

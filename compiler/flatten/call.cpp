@@ -4,8 +4,10 @@
 
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/component.h"
+#include "compiler/flatten/connection_graph.h"
 #include "compiler/flatten/kept_call.h"
 #include "compiler/flatten/lookup.h"
+#include "compiler/flatten/overloading.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -16,7 +18,7 @@ ClassEntry* called_class(const ast::Expression& call, const Context& context) {
   const ast::ReferencePart& first = call.path[0];
   Member member = try_lookup(*context.scope, first.name, call.global).member;
   if (call.path.size() == 1) return context.world().predefined_type(first.name) != nullptr ? nullptr : member.entry;
-  if (!member && first.name == "Connections") unsupported(call.span, "overconstrained connectors");
+  if (is_graph_call(call, context)) return nullptr;
   member = lookup(*context.scope, first.name, call.global, first.span).member;
   for (std::size_t k = 1; k < call.path.size(); ++k) {
     Component* component = member.component;
@@ -70,15 +72,8 @@ Arguments arguments_of(const Call& call, std::span<Component* const> inputs, con
   return arguments;
 }
 
-/// The standard library's Complex has such a constructor too, but given both parts it does what the default one does.
-void reject_own_constructor(ClassEntry& record, const Arguments& arguments, const Call& call) {
-  const ClassEntry& core = *resolve(record).core;
-  if (!core.definition->is_operator || !find_member(package_of(record).scope, "'constructor'")) return;
-  if (full_name(core) != "Complex" || !std::ranges::all_of(arguments, &std::optional<Argument>::has_value))
-    unsupported(call.span(), "operator overloading");
-}
-
 Value call_builtin(const Call& call) {
+  if (is_graph_call(call.syntax, call.context)) return call.context.world().connection_graph->answer(call);
   for (const auto family : {call_math_builtin, call_special_builtin, call_array_builtin}) {
     if (std::optional<Value> value = family(call)) return std::move(*value);
   }
@@ -135,6 +130,13 @@ Value call_for_each(ClassEntry& function, std::span<Component* const> inputs, co
   return stack(spread, results, call.span());
 }
 
+std::vector<Value> outputs_for(ClassEntry& callee, std::span<Component* const> inputs, Arguments arguments,
+                               const Call& call) {
+  const Sizes spread = spread_sizes(inputs, arguments);
+  if (spread.empty()) return call_function(callee, std::move(arguments), call);
+  return {call_for_each(callee, inputs, arguments, spread, call)};
+}
+
 std::vector<Value> outputs_of(const Call& call) {
   const Record callee = callee_of(call.syntax, call.context);
   ClassEntry* entry = callee.function;
@@ -147,21 +149,31 @@ std::vector<Value> outputs_of(const Call& call) {
   }
   if (resolved.is_partial)
     fail_for_these_values(call.span(), concat(in_quotes(call.name()), " is partial, so it cannot be called"));
+  if (std::optional<Value> record = overloaded_constructor(resolved.type, call)) return {std::move(*record)};
   const std::vector<Component*> inputs = inputs_of(package_of(*entry), resolved.restriction);
-  Arguments arguments = arguments_of(call, inputs, callee);
-  reject_own_constructor(*entry, arguments, call);
-  const Sizes spread = spread_sizes(inputs, arguments);
-  if (spread.empty()) return call_function(*entry, std::move(arguments), call);
-  return {call_for_each(*entry, inputs, arguments, spread, call)};
+  return outputs_for(*entry, inputs, arguments_of(call, inputs, callee), call);
+}
+
+Value first_output(std::vector<Value> outputs, const Call& call) {
+  if (outputs.empty()) fail(call.span(), concat(in_quotes(call.name()), " has no output"));
+  require_assigned(outputs[0], call);
+  return std::move(outputs[0]);
 }
 
 }  // namespace
 
 Value evaluate_call(const ast::Expression& call, const Context& context) {
-  std::vector<Value> outputs = outputs_of({call, context});
-  if (outputs.empty()) fail(call.span, concat(in_quotes(call.path.back().name), " has no output"));
-  require_assigned(outputs[0], {call, context});
-  return std::move(outputs[0]);
+  return first_output(outputs_of({call, context}), {call, context});
+}
+
+Value call_by_values(ClassEntry& function, Arguments arguments, const Context& context, ast::Span span) {
+  ast::Expression syntax;
+  syntax.kind = ast::Expression::Kind::call;
+  syntax.span = span;
+  syntax.path.push_back({span, function.definition->name, {}});
+  const Call call{syntax, context};
+  const std::vector<Component*> inputs = inputs_of(package_of(function), ast::Restriction::function);
+  return first_output(outputs_for(function, inputs, std::move(arguments), call), call);
 }
 
 void for_each_output(const ast::Expression& tuple, const ast::Expression& call, const Context& context,

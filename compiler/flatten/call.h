@@ -1,12 +1,15 @@
 #pragma once
 // Calls. A function's body is inlined: its algorithm runs on expressions, and its outputs are what that leaves.
 // For the calls that are not inlined, see kept_call.h.
-#include "compiler/flatten/evaluate.h"
+#include "compiler/flatten/function.h"
 
 namespace settle::flattening {
 
 /// The first output.
 [[nodiscard]] Value evaluate_call(const ast::Expression& call, const Context& context);
+
+/// The first output of a call that is not written as one, such as that of an operator.
+[[nodiscard]] Value call_by_values(ClassEntry& function, Arguments arguments, const Context& context, ast::Span span);
 
 /// Visits each entry of `tuple` that is not omitted, with the output of `call` at its position.
 void for_each_output(const ast::Expression& tuple, const ast::Expression& call, const Context& context,

@@ -3,54 +3,20 @@
 #include <algorithm>
 
 #include "compiler/flatten/connections.h"
+#include "compiler/flatten/topology.h"
 
 namespace settle::flattening {
 namespace {
 
-using Clauses = std::span<const ast::Clause>;
-
-bool has_connection(Clauses clauses) {
-  return std::ranges::any_of(clauses, [](const ast::Clause& clause) {
-    return clause.kind == ast::Clause::Kind::connect || has_connection(clause.body) ||
-           std::ranges::any_of(clause.branches, has_connection, &ast::Branch::body);
-  });
-}
-
-bool is_taken(const ast::Branch& branch, const Context& context) {
-  if (!branch.condition) return true;
-  const Expr condition = evaluate_condition(*branch.condition, context);
-  return context.symbols().fix(condition, branch.condition->span, "this condition").value() != 0;
-}
-
-void count_connections(Clauses clauses, const Context& context, ExprMap<int>& counts) {
-  for (const ast::Clause& clause : clauses) {
-    if (!has_connection({&clause, 1})) continue;
-    if (clause.kind == ast::Clause::Kind::for_loop) {
-      for_each_iteration(clause.iterators, {clause.body}, context,
-                         [&](const Context& inner) { count_connections(clause.body, inner, counts); });
-    } else if (clause.kind == ast::Clause::Kind::if_clause) {
-      const auto taken =
-          std::ranges::find_if(clause.branches, [&](const ast::Branch& branch) { return is_taken(branch, context); });
-      if (taken != clause.branches.end()) count_connections(taken->body, context, counts);
-    } else if (clause.kind == ast::Clause::Kind::connect && side_of(clause.left, context).has_value() &&
-               side_of(clause.right, context).has_value()) {
-      for (const ast::Expression* end : {&clause.left, &clause.right}) {
-        for (const Expr variable : scalars_of(evaluate(*end, context))) ++counts[variable];
-      }
-    }
-  }
-}
-
 ExprMap<int> count_all_connections(World& world) {
   const Temporarily counting(world.has_all_instances, false);  // a connection must not depend on the count
   ExprMap<int> counts;
-  Effects ignored;
-  for (Instance* instance : world.instances) {
-    for (Scope* scope : scopes_of(*instance)) {
-      for (const ast::Section& section : scope->definition().sections)
-        count_connections(section.clauses, {.scope = scope, .effects = &ignored}, counts);
+  for_each_topological(world, is_connect, [&](const ast::Clause& clause, const Context& context) {
+    if (!side_of(clause.left, context).has_value() || !side_of(clause.right, context).has_value()) return;
+    for (const ast::Expression* end : {&clause.left, &clause.right}) {
+      for (const Expr variable : scalars_of(evaluate(*end, context))) ++counts[variable];
     }
-  }
+  });
   return counts;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/flatten/buses.h"
 #include "compiler/flatten/evaluate.h"
 #include "compiler/flatten/reference.h"
 #include "runtime/model/settings.h"
@@ -163,7 +164,7 @@ Value default_value(Component& component) {
 
 bool is_present(Component& component) {
   const ast::Expression* condition = component.original->condition.get();
-  if (condition == nullptr) return true;
+  if (condition == nullptr) return component.is_present.value_or(true);
   if (!component.is_present) {
     if (component.is_testing_presence) fail(condition->span, "this condition depends on the component that it guards");
     const Temporarily testing(component.is_testing_presence, true);
@@ -219,6 +220,7 @@ Instance& element_of(Component& component, std::size_t offset) {
   element->component = &component;
   element->prefix = concat(component.flat_name(), subscript_text(component.sizes, offset), '.');
   expand(*element, *component.type->core, element_modifier(full_modifier(component), component.sizes, offset));
+  if (is_bus(*element)) open_bus(*element);
   component.elements[offset] = std::move(element);
   return *component.elements[offset];
 }

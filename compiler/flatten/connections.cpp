@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "compiler/flatten/buses.h"
 #include "compiler/flatten/component.h"
+#include "compiler/flatten/overloading.h"
 #include "compiler/flatten/reference.h"
 #include "runtime/support/text.h"
 
@@ -21,6 +23,17 @@ Component* outermost_connector(Component& variable) {
   return connector;
 }
 
+void check_flow_records(std::span<Component* const> variables) {
+  std::set<const ast::Class*> checked;
+  for (const Component* variable : variables) {
+    const Component* record = variable->owner->component;
+    if (record != nullptr && record->is_flow && is_operator_record(record->type->type) &&
+        checked.insert(record->type->type.definition).second) {
+      check_flow_record(*variable->owner);
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<bool> side_of(const ast::Expression& reference, const Context& context) {
@@ -28,7 +41,7 @@ std::optional<bool> side_of(const ast::Expression& reference, const Context& con
   if (!route.empty() && !is_present(*route.back())) return std::nullopt;
   const bool is_empty_array =
       !route.empty() && route.size() < reference.path.size() && !type_of(*route.back()).is_primitive();
-  if (!is_empty_array && (route.empty() || !is_connector(*route.back()))) {
+  if (!is_empty_array && (route.empty() || !(is_connector(*route.back()) || is_bus(*route.back()->owner)))) {
     fail(reference.span, concat(in_quotes(context.world().one_line(reference.span)), " is not a connector"));
   }
   return is_connector(*route[0]) && route[0]->owner == context.scope->instance;
@@ -53,7 +66,9 @@ std::size_t Connections::leader_of(std::size_t end) {
 }
 
 bool Connections::is_source(const End& end) const {
-  return component_of(end.variable).causality == (end.is_outside ? ast::Causality::input : ast::Causality::output);
+  const Component& variable = component_of(end.variable);
+  return !is_within_bus(variable) &&
+         variable.causality == (end.is_outside ? ast::Causality::input : ast::Causality::output);
 }
 
 void Connections::merge(std::size_t a, std::size_t b, ast::Span span) {
@@ -95,6 +110,7 @@ void Connections::connect(const ast::Clause& clause, const Context& context) {
     if (component_of(a).type->type.kind != component_of(b).type->type.kind) {
       fail(clause.span, concat(name_of(a), " and ", name_of(b), " differ in type"));
     }
+    if (graph_.is_cut_between(a, b, clause.span)) return;
     const std::size_t first = end_of(a, *left_is_outside, origin);
     merge(first, end_of(b, *right_is_outside, origin), clause.span);
   };
@@ -128,7 +144,8 @@ void Connections::add_equations(std::vector<End> set, std::vector<Equation>& equ
 std::vector<Equation> Connections::equations(std::span<Component* const> variables) {
   std::vector<std::vector<End>> sets(ends_.size());
   for (std::size_t end = 0; end < ends_.size(); ++end) sets[leader_of(end)].push_back(ends_[end]);
-  std::vector<Equation> result;
+  check_flow_records(variables);
+  std::vector<Equation> result = graph_.equations();
   for (std::vector<End>& set : sets) {
     if (!set.empty()) add_equations(std::move(set), result);
   }

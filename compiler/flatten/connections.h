@@ -1,7 +1,7 @@
 #pragma once
 #include <unordered_map>
 
-#include "compiler/flatten/evaluate.h"
+#include "compiler/flatten/connection_graph.h"
 
 namespace settle::flattening {
 
@@ -11,7 +11,7 @@ namespace settle::flattening {
 /// The sets of scalar variables that connect equations join.
 class Connections {
  public:
-  explicit Connections(World& world) : world_(world) {}
+  explicit Connections(World& world) : world_(world), graph_(world) { world.connection_graph = &graph_; }
 
   /// Does nothing if either connector is conditional and absent.
   void connect(const ast::Clause& clause, const Context& context);
@@ -38,6 +38,7 @@ class Connections {
   void add_equations(std::vector<End> set, std::vector<Equation>& equations) const;
 
   World& world_;
+  ConnectionGraph graph_;
   std::vector<End> ends_;
   std::unordered_map<int, std::size_t> positions_;
 };

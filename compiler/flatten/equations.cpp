@@ -173,7 +173,13 @@ void ClauseFlattener::add(const ast::Clause& clause, const Context& context) {
   const Nesting nesting(clause.span);
   switch (clause.kind) {
     case Syntax::equality: add_equality(clause, context); break;
-    case Syntax::call: run_call(clause.left, context); break;
+    case Syntax::call:
+      if (connections_ != nullptr && is_graph_call(clause.left, context)) {
+        context.world().connection_graph->build(clause.span);
+      } else {
+        run_call(clause.left, context);
+      }
+      break;
     case Syntax::if_clause: add_if(clause.branches, clause.span, context); break;
     case Syntax::when_clause: add_when(clause, context); break;
     case Syntax::for_loop:

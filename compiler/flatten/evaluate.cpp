@@ -88,7 +88,7 @@ Value evaluate_range(const ast::Expression& range, const Context& context) {
 }
 
 Value evaluate_unary(const ast::Expression& unary, const Context& context) {
-  return unary_operation(unary.operators[0].op, evaluate(unary.operands[0], context), unary.span);
+  return unary_operation(unary.operators[0].op, evaluate(unary.operands[0], context), context, unary.span);
 }
 
 void for_each_index(const ast::Iterator& iterator, LoopBody body, const Context& context,

@@ -4,6 +4,7 @@
 
 #include "compiler/flatten/assemble.h"
 #include "compiler/flatten/built_in_packages.h"
+#include "compiler/flatten/buses.h"
 #include "compiler/flatten/compatibility.h"
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/equations.h"
@@ -38,7 +39,7 @@ Experiment experiment_of(ClassEntry& model, Instance& top) {
 /// Walks the whole instance tree of one model: first for its variables, then for its equations.
 class Flattener {
  public:
-  explicit Flattener(World& world) : world_(world), declarations_(world), connections_(world) {}
+  explicit Flattener(World& world) : world_(world), declarations_(world), connections_(world), buses_(world) {}
 
   FlatModel run(const std::string& model_name) {
     ClassEntry& entry = find_model(world_, model_name);
@@ -56,12 +57,14 @@ class Flattener {
     for (std::size_t k = 0; k < world_.automatic_inners.size(); ++k) {  // NOLINT(modernize-loop-convert)
       world_.attempt([&] { visit_component(*world_.automatic_inners[k]); });
     }
+    for (Component* signal : buses_.elaborate()) world_.attempt([&] { visit_component(*signal); }, signal);
     world_.has_all_instances = true;
     for (Component* variable : variables_) world_.attempt([&] { flatten_binding(*variable); }, variable);
     for (Instance* instance : world_.instances) flatten_sections(*instance, connections_);
     for (Instance* instance : world_.instances) world_.attempt([&] { check_replaced_classes(*instance); });
     world_.throw_if_faulty();
     std::ranges::move(connections_.equations(variables_), std::back_inserter(world_.model.equations));
+    buses_.fill_gaps();
     return assemble(world_, declarations_, variables_);
   }
 
@@ -72,7 +75,7 @@ class Flattener {
       world_.attempt(
           [&] {
             const ast::Prefixes& prefixes = component->original->prefixes;
-            if (!is_present(*component)) return;
+            if (!is_present(*component) || is_bus_signal(*component)) return;
             if (prefixes.outer) check_outer(*component);
             if (prefixes.inner || !prefixes.outer) visit_component(*component);
           },
@@ -106,6 +109,7 @@ class Flattener {
   World& world_;
   Declarations declarations_;
   Connections connections_;
+  Buses buses_;
   Instance top_;
   std::vector<Component*> variables_;
 };

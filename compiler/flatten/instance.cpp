@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/flatten/lookup.h"
+#include "compiler/flatten/overloading.h"
 #include "compiler/flatten/restrictions.h"
 #include "compiler/flatten/tables.h"
 #include "compiler/flatten/world.h"
@@ -58,6 +59,11 @@ std::unique_ptr<Component> make_component(Scope& scope, const ast::Component& or
 Component& component_at(Scope& scope, std::size_t index) {
   if (!scope.components[index]) scope.components[index] = make_component(scope, scope.definition().components[index]);
   return *scope.components[index];
+}
+
+/// The signals that connections have added to a bus.
+std::span<const std::unique_ptr<Component>> undeclared_components(const Scope& scope) {
+  return std::span(scope.components).subspan(scope.definition().components.size());
 }
 
 std::unique_ptr<ClassEntry> make_entry(Scope& scope, const ast::Class& original) {
@@ -221,12 +227,19 @@ void collect_components(Scope& scope, std::vector<Component*>& components) {
       check_duplicate(*kept.component, component);
     }
   }
+  for (const auto& signal : undeclared_components(scope)) components.push_back(signal.get());
 }
 
 void collect_scopes(Scope& scope, std::vector<Scope*>& scopes) {
   for (const auto& base : scope.bases) collect_scopes(*base, scopes);
   const auto is_same = [&](const Scope* other) { return &other->definition() == &scope.definition(); };
   if (std::ranges::none_of(scopes, is_same)) scopes.push_back(&scope);
+}
+
+/// Then it lives only as long as that call.
+bool lies_in_call(const ClassEntry& entry) {
+  const Scope* around = entry.enclosing;
+  return around != nullptr && (around->instance->purpose == Instance::Purpose::call || lies_in_call(*around->entry));
 }
 
 void take_prefixes(Component& component, const ResolvedClass& type) {
@@ -261,7 +274,6 @@ const ResolvedClass& resolve(ClassEntry& entry) {
   if (entry.is_resolving) fail(definition.name_span, concat(in_quotes(definition.name), " is defined by itself"));
   const Temporarily resolving(entry.is_resolving, true);
   const Nesting nesting(definition.name_span);
-  if (definition.expandable) unsupported(definition.name_span, "expandable connectors");
   if (definition.form == Form::derivative) unsupported(definition.name_span, "functions defined by der()");
   if (definition.form == Form::open_enumeration) unsupported(definition.name_span, "enumeration(:)");
   check_class(definition);
@@ -280,6 +292,8 @@ const ResolvedClass& resolve(ClassEntry& entry) {
   }
   append(result.modifier, entry.inner_modifier);
   if (base != nullptr) take_over(result, resolve(*base));
+  if (base == nullptr && is_operator_record(type) && !lies_in_call(entry))
+    entry.enclosing->world().operator_records.try_emplace(&definition, &entry);
   return entry.resolved.emplace(std::move(result));
 }
 
@@ -329,6 +343,9 @@ Member own_member(Scope& scope, const std::string& name) {
   World& world = scope.world();
   const MemberPosition* position = world.position_in(scope.definition(), name);
   if (position != nullptr && !position->is_class) return {&component_at(scope, position->index)};
+  for (const auto& signal : undeclared_components(scope)) {
+    if (signal->name() == name) return {signal.get()};
+  }
   if (const auto known = scope.classes.find(name); known != scope.classes.end()) return {nullptr, known->second.get()};
   const bool is_root = &scope == &world.root();
   const ast::Class* definition = position != nullptr ? &scope.definition().classes[position->index]

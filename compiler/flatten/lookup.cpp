@@ -125,7 +125,6 @@ ClassEntry& lookup_base(Scope& scope, const ast::Name& name) { return find_class
 Member public_member(Instance& instance, const std::string& name, ast::Span span) {
   const Member member = find_member(instance.scope, name);
   if (!member) {
-    if (name == "equalityConstraint") unsupported(span, "overconstrained connectors");
     const std::string owner =
         instance.component != nullptr ? instance.component->name() : full_name(*instance.scope.entry);
     const std::vector<std::string> names = member_names(instance.scope);

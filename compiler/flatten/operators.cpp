@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/flatten/gaps.h"
+#include "compiler/flatten/overloading.h"
 #include "compiler/flatten/unit_check.h"
 #include "runtime/support/text.h"
 
@@ -100,7 +101,8 @@ Value arithmetic(ast::Expression::Operation operation, Value left, const Value& 
 
 }  // namespace
 
-Value unary_operation(Operator op, Value operand, ast::Span span) {
+Value unary_operation(Operator op, Value operand, const Context& context, ast::Span span) {
+  if (is_operator_record(operand.type)) return overloaded_unary(op, operand, context, span);
   if (op == Operator::logical_not) {
     require_boolean(operand, span);
     return map_scalars(std::move(operand), [](Expr x) { return !x; });
@@ -112,6 +114,8 @@ Value unary_operation(Operator op, Value operand, ast::Span span) {
 
 Value binary_operation(ast::Expression::Operation operation, Value left, const Value& right, const Context& context,
                        ast::Span span) {
+  if (is_operator_record(left.type) || is_operator_record(right.type))
+    return overloaded_binary(operation, left, right, context, span);
   if (operation.op <= Operator::power) return arithmetic(operation, std::move(left), right, context, span);
   if (operation.op <= Operator::not_equal) return compare(operation.op, left, right, context, span);
   require_boolean(left, span);

@@ -4,7 +4,7 @@
 
 namespace settle::flattening {
 
-[[nodiscard]] Value unary_operation(ast::Operator op, Value operand, ast::Span span);
+[[nodiscard]] Value unary_operation(ast::Operator op, Value operand, const Context& context, ast::Span span);
 
 [[nodiscard]] Value binary_operation(ast::Expression::Operation operation, Value left, const Value& right,
                                      const Context& context, ast::Span span);

@@ -102,8 +102,9 @@ Expr read_symbol(Symbols& symbols, int index) {
 Value read_component(Component& component, Path path, const Context& context, const Store* store) {
   const ast::ReferencePart& part = path[0];
   if (!is_present(component)) {
-    fail_for_these_values(part.span,
-                          concat(in_quotes(component.flat_name()), " does not exist, since its condition is false"));
+    fail_for_these_values(
+        part.span, concat(in_quotes(component.flat_name()), " does not exist, since ",
+                          component.original->condition ? "its condition is false" : "no connect equation names it"));
   }
   if (const Value* stored = stored_value(component, store)) return read_value(*stored, path, context);
   if (is_substituted(component)) return read_value(value_of(component), path, context);

@@ -75,6 +75,19 @@ void check_plain_data(const ast::Class& definition) {
   }
 }
 
+void check_operator(const ast::Class& definition) {
+  if (!definition.components.empty()) fail(definition.components[0].name_span, "an operator can hold only functions");
+  for (const ast::Class& member : definition.classes) {
+    if (member.restriction != Restriction::function) fail(member.name_span, "an operator can hold only functions");
+  }
+}
+
+/// An operator record is known by its name, so it cannot be inherited under another.
+bool defines_operator_record(const ast::Class& definition) {
+  return definition.is_operator && definition.restriction == Restriction::record &&
+         definition.form != ast::Class::Form::alias;
+}
+
 bool may_extend(Restriction derived, Restriction base) {
   if (derived == base || derived == Restriction::general_class || base == Restriction::general_class) return true;
   switch (derived) {
@@ -122,11 +135,16 @@ void check_prefixes(const Component& component) {
 
 void check_class(const ast::Class& definition) {
   check_names(definition);
+  if (definition.restriction == Restriction::operator_class) check_operator(definition);
   if (definition.restriction == Restriction::record || definition.restriction == Restriction::connector)
     check_plain_data(definition);
 }
 
 void check_base(const ast::Class& derived, const ResolvedClass& base, ast::Span span) {
+  if (defines_operator_record(*base.core->definition) && derived.restriction == Restriction::record)
+    fail(span, "an operator record can be extended only by a short definition");
+  if (std::ranges::any_of(base.core->definition->classes, defines_operator_record))
+    fail(span, "a class that defines an operator record cannot be extended");
   if (!may_extend(derived.restriction, base.restriction) && !is_only_an_icon(*base.core->definition))
     fail(span, concat(in_words(derived.restriction), " cannot extend ", in_words(base.restriction)));
   if (base.causality != Causality::none && (derived.extends.size() > 1 || !derived.components.empty()))

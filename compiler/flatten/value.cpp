@@ -114,7 +114,6 @@ void require_same_sizes(const Value& a, const Value& b, ast::Span span) {
 
 void require_numeric(const Value& value, ast::Span span) {
   if (value.type.is_numeric()) return;
-  if (value.type.kind == Kind::record && value.type.definition->is_operator) unsupported(span, "operator overloading");
   fail(span, concat("a Real or an Integer is needed here, but this is ", describe(value)));
 }
 

@@ -52,6 +52,8 @@ struct MemberPosition {
   std::size_t index = 0;
 };
 
+class ConnectionGraph;
+
 class World {
  public:
   World(Library& classes, const Overrides& overrides);
@@ -71,6 +73,9 @@ class World {
   bool has_all_instances = false;
   /// How many connect equations name each variable; see cardinality.h.
   std::optional<ExprMap<int>> connection_counts;
+  ConnectionGraph* connection_graph = nullptr;
+  /// Where the operators of each operator record are looked up; see overloading.h.
+  std::unordered_map<const ast::Class*, ClassEntry*> operator_records;
   /// For `outer` components that have no `inner` one.
   std::vector<std::unique_ptr<Component>> automatic_inners;
   std::size_t component_count = 0;
