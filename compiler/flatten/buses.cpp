@@ -140,6 +140,7 @@ Buses::Side Buses::side_at(const ast::Expression& reference, const Context& cont
   for (std::size_t k = 0; side.component != nullptr; ++k) {
     const ast::ReferencePart& part = reference.path[k];
     const bool is_last = k + 1 == reference.path.size();
+    side.instances.clear();
     if (is_bus_signal(*side.component) && is_last) {
       side.signal = &part;
       if (components.size() > 1) unsupported(reference.span, "a connection to one signal in several buses at once");
@@ -153,7 +154,6 @@ Buses::Side Buses::side_at(const ast::Expression& reference, const Context& cont
     } else if (!is_present(*side.component)) {
       return {};
     }
-    side.instances.clear();
     for (Component* component : components) {
       const Selection selection =
           select_elements(sizes_of(*component), part.subscripts, context, {part.span, part.name});

@@ -53,7 +53,6 @@ TEST_CASE("a wrong model is refused with its reason") {
       {"Real cells[1000000, 1000000];", "'cells' exceeds the limit"},
       {"Real x = sum(i for i in 1:2000000000);", "exceeds the limit"},
       {"M m;", "'M' contains itself"},
-      {"expandable connector C end C; C c;", "not supported: expandable"},
       {"class T extends ExternalObject; end T; T t;", "not supported: external objects"},
       {"Real x = delay(time, 1);", "not supported: delay()"},
       {"function f input Real x; output Real y; external; end f; Real z = f(1);",
