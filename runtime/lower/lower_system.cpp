@@ -93,8 +93,10 @@ void SystemLowering::add_aliases(System& system, Provider provider) {
 
 void SystemLowering::add_forms_for_rungs(System& system) {
   const Expr blend = SlotTable::atom_for(system.blend = builder_.slots().add());
-  Rewriter blended(
-      nullptr, [&](Expr node) { return node.op() == Op::homotopy ? blend * node[0] + (1 - blend) * node[1] : node; });
+  // At the start values the actual side may have no value.
+  Rewriter blended(nullptr, [&](Expr node) {
+    return node.op() == Op::homotopy ? select(equal(blend, 0), node[1], blend * node[0] + (1 - blend) * node[1]) : node;
+  });
   const bool has_any_homotopy = has_homotopy(written_);
   for (std::size_t number = 0; number < sorted_.blocks.size(); ++number) {
     const EquationSystem& block = sorted_.blocks[number];

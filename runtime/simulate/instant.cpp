@@ -1,6 +1,7 @@
 #include "runtime/simulate/instant.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace settle {
 namespace {
@@ -17,6 +18,15 @@ std::optional<System> system_for_other_states(const FlatModel& model, const Dyna
   std::optional<System> system = sorted_system(dynamics.program, unknowns, dynamics.equations);
   if (!system) throw InputError(model.place, "no choice of states was found that determines the other variables");
   return system;
+}
+
+/// An iteration only approaches a root at zero, and never gets its digits right. False if a tear has no value.
+bool prepare_to_go_on(std::span<const Slot> tears, Frame& frame) {
+  constexpr double vanishing = 1e-30;
+  for (const Slot tear : tears) {
+    if (std::abs(frame[tear]) < vanishing) frame[tear] = 0;
+  }
+  return std::ranges::all_of(tears, [&](Slot tear) { return std::isfinite(frame[tear]); });
 }
 
 }  // namespace
@@ -47,13 +57,18 @@ void Instant::anchor() { frame_.read(anchored_, anchor_); }
 bool Instant::solve() {
   if (plan_) {
     frame_.write(std::span(anchored_).first(tear_count_), anchor_);
-    plan_->solve_from_guess();
-    if (*plan_->solved() != 0) {
-      frame_.run(system_.alias_copies);
-      return true;
+    // The ladder costs far more than to go on from where Newton's method has stopped.
+    constexpr int most_attempts = 3;
+    for (int attempt = 0; attempt < most_attempts; ++attempt) {
+      plan_->solve_from_guess();
+      if (*plan_->solved() != 0) {
+        frame_.run(system_.alias_copies);
+        return true;
+      }
+      // A switch can change a slope by many orders of magnitude.
+      plan_->forget_pivots();
+      if (!prepare_to_go_on(std::span(anchored_).first(tear_count_), frame_)) break;
     }
-    // A switch can change a slope by many orders of magnitude.
-    plan_->forget_pivots();
   }
   frame_.write(anchored_, anchor_);
   return ladder_.solve_from_guess().converged;

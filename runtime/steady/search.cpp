@@ -4,6 +4,7 @@
 
 #include "runtime/steady/bracketing.h"
 #include "runtime/steady/newton.h"
+#include "runtime/steady/propagated_start.h"
 #include "runtime/steady/trust_region.h"
 
 namespace settle {
@@ -26,8 +27,15 @@ bool search_from_start(Problem& problem, LoopMethod first, std::span<double> x, 
     std::rotate(methods.begin(), chosen, chosen + 1);
   }
   return std::ranges::any_of(methods, [&](LoopMethod method) {
+    // Among a few unknowns the other methods are cheap, and the modeller has probably chosen each start.
+    constexpr std::size_t fewest_to_propagate = 8;
+    const bool propagates = method == LoopMethod::newton && x.size() >= fewest_to_propagate;
     set_to_start(problem.domains(), x);
-    return search(problem, method, x, accept);
+    if ((!propagates || problem.evaluate(x)) && search(problem, method, x, accept)) return true;
+    if (!propagates) return false;
+    set_to_start(problem.domains(), x);
+    const bool had_values = problem.evaluate(x);
+    return (propagate_start(problem, x) || !had_values) && search(problem, method, x, accept);
   });
 }
 
