@@ -8,6 +8,8 @@
 #include <map>
 #include <numeric>
 
+#include "compiler/codegen/block_writer.h"
+#include "compiler/codegen/function_writer.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/expression/tape.h"
 #include "runtime/support/files.h"
@@ -148,6 +150,30 @@ class CPrinter {
   int work_size_ = 0;
 };
 
+/// C++ that calls the very functions that Settle generates. `outputs` are the starts, the residuals and the slopes.
+std::string source_with_functions(std::span<const Expr> unknowns, std::span<const Expr> varied,
+                                  std::span<const Expr> outputs) {
+  const FunctionCode functions = write_functions(outputs, 0, "");
+  FormulaPrinter printer(functions.names);
+  for (std::size_t k = 0; k < unknowns.size(); ++k) printer.name(unknowns[k], concat("in[", k, "]"));
+  std::string keep_varied;
+  for (std::size_t k = 0; k < varied.size(); ++k) {
+    printer.name(varied[k], concat("work[", k, "]"));
+    keep_varied += concat("work[", k, "] = in[", k, "];\n");
+  }
+  const auto stage = [&](std::string_view name, std::string_view first_lines, std::span<const Expr> results) {
+    BlockWriter block(printer, functions.identifiers, [](Expr) { return "part"; }, results);
+    for (std::size_t k = 0; k < results.size(); ++k) block.assign(concat("out[", k, "]"), results[k]);
+    return concat("extern \"C\" void ", name, "(const double* in, double* work, double* __restrict out) {\n",
+                  first_lines, block.text(), "}\n");
+  };
+  const std::size_t size = unknowns.size();
+  return concat("#include \"runtime/program/code.h\"\nnamespace settle {\nnamespace {\n", functions.text,
+                "}\nusing Real = double;\n", stage("begin_case", keep_varied, outputs.first(size)),
+                stage("residuals", "", outputs.subspan(size, size)), stage("jacobian", "", outputs.subspan(2 * size)),
+                "}\n");
+}
+
 }  // namespace
 
 CompiledSystem::CompiledSystem(const EquationSystem& system, const Problem& problem, const std::string& name)
@@ -168,19 +194,24 @@ CompiledSystem::CompiledSystem(const EquationSystem& system, const Problem& prob
   }
   std::partial_sum(column_starts_.begin(), column_starts_.end(), column_starts_.begin());
 
-  const Tape tape(unknowns, outputs);
-  const CPrinter printer(tape, problem.varied, size());
-  work_.resize(printer.work_size());
   slopes_.resize(rows_.size());
-  load(printer.source(), concat(problem.folder, "/", name));
+  if (find_all(outputs, Op::call).empty()) {
+    const Tape tape(unknowns, outputs);
+    const CPrinter printer(tape, problem.varied, size());
+    work_.resize(printer.work_size());
+    load(printer.source(), concat(problem.folder, "/", name, ".c"));
+  } else {
+    work_.resize(problem.varied.size());
+    load(source_with_functions(unknowns, problem.varied, outputs), concat(problem.folder, "/", name, ".cpp"));
+  }
   choose_scales(system, problem);
 }
 
-void CompiledSystem::load(const std::string& source, const std::string& path_stem) {
-  write_file(path_stem + ".c", source);
-  run_or_throw({SETTLE_C_COMPILER, "-O2", "-march=native", "-fno-math-errno", "-fPIC", "-shared", path_stem + ".c",
-                "-o", path_stem + ".so", "-lm"});
-  void* library = ::dlopen((path_stem + ".so").c_str(), RTLD_NOW);
+void CompiledSystem::load(const std::string& source, const std::string& path) {
+  write_file(path, source);
+  run_or_throw({SETTLE_C_COMPILER, path.ends_with(".c") ? "-std=gnu17" : "-std=gnu++20", "-I", SETTLE_SOURCE_DIR, "-O2",
+                "-march=native", "-fno-math-errno", "-fPIC", "-shared", path, "-o", path + ".so", "-lm"});
+  void* library = ::dlopen((path + ".so").c_str(), RTLD_NOW);
   if (library == nullptr) throw EnvironmentError(::dlerror());
   library_.reset(library, ::dlclose);
   begin_case_ = reinterpret_cast<Stage>(::dlsym(library, "begin_case"));

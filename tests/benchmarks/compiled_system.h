@@ -10,6 +10,7 @@ namespace settle::benchmark {
 
 /// Residuals and their exact sparse Jacobian for a peer, printed as C, compiled with -O2 -march=native and loaded.
 /// What depends only on parameters is computed once a case, and the Jacobian reuses the residuals' work.
+/// A system that calls functions gets them as Settle generates them, and works its parameters out as it goes.
 class CompiledSystem {
  public:
   /// The problem's varied parameters must be the only known atoms in `system`. Each `name` may be used once a problem.
@@ -34,7 +35,7 @@ class CompiledSystem {
  private:
   using Stage = void (*)(const double* in, double* work, double* out);
 
-  void load(const std::string& source, const std::string& path_stem);
+  void load(const std::string& source, const std::string& path);
   void choose_scales(const EquationSystem& system, const Problem& problem);
 
   std::vector<int> column_starts_;
