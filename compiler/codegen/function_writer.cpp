@@ -1,8 +1,11 @@
 #include "compiler/codegen/function_writer.h"
 
+#include <map>
+
 #include "compiler/codegen/block_writer.h"
 #include "compiler/codegen/part_names.h"
 #include "runtime/expression/graph.h"
+#include "runtime/expression/slice.h"
 #include "runtime/support/text.h"
 
 namespace settle {
@@ -40,21 +43,40 @@ Identifiers with_the_vocabulary() {
   return identifiers;
 }
 
-std::vector<bool> find_called(std::span<const Expr> formulas) {
+/// What is read of a function's results, by their positions.
+using UsedResults = std::map<int, Expr>;
+
+/// For each definition. It is not called if there are none.
+std::vector<UsedResults> find_used_results(std::span<const Expr> formulas) {
   const Graph& graph = Graph::current();
-  std::vector<bool> is_called(graph.definition_count());
-  const auto note_calls = [&](std::span<const Expr> roots) {
-    for (const Expr call : find_all(roots, Op::call)) is_called[call[0].index()] = true;
+  std::vector<UsedResults> used(graph.definition_count());
+  const auto note_reads = [&](std::span<const Expr> roots) {
+    for (const Expr result : find_all(roots, Op::loop_result)) {
+      if (result[0].op() == Op::call) used[result[0][0].index()].try_emplace(result[1].index());
+    }
   };
-  note_calls(formulas);
+  note_reads(formulas);
   for (int number = graph.definition_count(); number-- > 0;) {
-    if (is_called[number]) note_calls(graph.definition(number).results);
+    std::vector<Expr> results;
+    for (const auto& [position, formula] : used[number]) results.push_back(graph.definition(number).results[position]);
+    if (results.size() < graph.definition(number).results.size()) results = without_dead_locals(results);
+    auto next = results.begin();
+    for (auto& [position, formula] : used[number]) formula = *next++;
+    note_reads(results);
   }
-  return is_called;
+  return used;
 }
 
-std::string write_function(const FunctionDefinition& definition, const std::string& name,
+std::string write_function(const FunctionDefinition& definition, const UsedResults& used, const std::string& name,
                            const std::string& result_type, const FunctionCode& code) {
+  const std::vector<std::string> all_members = result_members(definition);
+  std::vector<std::string> members;
+  std::vector<Expr> formulas;
+  for (const auto& [position, formula] : used) {
+    members.push_back(all_members[position]);
+    formulas.push_back(formula);
+  }
+  const Slice slice = slice_of(formulas);
   Identifiers identifiers = code.identifiers;
   FormulaPrinter printer(code.names);
   ExprMap<std::string> input_names;
@@ -62,23 +84,22 @@ std::string write_function(const FunctionDefinition& definition, const std::stri
   for (std::size_t k = 0; k < definition.inputs.size(); ++k) {
     const std::string input = input_names[definition.inputs[k]] = identifiers.add(definition.input_names[k]);
     printer.name(definition.inputs[k], input);
-    parameters.push_back(concat("const Real& ", input));
+    parameters.push_back(
+        concat(slice.nodes.contains(definition.inputs[k]) ? "" : "[[maybe_unused]] ", "const Real& ", input));
   }
   const LeafNamer name_leaf = [&](Expr leaf) {
     return input_names.contains(leaf) ? input_names.at(leaf)
                                       : underscored(Graph::current().name_of_local(leaf.index()));
   };
-  BlockWriter body(
-      printer, identifiers, [&](Expr part) { return name_for_part(part, "", name_leaf); }, definition.results);
+  BlockWriter body(printer, identifiers, [&](Expr part) { return name_for_part(part, "", name_leaf); }, formulas);
 
-  body.write_branches(definition.results);
+  body.write_branches(formulas);
 
   std::string text;
   std::vector<std::string> results;
-  results.reserve(definition.results.size());
-  for (const Expr result : definition.results) results.push_back(body.formula(result));
+  results.reserve(formulas.size());
+  for (const Expr result : formulas) results.push_back(body.formula(result));
   if (!result_type.empty()) {
-    const std::vector<std::string> members = result_members(definition);
     text = concat("template <class Real>\nstruct ", result_type, " {\nReal ", join(members, ";\nReal "), ";\n};\n\n");
     for (std::size_t k = 0; k < results.size(); ++k) results[k] = concat(".", members[k], " = ", results[k]);
   }
@@ -104,11 +125,11 @@ FunctionCode write_functions(std::span<const Expr> formulas, int c_wrapper_count
   Identifiers taken = code.identifiers;
   for (const char* word : {"p", "v", "w", "prepare", "values"}) taken.add(word);
 
-  const std::vector<bool> is_called = find_called(formulas);
-  code.names.resize(is_called.size());
-  std::vector<std::string> result_types(is_called.size());
-  for (int number = 0; number < std::ssize(is_called); ++number) {
-    if (!is_called[number]) continue;
+  const std::vector<UsedResults> used = find_used_results(formulas);
+  code.names.resize(used.size());
+  std::vector<std::string> result_types(used.size());
+  for (int number = 0; number < std::ssize(used); ++number) {
+    if (used[number].empty()) continue;
     const FunctionDefinition& definition = Graph::current().definition(number);
     code.names[number] = taken.add(definition.name);
     code.identifiers.reserve(code.names[number]);
@@ -117,9 +138,10 @@ FunctionCode write_functions(std::span<const Expr> formulas, int c_wrapper_count
     code.identifiers.reserve(result_types[number]);
   }
   std::string functions;
-  for (int number = 0; number < std::ssize(is_called); ++number) {
-    if (!is_called[number]) continue;
-    functions += write_function(Graph::current().definition(number), code.names[number], result_types[number], code);
+  for (int number = 0; number < std::ssize(used); ++number) {
+    if (used[number].empty()) continue;
+    functions += write_function(Graph::current().definition(number), used[number], code.names[number],
+                                result_types[number], code);
   }
   if (functions.find(concat(branch_test, '<')) != std::string::npos) {
     code.text +=

@@ -4,8 +4,10 @@
 #include <map>
 #include <tuple>
 
+#include "compiler/flatten/declared_slopes.h"
 #include "compiler/flatten/gaps.h"
 #include "compiler/flatten/unit_check.h"
+#include "runtime/expression/given_slopes.h"
 #include "runtime/expression/graph.h"
 #include "runtime/expression/outline.h"
 #include "runtime/expression/slice.h"
@@ -135,12 +137,12 @@ class BodyElaboration {
     Effects effects;
     Context context = call_.context;
     context.effects = &effects;
-    context.guard = takes_guard ? add_placeholder("is_reached") : Expr(1);
+    context.guard = guard_ = takes_guard ? add_placeholder("is_reached") : Expr(1);
     context.is_initial = false;
     OpenChoices choices;
     try {
       const Temporarily noting(world_.open_choices, &choices);
-      body_.outputs = inline_call(callee_, std::move(arguments), {call_.syntax, context});
+      body_.outputs = inline_call(callee_, arguments, {call_.syntax, context});
     } catch (const Fault&) {
       return std::nullopt;
     }
@@ -153,12 +155,70 @@ class BodyElaboration {
     collect_results();
     const Slice slice = slice_of(whole_.results);
     if (!close_over(slice)) return std::nullopt;
-    body_.is_small = !slice.has_loop && slice.operation_count <= most_operations_to_inline;
-    if (!body_.is_small) replace_results(outline(whole_));
+    const auto is_real = [](const Value& output) { return output.type.kind == Kind::real && is_complete(output); };
+    const bool wants_slopes = body_.has_open_loop && captured_.empty() && declares_slopes(callee_) &&
+                              std::ranges::all_of(body_.outputs, is_real) && output_count() > 0;
+    body_.is_small = !slice.has_loop && slice.operation_count <= most_operations_to_inline && !wants_slopes;
+    if (body_.is_small) return body_;
+    // A loop would be written twice if the assertions were apart.
+    std::vector<Expr> formulas = slice.has_loop ? outline(whole_) : outline_assertions_apart();
+    if (wants_slopes) wrap_outputs(std::move(arguments), formulas);
+    replace_results(formulas);
     return body_;
   }
 
+  /// Once the body is known to the world, since a function's derivative usually calls the function.
+  void declare_slopes() const {
+    if (!wrapper_) return;
+    const FunctionDefinition& definition = Graph::current().definition(wrapper_->number);
+    Context context = call_.context;
+    context.guard = guard_;
+    const SymbolicCall symbolic{wrapper_->arguments, definition.inputs, wrapper_->results, definition.results};
+    if (const auto slopes = declared_slopes(callee_, symbolic, {call_.syntax, context}))
+      give_slopes(wrapper_->number, *slopes);
+  }
+
  private:
+  /// One definition of all the outputs in all the inputs, which can be given slopes.
+  struct Wrapper {
+    int number;
+    Arguments arguments;
+    std::vector<Expr> results;
+  };
+
+  [[nodiscard]] std::size_t output_count() const { return whole_.results.size() - body_.assertions.size(); }
+
+  [[nodiscard]] FunctionDefinition part_with(std::size_t first, std::size_t end) const {
+    FunctionDefinition part = whole_;
+    const auto cut = [&](auto& items) {
+      items.resize(end);
+      items.erase(items.begin(), items.begin() + static_cast<std::ptrdiff_t>(first));
+    };
+    cut(part.results);
+    cut(part.result_names);
+    return part;
+  }
+
+  /// A solver asks for the outputs many times, and for the assertions once.
+  [[nodiscard]] std::vector<Expr> outline_assertions_apart() const {
+    std::vector<Expr> formulas = outline(part_with(0, output_count()));
+    FunctionDefinition assertions = part_with(output_count(), whole_.results.size());
+    assertions.description = concat("The assertions of ", assertions.name);
+    assertions.name += "_assertions";
+    std::ranges::copy(outline(assertions), std::back_inserter(formulas));
+    return formulas;
+  }
+
+  void wrap_outputs(Arguments arguments, std::vector<Expr>& formulas) {
+    FunctionDefinition wrapper = part_with(0, output_count());
+    std::copy_n(formulas.begin(), output_count(), wrapper.results.begin());
+    wrapper_ = {Graph::current().add_definition(wrapper), std::move(arguments), {}};
+    for (std::size_t k = 0; k < output_count(); ++k) {
+      formulas[k] = result_of(call_of(wrapper_->number, wrapper.inputs), static_cast<int>(k));
+      wrapper_->results.push_back(formulas[k]);
+    }
+  }
+
   Expr add_input(const std::string& name) {
     whole_.input_names.push_back(name);
     return whole_.inputs.emplace_back(Graph::current().new_local(name));
@@ -250,6 +310,8 @@ class BodyElaboration {
   FunctionDefinition whole_;
   KeptBody body_;
   ExprMap<Expr> captured_;  ///< the symbol that each further input stands for
+  Expr guard_;
+  std::optional<Wrapper> wrapper_;
 };
 
 /// One call, which looks for a body that gives what inlining would.
@@ -286,9 +348,11 @@ class KeptCall {
   const std::optional<KeptBody>& body_for(const Signature& signature, Specialization specialization) {
     if (const auto known = world_.kept_bodies.find(signature.key); known != world_.kept_bodies.end())
       return known->second;
-    std::optional<KeptBody> body =
-        BodyElaboration(callee_, call_).run(arguments_, signature, specialization.takes_guard);
-    return world_.kept_bodies.try_emplace(signature.key, std::move(body)).first->second;
+    BodyElaboration elaboration(callee_, call_);
+    std::optional<KeptBody> body = elaboration.run(arguments_, signature, specialization.takes_guard);
+    const auto entry = world_.kept_bodies.try_emplace(signature.key, std::move(body)).first;
+    elaboration.declare_slopes();
+    return entry->second;
   }
 
   /// False if inlining would know more: a subscript, a range, or a number in a message.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/expression/differentiate.h"
+#include "runtime/expression/given_slopes.h"
 #include "runtime/expression/graph.h"
 #include "runtime/expression/loop.h"
 #include "runtime/expression/outline.h"
@@ -12,14 +13,13 @@ namespace settle {
 namespace {
 
 /// The whole Jacobian, by rows, as formulas in the function's inputs.
-std::vector<Expr> slopes_of_definition(const FunctionDefinition& function) {
+std::vector<Expr> table_of_slopes(const FunctionDefinition& function, std::span<const Partial> partials) {
   FunctionDefinition slopes{.name = function.name + "_slopes",
                             .description = concat("The slopes of ", function.name),
                             .file = function.file,
                             .line = function.line,
                             .inputs = function.inputs,
                             .input_names = function.input_names};
-  const std::vector<Partial> partials = jacobian(function.results, function.inputs);
   for (const auto& [row, column, slope] : partials) {
     slopes.results.push_back(slope);
     slopes.result_names.push_back(concat('d', function.result_names[row], "_d", function.input_names[column]));
@@ -73,11 +73,18 @@ std::vector<Expr> slopes_of_loop(WhileLoop loop, std::span<const Expr> operands,
 
 }  // namespace
 
+void give_slopes(int definition, std::span<const Partial> partials) {
+  Graph& graph = Graph::current();
+  const Expr number = definition;
+  graph.memoized("slopes", {&number, 1}, [&] { return table_of_slopes(graph.definition(definition), partials); });
+}
+
 Expr slope_by_argument(Expr result, std::size_t argument) {
   const Expr call = result[0];
   const FunctionDefinition& function = definition_of(call);
-  const std::vector<Expr>& table =
-      Graph::current().memoized("slopes", call.arguments().first(1), [&] { return slopes_of_definition(function); });
+  const std::vector<Expr>& table = Graph::current().memoized("slopes", call.arguments().first(1), [&] {
+    return table_of_slopes(function, jacobian(function.results, function.inputs));
+  });
   const Expr formula = table[static_cast<std::size_t>(result[1].value()) * function.inputs.size() + argument];
   return Rewriter([&](Expr node) {
     if (node.op() != Op::local) return node.is_constant() ? node : Expr();

@@ -42,6 +42,7 @@ class Branching {
   std::vector<Task> tasks(std::span<const Expr> roots) && {
     for (const Expr root : roots) add_use(root, {});
     for (std::size_t k = entries_.size(); k-- > 0;) pass_on_guards(entries_[k]);
+    drop_idle_guards();
     std::vector<int> all(entries_.size());
     std::iota(all.begin(), all.end(), 0);
     std::vector<Task> tasks;
@@ -109,6 +110,16 @@ class Branching {
       add_guards(user.parts[0], k == 1 && op != Op::logical_or, guards);
       add_use(user.parts[k], guards);
     }
+  }
+
+  /// Those that could never be worth a branch would only break up the others.
+  void drop_idle_guards() {
+    std::map<Guard, int> costs;
+    for (const Entry& entry : entries_) {
+      for (const Guard& guard : entry.guards) costs[guard] += cost_in_a_branch(entry.node);
+    }
+    for (Entry& entry : entries_)
+      std::erase_if(entry.guards, [&](Guard guard) { return costs.at(guard) < cost_worth_a_branch; });
   }
 
   /// As late as possible. `members` are sorted, and share their guards above `depth`.

@@ -165,7 +165,9 @@ class StepWriter {
     for (int k = 0; k < count; ++k) add({Action::calculate, Op::select, first + k, condition, next + k, first + k});
     add({.action = Action::repeat, .b = top});
     segment_.steps[test].b = next_step();
-    for (int k = 0; k < count; ++k) add({.action = Action::finish, .result = first + k, .a = condition});
+    if (!counter_of(loop)) {
+      for (int k = 0; k < count; ++k) add({.action = Action::finish, .result = first + k, .a = condition});
+    }
     // What a pass worked out is of no use after the loop.
     forget_after(known_outside);
     return first;

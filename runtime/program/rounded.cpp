@@ -14,6 +14,11 @@ using Dependence = Rounded::Dependence;
 /// What a `while` or C code does inside is out of sight, so its result is granted this many roundings.
 constexpr double roundings_in_a_loop = 1024;
 
+/// An iteration corrects its own errors, which a running bound multiplies in every pass instead. So a bound beyond
+/// this, relative to the result or to 1, counts only as far as `lost` bears it out.
+constexpr double most_plausible_error_of_a_loop = 0x1p-36;
+constexpr double margin_on_lost = 16;
+
 /// A relative error, or none if it is too large for a first-order estimate.
 double if_small(double relative_error) { return relative_error < 1e-3 ? relative_error : 0; }
 
@@ -79,6 +84,14 @@ SETTLE_INLINE double lost_part(Op op, const Rounded& a, const Rounded& b, double
     case Op::multiply: return std::fma(a.value, b.value, -result) + a.value * b.lost + b.value * a.lost;
     case Op::divide: return (std::fma(-result, b.value, a.value) + a.lost - result * b.lost) / b.value;
     case Op::negate: return -a.lost;
+    // These pass on what their arguments have lost.
+    case Op::power: return result * b.value * a.lost / a.value;
+    case Op::sqrt: return a.lost / (2 * result);
+    case Op::exp: return result * a.lost;
+    case Op::log: return a.lost / a.value;
+    case Op::abs: return a.value < 0 ? -a.lost : a.lost;
+    case Op::min:
+    case Op::max: return result == a.value ? a.lost : b.lost;
     default: return 0;
   }
 }
@@ -144,6 +157,8 @@ Rounded select(const Rounded& condition, const Rounded& then, const Rounded& oth
 }
 
 void grant_hidden_roundings(Rounded& result, const Rounded& cause) {
+  const double plausible = most_plausible_error_of_a_loop * std::max(std::abs(result.value), 1.0);
+  result.error = std::min(result.error, std::max(plausible, margin_on_lost * std::abs(result.lost)));
   result.error = finite_or_zero(result.error + roundings_in_a_loop * unit_roundoff * std::abs(result.value));
   result.lost = 0;
   if (cause.dependence != Dependence::none) result.dependence = Dependence::nonlinear;

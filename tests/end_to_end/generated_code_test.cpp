@@ -54,6 +54,37 @@ equation
 end Long;
 )";
 
+/// Large functions that call one another from several places, in branches that a sweep enters and leaves. The
+/// assertions repeat them without functions.
+constexpr const char* regions = R"(
+model Regions
+  function waves input Real x; output Real y, z; algorithm
+    y := sum(sin(i*x)/i^2 for i in 1:50);
+    z := sum(cos(i*x)/i^3 for i in 1:50);
+  end waves;
+  function settled input Real x; output Real y = 1; protected Real step = 1; algorithm
+    while abs(step) > 1e-15 loop step := (y - x/y)/2; y := y - step; end while;
+  end settled;
+  function property input Real x; output Real y; protected Real a, b; algorithm
+    if x < 0.9 then
+      y := waves(x) + waves(2*x);
+    elseif x < 1.4 then
+      (a, b) := waves(x + 1);
+      assert(b < 2, "b is " + String(b));
+      y := if a > b then settled(x)*a else b;
+    else
+      y := waves(settled(x));
+    end if;
+  end property;
+  parameter Real k = 1;
+  Real y = property(k), x(start = 1);
+  Real u[4] = {k, 2*k, k + 1, sqrt(k)}, w[4] = {sum(sin(i*u[j])/i^2 for i in 1:50) for j in 1:4};
+equation
+  x + property(x)/20 = k;
+  assert(abs(y - (if k < 0.9 then w[1] + w[2] elseif k < 1.4 then sqrt(k)*w[3] else w[4])) < 1e-12, "wrong");
+end Regions;
+)";
+
 std::vector<std::string> cells_of(const Finished& finished) {
   INFO(finished.errors);
   REQUIRE(finished.status == 0);
@@ -79,7 +110,7 @@ void expect_same(const std::vector<std::string>& cells, const std::vector<std::s
 }
 
 TEST_CASE_METHOD(Workplace, "compiled and interpreted models agree") {
-  save("M.mo", GENERATE(every_function, long_arrays));
+  save("M.mo", GENERATE(every_function, long_arrays, regions));
   const std::vector<std::string> expected =
       cells_of(settle({"sweep", "M.mo", "--grid", "k=0.51:1.93:11", "--interpret"}));
   const Finished built = settle({"build", "M.mo", "-o", "m"});
@@ -133,7 +164,7 @@ TEST_CASE_METHOD(Workplace, "compiled proofs give the same bytes as interpreted 
 }
 
 TEST_CASE_METHOD(Workplace, "generated code compiles without a warning") {
-  save("M.mo", GENERATE(every_function, long_arrays));
+  save("M.mo", GENERATE(every_function, long_arrays, regions));
   REQUIRE(settle({"emit", "M.mo", "--sources-only", "-o", "code"}).status == 0);
   const std::string compiler = GENERATE(as<std::string>(), SETTLE_CXX, "clang++-19");
   for (const auto& file : std::filesystem::directory_iterator(path("code"))) {
