@@ -4,6 +4,7 @@
 
 #include "runtime/expression/differentiate.h"
 #include "runtime/expression/tape.h"
+#include "runtime/model/given_values.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
 #include "tests/common/flat_text.h"
