@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <random>
 #include <utility>
 
 #include "runtime/expression/differentiate.h"
@@ -155,6 +156,35 @@ class ExplicitDummies {
   bool has_preferred_ = false;
 };
 
+/// Puts in the formulas of the variables that have no start value, as cos(angle) for a rotation's entry. The simulation
+/// is several times slower if it cannot keep the states that are chosen here.
+std::vector<Expr> without_unguessed(const FlatModel& model, const DynamicSystem& dynamic, std::vector<Expr> slopes) {
+  constexpr int depth = 3;  // it is limited because formulas may be circular
+  ExprMap<Expr> formulas;
+  for (const Equation& equation : dynamic.written.equations) {
+    for (const auto& [side, other] : {std::pair(equation.left, equation.right), {equation.right, equation.left}}) {
+      const bool is_unguessed =
+          side.op() == Op::symbol && is_unknown(model.role_of(side)) && !model.variable_of(side).start.exists();
+      if (is_unguessed && formulas.try_emplace(side, other).second) break;
+    }
+  }
+  Rewriter put_in = substitution(formulas);
+  for (int pass = 0; pass < depth; ++pass) std::ranges::transform(slopes, slopes.begin(), std::ref(put_in));
+  return slopes;
+}
+
+/// Start values of zero, such as a frequency's, can make constraints look dependent that are not. The simulation
+/// chooses again once it knows the true slopes.
+std::vector<double> in_general_position(std::vector<double> slopes) {
+  constexpr double nudge = 1e-3;
+  std::minstd_rand numbers;
+  for (double& slope : slopes) {
+    const double share = nudge * (1 + static_cast<double>(numbers()) / std::minstd_rand::max());
+    slope = std::isnormal(slope) ? slope * (1 + share) : share;
+  }
+  return slopes;
+}
+
 }  // namespace
 
 std::vector<double> values_at_the_start(const FlatModel& model, std::span<const Expr> formulas) {
@@ -178,7 +208,8 @@ FirstStates choose_first_states(const FlatModel& model, const DynamicSystem& dyn
   first.candidates.willingness = willingness_of_unknowns(model, dynamic);
   ExplicitDummies(model, dynamic, first).settle();
   StateSelection selection(first.candidates, first.counts);
-  selection.update(values_at_the_start(model, first.slopes));
+  const std::vector<double> slopes = values_at_the_start(model, without_unguessed(model, dynamic, first.slopes));
+  if (!selection.update(slopes)) selection.update(in_general_position(slopes));
   first.counts = selection.counts();
   return first;
 }
