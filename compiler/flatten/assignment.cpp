@@ -6,6 +6,7 @@
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/lookup.h"
 #include "compiler/flatten/reference.h"
+#include "compiler/flatten/string_variables.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -64,7 +65,13 @@ void collect_outputs(Component& component, Path path, bool is_held, const Target
   const ResolvedClass& type = type_of(component);
   const ast::Span span = target.reference->span;
   if (!is_present(component)) return;
-  if (type.type.kind == Kind::string) unsupported(span, "String variables without a binding");
+  if (type.type.kind == Kind::string) {
+    if (context.is_initial || !is_unbound_string(component, *context.scope))
+      unsupported(span, "an assignment to a String in an initial algorithm, with a binding, or of another class");
+    if (std::ranges::count(outputs.store, &component, &Assigned::component) == 0)
+      outputs.store.push_back({&component, start_of(component)});
+    return;
+  }
   const bool is_last = path.size() == 1 || type.is_primitive();
   const bool holds = !is_held && (is_last || type.restriction == ast::Restriction::record);
   if (holds && std::ranges::count(outputs.store, &component, &Assigned::component) == 0) {

@@ -6,6 +6,8 @@
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/cardinality.h"
 #include "compiler/flatten/gaps.h"
+#include "compiler/flatten/discreteness.h"
+#include "compiler/flatten/number_format.h"
 #include "compiler/flatten/operators.h"
 #include "compiler/flatten/overloading.h"
 #include "compiler/flatten/reference.h"
@@ -35,6 +37,7 @@ Value derivative_of(const Call& call) {
   if (value.type.kind != Kind::real && !(value.type.is_numeric() && value.variability <= Variability::parameter)) {
     fail(argument.span, concat("der() needs a Real, but this is ", describe(value)));
   }
+  if (argument.kind == ast::Expression::Kind::reference) reject_derivative_of_discrete(value, argument, call.context);
   value.type.kind = Kind::real;
   const auto varies = [&](Expr variable) {
     return call.context.symbols()[variable.index()].component->variability == Variability::continuous;
@@ -158,7 +161,7 @@ Value string_of(const Call& call) {
   if (context.in_message && (!value.scalar().is_constant() || arguments[4] != nullptr)) {
     return context.world().string_value(gap_for(context.world(), arguments[0]->span));
   }
-  if (arguments[4] != nullptr) unsupported(arguments[4]->span, "a format in String()");
+  if (arguments[4] != nullptr) require_numeric(value, arguments[0]->span);
   if (!context.symbols().can_fix(value.scalar())) {
     if (!value.type.is_numeric() && arguments[1] == nullptr) return spelling_at_run_time(value, context.world());
     return context.world().string_value(gap_for(context.world(), arguments[0]->span));
@@ -170,7 +173,12 @@ Value string_of(const Call& call) {
         std::clamp<double>(context.symbols().fix(given, call.span(), "an option").value(), 0, most_scalars));
   };
   const double number = context.symbols().fix(value.scalar(), call.span(), "this String").value();
-  const std::string text = spelling(value.type, number, option(3, Kind::integer, 6));
+  const auto as_formatted = [&](const ast::Expression& format) {
+    const Expr given = evaluate_scalar(format, context, {Kind::string}, "a format").scalar();
+    return formatted_number(number, text_of(given, context, format.span), format.span);
+  };
+  const std::string text =
+      arguments[4] != nullptr ? as_formatted(*arguments[4]) : spelling(value.type, number, option(3, Kind::integer, 6));
   const std::string padding(std::max(0, option(1, Kind::integer, 0) - static_cast<int>(text.size())), ' ');
   Value result = context.world().string_value(option(2, Kind::boolean, 1) != 0 ? text + padding : padding + text);
   result.variability = value.variability;

@@ -67,6 +67,50 @@ const ast::Name* constraint_of(const ast::Class& original) {
   return is_implied ? &original.base : nullptr;
 }
 
+/// A redeclaration may state a new constraining type, which binds the redeclarations further out.
+void check_later_constraints(Scope& scope, const ast::Class& original) {
+  bool is_replaced_again = false;
+  for (const Layer& layer : member_modifier(scope.modifier, original.name)) {
+    const ast::Class* step = layer.argument != nullptr && !layer.is_field ? layer.argument->definition.get() : nullptr;
+    if (step == nullptr || !std::exchange(is_replaced_again, true) || !step->prefixes.constraint) continue;
+    ClassEntry& entry = *own_member(scope, original.name).entry;
+    require_subtype(entry, entry.definition->sizes.size(), entry.definition->name_span, *layer.scope,
+                    step->prefixes.constraint->type);
+  }
+}
+
+/// What the class's own text says, without its descriptions, annotations and layout.
+std::string substance_of(const ast::Class& definition, const World& world) {
+  std::string text;
+  for (const ast::EnumerationLiteral& literal : definition.literals) text += concat(literal.name, ',');
+  for (const ast::Extends& clause : definition.extends) text += concat(clause.base.parts.back(), ';');
+  for (const ast::Component& member : definition.components) {
+    text += concat(member.type.parts.back(), ':', member.name, '=');
+    if (member.modification.value) text += world.one_line(member.modification.value->span);
+  }
+  for (const ast::Section& section : definition.sections) {
+    for (const ast::Clause& clause : section.clauses) text += concat(world.one_line(clause.span), ';');
+  }
+  std::erase(text, ' ');
+  return text;
+}
+
+/// With two definitions of a class, nothing says which one the base class means. A replaceable one is meant to yield.
+void check_duplicate(ClassEntry& own, ClassEntry& inherited) {
+  if (own.definition == inherited.definition || own.definition->prefixes.replaceable ||
+      inherited.definition->prefixes.replaceable) {
+    return;
+  }
+  const World& world = own.enclosing->world();
+  if (substance_of(*resolve(own).core->definition, world) == substance_of(*resolve(inherited).core->definition, world))
+    return;
+  Fault fault(own.definition->name_span,
+              concat(in_quotes(own.definition->name), " is also inherited, with a different definition"),
+              "rename one, or make the inherited one 'replaceable' and write 'redeclare' here");
+  fault.notes.emplace_back(inherited.definition->name_span, "this is the other definition");
+  throw Fault(std::move(fault));
+}
+
 ClassEntry& class_of(Component& component) { return lookup_class(*component.type_scope, component.declaration->type); }
 
 }  // namespace
@@ -99,11 +143,14 @@ void check_replacement(Component& component) {
 void check_replaced_classes(Instance& instance) {
   for (Scope* scope : scopes_of(instance)) {
     for (const ast::Class& original : scope->definition().classes) {
+      if (original.prefixes.replaceable) check_later_constraints(*scope, original);
       const auto used = scope->classes.find(original.name);
       if (used == scope->classes.end()) continue;
       ClassEntry& entry = *used->second;
       if (original.prefixes.redeclare || original.form == ast::Class::Form::extension)
         check_overriding(*scope, original.name, original.name_span, entry.is_protected);
+      else if (ClassEntry* inherited = inherited_member(*scope, original.name).entry)
+        check_duplicate(entry, *inherited);
       if (const ast::Name* constraint = constraint_of(original))
         require_subtype(entry, entry.definition->sizes.size(), entry.definition->name_span, *scope, *constraint);
     }

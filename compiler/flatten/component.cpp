@@ -5,6 +5,7 @@
 #include "compiler/flatten/buses.h"
 #include "compiler/flatten/evaluate.h"
 #include "compiler/flatten/reference.h"
+#include "compiler/flatten/string_variables.h"
 #include "runtime/model/settings.h"
 #include "runtime/support/text.h"
 
@@ -121,28 +122,6 @@ void check_variability(const Component& component, const Layer& layer, const Val
                                                             : " is a parameter, but this can change over time"));
 }
 
-/// A String has no symbol to solve for, so an equation `s = ...` of its own class serves as its binding.
-Value string_from_equation(Component& component) {
-  for (Scope* scope : scopes_of(*component.owner)) {
-    for (const ast::Section& section : scope->definition().sections) {
-      for (const ast::Clause& clause : section.clauses) {
-        const ast::Expression& left = clause.left;
-        if (section.is_initial || clause.kind != ast::Clause::Kind::equality ||
-            left.kind != ast::Expression::Kind::reference || left.path.size() > 1 ||
-            left.path[0].name != component.name() || !left.path[0].subscripts.empty()) {
-          continue;
-        }
-        if (component.is_binding) unsupported(clause.span, "a String that depends on itself");
-        const Temporarily binding(component.is_binding, true);
-        Value value = evaluate(clause.right, declaration_context(*scope));
-        require_fit(value, {Kind::string}, sizes_of(component), clause.right.span, in_quotes(component.name()));
-        return value;
-      }
-    }
-  }
-  unsupported(component.span(), "String variables without a binding or a plain equation");
-}
-
 Value default_value(Component& component) {
   if (!component.type->is_primitive()) return whole_value(component);
   if (component.owner->purpose == Purpose::call) {
@@ -154,7 +133,7 @@ Value default_value(Component& component) {
   if (element_count(component) == 0) return start_of(component);
   if (component.variability == Variability::constant)
     fail(component.span(), concat("the constant ", name, " has no value"));
-  if (component.variability > Variability::parameter) return string_from_equation(component);
+  if (component.variability > Variability::parameter) return string_from_sections(component);
   component.scope->world().warn(component.span(),
                                 concat("the parameter ", name, " has no value, so its start value is used"));
   return start_of(component);

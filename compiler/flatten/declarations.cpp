@@ -18,6 +18,11 @@ std::vector<std::string> attribute_names(Kind kind) {
   return names;
 }
 
+[[noreturn]] void fail_for_attribute(const Component& component, const std::string& name, ast::Span span,
+                                     const std::vector<std::string>& known) {
+  fail_unknown(span, concat(describe(component.type->type), " has no attribute ", in_quotes(name)), name, known);
+}
+
 /// The attributes that some modification gives. Fails for one that the type does not have.
 std::vector<std::string_view> modified_attributes(Component& component) {
   const ElementType type = component.type->type;
@@ -26,8 +31,7 @@ std::vector<std::string_view> modified_attributes(Component& component) {
   const std::vector<std::string>& known = all_known[type.kind == Kind::real ? 0 : type.kind == Kind::boolean ? 1 : 2];
   std::vector<std::string_view> modified;
   const auto add = [&](const std::string& name, ast::Span span) {
-    if (std::ranges::count(known, name) == 0)
-      fail_unknown(span, concat(describe(type), " has no attribute ", in_quotes(name)), name, known);
+    if (std::ranges::count(known, name) == 0) fail_for_attribute(component, name, span, known);
     modified.push_back(name);
   };
   for (const Layer& layer : component.modifier) for_each_modified(layer, std::ref(add));
@@ -185,6 +189,15 @@ Declaration typed_declaration(ElementType type) {
       declaration.literals.push_back(literal.name);
   }
   return declaration;
+}
+
+void check_attribute_names(Component& component) {
+  if (!type_of(component).is_primitive()) return;
+  static const std::vector<std::string> known = attribute_names(Kind::real);
+  const auto check = [&](const std::string& name, ast::Span span) {
+    if (std::ranges::count(known, name) == 0) fail_for_attribute(component, name, span, known);
+  };
+  for (const Layer& layer : full_modifier(component)) for_each_modified(layer, std::ref(check));
 }
 
 bool is_model_input(Component& component) {

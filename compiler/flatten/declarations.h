@@ -32,6 +32,9 @@ class Declarations {
 /// A declaration that says only the type, and an enumeration's literals.
 [[nodiscard]] Declaration typed_declaration(ElementType type);
 
+/// For a component that has no variables, such as a String. Fails if it is given an attribute that no type has.
+void check_attribute_names(Component& component);
+
 /// Is it an input of the top level, or in a connector or record there, with no binding?
 [[nodiscard]] bool is_model_input(Component& component);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/flatten/reference.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -16,6 +17,16 @@ bool changes_between_events(const FlatModel& model, Expr expr) {
 }
 
 }  // namespace
+
+void reject_derivative_of_discrete(const Value& value, const ast::Expression& reference, const Context& context) {
+  if (value.variability != Variability::discrete) return;
+  const std::vector<Component*> route = route_of(reference, context);
+  if (route.empty() || route.back()->variability != Variability::discrete) return;
+  fail_with_note(
+      reference.span,
+      concat(in_quotes(route.back()->name()), " is discrete: it changes only in jumps, so it has no derivative"),
+      route.back()->span(), "it is declared here");
+}
 
 void check_discrete_equations(World& world) {
   const FlatModel& model = world.model;

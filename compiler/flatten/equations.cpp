@@ -7,6 +7,7 @@
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/declarations.h"
 #include "compiler/flatten/reference.h"
+#include "compiler/flatten/string_variables.h"
 #include "compiler/flatten/unit_check.h"
 #include "runtime/support/text.h"
 
@@ -82,6 +83,7 @@ void ClauseFlattener::add_equality(const ast::Clause& clause, const Context& con
     });
     return;
   }
+  if (absorb_string_equation(clause, context)) return;
   const Value left = evaluate(clause.left, context);
   equate(left, evaluate(clause.right, context), clause.span, context);
 }

@@ -283,7 +283,12 @@ Expr evaluate_trigger(const ast::Expression& condition, const Context& context) 
   require_fit(value, {Kind::boolean}, value.rank() == 1 ? value.sizes : Sizes(), condition.span, "a condition");
   if (value.variability == Variability::continuous) fail(condition.span, "this condition makes no events to wait for");
   Expr fires = 0;
-  for (const Expr part : scalars_of(value)) {
+  const bool is_list = condition.kind == Syntax::array && condition.iterators.empty();
+  for (std::size_t k = 0; k < value.elements.size(); ++k) {
+    const Expr part = value.elements[k].scalar;
+    // Only initial() itself acts at the start. What a function returns for it never becomes true later.
+    const ast::Expression& written = is_list ? condition.operands[k] : condition;
+    if (part.op() == Op::initial && written.kind == Syntax::call && written.path.back().name != "initial") continue;
     if (part.op() == Op::logical_or && std::ranges::count(part.arguments(), initial()) > 0) {
       context.world().warn(condition.span, "joined by 'or', initial() does not make a when-clause act at the start",
                            "write a list: when {initial(), ...} then");

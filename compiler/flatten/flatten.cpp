@@ -96,6 +96,7 @@ class Flattener {
     check_replacement(component);
     check_stream(component);
     if (is_substituted(component)) {
+      check_attribute_names(component);
       if (value_layer(component.modifier, component.name()) != nullptr) note_text(component, value_of(component));
     } else if (component.type->is_primitive()) {
       declarations_.declare(component);

@@ -181,6 +181,12 @@ void add_bases(Scope& scope) {
       fail(definition.name_span, concat("no base class has a class ", in_quotes(definition.name)));
     add_base(scope, *replaced, definition.modification, definition.name_span, false);
   }
+  if (definition.form == Form::derivative) {
+    ClassEntry& function = lookup_class(*scope.entry->enclosing, definition.base);
+    if (definition.restriction != ast::Restriction::function || resolve(function).restriction != definition.restriction)
+      fail(definition.base.span, "der() can define only a function, and only from another function");
+    add_base(scope, function, definition.modification, definition.base.span, false);
+  }
   for (const ast::Extends& clause : definition.extends) {
     add_base(scope, lookup_base(scope, clause.base), clause.modification, clause.base.span, clause.is_protected);
   }
@@ -210,7 +216,7 @@ void check_duplicate(const Component& kept, const Component& dropped) {
 
 void collect_components(Scope& scope, std::vector<Component*>& components) {
   const ast::Class& definition = scope.definition();
-  const std::size_t unwritten_bases = definition.form == Form::extension ? 1 : 0;
+  const std::size_t unwritten_bases = definition.form == Form::extension || definition.form == Form::derivative ? 1 : 0;
   std::size_t base = 0;
   for (std::size_t k = 0; k <= definition.components.size(); ++k) {
     while (base < scope.bases.size() &&
@@ -274,7 +280,6 @@ const ResolvedClass& resolve(ClassEntry& entry) {
   if (entry.is_resolving) fail(definition.name_span, concat(in_quotes(definition.name), " is defined by itself"));
   const Temporarily resolving(entry.is_resolving, true);
   const Nesting nesting(definition.name_span);
-  if (definition.form == Form::derivative) unsupported(definition.name_span, "functions defined by der()");
   if (definition.form == Form::open_enumeration) unsupported(definition.name_span, "enumeration(:)");
   check_class(definition);
 

@@ -6,6 +6,7 @@
 
 #include "compiler/flatten/declared_slopes.h"
 #include "compiler/flatten/gaps.h"
+#include "compiler/flatten/partial_derivative.h"
 #include "compiler/flatten/unit_check.h"
 #include "runtime/expression/given_slopes.h"
 #include "runtime/expression/graph.h"
@@ -418,6 +419,7 @@ bool might_keep(ClassEntry& callee, const Context& context) {
 }  // namespace
 
 std::vector<Value> call_function(ClassEntry& callee, Arguments arguments, const Call& call) {
+  if (!differentiated_inputs(callee).empty()) return call_partial_derivative(callee, std::move(arguments), call);
   if (might_keep(callee, call.context)) {
     try {
       if (auto outputs = KeptCall(callee, arguments, call).outputs()) return std::move(*outputs);

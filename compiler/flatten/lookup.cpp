@@ -88,6 +88,13 @@ ClassEntry& find_class(Scope& scope, const ast::Name& name, bool sees_inherited)
   return require_class(follow(first, name), name.parts.back(), name.span);
 }
 
+/// Where an outer element looks next for its inner one. A package that is declared in a model is a part of that.
+Instance* instance_around(const Instance& instance) {
+  if (instance.component != nullptr) return instance.component->owner;
+  const bool is_package = instance.scope.definition().restriction == ast::Restriction::package;
+  return is_package ? instance.scope.entry->enclosing->instance : nullptr;
+}
+
 Component& automatic_inner(const Component& outer) {
   World& world = outer.scope->world();
   for (const auto& inner : world.automatic_inners) {
@@ -144,12 +151,10 @@ Member through_outer(Member member) {
   if (!prefixes_of(member).outer) return member;
   const std::string& name = member.component != nullptr ? member.component->name() : member.entry->definition->name;
   const Instance* instance = member.component != nullptr ? member.component->owner : member.entry->enclosing->instance;
-  while (instance->component != nullptr) {
-    Instance* around = instance->component->owner;
+  for (Instance* around = instance_around(*instance); around != nullptr; around = instance_around(*around)) {
     const Member candidate = find_member(around->scope, name);
     const bool is_alike = (candidate.entry != nullptr) == (member.entry != nullptr);
     if (candidate && is_alike && prefixes_of(candidate).inner) return candidate;
-    instance = around;
   }
   if (member.component == nullptr || prefixes_of(member).inner) return member;
   return {&automatic_inner(*member.component)};

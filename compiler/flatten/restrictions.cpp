@@ -43,7 +43,7 @@ void check_names(const ast::Class& definition) {
   }
   std::set<std::string_view> literals;
   for (const ast::EnumerationLiteral& literal : definition.literals) {
-    if (!literals.insert(literal.name).second)
+    if (definition.form == ast::Class::Form::enumeration && !literals.insert(literal.name).second)
       fail(literal.span, concat("the literal ", in_quotes(literal.name), " is declared twice"));
   }
   for (const ast::Import& clause : definition.imports) {

@@ -97,6 +97,8 @@ void TreeBuilder::add_short_form(const Grammar::ShortClassContext& context, ast:
     definition.literals.push_back(
         {tokens_.span(literal->identifier), text(literal->identifier), caption(*literal->about->caption)});
   }
+  // The inputs of `der(f, inputs)` are a list of names too.
+  for (const auto* input : context.inputs) definition.literals.push_back({tokens_.span(input), text(input), {}});
   definition.description = description(context.about);
 }
 
@@ -109,7 +111,7 @@ void TreeBuilder::add_composition(const Grammar::CompositionContext& context, as
     definition.external = std::make_unique<ast::External>(external(*context.foreign));
     add_annotation(context.foreign->class_annotation, definition.description.annotation);
   }
-  if (tokens_.text(context.identifier) != definition.name) {
+  if (text(context.identifier) != definition.name) {
     const Source& source = tokens_.source();
     errors_.add({source.place(tokens_.span(context.identifier)),
                  concat("expected 'end ", definition.name, "', but found 'end ", text(context.identifier), "'"),
