@@ -9,12 +9,12 @@ const std::string gibbs =
     "function g input Real p, T; output Real y; algorithm assert(T > 0, \"too cold\"); y := p^2*T^3; end g;"
     "function g_T = der(g, T);";
 
-std::string model_with(const std::string& body) { return "model M " + body + " end M;"; }
+std::string model_around(const std::string& body) { return "model M " + body + " end M;"; }
 
 }  // namespace
 
 TEST_CASE("a function defined by der() is the partial derivative") {
-  const FlatText flat(model_with(gibbs + R"(
+  const FlatText flat(model_around(gibbs + R"(
     function g_pTT = der(g, p, T, T);
     function g_Tp = der(g_T, p);
     function short = g_T;
@@ -36,7 +36,7 @@ TEST_CASE("a String gets its value from the equations or the algorithm of its cl
   const std::string section =
       GENERATE(R"(equation for i in 1:2 loop if x > i then s[i] = "above"; else s[i] = "below"; end if; end for;)",
                R"(algorithm for i in 1:2 loop s[i] := "below"; if x > i then s[i] := "above"; end if; end for;)");
-  const FlatText flat(model_with(
+  const FlatText flat(model_around(
       R"(parameter Real p = 1.5; Real x = p; String s[2]; Boolean first = s[1] == "above", second = s[2] == "above";)" +
       section));
   CHECK(flat.equations().size() == 3);
@@ -51,11 +51,11 @@ TEST_CASE("String() takes a format") {
       {R"(String(6565.35, format = "+.0e"))", "+7e+03"},
       {R"(String(255, format = "04x"))", "00ff"},
   }));
-  CHECK(FlatText(model_with("Boolean same = " + call + " == \"" + text + "\";")).value("same") == 1);
+  CHECK(FlatText(model_around("Boolean same = " + call + " == \"" + text + "\";")).value("same") == 1);
 }
 
 TEST_CASE("an outer constant in a package finds the inner one around the package's model") {
-  const FlatText flat(model_with(R"(
+  const FlatText flat(model_around(R"(
     model A package P outer constant Integer n; end P; Integer k = P.n; end A;
     model B inner constant Integer n = 10; A a; end B;
     B b, c(n = 20);)"));
@@ -65,7 +65,7 @@ TEST_CASE("an outer constant in a package finds the inner one around the package
 
 TEST_CASE("initial() acts at the start only where it is the condition itself") {
   const auto equation_under = [](const std::string& condition) {
-    return FlatText(model_with("function f input Boolean a; output Boolean b = a; end f; Real x; equation when " +
+    return FlatText(model_around("function f input Boolean a; output Boolean b = a; end f; Real x; equation when " +
                                condition + " then x = 2; end when;"))
         .equations()
         .at(0);
@@ -100,7 +100,7 @@ TEST_CASE("what has no clear meaning is refused with its reason") {
        "only by a scalar Real"},
   }));
   CAPTURE(body);
-  const Texts errors = errors_of(model_with(body));
+  const Texts errors = errors_of(model_around(body));
   REQUIRE(!errors.empty());
   CHECK_THAT(errors[0], Catch::Contains(reason));
 }
@@ -116,7 +116,7 @@ TEST_CASE("their neighbours with one clear meaning are accepted") {
                "record R Real x; end R; record S extends R; Real y; end S; model A outer R r; Real z = r.y; end A;"
                "inner S r(x = 1, y = 2); A a;");
   CAPTURE(body);
-  CHECK(errors_of(model_with(body)).empty());
+  CHECK(errors_of(model_around(body)).empty());
 }
 
 }  // namespace settle
