@@ -5,8 +5,8 @@
 
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/cardinality.h"
-#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/discreteness.h"
+#include "compiler/flatten/gaps.h"
 #include "compiler/flatten/number_format.h"
 #include "compiler/flatten/operators.h"
 #include "compiler/flatten/overloading.h"

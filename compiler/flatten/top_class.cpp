@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/flatten/world.h"
+#include "compiler/syntax/quoted_name.h"
 #include "runtime/support/quoted_names.h"
 #include "runtime/support/text.h"
 
@@ -50,7 +51,7 @@ ClassEntry& find_model(World& world, const std::string& name) {
   ClassEntry* entry = world.root().entry;
   for (const std::string& part : name.empty() ? last_model(world.library) : split_unquoted(name, '.')) {
     Scope& scope = entry->enclosing == nullptr ? world.root() : package_of(*entry).scope;
-    entry = find_member(scope, part).entry;
+    entry = find_member(scope, canonical_spelling(part)).entry;
     if (entry == nullptr) {
       std::optional<std::string> closest = closest_name(part, member_names(scope));
       for (const Library::StoredClass& stored : world.library.first_file_classes()) {

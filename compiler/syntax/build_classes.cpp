@@ -1,5 +1,6 @@
 #include <utility>
 
+#include "compiler/syntax/quoted_name.h"
 #include "compiler/syntax/tree_builder.h"
 #include "runtime/support/text.h"
 
@@ -298,14 +299,7 @@ std::string TreeBuilder::caption(const Grammar::DescriptionStringContext& contex
 }
 
 std::string TreeBuilder::text(const antlr4::Token* token) const {
-  std::string spelling(tokens_.text(token));
-  if (!spelling.starts_with('\'')) return spelling;
-  for (std::size_t at = spelling.find('\\'); at != std::string::npos;) {
-    const bool is_redundant = spelling[at + 1] == '?' || spelling[at + 1] == '"';
-    if (is_redundant) spelling.erase(at, 1);
-    at = spelling.find('\\', at + (is_redundant ? 1 : 2));
-  }
-  return spelling;
+  return canonical_spelling(std::string(tokens_.text(token)));
 }
 
 ast::Name TreeBuilder::name(const Grammar::NameContext& context) const {

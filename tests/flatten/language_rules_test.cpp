@@ -66,13 +66,18 @@ TEST_CASE("an outer constant in a package finds the inner one around the package
 TEST_CASE("initial() acts at the start only where it is the condition itself") {
   const auto equation_under = [](const std::string& condition) {
     return FlatText(model_around("function f input Boolean a; output Boolean b = a; end f; Real x; equation when " +
-                               condition + " then x = 2; end when;"))
+                                 condition + " then x = 2; end when;"))
         .equations()
         .at(0);
   };
   CHECK(equation_under("f(initial())") == "x = pre(x)");
   CHECK(equation_under("{f(initial()), time > 1}") == equation_under("time > 1"));
   CHECK_THAT(equation_under("{initial(), time > 1}"), Catch::Contains("initial()"));
+}
+
+TEST_CASE("a quoted name is the same with and without needless backslashes") {
+  const std::string name = GENERATE(R"('a\"b\?')", R"('a"b?')");
+  CHECK(FlatText(R"(model 'a\"b\?' Real x = 1; end 'a\"b\?'; model Other end Other;)", {}, name).value("x") == 1);
 }
 
 TEST_CASE("what has no clear meaning is refused with its reason") {
@@ -107,7 +112,7 @@ TEST_CASE("what has no clear meaning is refused with its reason") {
 
 TEST_CASE("their neighbours with one clear meaning are accepted") {
   const std::string body =
-      GENERATE("model 'a\\\"b\\?' Real x = 1; end 'a\\\"b\\?'; 'a\"b?' a;", "constant Integer n(unit = \"1\") = 1;",
+      GENERATE("constant Integer n(unit = \"1\") = 1;",
                "model B model A Real x = 2 \"first\"; end A; end B; model A Real x=2; end A; extends B; A a;",
                "model B replaceable model A Real x = 2; end A; end B; model A Real x = 3; end A; extends B; A a;",
                "Boolean b = time > 1; Real x = der(if b then time else 1);",
