@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "compiler/flatten/fault.h"
+#include "compiler/flatten/world.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
@@ -141,10 +141,12 @@ void check_class(const ast::Class& definition) {
 }
 
 void check_base(const ast::Class& derived, const ResolvedClass& base, ast::Span span) {
-  if (defines_operator_record(*base.core->definition) && derived.restriction == Restriction::record)
-    fail(span, "an operator record can be extended only by a short definition");
-  if (std::ranges::any_of(base.core->definition->classes, defines_operator_record))
-    fail(span, "a class that defines an operator record cannot be extended");
+  if (defines_operator_record(*base.core->definition) && derived.restriction == Restriction::record) {
+    base.core->enclosing->world().warn(span,
+                                       concat("the operators of ", in_quotes(base.core->definition->name),
+                                              " do not apply to ", in_quotes(derived.name)),
+                                       "an operator record keeps its operators only in a short definition");
+  }
   if (!may_extend(derived.restriction, base.restriction) && !is_only_an_icon(*base.core->definition))
     fail(span, concat(in_words(derived.restriction), " cannot extend ", in_words(base.restriction)));
   if (base.causality != Causality::none && (derived.extends.size() > 1 || !derived.components.empty()))

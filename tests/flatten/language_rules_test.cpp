@@ -80,6 +80,17 @@ TEST_CASE("a quoted name is the same with and without needless backslashes") {
   CHECK(FlatText(R"(model 'a\"b\?' Real x = 1; end 'a\"b\?'; model Other end Other;)", {}, name).value("x") == 1);
 }
 
+TEST_CASE("a record that extends an operator record has its members, and a warning") {
+  const FlatText flat(model_around(R"(
+    package A operator record C Real re, im; end C; end A;
+    package B extends A; end B;
+    record Weighted extends B.C; Real weight; end Weighted;
+    Weighted z(re = 1, im = 2, weight = 3);)"));
+  CHECK(flat.value("z.im") == 2);
+  REQUIRE(flat.warnings().size() == 1);
+  CHECK(flat.warnings()[0].message == "the operators of 'C' do not apply to 'Weighted'");
+}
+
 TEST_CASE("what has no clear meaning is refused with its reason") {
   const auto [body, reason] = GENERATE(table<std::string, std::string>({
       {"String s(strat = \"a\") = \"b\";", "String has no attribute 'strat'"},

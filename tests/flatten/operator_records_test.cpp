@@ -83,7 +83,7 @@ TEST_CASE("a wrong use of an operator record is refused") {
       {"Dual d = p + true;", "no operator '+' takes Dual and Boolean"},
       {"Dual d = v*v;", "no operator '*' takes Dual[2] and Dual[2]"},
       {"Dual d[2] = v + p;", "no operator '+' takes Dual[2] and Dual"},
-      {"operator record More extends Dual; end More; More m;", "only by a short definition"},
+      {"operator record More extends Dual; end More; More m, n = m + m;", "no operator '+' takes More and More"},
       {R"(operator record R Real x; operator '+'
             function f input R a, b; output R c = a; end f;
             function g input R a, b; output R c = b; end g;
