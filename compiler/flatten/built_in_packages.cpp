@@ -37,6 +37,13 @@ constexpr std::string_view services_package = R"(package ModelicaServices
     final constant Real eps = 1e-15, small = 1e-60, inf = 1e60;
     final constant Integer Integer_inf = 2147483647;
   end Machine;
+  package ExternalReferences
+    function loadResource
+      input String uri;
+      output String fileReference;
+    external "C" fileReference = ModelicaInternal_fullPathName(uri);
+    end loadResource;
+  end ExternalReferences;
 end ModelicaServices;
 )";
 
@@ -356,6 +363,7 @@ void add_built_in_packages(Library& library) {
   library.add_built_in("Settle", std::string(settle_package));
   library.add_built_in("StateSelect", "type StateSelect = enumeration(never, avoid, default, prefer, always);");
   library.add_built_in("AssertionLevel", "type AssertionLevel = enumeration(warning, error);");
+  library.add_built_in("ExternalObject", "class ExternalObject end ExternalObject;");
   library.add_built_in("Modelica", standard_library());
   library.add_built_in("ModelicaServices", std::string(services_package));
   add_table_packages(library);

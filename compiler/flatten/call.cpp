@@ -5,6 +5,7 @@
 #include "compiler/flatten/builtins.h"
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/connection_graph.h"
+#include "compiler/flatten/external_objects.h"
 #include "compiler/flatten/kept_call.h"
 #include "compiler/flatten/lookup.h"
 #include "compiler/flatten/overloading.h"
@@ -41,7 +42,7 @@ Record callee_of(const ast::Expression& call, const Context& context) {
       if (const Record* function = function_in(value_of(*input))) return *function;
     }
   }
-  return {{}, called_class(call, context)};
+  return {{}, constructor_or_itself(called_class(call, context))};
 }
 
 std::vector<std::string> unbound_names(std::span<Component* const> inputs, const Record& callee) {

@@ -4,6 +4,7 @@
 
 #include "compiler/flatten/buses.h"
 #include "compiler/flatten/evaluate.h"
+#include "compiler/flatten/external_objects.h"
 #include "compiler/flatten/reference.h"
 #include "compiler/flatten/string_variables.h"
 #include "runtime/model/settings.h"
@@ -123,6 +124,8 @@ void check_variability(const Component& component, const Layer& layer, const Val
 }
 
 Value default_value(Component& component) {
+  if (is_external_object(*component.type))
+    fail(component.span(), concat("the external object ", in_quotes(component.flat_name()), " is never constructed"));
   if (!component.type->is_primitive()) return whole_value(component);
   if (component.owner->purpose == Purpose::call) {
     Value value = start_of(component);
@@ -208,7 +211,7 @@ bool is_substituted(Component& component) {
   const ResolvedClass& type = type_of(component);
   if (type.restriction == ast::Restriction::function)
     return component.is_argument || value_layer(component.modifier, component.name()) != nullptr;
-  if (!type.is_primitive()) return component.is_argument;
+  if (!type.is_primitive()) return component.is_argument || is_external_object(type);
   if (component.owner->purpose != Purpose::model || type.type.kind == Kind::string) return true;
   return component.variability == Variability::constant &&
          (type.type.kind != Kind::real || !component.dimensions.empty());
@@ -252,7 +255,8 @@ const Value& value_of(Component& component) {
     if (const std::string* text = world.symbols.override_of(component, component.flat_name()))
       value = world.string_value(std::string(without_quotes(*text)));
   }
-  if (component.owner->purpose != Purpose::call) value.variability = component.variability;
+  if (component.owner->purpose != Purpose::call && !is_external_object(*component.type))
+    value.variability = component.variability;
   if (!component.value) component.value = std::make_unique<Value>(std::move(value));
   return *component.value;
 }

@@ -61,13 +61,13 @@ Found search(Scope& start, const std::string& name, bool sees_inherited) {
     }
     if (const Member member = find_import(*scope, name)) return {member};
   }
-  if (name == "StateSelect" || name == "AssertionLevel") return {own_member(world.root(), name)};
+  if (name == "StateSelect" || name == "AssertionLevel" || name == "ExternalObject")
+    return {own_member(world.root(), name)};
   return {};
 }
 
 [[noreturn]] void fail_undeclared(Scope& start, const std::string& name, ast::Span span) {
   if (name == "Clock") unsupported(span, "clocks");
-  if (name == "ExternalObject") unsupported(span, "external objects");
   std::vector<std::string> names = {"Real",    "Integer", "Boolean",  "String", "time",     "sqrt",
                                     "sign",    "floor",   "ceil",     "tanh",   "atan2",    "log10",
                                     "size",    "zeros",   "ones",     "fill",   "linspace", "transpose",

@@ -3,45 +3,55 @@
 #include <algorithm>
 
 #include "compiler/flatten/component.h"
-#include "compiler/flatten/evaluate.h"
 #include "compiler/flatten/world.h"
 #include "runtime/support/text.h"
 
 namespace settle::flattening {
 namespace {
 
-/// Public names are those of the library's blocks. The caller of `lookUp` compares the argument with the knots, since
-/// only there do the relations make events.
+/// Public names are those of the library's blocks. The external functions are those of table_functions.h.
 constexpr std::string_view tables_package = R"mo(package __Settle_tables
   import Modelica.Blocks.Interfaces;
   import Modelica.Blocks.Types.{Extrapolation, Smoothness, TimeEvents};
 
-  function line "Through two rows; level if they share their knot"
-    input Real u, x0, y0, x1, y1, level;
-    output Real y = if x1 > x0 or x1 < x0 then y0 + (y1 - y0)/(x1 - x0)*(u - x0) else level;
-  end line;
+  class Object extends ExternalObject; end Object;
 
-  function lookUp
-    input Real u, knots[:], values[:];
-    input Boolean reached[:], isLinear, extrapolates;
-    output Real y = values[1];
-  protected
-    Integer n = size(knots, 1);
-  algorithm
-    if n > 1 then
-      if extrapolates then
-        y := line(u, knots[1], values[1], knots[2], values[2], values[1]);
-      end if;
-      for i in 1:n - 1 loop
-        if reached[i] then
-          y := if isLinear then line(u, knots[i], values[i], knots[i + 1], values[i + 1], values[i]) else values[i];
-        end if;
-      end for;
-      if reached[n] then
-        y := if extrapolates then line(u, knots[n], values[n], knots[n - 1], values[n - 1], values[n]) else values[n];
-      end if;
-    end if;
-  end lookUp;
+  partial function make
+    input Boolean tableOnFile;
+    input String tableName, fileName, delimiter;
+    input Integer nHeaderLines;
+    input Real table[:, :];
+    input Smoothness smoothness;
+    input Extrapolation extrapolation;
+    input Integer columns[:] = {2};
+    output Object object;
+  end make;
+  function makeCurves extends make; external "C" ModelicaStandardTables_CombiTable1D_init(); end makeCurves;
+  function makeSurface extends make; external "C" ModelicaStandardTables_CombiTable2D_init(); end makeSurface;
+  function makeInTime extends make; external "C" Settle_TimeTable_init(); end makeInTime;
+
+  function first input Object object; output Real u;
+    external "C" ModelicaStandardTables_CombiTable1D_minimumAbscissa(); end first;
+  function last input Object object; output Real u;
+    external "C" ModelicaStandardTables_CombiTable1D_maximumAbscissa(); end last;
+  function firsts input Object object; output Real u[2];
+    external "C" ModelicaStandardTables_CombiTable2D_minimumAbscissa(); end firsts;
+  function lasts input Object object; output Real u[2];
+    external "C" ModelicaStandardTables_CombiTable2D_maximumAbscissa(); end lasts;
+
+  function onCurve input Object object; input Integer column; input Real u; output Real y;
+    external "C" ModelicaStandardTables_CombiTable1D_getValue(); end onCurve;
+  function onSurface input Object object; input Real u1, u2; output Real y;
+    external "C" ModelicaStandardTables_CombiTable2D_getValue(); end onSurface;
+  function inTime
+    input Object object;
+    input Integer column;
+    input Real shift, scale;
+    input Boolean wantsEvents;
+    input Real now "Only says that the value varies";
+    output Real y;
+  external "C" Settle_TimeTable_getValue();
+  end inTime;
 
   partial block Table
     parameter Boolean tableOnFile = false;
@@ -49,116 +59,93 @@ constexpr std::string_view tables_package = R"mo(package __Settle_tables
     parameter String tableName = "NoName", fileName = "NoName", delimiter = ",";
     parameter Integer nHeaderLines = 0;
     parameter Boolean verboseRead = true, verboseExtrapolation = false;
-    parameter Integer columns[:] = 2:size(table, 2);
     parameter Smoothness smoothness = Smoothness.LinearSegments;
     parameter Extrapolation extrapolation = Extrapolation.LastTwoPoints;
-  protected
-    final parameter String __Settle_refusal =
-      if tableOnFile then "not supported: tables on file"
-      elseif smoothness <> Smoothness.LinearSegments and smoothness <> Smoothness.ConstantSegments then
-        "not supported: tables with a smoothness other than LinearSegments or ConstantSegments"
-      elseif size(table, 1) < 1 or size(table, 2) < 2 then "this table needs at least one row and two columns"
-      elseif min(cat(1, {1}, columns)) < 1 or max(cat(1, {1}, columns)) > size(table, 2) then
-        "'columns' names a column that this table does not have"
-      else "";
-    final parameter Integer rows = size(table, 1);
-    final parameter Boolean isLinear = smoothness == Smoothness.LinearSegments annotation(Evaluate = true);
-    final parameter Boolean extrapolates = extrapolation == Extrapolation.LastTwoPoints annotation(Evaluate = true);
-    final parameter Boolean repeats = extrapolation == Extrapolation.Periodic and rows > 1 annotation(Evaluate = true);
-    final parameter Boolean mustStayWithin = extrapolation == Extrapolation.NoExtrapolation and rows > 1;
-  equation
-    assert(not repeats or table[rows, 1] > table[1, 1], "a periodic table needs a period above 0");
   end Table;
 
   block CombiTimeTable "Looks up the time in a table"
     extends Table;
+    parameter Integer columns[:] = 2:size(table, 2);
     extends Interfaces.MO(final nout = max(size(columns, 1), size(offset, 1)));
     parameter Real timeScale(unit = "s") = 1;
     parameter Real offset[:] = {0};
     parameter Real startTime(unit = "s") = 0 "Until then the output is the offset";
     parameter Real shiftTime(unit = "s") = startTime;
     parameter TimeEvents timeEvents = TimeEvents.Always;
-    final parameter Real t_minScaled = table[1, 1], t_maxScaled = table[rows, 1];
+    final parameter Real t_minScaled = first(__Settle_table), t_maxScaled = last(__Settle_table);
     final parameter Real t_min(unit = "s") = t_minScaled*timeScale, t_max(unit = "s") = t_maxScaled*timeScale;
   protected
-    final parameter Real knots[rows] = shiftTime .+ timeScale*table[:, 1];
-    final parameter Real period = knots[rows] - knots[1];
+    parameter Object __Settle_table =
+      makeInTime(tableOnFile, tableName, fileName, delimiter, nHeaderLines, table, smoothness, extrapolation, columns);
   equation
-    for i in 2:rows loop
-      assert(table[i, 1] >= table[i - 1, 1], "the times in a table must not decrease");
-    end for;
-    if mustStayWithin then
-      assert(time < startTime or (time >= knots[1] and time <= knots[rows]), "the time lies outside the table");
-    end if;
     for k in 1:nout loop
-      if repeats then
-        // Rounding must not carry the time past either end of the period.
-        y[k] = offset[min(k, size(offset, 1))] + (if time < startTime then 0 else lookUp(
-          time - period*floor((time - knots[1])/period), knots, table[:, columns[k]],
-          {i < rows and (knots[i] <= knots[1] or
-            (knots[i] < knots[rows] and time - period*floor((time - knots[1])/period) >= knots[i])) for i in 1:rows},
-          isLinear, false));
-      else
-        y[k] = offset[min(k, size(offset, 1))] + (if time < startTime then 0 else lookUp(
-          time, knots, table[:, columns[k]], {time >= knots[i] for i in 1:rows}, isLinear, extrapolates));
-      end if;
+      y[k] = offset[min(k, size(offset, 1))] + (if time < startTime then 0 else
+        inTime(__Settle_table, k, shiftTime, timeScale, timeEvents <> TimeEvents.NoTimeEvents, time));
     end for;
   end CombiTimeTable;
 
-  function valueAt
-    input Real u, knots[:], values[:];
-    input Boolean isLinear, extrapolates, repeats;
-    output Real y;
-  protected
-    Real period = knots[end] - knots[1], x = u;
-  algorithm
-    if repeats then
-      x := if u > knots[end] then max(knots[1], u - period*ceil((u - knots[end])/period))
-           elseif u < knots[1] then u + period*ceil((knots[1] - u)/period) else u;
-    end if;
-    y := lookUp(x, knots, values, {x >= knots[i] for i in 1:size(knots, 1)}, isLinear, extrapolates);
-  end valueAt;
-
-  partial block Table1D
+  partial block Curves
     extends Table;
-    final parameter Real u_min = table[1, 1], u_max = table[rows, 1];
-  equation
-    for i in 2:rows loop
-      assert(table[i, 1] > table[i - 1, 1], "the first column of a table must increase");
-    end for;
-  end Table1D;
+    parameter Integer columns[:] = 2:size(table, 2);
+    final parameter Real u_min = first(__Settle_table), u_max = last(__Settle_table);
+  protected
+    parameter Object __Settle_table =
+      makeCurves(tableOnFile, tableName, fileName, delimiter, nHeaderLines, table, smoothness, extrapolation, columns);
+  end Curves;
 
   block CombiTable1Ds "Looks up one input in a table"
-    extends Table1D;
+    extends Curves;
     extends Interfaces.SIMO(final nout = size(columns, 1));
   equation
-    if mustStayWithin then
-      assert(noEvent(u >= u_min and u <= u_max), "the input lies outside the table");
-    end if;
     for k in 1:nout loop
-      y[k] = valueAt(u, table[:, 1], table[:, columns[k]], isLinear, extrapolates, repeats);
+      y[k] = onCurve(__Settle_table, k, u);
     end for;
   end CombiTable1Ds;
 
   block CombiTable1Dv "Looks up each input in a column of its own"
-    extends Table1D;
+    extends Curves;
     extends Interfaces.MIMOs(final n = size(columns, 1));
   equation
     for k in 1:n loop
-      if mustStayWithin then
-        assert(noEvent(u[k] >= u_min and u[k] <= u_max), "the input lies outside the table");
-      end if;
-      y[k] = valueAt(u[k], table[:, 1], table[:, columns[k]], isLinear, extrapolates, repeats);
+      y[k] = onCurve(__Settle_table, k, u[k]);
     end for;
   end CombiTable1Dv;
+
+  partial block Surface
+    extends Table;
+    final parameter Real u_min[2] = firsts(__Settle_table), u_max[2] = lasts(__Settle_table);
+  protected
+    parameter Object __Settle_table =
+      makeSurface(tableOnFile, tableName, fileName, delimiter, nHeaderLines, table, smoothness, extrapolation);
+  end Surface;
+
+  block CombiTable2Ds "Looks up two inputs in a table"
+    extends Surface;
+    extends Interfaces.SI2SO;
+  equation
+    y = onSurface(__Settle_table, u1, u2);
+  end CombiTable2Ds;
+
+  block CombiTable2Dv "Looks up pairs of inputs in a table"
+    extends Surface;
+    extends Interfaces.MI2MO;
+  equation
+    for k in 1:n loop
+      y[k] = onSurface(__Settle_table, u1[k], u2[k]);
+    end for;
+  end CombiTable2Dv;
 end __Settle_tables;
 )mo";
 
-/// What takes the place of the library's blocks, in their own packages.
+/// What takes the place of the library's blocks, in their own packages. The last two are names of its version 3.
 constexpr std::string_view stand_ins = R"mo(package __Settle_stand_ins
   block CombiTimeTable extends .__Settle_tables.CombiTimeTable; end CombiTimeTable;
   block CombiTable1Ds extends .__Settle_tables.CombiTable1Ds; end CombiTable1Ds;
   block CombiTable1Dv extends .__Settle_tables.CombiTable1Dv; end CombiTable1Dv;
+  block CombiTable2Ds extends .__Settle_tables.CombiTable2Ds; end CombiTable2Ds;
+  block CombiTable2Dv extends .__Settle_tables.CombiTable2Dv; end CombiTable2Dv;
+  block CombiTable1D extends .__Settle_tables.CombiTable1Dv; end CombiTable1D;
+  block CombiTable2D extends .__Settle_tables.CombiTable2Ds; end CombiTable2D;
 end __Settle_stand_ins;
 )mo";
 
@@ -181,12 +168,21 @@ const ast::Class& stand_in_for(const ast::Class& original, Scope& package) {
 }
 
 void check_table(Instance& instance) {
-  static const std::string name = "__Settle_refusal";
-  Component* refusal = find_member(instance.scope, name).component;
-  if (refusal == nullptr) return;
-  const ast::Span span = (instance.component != nullptr ? instance.component : refusal)->span();
-  std::string message = text_of(value_of(*refusal).scalar(), declaration_context(instance.scope), span);
-  if (!message.empty()) throw Fault(span, std::move(message), {}, Fault::Reach::fatal);
+  static const std::string name = "__Settle_table";
+  Component* table = find_member(instance.scope, name).component;
+  if (table == nullptr || instance.component == nullptr) return;
+  try {
+    std::ignore = value_of(*table);
+  } catch (Fault& fault) {
+    if (fault.span.source == table->span().source) {
+      fault.span = instance.component->span();
+    } else {
+      fault.notes.emplace_back(instance.component->span(),
+                               concat("the table is that of ", in_quotes(instance.component->flat_name())));
+    }
+    fault.reach = Fault::Reach::fatal;
+    throw;
+  }
 }
 
 }  // namespace settle::flattening

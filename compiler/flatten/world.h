@@ -53,6 +53,7 @@ struct MemberPosition {
 };
 
 class ConnectionGraph;
+struct ExternalObject;
 
 class World {
  public:
@@ -62,6 +63,7 @@ class World {
   Symbols symbols;
   foreign::ForeignCode foreign_code{
       [this](const std::string& path, const std::string& bytes) { library.add_foreign_file(path, bytes); }};
+  std::vector<std::shared_ptr<ExternalObject>> external_objects;  ///< see external_objects.h
   /// Its variables are in the order of their symbols, which is that of first use, until `assemble` sorts them.
   FlatModel model;
   Effects equation_effects;

@@ -7,8 +7,17 @@ namespace settle::foreign {
 /// keeps its names and macros to itself, as it would in a file of its own.
 class CBundle {
  public:
+  /// The number of the section with the code of `call`, which `unit` has parsed, and whether it is new.
+  std::pair<std::size_t, bool> add_section(const CUnit& unit, const CCall& call);
+
+  /// Makes a function that the section `user` only declares mean the one that `owner` defines.
+  void link(const std::string& function, std::size_t user, std::size_t owner);
+
   /// Gives the number N of its entry, SETTLE_OWN(call_N).
-  int add(const CUnit& unit, const CCall& call);
+  int add_entry(std::size_t section, const CCall& call);
+
+  /// The next kind of external object, from 0. An object's key is the inputs of its constructor and a serial number.
+  void add_object_kind(int constructor_entry, int destructor_entry, std::size_t key_size);
 
   [[nodiscard]] int entry_count() const { return entry_count_; }
   /// It needs the macro SETTLE_OWN, which makes the names that the linker sees unique. Empty if nothing was added.
@@ -22,6 +31,8 @@ class CBundle {
   };
 
   std::vector<Section> sections_;
+  std::string links_;
+  std::string object_kinds_;
   bool wants_gnu_library_ = false;
   int entry_count_ = 0;
 };

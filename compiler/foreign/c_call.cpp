@@ -6,7 +6,18 @@ namespace settle::foreign {
 namespace {
 
 std::string_view spelling_of(CType type) {
-  return type == CType::real ? "double" : type == CType::whole ? "int" : "__SIZE_TYPE__";
+  switch (type) {
+    case CType::real: return "double";
+    case CType::whole: return "int";
+    case CType::text: return "const char*";
+    case CType::handle: return "void*";
+    default: return "__SIZE_TYPE__";
+  }
+}
+
+/// What stands between an address and a double.
+std::string_view address_cast(CType type) {
+  return type == CType::text || type == CType::handle ? "(__SIZE_TYPE__)" : "";
 }
 
 /// `to[to_offset + k] = from[from_offset + k]`
@@ -50,23 +61,27 @@ std::string wrapper_of(const CCall& call, const std::string& name) {
   std::size_t results = call.returns_value ? 1 : 0;
   for (const CArgument& argument : call.arguments) {
     const std::string_view type = spelling_of(argument.type);
-    if (argument.type == CType::text) {
-      passed.push_back(c_string(argument.text));
+    const std::string_view cast = address_cast(argument.type);
+    if (!argument.texts.empty()) {
+      passed.push_back(c_string(argument.texts[0]));
+    } else if (argument.type == CType::object) {
+      passed.push_back(concat("settle_object(", argument.object_kind, ", settle_inputs + ", inputs, ")"));
     } else if (!argument.is_pointer) {
-      passed.push_back(concat("(", type, ")settle_inputs[", inputs, "]"));
+      passed.push_back(concat("(", type, ")", cast, "settle_inputs[", inputs, "]"));
     } else {
       const std::string& array = passed.emplace_back(concat("settle_argument_", passed.size() + 1));
+      const std::string given = concat(cast.empty() ? "" : concat("(", type, ")", cast), "settle_inputs");
       before += concat("  ", type, " ", array, "[", argument.count + 1, "] = {0};\n");
-      if (!argument.values.empty()) before += copying(argument.count, array, 0, "settle_inputs", inputs);
-      if (argument.is_output) after += copying(argument.count, "settle_results", results, array, 0);
+      if (!argument.values.empty()) before += copying(argument.count, array, 0, given, inputs);
+      if (argument.is_output) after += copying(argument.count, "settle_results", results, concat(cast, array), 0);
       results += argument.is_output ? argument.count : 0;
     }
     inputs += argument.values.size();
   }
   return concat("static void ", name, "(const double* settle_inputs, double* settle_results) {\n",
                 "  (void)settle_inputs;\n  (void)settle_results;\n", before,
-                call.returns_value ? "  settle_results[0] = " : "  ", call.function, "(", join(passed, ", "), ");\n",
-                after, "}\n");
+                call.returns_value ? "  settle_results[0] = " : "  ", address_cast(call.return_type), call.function,
+                "(", join(passed, ", "), ");\n", after, "}\n");
 }
 
 }  // namespace settle::foreign

@@ -24,9 +24,11 @@ struct CError {
   CMessage message;
   std::vector<CMessage> notes = {};
   bool is_in_call = false;
+  bool is_in_run = false;  ///< the code was run, and reported this
 };
 
-enum class CType { real, whole, size, text };
+/// A `handle` is the pointer of an external object; an `object` is what its constructor needs to make that pointer.
+enum class CType { real, whole, size, text, handle, object };
 
 struct CArgument {
   CType type = CType::real;
@@ -34,7 +36,8 @@ struct CArgument {
   bool is_output = false;
   std::size_t count = 1;
   std::vector<Expr> values = {};  ///< by rows. An output without any starts at zero
-  std::string text = {};
+  std::vector<std::string> texts = {};
+  int object_kind = 0;  ///< from `ForeignCode::add_constructor`
 };
 
 struct CCall {
@@ -43,6 +46,9 @@ struct CCall {
   std::vector<std::string> folders = {};
   std::vector<CArgument> arguments = {};
   bool returns_value = false;
+  CType return_type = CType::real;
+  /// Where the C files of its `Library` may be. They supply what `include` only declares.
+  std::vector<std::string> library_folders = {};
 
   /// What the wrapper takes: the values of all arguments.
   [[nodiscard]] std::vector<Expr> inputs() const;
@@ -51,7 +57,7 @@ struct CCall {
 };
 
 /// The definition of `static void NAME(const double* inputs, double* results)`, which makes the call. So Clang checks
-/// and converts the arguments, whether the call is then lifted or compiled.
+/// and converts the arguments, whether the call is then lifted or compiled. Addresses travel as doubles too.
 [[nodiscard]] std::string wrapper_of(const CCall& call, const std::string& name);
 
 /// Nothing in `text` can end it.

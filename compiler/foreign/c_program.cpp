@@ -33,20 +33,29 @@ class ModuleMaker : public clang::EmitLLVMOnlyAction {
 
 struct CProgram::Machine {
   std::unique_ptr<llvm::orc::LLJIT> jit;
+
+  [[nodiscard]] llvm::orc::ExecutorAddr address_of(const std::string& name) const {
+    auto address = jit->lookup(name);
+    if (!address) fail_to_load(address.takeError());
+    return *address;
+  }
 };
 
-CProgram::CProgram(const std::string& code) : machine_(std::make_unique<Machine>()) {
+CProgram::CProgram(const std::string& code, Use use) : machine_(std::make_unique<Machine>()) {
   llvm::InitializeNativeTarget();
   llvm::InitializeNativeTargetAsmPrinter();
   llvm::InitializeNativeTargetAsmParser();
   auto context = std::make_unique<llvm::LLVMContext>();
   std::unique_ptr<llvm::Module> module;
   std::vector<std::string> options = c_options();
-  options.insert(options.end(), {"-O1", "-w", "-fPIC", "-ffp-contract=off"});
+  options.insert(options.end(), {use == Use::many_calls ? "-O1" : "-O0", "-w", "-fPIC", "-ffp-contract=off"});
   const bool is_compiled = clang::tooling::runToolOnCodeWithArgs(std::make_unique<ModuleMaker>(*context, module), code,
                                                                  options, "foreign.c");
   if (!is_compiled || !module) throw EnvironmentError("cannot compile the model's C code");
-  auto jit = llvm::orc::LLJITBuilder().create();
+  auto target = llvm::orc::JITTargetMachineBuilder::detectHost();
+  if (!target) fail_to_load(target.takeError());
+  if (use == Use::few_calls) target->setCodeGenOptLevel(llvm::CodeGenOptLevel::None);
+  auto jit = llvm::orc::LLJITBuilder().setJITTargetMachineBuilder(std::move(*target)).create();
   if (!jit) fail_to_load(jit.takeError());
   machine_->jit = std::move(*jit);
   if (llvm::Error error = machine_->jit->addIRModule({std::move(module), std::move(context)}))
@@ -54,12 +63,10 @@ CProgram::CProgram(const std::string& code) : machine_(std::make_unique<Machine>
   if (llvm::Error error = machine_->jit->initialize(machine_->jit->getMainJITDylib())) fail_to_load(std::move(error));
 }
 
-CProgram::~CProgram() = default;
+CProgram::~CProgram() { llvm::consumeError(machine_->jit->deinitialize(machine_->jit->getMainJITDylib())); }
 
-CProgram::Entry CProgram::entry(const std::string& name) const {
-  auto address = machine_->jit->lookup(name);
-  if (!address) fail_to_load(address.takeError());
-  return address->toPtr<Entry>();
-}
+CProgram::Entry CProgram::entry(const std::string& name) const { return machine_->address_of(name).toPtr<Entry>(); }
+
+char* CProgram::characters(const std::string& name) const { return machine_->address_of(name).toPtr<char*>(); }
 
 }  // namespace settle::foreign

@@ -9,11 +9,14 @@ class CProgram {
  public:
   using Entry = void (*)(const double* inputs, double* results);
 
+  enum class Use { few_calls, many_calls };
+
   /// `code` includes only the system's headers. Throws EnvironmentError.
-  explicit CProgram(const std::string& code);
+  CProgram(const std::string& code, Use use);
   ~CProgram();
 
   [[nodiscard]] Entry entry(const std::string& name) const;
+  [[nodiscard]] char* characters(const std::string& name) const;
 
  private:
   struct Machine;

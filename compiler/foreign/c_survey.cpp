@@ -63,6 +63,23 @@ bool never_changes(const clang::VarDecl& variable) {
                               [&](const clang::Decl* each) { return may_write(code_of(*each), variable, false); });
 }
 
+bool has_function(const CUnit& unit, std::string_view name) {
+  const auto found = unit.context().getTranslationUnitDecl()->lookup(&unit.context().Idents.get(name));
+  const auto* function = found.find_first<clang::FunctionDecl>();
+  return function != nullptr && (function->hasBody() || unit.is_provided(*function));
+}
+
+std::vector<const clang::FunctionDecl*> missing_functions(const CUnit& unit) {
+  std::vector<const clang::FunctionDecl*> missing;
+  for (const clang::Decl* declaration : unit.context().getTranslationUnitDecl()->decls()) {
+    const auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
+    if (function != nullptr && function->isFirstDecl() && function->isUsed() && !function->hasBody() &&
+        function->getBuiltinID() == 0 && !unit.is_provided(*function))
+      missing.push_back(function);
+  }
+  return missing;
+}
+
 void require_definitions(const CUnit& unit, const clang::FunctionDecl& function) {
   std::set<const clang::Decl*> seen;
   require_in(unit, function.getBody(), seen);

@@ -10,4 +10,10 @@ namespace settle::foreign {
 /// Throws CError if `function` needs a function or a variable that neither the unit nor the C library defines.
 void require_definitions(const CUnit& unit, const clang::FunctionDecl& function);
 
+/// Does the code define the function, or take it from the system?
+[[nodiscard]] bool has_function(const CUnit& unit, std::string_view name);
+
+/// The functions that the code uses and leaves to other files.
+[[nodiscard]] std::vector<const clang::FunctionDecl*> missing_functions(const CUnit& unit);
+
 }  // namespace settle::foreign

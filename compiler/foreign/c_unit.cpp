@@ -65,24 +65,32 @@ std::vector<std::string> c_options() {
 
 std::string_view c_prelude() {
   // It includes none of the C library's headers, so that the user's code can choose their features.
-  return R"(#include <stddef.h>
+  return R"(#include <stdarg.h>
+#include <stddef.h>
 
 /* An error in the C code comes back to the call, whose results then have no value. Messages are dropped. */
-static void settle_fail(void) __attribute__((noreturn, unused));
 #define SETTLE_UTILITY static inline __attribute__((unused))
-#define SETTLE_ERROR(name) \
-  SETTLE_UTILITY __attribute__((noreturn)) void name(const char* text, ...) { (void)text; settle_fail(); }
+#define SETTLE_ERROR static __attribute__((noreturn, unused)) void
 #define SETTLE_MESSAGE(name) SETTLE_UTILITY void name(const char* text, ...) { (void)text; }
-SETTLE_ERROR(ModelicaError)
-SETTLE_ERROR(ModelicaFormatError)
-SETTLE_ERROR(ModelicaVFormatError)
+SETTLE_ERROR ModelicaVFormatError(const char* format, va_list arguments);
+SETTLE_ERROR ModelicaFormatError(const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  ModelicaVFormatError(format, arguments);
+}
+SETTLE_ERROR ModelicaError(const char* text) { ModelicaFormatError("%s", text); }
 SETTLE_MESSAGE(ModelicaMessage)
 SETTLE_MESSAGE(ModelicaFormatMessage)
 SETTLE_MESSAGE(ModelicaVFormatMessage)
 SETTLE_MESSAGE(ModelicaWarning)
 SETTLE_MESSAGE(ModelicaFormatWarning)
 SETTLE_MESSAGE(ModelicaVFormatWarning)
+SETTLE_UTILITY char* ModelicaAllocateString(size_t length) { return __builtin_calloc(length + 1, 1); }
+SETTLE_UTILITY char* ModelicaDuplicateString(const char* text) { return __builtin_strdup(text); }
+#define ModelicaAllocateStringWithErrorReturn ModelicaAllocateString
+#define ModelicaDuplicateStringWithErrorReturn ModelicaDuplicateString
 #define MODELICA_UTILITIES_H
+static void* settle_object(int kind, const double* key) __attribute__((unused));
 )";
 }
 
@@ -94,7 +102,8 @@ CUnit::CUnit(const std::string& code, const std::string& wrapper, const std::vec
   text_ += wrapper;
   static const clang::tooling::FileContentMappings own_files{
       {concat(own_folder, "/prelude.h"),
-       concat("#pragma clang system_header\n", c_prelude(), "static void settle_fail(void) { for (;;); }\n")},
+       concat("#pragma clang system_header\n", c_prelude(),
+              "static void ModelicaVFormatError(const char* format, va_list arguments) { for (;;); }\n")},
       {concat(own_folder, "/ModelicaUtilities.h"), "\n"}};
   std::vector<std::string> options = c_options();
   options.insert(options.end(),

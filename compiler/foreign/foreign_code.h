@@ -6,9 +6,11 @@
 #include <optional>
 
 #include "compiler/foreign/c_call.h"
+#include "compiler/foreign/source_finder.h"
 
 namespace settle::foreign {
 
+class CBundle;
 class CUnit;
 
 /// Where the C code reports an error, or leaves an array. The results there mean nothing.
@@ -24,6 +26,12 @@ struct CallResult {
   bool might_lift_with_counts = false;    ///< with constants for the arguments that are whole numbers
 };
 
+/// A number, or a text.
+struct CValue {
+  double number = 0;
+  std::string text = {};
+};
+
 /// The C code of one model. It builds expressions in the current graph. Its functions throw CError.
 class ForeignCode {
  public:
@@ -31,6 +39,15 @@ class ForeignCode {
   using FileNote = std::function<void(const std::string& path, const std::string& bytes)>;
   explicit ForeignCode(FileNote note_file);
   ~ForeignCode();
+
+  /// If the call's `include` lacks the function and a file of its library has it, that file takes its place.
+  bool take_from_library(CCall& call);
+
+  /// Makes a call on constants during compilation, in a program of its own. It may give texts.
+  [[nodiscard]] std::vector<CValue> run(CCall call);
+
+  /// The number of a kind of external object. The one argument of its destructor is a handle.
+  [[nodiscard]] int add_constructor(const CCall& constructor, const CCall& destructor);
 
   [[nodiscard]] CallResult lift(const CCall& call);
 
@@ -45,10 +62,16 @@ class ForeignCode {
  private:
   struct Compiled;
   const CUnit& unit_for(const CCall& call);
+  const CUnit& unit_for(const CCall& call, const std::string& wrapper);
+  std::size_t add_section(CBundle& bundle, const CUnit& unit, const CCall& call, std::string_view lead);
+  int add_entry(Compiled& compiled, const CCall& call);
 
   FileNote note_file_;
   std::map<std::string, std::unique_ptr<CUnit>> units_;
   std::map<const CUnit*, int> functions_;
+  std::map<std::pair<const CUnit*, const CUnit*>, int> object_kinds_;
+  std::map<const CUnit*, std::unique_ptr<Compiled>> single_calls_;
+  SourceFinder sources_;
   std::shared_ptr<Compiled> compiled_;
 };
 

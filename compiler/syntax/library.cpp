@@ -327,6 +327,8 @@ const Source& Library::add_foreign_file(const std::string& path, std::string_vie
   return *source;
 }
 
+void Library::add_missing_file(const std::string& path) { state_->files_consulted.try_emplace(path, nullptr); }
+
 Place Library::place(ast::Span span) const { return state_->place(span); }
 
 std::string Library::text(ast::Span span) const { return std::string(state_->sources[span.source].text(span)); }

@@ -44,6 +44,9 @@ class Library {
   /// A file in another language that the model rests on. It counts as consulted, and messages can quote it.
   const Source& add_foreign_file(const std::string& path, std::string_view bytes);
 
+  /// One that was looked for in vain.
+  void add_missing_file(const std::string& path);
+
   /// The top-level class of that name, or null.
   [[nodiscard]] const ast::Class* top_level(const std::string& name);
   [[nodiscard]] std::vector<std::string> top_level_names();
