@@ -324,8 +324,10 @@ class ExternalCall {
     const ResolvedClass& type = *results_[0]->type;
     ClassEntry& destructor = function_of_object(*type.core, "destructor");
     const ResolvedClass& function = resolve(destructor);
-    Instance instance{
-        .world = &world_, .purpose = Instance::Purpose::call, .prefix = {}, .call = &context_, .scope = {}};
+    Instance instance;
+    instance.world = &world_;
+    instance.purpose = Instance::Purpose::call;
+    instance.call = &context_;
     expand(instance, *function.core, function.modifier);
     const std::vector<Component*> inputs = inputs_of(instance, function.restriction);
     if (inputs.size() != 1 || inputs[0]->type->core != type.core || !outputs_of(instance).empty())

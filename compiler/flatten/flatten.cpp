@@ -8,6 +8,7 @@
 #include "compiler/flatten/compatibility.h"
 #include "compiler/flatten/component.h"
 #include "compiler/flatten/equations.h"
+#include "compiler/flatten/external_objects.h"
 #include "compiler/flatten/gaps.h"
 #include "compiler/flatten/lookup.h"
 #include "compiler/flatten/restrictions.h"
@@ -97,7 +98,8 @@ class Flattener {
     check_stream(component);
     if (is_substituted(component)) {
       check_attribute_names(component);
-      if (value_layer(component.modifier, component.name()) != nullptr) note_text(component, value_of(component));
+      if (value_layer(component.modifier, component.name()) != nullptr || is_external_object(*component.type))
+        note_text(component, value_of(component));
     } else if (component.type->is_primitive()) {
       declarations_.declare(component);
       variables_.push_back(&component);

@@ -29,6 +29,7 @@ class TextTable {
 
   /// After the line `#1` come tables such as `double name(rows, columns)` with their numbers. `#` starts a comment.
   Matrix read_named(const std::string& name) && {
+    if (source_.line(1).empty()) fail(request_, concat(in_quotes(source_.file()), " must begin with \"#1\""));
     if (!source_.line(1).starts_with("#1")) fail(span_of(source_.line(1)), "a file of tables must begin with \"#1\"");
     std::vector<std::string> names;
     for (int line = 2; line <= line_count_; ++line) {

@@ -73,8 +73,8 @@ std::vector<const clang::FunctionDecl*> missing_functions(const CUnit& unit) {
   std::vector<const clang::FunctionDecl*> missing;
   for (const clang::Decl* declaration : unit.context().getTranslationUnitDecl()->decls()) {
     const auto* function = llvm::dyn_cast<clang::FunctionDecl>(declaration);
-    if (function != nullptr && function->isFirstDecl() && function->isUsed() && !function->hasBody() &&
-        function->getBuiltinID() == 0 && !unit.is_provided(*function))
+    if (function != nullptr && function->isFirstDecl() && !function->hasBody() && function->getBuiltinID() == 0 &&
+        !unit.is_provided(*function))
       missing.push_back(function);
   }
   return missing;

@@ -13,7 +13,7 @@ void require_definitions(const CUnit& unit, const clang::FunctionDecl& function)
 /// Does the code define the function, or take it from the system?
 [[nodiscard]] bool has_function(const CUnit& unit, std::string_view name);
 
-/// The functions that the code uses and leaves to other files.
+/// The functions that the code declares and leaves to other files.
 [[nodiscard]] std::vector<const clang::FunctionDecl*> missing_functions(const CUnit& unit);
 
 }  // namespace settle::foreign

@@ -19,7 +19,8 @@ namespace {
 constexpr const char* wrapper_name = "settle_wrapper";
 
 /// C libraries ask in this way whether they may use zlib. The compiler has it loaded, but a simulator has not.
-constexpr std::string_view offer_of_zlib = "#if __has_include(<zlib.h>)\n#define HAVE_ZLIB 1\n#endif\n";
+/// Its header defines STDC99, which a file must see alike when it is parsed alone and when it follows others.
+constexpr std::string_view offer_of_zlib = "#if __has_include(<zlib.h>)\n#define HAVE_ZLIB 1\n#define STDC99\n#endif\n";
 
 /// Whoever needs a file of a library includes it in this same way, and so all share its static variables.
 void include_file(CCall& call, const std::filesystem::path& file, std::string_view lead) {
@@ -81,6 +82,7 @@ std::size_t ForeignCode::add_section(CBundle& bundle, const CUnit& unit, const C
   const auto [section, is_new] = bundle.add_section(unit, call);
   if (!is_new || call.library_folders.empty()) return section;
   for (const clang::FunctionDecl* missing : missing_functions(unit)) {
+    if (!missing->isUsed()) continue;
     CCall owner{.function = missing->getNameAsString(), .include = {}, .library_folders = call.library_folders};
     const std::optional<std::string> file = sources_.file_with(owner.function, call.library_folders);
     if (file) include_file(owner, *file, lead);

@@ -91,8 +91,8 @@ TEST_CASE("a table asserts its order and, if asked to, its range") {
 
 TEST_CASE("a table that cannot be used is refused where it is declared") {
   const auto [settings, reason] = GENERATE(table<std::string, std::string>({
-      {"tableOnFile = true", "not supported: tables on file"},
-      {"table = [0, 1; 1, 2], smoothness = Smoothness.ContinuousDerivative", "not supported: tables with a smoothness"},
+      {"tableOnFile = true", "needs its 'fileName'"},
+      {"tableOnFile = true, fileName = \"no such file.txt\"", "'no such file.txt' cannot be read"},
       {"startTime = 1", "at least one row"},
       {"table = [0, 1], columns = {3}", "does not have"},
   }));

@@ -53,7 +53,7 @@ TEST_CASE("a wrong model is refused with its reason") {
       {"Real cells[1000000, 1000000];", "'cells' exceeds the limit"},
       {"Real x = sum(i for i in 1:2000000000);", "exceeds the limit"},
       {"M m;", "'M' contains itself"},
-      {"class T extends ExternalObject; end T; T t;", "not supported: external objects"},
+      {"class T extends ExternalObject; end T; T t;", "the external object 't' is never constructed"},
       {"Real x = delay(time, 1);", "not supported: delay()"},
       {"function f input Real x; output Real y; external; end f; Real z = f(1);",
        "not supported: the external function"},
