@@ -110,7 +110,8 @@ void gather_effects(World& world) {
     std::ranges::move(effects->assertions, std::back_inserter(model.assertions));
     std::ranges::move(effects->reinits, std::back_inserter(model.reinits));
     std::ranges::move(effects->terminations, std::back_inserter(model.terminations));
-    std::ranges::move(effects->impure_calls, std::back_inserter(model.impure_calls));
+    // Those of bindings come first.
+    model.impure_calls.insert(model.impure_calls.begin(), effects->impure_calls.begin(), effects->impure_calls.end());
   }
 }
 

@@ -413,14 +413,21 @@ class ExternalCall {
     lifted = world_.foreign_code.lift(c_);
   }
 
+  /// As when the binding of a parameter seeds a generator.
+  [[nodiscard]] bool sets_up_a_parameter() const {
+    return c_.result_count() == 0 && context_.effects == &world_.binding_effects &&
+           std::ranges::all_of(c_.inputs(), [&](Expr input) { return world_.symbols.can_fix(input); });
+  }
+
   /// In a when-clause, and if it is impure in an initial section, the call is made just once each time.
   std::vector<Expr> call_as_it_is() {
     const bool is_impure = c_.result_count() == 0 || is_declared_impure();
-    const bool is_made_once = context_.is_momentary || (is_impure && context_.is_initial);
+    const bool is_initial = context_.is_initial || sets_up_a_parameter();
+    const bool is_made_once = context_.is_momentary || (is_impure && is_initial);
     const Expr call =
         world_.foreign_code.compile(c_, context_.guard, is_made_once || is_impure ? ++world_.serial_number : 0);
     if (is_made_once) {
-      const Expr condition = context_.is_initial ? initial() && context_.guard : context_.guard;
+      const Expr condition = is_initial ? initial() && context_.guard : context_.guard;
       context_.effects->impure_calls.push_back({condition, call, world_.origin_of(call_.span())});
     } else if (c_.result_count() == 0) {
       world_.warn(call_.span(),

@@ -58,7 +58,7 @@ class TextTable {
     std::vector<CsvCell> cells;
     for (int number = std::max(wanted.header_lines, 0) + 1; number <= line_count_; ++number) {
       const std::string_view line = source_.line(number);
-      if (words_in(line, " \t").empty()) continue;
+      if (words_in(line, " \t" + wanted.delimiter).empty()) continue;
       if (split_cells(line, number, wanted.delimiter[0], cells) != CsvSplit::whole)
         fail(span_of(line), "the quotes in this row do not fit");
       if (cells.size() > 1 && cells.back().text.empty() && cells.size() != matrix_.columns) cells.pop_back();

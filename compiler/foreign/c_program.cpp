@@ -42,6 +42,9 @@ struct CProgram::Machine {
 };
 
 CProgram::CProgram(const std::string& code, Use use) : machine_(std::make_unique<Machine>()) {
+  // Beyond this, optimizing takes seconds, and most of the code is a table or the unused part of a library.
+  constexpr std::size_t most_bytes_to_optimize = 400'000;
+  if (code.size() > most_bytes_to_optimize) use = Use::few_calls;
   llvm::InitializeNativeTarget();
   llvm::InitializeNativeTargetAsmPrinter();
   llvm::InitializeNativeTargetAsmParser();
