@@ -160,7 +160,10 @@ void check_replaced_classes(Instance& instance) {
 void check_outer(Component& outer) {
   Component& inner = *through_outer({&outer}).component;
   const auto modification = std::ranges::find(outer.modifier, false, &Layer::is_field);
-  if (!outer.original->prefixes.inner && modification != outer.modifier.end() && !outer.is_final) {
+  // Where no inner is declared, what the outer's declaration says is the default.
+  const bool is_default = modification != outer.modifier.end() && !inner.original->prefixes.inner &&
+                          modification->outermost == &outer.declaration->modification;
+  if (!outer.original->prefixes.inner && modification != outer.modifier.end() && !outer.is_final && !is_default) {
     fail(modification->span, concat(in_quotes(outer.name()), " is outer, so it cannot be modified"),
          "modify the inner one instead");
   }

@@ -110,6 +110,9 @@ Component& automatic_inner(const Component& outer) {
   inner.original = inner.declaration = outer.declaration;
   inner.scope = inner.type_scope = outer.type_scope;
   inner.owner = world.top;
+  for (const Layer& layer : outer.modifier) {
+    if (layer.outermost == &outer.declaration->modification) inner.modifier.push_back(layer);
+  }
   return inner;
 }
 

@@ -34,7 +34,8 @@ class Branching {
         entries_[source].results.push_back(node);
       } else {
         numbers_.emplace(node, static_cast<int>(entries_.size()));
-        entries_.push_back({node, parts(node)});
+        Entry& entry = entries_.emplace_back(Entry{node, parts(node)});
+        for (const Expr part : entry.parts) entry.operands.push_back(number_of(part));
       }
     }
   }
@@ -58,6 +59,7 @@ class Branching {
   struct Entry {
     Expr node;
     std::span<const Expr> parts;
+    std::vector<int> operands = {};  ///< the numbers of the parts
     std::vector<Expr> results = {};
     /// The outermost first. A condition's own guards are among those before it.
     std::vector<Guard> guards = {};
@@ -93,7 +95,7 @@ class Branching {
       for (const Expr part : condition.arguments()) add_guards(part, side, guards, depth + 1);
     } else if (guards.size() < deepest_branch) {
       const auto [entry, is_new] = condition_numbers_.try_emplace(condition, static_cast<int>(conditions_.size()));
-      if (is_new) conditions_.push_back(condition);
+      if (is_new) conditions_.emplace_back(condition, number_of(condition));
       if (const Guard guard{entry->second, side}; std::ranges::count(guards, guard) == 0) guards.push_back(guard);
     }
   }
@@ -127,16 +129,16 @@ class Branching {
     for (const int member : members) entries_[member].phase = 0;
     for (auto member = members.rbegin(); member != members.rend(); ++member) {
       const Entry& user = entries_[*member];
-      const auto comes_before = [&](Expr operand) {
-        const int number = number_of(operand);
-        if (!std::ranges::binary_search(members, number)) return;
+      const auto comes_before = [&](int number) {
+        // Those that are not members have been given their place, or will be given a phase anew.
+        if (number < 0) return;
         Entry& entry = entries_[number];
         const bool is_in_other_branch =
             entry.guard_at(depth) != no_guard && entry.guard_at(depth) != user.guard_at(depth);
         entry.phase = std::max(entry.phase, user.phase + (is_in_other_branch ? 1 : 0));
       };
-      std::ranges::for_each(user.parts, comes_before);
-      for (std::size_t k = depth; k < user.guards.size(); ++k) comes_before(conditions_[user.guards[k].first]);
+      std::ranges::for_each(user.operands, comes_before);
+      for (std::size_t k = depth; k < user.guards.size(); ++k) comes_before(conditions_[user.guards[k].first].second);
     }
   }
 
@@ -159,7 +161,7 @@ class Branching {
       if (guard == no_guard || cost < cost_worth_a_branch) {
         add_plainly(group, tasks);
       } else {
-        arrange(group, depth + 1, tasks.emplace_back(Task{conditions_[guard.first], guard.second}).within);
+        arrange(group, depth + 1, tasks.emplace_back(Task{conditions_[guard.first].first, guard.second}).within);
       }
     }
   }
@@ -196,7 +198,7 @@ class Branching {
 
   std::vector<Entry> entries_;
   ExprMap<int> numbers_;
-  std::vector<Expr> conditions_;
+  std::vector<std::pair<Expr, int>> conditions_;  // with their numbers among the entries
   ExprMap<int> condition_numbers_;
   ExprMap<int> last_reads_;
   int position_ = 0;

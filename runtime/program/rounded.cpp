@@ -15,8 +15,9 @@ using Dependence = Rounded::Dependence;
 constexpr double roundings_in_a_loop = 1024;
 
 /// An iteration corrects its own errors, which a running bound multiplies in every pass instead. So a bound beyond
-/// this, relative to the result or to 1, counts only as far as `lost` bears it out.
-constexpr double most_plausible_error_of_a_loop = 0x1p-36;
+/// these two, relative and absolute, counts only as far as `lost` bears it out.
+constexpr double plausible_share_in_a_loop = 0x1p-36;
+constexpr double plausible_error_of_a_zero = 0x1p-46;
 constexpr double margin_on_lost = 16;
 
 /// A relative error, or none if it is too large for a first-order estimate.
@@ -157,7 +158,7 @@ Rounded select(const Rounded& condition, const Rounded& then, const Rounded& oth
 }
 
 void grant_hidden_roundings(Rounded& result, const Rounded& cause) {
-  const double plausible = most_plausible_error_of_a_loop * std::max(std::abs(result.value), 1.0);
+  const double plausible = std::max(plausible_share_in_a_loop * std::abs(result.value), plausible_error_of_a_zero);
   result.error = std::min(result.error, std::max(plausible, margin_on_lost * std::abs(result.lost)));
   result.error = finite_or_zero(result.error + roundings_in_a_loop * unit_roundoff * std::abs(result.value));
   result.lost = 0;

@@ -86,4 +86,11 @@ TEST_CASE("nothing but a message may read such a String") {
   CHECK_THAT(errors[0], Catch::Contains("not supported: a String that is known only at run time"));
 }
 
+TEST_CASE("an outer parameter without an inner has the value of its declaration") {
+  const FlatText flat(
+      "model Gauge outer parameter Real scale = 3; Real y = 2*scale; end Gauge; model M Gauge a, b; end M;");
+  CHECK(flat.value("b.y") == 6);
+  CHECK(flat.warnings().size() == 1);
+}
+
 }  // namespace settle
