@@ -120,7 +120,9 @@ Speeds race_sweep(const SweptModel& swept, std::span<const Peer> peers, TextTabl
   const Problem problem = problem_of(swept.model, swept.grid, swept.simulator, swept.folder);
   std::vector<Contender> contenders;
   for (const Peer& peer : peers) std::ranges::move(best_setups(peer, problem), std::back_inserter(contenders));
-  for (const std::string& instructions : instruction_sets())
+  std::vector<std::string> sets = instruction_sets();
+  if (!swept.is_portable) sets.erase(sets.begin() + 1, sets.end() - 1);
+  for (const std::string& instructions : sets)
     contenders.push_back(settle_with(instructions, swept.simulator, swept.grid, problem));
 
   const std::vector<Timing> timings = race(contenders);

@@ -19,7 +19,8 @@ struct SweptModel {
   const FlatModel& model;
   std::string simulator;  ///< built from it
   std::vector<Axis> grid;
-  std::string folder;  ///< for scratch files
+  std::string folder;       ///< for scratch files
+  bool is_portable = true;  ///< otherwise it has lanes only for this CPU's widest instructions
 };
 
 /// Each solver's name, and its speed relative to the first peer's.

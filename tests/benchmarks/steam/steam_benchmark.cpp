@@ -17,7 +17,8 @@ ExitStatus run(const std::vector<std::string>& folders) {
   const std::string name = "SteamCycle.Plant";
   const ScratchFolder scratch;
   const std::string simulator = scratch.path() + "/simulator";
-  std::vector<std::string> build{SETTLE_PROGRAM, "build", file, "--model", name, "--verbs=sweep", "-o", simulator};
+  std::vector<std::string> build{SETTLE_PROGRAM, "build", file, "--model", name, "-o", simulator};
+  build.insert(build.end(), {"--verbs=sweep", "--cpu=native"});
   const ScopedGraph graph;
   Library library;
   library.add_path(file);
@@ -38,7 +39,7 @@ ExitStatus run(const std::vector<std::string>& folders) {
   const std::vector<Axis> grid{{"heat=140e6:300e6", 16}, {"T_cooling=278:303", 32}};
   const std::vector<Peer> peers{{"KINSOL with KLU", kinsol_with_klu}, {"KINSOL, torn", kinsol_on_torn_system}};
   TextTable table = table_of_races();
-  race_sweep({"steam cycle", model, simulator, grid, scratch.path()}, peers, table);
+  race_sweep({"steam cycle", model, simulator, grid, scratch.path(), false}, peers, table);
   write_output(table.to_text());
   return ExitStatus::answered;
 }
