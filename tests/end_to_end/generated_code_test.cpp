@@ -73,7 +73,7 @@ model Regions
       assert(b < 2, "b is " + String(b));
       y := if a > b then settled(x)*a else b;
     else
-      y := waves(settled(x));
+      y := waves(settled(x)) - sum(exp(-i*x) for i in 1:40);
     end if;
   end property;
   parameter Real k = 1;
@@ -81,7 +81,8 @@ model Regions
   Real u[4] = {k, 2*k, k + 1, sqrt(k)}, w[4] = {sum(sin(i*u[j])/i^2 for i in 1:50) for j in 1:4};
 equation
   x + property(x)/20 = k;
-  assert(abs(y - (if k < 0.9 then w[1] + w[2] elseif k < 1.4 then sqrt(k)*w[3] else w[4])) < 1e-12, "wrong");
+  assert(abs(y - (if k < 0.9 then w[1] + w[2] elseif k < 1.4 then sqrt(k)*w[3] else w[4] - 1/(exp(k) - 1)))
+         < 1e-12, "wrong");
 end Regions;
 )";
 
