@@ -68,8 +68,11 @@ Verdict Judge::judge(Subsystem& system, std::span<double> x, std::span<const dou
   if (verdict.kind == Kind::unsatisfied && touches_bound(system.domains(), x)) {
     if (Verdict beyond = examine_beyond_bounds(system, x, errors); beyond.kind == Kind::root) return beyond;
   }
+  std::vector<double> own_uncertainties = verdict.kind == Kind::imprecise ? uncertainties_ : std::vector<double>();
   Verdict with_zeros = examine_with_zeros(system, x, verdict.kind == Kind::open);
-  return with_zeros.kind > std::max(verdict.kind, Kind::unsatisfied) ? with_zeros : verdict;
+  if (with_zeros.kind > std::max(verdict.kind, Kind::unsatisfied)) return with_zeros;
+  if (verdict.kind == Kind::imprecise) uncertainties_ = std::move(own_uncertainties);
+  return verdict;
 }
 
 Verdict Judge::examine(Subsystem& system, std::span<double> x) {

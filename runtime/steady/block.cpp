@@ -6,6 +6,7 @@
 
 #include "runtime/steady/ladder.h"
 #include "runtime/steady/newton.h"
+#include "runtime/steady/precision.h"
 #include "runtime/steady/search.h"
 
 namespace settle {
@@ -168,6 +169,14 @@ bool Block::solve_with_discrete(bool from_guess) {
 
 bool Block::offer(std::span<double> x) {
   Verdict verdict = context_.judge.judge(equations_, x, context_.errors);
+  // A simulation, which solves without limits, cannot avoid small values where a signal crosses zero.
+  const auto is_as_good_as_a_zero = [&](int k) {
+    return context_.judge.uncertainties()[k] <= most_error_of_a_zero * domains_[k].typical;
+  };
+  if (verdict.kind == Verdict::Kind::imprecise && !context_.has_limits &&
+      std::ranges::all_of(verdict.culprits, is_as_good_as_a_zero)) {
+    verdict = {.kind = Verdict::Kind::root, .residual = verdict.residual};
+  }
   const bool is_root = verdict.kind == Verdict::Kind::root;
   // Only a clear gain displaces an earlier attempt, which lies nearer the start and is easier to understand.
   const bool is_closer = verdict.kind == Verdict::Kind::unsatisfied && verdict.residual < verdict_.residual / 2;
