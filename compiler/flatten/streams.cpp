@@ -92,7 +92,7 @@ class StreamResolver {
       const Expr inner = replacement_for(node[0]);
       return time_derivative(inner, [&](Expr variable) { return world_.symbols.is_variable(variable); });
     }
-    return node.op() == Op::multiply ? carried_flow(node) : Expr();
+    return {};
   }
 
  private:
@@ -121,17 +121,6 @@ class StreamResolver {
   Expr actual(Expr stream, Expr is_entering) {
     if (is_ruled_out(stream, false)) return entering(stream);
     return is_ruled_out(stream, true) ? stream : select(is_entering, entering(stream), stream);
-  }
-
-  /// The product of actualStream() and its own flow is continuous, so it needs no event.
-  Expr carried_flow(Expr product) {
-    for (const int k : {0, 1}) {
-      const auto found = streams_.actuals.find(product[k]);
-      if (found == streams_.actuals.end()) continue;
-      const Expr flow = flow_of(world_.symbols, found->second);
-      if (product[1 - k] == flow) return flow * actual(found->second, flow > 0);
-    }
-    return {};
   }
 
   Expr offered_by(const StreamEnd& end) { return end.is_outside ? entering(end.variable) : end.variable; }
@@ -188,9 +177,8 @@ Value in_stream(const Call& call) {
 Value actual_stream(const Call& call) {
   World& world = call.context.world();
   return map_stream_variables(call, [&](Expr stream) {
-    const Expr is_entering = flow_of(world.symbols, stream) > 0;
-    const Expr value =
-        select(call.context.makes_events ? event(is_entering) : is_entering, stand_in_for(world, stream), stream);
+    // No event: a flow at rest would change its sign with every rounding error.
+    const Expr value = select(flow_of(world.symbols, stream) > 0, stand_in_for(world, stream), stream);
     world.streams.actuals[value] = stream;
     return value;
   });

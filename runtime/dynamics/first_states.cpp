@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <random>
 #include <utility>
 
+#include "runtime/dynamics/explicit_dummies.h"
 #include "runtime/expression/differentiate.h"
 #include "runtime/expression/tape.h"
 #include "runtime/model/blocks.h"
@@ -55,106 +55,6 @@ std::vector<double> willingness_of_unknowns(const FlatModel& model, const Dynami
   }
   return willingness;
 }
-
-/// A variable that the constraints give explicitly from the preferred states, as a mass follows from a level, is never
-/// needed as a state. Its equation then has a pivot that cannot vanish, however the units weigh the slopes.
-class ExplicitDummies {
- public:
-  ExplicitDummies(const FlatModel& model, const DynamicSystem& dynamic, FirstStates& first)
-      : first_(first),
-        entries_(first.candidates.entries),
-        entries_of_row_(dynamic.written.equations.size()),
-        rows_of_(dynamic.written.unknowns.size()),
-        is_known_(rows_of_.size()),
-        row_giving_(rows_of_.size(), unmatched) {
-    const std::vector<double> values = values_at_the_start(model, first.slopes);
-    const auto is_fixed = [&](Expr atom) { return atom.op() == Op::symbol && model.role_of(atom) <= Role::parameter; };
-    for (int k = 0; k < std::ssize(entries_); ++k) {
-      entries_of_row_[entries_[k].equation].push_back(k);
-      rows_of_[entries_[k].unknown].push_back(entries_[k].equation);
-      is_firm_.push_back(std::isnormal(values[k]) && std::ranges::all_of(atoms_in(first.slopes[k]), is_fixed));
-    }
-    ExprSet reinitialized;
-    for (const Reinit& reinit : dynamic.events.reinits) reinitialized.insert(reinit.state);
-    for (std::size_t k = 0; k < is_known_.size(); ++k) {
-      const Expr unknown = dynamic.written.unknowns[k].atom;
-      is_known_[k] = model.declaration_of(unknown).state_select >= StateSelect::prefer;
-      has_preferred_ = has_preferred_ || is_known_[k];
-      is_known_[k] = is_known_[k] || reinitialized.contains(unknown);
-    }
-  }
-
-  /// Puts their equations first, with only the slopes that bear on the choice among the other variables.
-  void settle() && {
-    constexpr double utmost_willingness = 1e40;
-    if (!has_preferred_) return;
-    find_pivots();
-    std::vector<bool> is_giving(entries_of_row_.size());
-    for (const int pivot : pivots_) is_giving[entries_[pivot].equation] = true;
-    const std::vector<bool> is_needed = rows_needed_by_others(is_giving);
-    std::vector<int> kept;
-    for (const int pivot : pivots_) {
-      const auto [row, order, unknown] = entries_[pivot];
-      first_.candidates.willingness[unknown] = utmost_willingness;
-      for (const int entry : entries_of_row_[row]) {
-        if (entry == pivot || is_needed[row]) kept.push_back(entry);
-      }
-    }
-    for (int entry = 0; entry < std::ssize(entries_); ++entry) {
-      if (!is_giving[entries_[entry].equation]) kept.push_back(entry);
-    }
-    const std::vector<Expr> slopes = std::exchange(first_.slopes, {});
-    first_.candidates.entries.clear();
-    for (const int entry : kept) {
-      first_.candidates.entries.push_back(entries_[entry]);
-      first_.slopes.push_back(slopes[entry]);
-    }
-  }
-
- private:
-  void find_pivots() {
-    std::vector<int> pending(entries_of_row_.size());
-    std::iota(pending.begin(), pending.end(), 0);
-    for (std::size_t next = 0; next < pending.size(); ++next) {
-      const std::vector<int>& own = entries_of_row_[pending[next]];
-      const auto is_open = [&](int entry) { return !is_known_[entries_[entry].unknown]; };
-      if (std::ranges::count_if(own, is_open) != 1) continue;
-      const int pivot = *std::ranges::find_if(own, is_open);
-      if (!is_firm_[pivot]) continue;
-      const int unknown = entries_[pivot].unknown;
-      pivots_.push_back(pivot);
-      is_known_[unknown] = true;
-      row_giving_[unknown] = pending[next];
-      pending.insert(pending.end(), rows_of_[unknown].begin(), rows_of_[unknown].end());
-    }
-  }
-
-  [[nodiscard]] std::vector<bool> rows_needed_by_others(const std::vector<bool>& is_giving) const {
-    std::vector<bool> is_needed(is_giving.size());
-    const auto need_sources_of = [&](int row) {
-      for (const int entry : entries_of_row_[row]) {
-        if (const int source = row_giving_[entries_[entry].unknown]; source != unmatched) is_needed[source] = true;
-      }
-    };
-    for (int row = 0; row < std::ssize(is_giving); ++row) {
-      if (!is_giving[row]) need_sources_of(row);
-    }
-    for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
-      if (is_needed[entries_[*pivot].equation]) need_sources_of(entries_[*pivot].equation);
-    }
-    return is_needed;
-  }
-
-  FirstStates& first_;
-  std::vector<StateCandidates::Entry> entries_;
-  Incidence entries_of_row_;
-  Incidence rows_of_;
-  std::vector<bool> is_known_;  ///< of each unknown
-  std::vector<int> row_giving_;
-  std::vector<bool> is_firm_;  ///< of each entry: its slope is not zero, and never changes
-  std::vector<int> pivots_;    ///< the entries that give an unknown, each after those that it needs
-  bool has_preferred_ = false;
-};
 
 /// Puts in the formulas of the variables that have no start value, as cos(angle) for a rotation's entry. The simulation
 /// is several times slower if it cannot keep the states that are chosen here.
@@ -206,7 +106,7 @@ FirstStates choose_first_states(const FlatModel& model, const DynamicSystem& dyn
   first.slopes = constraint_slopes(dynamic, first.candidates.entries);
   first.candidates.highest_orders = dynamic.orders.of_unknown;
   first.candidates.willingness = willingness_of_unknowns(model, dynamic);
-  ExplicitDummies(model, dynamic, first).settle();
+  choose_explicit_dummies(model, dynamic, first);
   StateSelection selection(first.candidates, first.counts);
   const std::vector<double> slopes = values_at_the_start(model, without_unguessed(model, dynamic, first.slopes));
   if (!selection.update(slopes)) selection.update(in_general_position(slopes));
