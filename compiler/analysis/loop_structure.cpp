@@ -31,6 +31,19 @@ Expr without_sign(Expr slope) {
   return slope.op() == Op::negate ? slope[0] : slope;
 }
 
+/// Of `if shut then q = 0 else p = ...`, with a condition that is held between events. Calculated from the pressures,
+/// q would leak by their rounding error, and a level beside its limit would make events without end.
+void add_shut_unknowns(Expr left, Expr right, ExprSet& shut) {
+  const auto is_held = [](Expr node) { return node.op() == Op::pre; };
+  if (left.op() != Op::select || !has_node(left.arguments().first(1), is_held)) return;
+  for (const int branch : {1, 2}) {
+    const Expr value = right.op() == Op::select && right[0] == left[0] ? right[branch] : right;
+    const Expr given = left[branch].op() == Op::negate ? left[branch][0] : left[branch];
+    if (value.is(0) && given.op() == Op::symbol) shut.insert(given);
+    add_shut_unknowns(given, value, shut);
+  }
+}
+
 }  // namespace
 
 const Occurrence& LoopStructure::occurrence(int equation, int unknown) const {
@@ -45,8 +58,12 @@ LoopStructure LoopSurveyor::survey(const EquationSystem& block) {
   const int size = static_cast<int>(block.unknowns.size());
   LoopStructure structure{.incidence = incidence_of(block), .tear_costs = tear_costs_of(block.unknowns)};
   structure.equations_of = transposed(structure.incidence, size);
+  ExprSet shut;
+  for (const Equation& equation : block.equations) add_shut_unknowns(equation.left, equation.right, shut);
   for (const Unknown& unknown : block.unknowns) {
-    structure.tearing.push_back(unknown.discrete ? Tearing::always : annotations_.tearing_of(unknown.atom));
+    const Tearing chosen = annotations_.tearing_of(unknown.atom);
+    const bool is_searched_for = unknown.discrete || (chosen == Tearing::automatic && shut.contains(unknown.atom));
+    structure.tearing.push_back(is_searched_for ? Tearing::always : chosen);
   }
 
   std::map<int, int> origin_numbers;

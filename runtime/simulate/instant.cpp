@@ -22,7 +22,7 @@ std::optional<System> system_for_other_states(const FlatModel& model, const Dyna
 
 /// An iteration only approaches a root at zero, and never gets its digits right. False if a tear has no value.
 bool prepare_to_go_on(std::span<const Slot> tears, Frame& frame) {
-  constexpr double vanishing = 1e-30;
+  constexpr double vanishing = 1e-20;
   for (const Slot tear : tears) {
     if (std::abs(frame[tear]) < vanishing) frame[tear] = 0;
   }
@@ -36,7 +36,7 @@ Instant::Instant(const FlatModel& model, const DynamicProgram& dynamics, std::sp
     : frame_(frame),
       other_system_(system_for_other_states(model, dynamics, state_counts)),
       system_(other_system_ ? *other_system_ : dynamics.instant),
-      ladder_(model, system_, frame, {.strategy = Strategy::blocks, .has_limits = false}) {
+      ladder_(model, system_, frame, {.strategy = Strategy::blocks, .has_limits = false, .is_in_motion = true}) {
   for (std::size_t k = 0; k < state_counts.size(); ++k) {
     for (int order = 0; order < state_counts[k]; ++order) {
       states_.push_back(dynamics.derivative(dynamics.unknowns[k], order).slot);

@@ -81,6 +81,16 @@ TEST_CASE("states that a wall ties together need no preference") {
   run.expect("p", {1e5, 1.1e5});
 }
 
+TEST_CASE("a port that has run dry does not leak by rounding") {
+  Run run(R"(Real level(start = 1.001, fixed = true), q, p(start = 1e5); Boolean wet = level >= 0.001;
+      equation der(level) = -q/1000; q = 800.3*(p - 96443.31)/sqrt(1 + abs(p - 96443.31));
+      if wet then p = 1e5 + 9810*level - 0.001*q^2; else q = 0; end if;)",
+          {0, 50});
+  run.expect("level", {1.001, 0.001});
+  CHECK(run.values["q"].back() == 0);
+  CHECK(run.summary.events <= 3);
+}
+
 TEST_CASE("parameters may need each other in branches that are not taken together") {
   Run(R"(parameter Boolean c = false; parameter Real a = if c then 2*b else 3, b = if c then 1 else 5*a; Real y = b;)",
       {0, 1})
