@@ -36,7 +36,7 @@ Instant::Instant(const FlatModel& model, const DynamicProgram& dynamics, std::sp
     : frame_(frame),
       other_system_(system_for_other_states(model, dynamics, state_counts)),
       system_(other_system_ ? *other_system_ : dynamics.instant),
-      ladder_(model, system_, frame, {.strategy = Strategy::blocks, .has_limits = false, .is_in_motion = true}) {
+      ladder_(model, system_, frame, {.strategy = Strategy::blocks, .has_limits = false}) {
   for (std::size_t k = 0; k < state_counts.size(); ++k) {
     for (int order = 0; order < state_counts[k]; ++order) {
       states_.push_back(dynamics.derivative(dynamics.unknowns[k], order).slot);

@@ -170,11 +170,13 @@ bool Block::solve_with_discrete(bool from_guess) {
 bool Block::offer(std::span<double> x) {
   Verdict verdict = context_.judge.judge(equations_, x, context_.errors);
   // A simulation, which solves without limits, cannot avoid small values where a signal crosses zero.
-  const auto is_as_good_as_a_zero = [&](int k) {
-    return context_.judge.uncertainties()[k] <= most_error_of_a_zero * domains_[k].typical;
+  // A rate is often the small difference of large flows, and the integrator controls what its error does to the states.
+  const auto is_excused = [&](int k) {
+    return parts_.unknowns[k].order > 0 ||
+           context_.judge.uncertainties()[k] <= most_error_of_a_zero * domains_[k].typical;
   };
   if (verdict.kind == Verdict::Kind::imprecise && !context_.has_limits &&
-      std::ranges::all_of(verdict.culprits, is_as_good_as_a_zero)) {
+      std::ranges::all_of(verdict.culprits, is_excused) && equations_.evaluate(x) && equations_.holds()) {
     verdict = {.kind = Verdict::Kind::root, .residual = verdict.residual};
   }
   const bool is_root = verdict.kind == Verdict::Kind::root;
