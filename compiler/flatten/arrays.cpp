@@ -88,6 +88,28 @@ Selection combine(Selection first, const Selection& next, int size, ast::Span sp
   return both;
 }
 
+using Choices = std::span<const Selection::Choice>;
+
+/// Many choices that one subscript decides, in its order.
+bool is_long_table(Choices choices) {
+  constexpr std::size_t longest_chain = 64;
+  const auto is_by_same_subscript = [&](const Selection::Choice& choice) {
+    const Expr condition = choice.condition;
+    return condition.op() == Op::equal && condition[0] == choices[0].condition[0] &&
+           condition[1].is(static_cast<double>(&choice - choices.data()) + 1);
+  };
+  return choices.size() > longest_chain && std::ranges::all_of(choices, is_by_same_subscript);
+}
+
+/// A binary search, so that a case works out only the branch that it takes.
+Element looked_up(const Value& table, Choices choices, ast::Span span) {
+  if (choices.size() == 1) return table.elements[choices[0].offset];
+  const std::size_t half = choices.size() / 2;
+  const Expr middle = choices[half].condition;
+  const Element lower = looked_up(table, choices.first(half), span);
+  return choose(middle[0] < middle[1].value() - 0.5, lower, looked_up(table, choices.subspan(half), span), span);
+}
+
 }  // namespace
 
 Selection select_elements(const Sizes& sizes, std::span<const ast::Expression> subscripts, const Context& context,
@@ -111,8 +133,12 @@ Value subscripted(const Value& value, std::span<const ast::Expression> subscript
                   Named array) {
   if (subscripts.empty()) return value;
   const Selection selection = select_elements(value.sizes, subscripts, context, array);
-  return {value.type, std::max(value.variability, selection.variability), selection.sizes,
-          selection.gather([&](std::size_t offset) { return value.elements[offset]; }, array.span)};
+  Value picked{value.type, std::max(value.variability, selection.variability), selection.sizes};
+  for (std::size_t k = 0; k < selection.count() && is_long_table(selection.choices_for(k)); ++k)
+    picked.elements.push_back(looked_up(value, selection.choices_for(k), array.span));
+  if (picked.elements.size() != selection.count())
+    picked.elements = selection.gather([&](std::size_t offset) { return value.elements[offset]; }, array.span);
+  return picked;
 }
 
 Value concatenate(std::size_t dimension, std::span<const Value> pieces, ast::Span span) {

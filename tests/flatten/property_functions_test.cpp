@@ -86,6 +86,19 @@ TEST_CASE("nothing but a message may read such a String") {
   CHECK_THAT(errors[0], Catch::Contains("not supported: a String that is known only at run time"));
 }
 
+TEST_CASE("a long table gives each of its rows") {
+  const FlatText flat(R"(
+    function row input Integer k; output Real y[2];
+    protected constant Real table[101, 2] = {{i^2, -i} for i in 1:101};
+    algorithm y := table[k, :]; end row;
+    model M input Integer k(start = 1); Real y[2] = row(k); end M;)");
+  for (int k = 1; k <= 101; ++k) {
+    CHECK(flat.value("y[1]", {concat("k=", k)}) == k * k);
+    CHECK(flat.value("y[2]", {concat("k=", k)}) == -k);
+  }
+  CHECK(flat.violated({"k=102"}).size() == 1);
+}
+
 TEST_CASE("an outer parameter without an inner has the value of its declaration") {
   const FlatText flat(
       "model Gauge outer parameter Real scale = 3; Real y = 2*scale; end Gauge; model M Gauge a, b; end M;");
