@@ -11,6 +11,7 @@
 #include "compiler/lowering/pipeline.h"
 #include "runtime/app/app.h"
 #include "runtime/app/replay.h"
+#include "runtime/app/steady_answer.h"
 #include "runtime/io/colour.h"
 #include "runtime/support/digest.h"
 #include "runtime/support/memory.h"
@@ -21,13 +22,19 @@ namespace {
 
 bool sets_a_start(const std::string& assignment) { return split_assignment(assignment).first.ends_with(".start"); }
 
-/// `simulate` takes `--set h.start=4` as it runs. For the other verbs it moves from `words` into the model.
+/// `simulate` takes `--set h.start=4` as it runs. For the other verbs it moves from `words` into the model, as
+/// `--at` does.
 LoadedModel load_for_a_run(const Invocation& invocation, std::vector<std::string>& words, bool needs_invariants) {
   ModelRequest request = invocation.request;
   std::erase_if(request.assignments, sets_a_start);
   LoadedModel loaded = needs_invariants ? load_model_with_invariants(request, invocation.library)
                                         : load_model(request, invocation.library);
   if (words.front() == "simulate") return loaded;
+  if (const std::optional<std::string> time = invocation.line.value(at_option.name)) {
+    loaded.model.experiment.start_time = parse_number(*time);
+    if (!loaded.model.experiment.start_time) throw UsageError(concat("--at needs a time, and '", *time, "' is none"));
+    std::erase_if(words, [](const std::string& word) { return word.starts_with("--at="); });
+  }
   for (const std::string& assignment : invocation.request.assignments) {
     for (const Setting& start : set_starts(loaded.model, {&assignment, 1})) {
       loaded.model.variables[start.symbol.index()].start = start.low;
@@ -95,10 +102,11 @@ VerbChoice verbs_for(Target target) { return target == Target::native ? VerbChoi
 Binary find_or_build(const Invocation& invocation, std::vector<std::string>& words, Target target, const Cache& cache) {
   const Toolchain toolchain = find_toolchain();
   const std::string key = history_key(invocation.request, target, toolchain);
-  // A manifest knows nothing of start values.
-  const bool has_own_starts =
-      words.front() != "simulate" && std::ranges::any_of(invocation.request.assignments, sets_a_start);
-  std::vector<Manifest> history = manifests_from(has_own_starts ? "" : cache.find(key).value_or(""));
+  // A manifest knows nothing of start values, nor of the time.
+  const bool has_own_values =
+      invocation.line.has(at_option.name) ||
+      (words.front() != "simulate" && std::ranges::any_of(invocation.request.assignments, sets_a_start));
+  std::vector<Manifest> history = manifests_from(has_own_values ? "" : cache.find(key).value_or(""));
   for (const Manifest& manifest : history) {
     if (!still_holds(manifest, invocation.request)) continue;
     if (std::optional<std::string> image = cache.find(manifest.program_key)) {
@@ -114,7 +122,7 @@ Binary find_or_build(const Invocation& invocation, std::vector<std::string>& wor
             .help = "set SETTLE_CACHE_DIR to a folder of your own",
             .severity = Severity::warning});
   } else if (auto manifest = describe_compilation(invocation.request, invocation.library, loaded, program.key);
-             manifest && !has_own_starts) {
+             manifest && !has_own_values) {
     constexpr std::size_t longest_history = 16;
     history.insert(history.begin(), std::move(*manifest));
     history.resize(std::min(history.size(), longest_history));

@@ -3,6 +3,7 @@
 #include "compiler/driver/verbs.h"
 #include "compiler/signs/print.h"
 #include "runtime/app/proved_ranges.h"
+#include "runtime/dynamics/steady_system.h"
 #include "runtime/model/given_values.h"
 #include "runtime/support/text.h"
 
@@ -66,6 +67,8 @@ ExitStatus find_signs(const Invocation& invocation) {
   }
   const double seconds = positive_number(invocation.line, branch_time_option, default_branch_seconds);
   const LoadedModel loaded = load_expanded_model(invocation.request, invocation.library);
+  if (const std::optional<Place> delay = place_of_a_delay(loaded.model))
+    throw InputError(*delay, "signs of a model with a delay() are not supported");
   static_cast<void>(given_values(loaded.model, loaded.settings));  // refuses values outside their limits
   const std::vector<Expr> disturbed = read_disturbances(loaded, invocation.line.values("--disturb"));
   signs::Findings findings{signs::signed_graph(loaded.model, loaded.settings, disturbed)};

@@ -39,6 +39,7 @@ Value derivative_of(const Call& call) {
   }
   if (argument.kind == ast::Expression::Kind::reference) reject_derivative_of_discrete(value, argument, call.context);
   value.type.kind = Kind::real;
+  if (!find_all(scalars_of(value), Op::delay).empty()) unsupported(call.span(), "der() of a delay()");
   const auto varies = [&](Expr variable) {
     return call.context.symbols()[variable.index()].component->variability == Variability::continuous;
   };
@@ -88,6 +89,30 @@ Value sampled(const Call& call) {
     times.push_back(value.scalar());
   }
   return scalar_value({Kind::boolean}, sample(times[0], times[1]), Variability::discrete);
+}
+
+Value delayed(const Call& call) {
+  reject_in_function(call);
+  const auto arguments = call.match({"expr", "delayTime", "delayMax"}, 2);
+  Value value = evaluate(*arguments[0], call.context);
+  require_numeric(value, arguments[0]->span);
+  const Value time = evaluate_scalar(*arguments[1], call.context, {Kind::real}, "the delay time");
+  const ast::Expression& limit = *arguments[arguments[2] != nullptr ? 2 : 1];
+  const Value longest = evaluate_scalar(limit, call.context, {Kind::real}, "the longest delay time");
+  if (longest.variability > Variability::parameter) {
+    fail(limit.span, "the longest time of a delay() must follow from parameters",
+         arguments[2] != nullptr ? "" : "give it as a third argument");
+  }
+  value.type.kind = Kind::real;
+  if (value.variability <= Variability::parameter) return value;
+  // Without a delay the equations are solved in another order, so a time of zero is part of the model's shape.
+  Symbols& symbols = call.context.symbols();
+  if (const Expr is_none = equal(time.scalar(), 0); symbols.can_fix(is_none) && symbols.value_for_now(is_none) != 0) {
+    std::ignore = symbols.fix(is_none, call.span(), "the delay time");
+    return value;
+  }
+  value.variability = Variability::continuous;
+  return map_scalars(std::move(value), [&](Expr x) { return delay(x, time.scalar(), longest.scalar()); });
 }
 
 Value without_events(const ast::Expression& argument, const Call& call) {
@@ -241,6 +266,7 @@ std::optional<Value> call_special_builtin(const Call& call) {
       {"initial", phase},
       {"terminal", phase},
       {"sample", sampled},
+      {"delay", delayed},
       {"noEvent", no_event},
       {"smooth", smooth},
       {"homotopy", homotopy_of},
@@ -253,9 +279,9 @@ std::optional<Value> call_special_builtin(const Call& call) {
       {"pure", [](const Call& pure) { return pure.only_value(); }},
   };
   static constexpr std::array unimplemented = {
-      "delay",       "spatialDistribution", "Clock",       "previous",     "hold",       "subSample",
-      "superSample", "shiftSample",         "backSample",  "noClock",      "interval",   "firstTick",
-      "transition",  "initialState",        "activeState", "ticksInState", "timeInState"};
+      "spatialDistribution", "Clock",       "previous",     "hold",       "subSample", "superSample",
+      "shiftSample",         "backSample",  "noClock",      "interval",   "firstTick", "transition",
+      "initialState",        "activeState", "ticksInState", "timeInState"};
   if (std::ranges::count(unimplemented, call.name()) > 0) unsupported(call.span(), concat(call.name(), "()"));
   const auto found = table.find(call.name());
   return found == table.end() ? std::nullopt : std::optional(found->second(call));

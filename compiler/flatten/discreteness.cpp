@@ -11,7 +11,7 @@ namespace {
 bool changes_between_events(const FlatModel& model, Expr expr) {
   const auto is_leaf = [](Expr node) { return is_atom(node) || node.op() == Op::event; };
   return std::ranges::any_of(post_order({&expr, 1}, is_leaf), [&](Expr node) {
-    return node.op() == Op::time || node.op() == Op::der ||
+    return node.op() == Op::time || node.op() == Op::der || node.op() == Op::delay ||
            (node.op() == Op::symbol && model.role_of(node) == Role::continuous);
   });
 }

@@ -15,6 +15,7 @@
 #include "compiler/flatten/streams.h"
 #include "compiler/flatten/tables.h"
 #include "compiler/flatten/top_class.h"
+#include "compiler/flatten/unused_limits.h"
 #include "runtime/model/conservation.h"
 #include "runtime/support/text.h"
 
@@ -128,6 +129,7 @@ Flattened flatten(Library& library, const std::string& model_name, const Overrid
   Flattened result;
   world.attempt([&] { result.model = flattener.run(model_name); });
   world.throw_if_faulty();
+  drop_limits_of_unused_parameters(result.model);
   add_origin_of_totals(result.model);
   result.model.c_code = world.foreign_code.source();
   result.model.c_entry_count = world.foreign_code.entry_count();

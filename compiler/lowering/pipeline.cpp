@@ -45,6 +45,7 @@ SteadyProgram lower_steady_state(const FlatModel& model, ProgramSource* source, 
   {
     // Before aliases go: der(x) = 0 turns many balances into plain a = b.
     const SteadySystem steady = at_rest(model);
+    if (!lowered.warning) lowered.warning = warning_about_motion(model, steady.motion);
     trace.record(Stage::rest, model, steady.system);
 
     const SortedSystem sorted = sort_system(model, steady.system);

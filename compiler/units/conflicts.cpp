@@ -138,6 +138,7 @@ class Measures {
       case Op::time: return {dimension_of_time};
       case Op::der: return product(known(node[0]), {dimension_of_time}, -1);
       case Op::pre:
+      case Op::delay:
       case Op::homotopy:
       case Op::negate:
       case Op::abs: return known(node[0]);

@@ -7,6 +7,7 @@
 #include "runtime/app/interruption.h"
 #include "runtime/app/ranks.h"
 #include "runtime/app/replay.h"
+#include "runtime/app/steady_answer.h"
 #include "runtime/number/floating_point.h"
 #include "runtime/support/text.h"
 #include "runtime/support/time_limit.h"
@@ -92,6 +93,8 @@ ExitStatus answer(const Simulator& simulator, std::span<const std::string> words
     throw UsageError(
         concat("in a built simulator, only `simulate` takes NAME.start; `settle ", words.front(), "` takes it too"));
   }
+  if (line.has(at_option.name))
+    throw UsageError(concat("a built simulator has its time compiled in; `settle ", words.front(), "` takes --at"));
   const Settings settings = parse_settings(simulator.model, assignments);
   const Request request{simulator, line,     settings,     line.has(json_option.name),
                         output,    messages, launch.ranks, launch.has_colour};

@@ -1,6 +1,7 @@
 #include "runtime/app/bounds_answer.h"
 #include "runtime/app/given_limits.h"
 #include "runtime/app/proved_ranges.h"
+#include "runtime/app/steady_answer.h"
 #include "runtime/app/variables.h"
 #include "runtime/io/progress.h"
 #include "runtime/kernel/operating_point.h"
@@ -60,7 +61,8 @@ ExitStatus run_bounds(const Request& request) {
 Verb bounds_verb() {
   return {{.name = "bounds",
            .summary = "prove the range of every variable at steady state",
-           .options = {branch_option, gap_option, time_limit_option, worst_case_option, given_option, transient_option},
+           .options = {branch_option, gap_option, time_limit_option, worst_case_option, given_option, transient_option,
+                       at_option},
            .example = "--set load=40:60 --worst-case pump.q\n--branch --set wear=0.9:1.1\n--given 'level >= 3' --gap "
                       "0.001 --json"},
           run_bounds};

@@ -6,6 +6,7 @@
 
 namespace settle {
 
+inline constexpr Option at_option{"--at", "TIME", "hold the sources at their values for this time, and not the start"};
 inline constexpr Option solver_option{"--solver", "auto|hierarchical|blocks|flat",
                                       "how to solve; auto, the default, tries one way after another"};
 

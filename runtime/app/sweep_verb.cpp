@@ -223,8 +223,8 @@ ExitStatus run_sweep_verb(const Request& request) {
 Verb sweep_verb() {
   return {{.name = "sweep",
            .summary = "find many operating points, as CSV with a row for each case",
-           .options = {cases_option, grid_option, table_file_option, columns_option, summary_option, threads_option,
-                       shard_option, solver_option},
+           .options = {cases_option, grid_option, at_option, table_file_option, columns_option, summary_option,
+                       threads_option, shard_option, solver_option},
            .example = "--cases conditions.csv -o results.csv\n"
                       "--grid speed=2400:3400:11 --grid load=0.5:2:16 --columns flow,head\n"
                       "--grid speed=2400:3400:1000000 --summary\n"

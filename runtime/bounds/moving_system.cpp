@@ -70,6 +70,8 @@ std::vector<Expr> independent_states(const SteadySystem& moving) {
 }  // namespace
 
 SteadySystem in_motion(const FlatModel& model, std::span<const Expr> rates) {
+  if (const std::optional<Place> delay = place_of_a_delay(model))
+    throw InputError(*delay, "--transient on a model with a delay() is not supported");
   SteadySystem moving = at_rest(model, Derivatives::free);
   EquationSystem written = moving.system;
   std::erase_if(written.unknowns, [](const Unknown& unknown) { return unknown.atom.op() == Op::der; });

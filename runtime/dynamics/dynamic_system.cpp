@@ -64,6 +64,11 @@ void differentiate(const FlatModel& model, DynamicSystem& dynamic) {
   const auto varies = [&](Expr symbol) { return model.role_of(symbol) == Role::continuous; };
   for (std::size_t k = 0; k < dynamic.written.equations.size(); ++k) {
     Equation equation = dynamic.written.equations[k];
+    if (dynamic.orders.of_equation[k] > 0 && std::ranges::any_of(atoms_in(equation.residual()), is_delayed)) {
+      throw InputError(model.origins[equation.origin].place,
+                       "the derivative of a delay() is not supported, and this equation ties states together",
+                       "put a first-order lag after the delay");
+    }
     for (int order = 0; order < dynamic.orders.of_equation[k]; ++order) {
       equation.left = time_derivative(equation.left, varies);
       equation.right = time_derivative(equation.right, varies);
@@ -100,6 +105,7 @@ std::vector<Expr> formulas_beside_equations(const DynamicSystem& dynamic) {
   for (const Switch& each : dynamic.events.switches) formulas.push_back(each.now);
   for (const Memory& each : dynamic.events.memories) formulas.push_back(each.source);
   for (const Reinit& each : dynamic.events.reinits) formulas.insert(formulas.end(), {each.condition, each.value});
+  for (const HeldDelay& each : dynamic.events.delays) formulas.insert(formulas.end(), {each.source, each.delay_time});
   for (const Assertion& each : dynamic.assertions) formulas.push_back(each.condition);
   return formulas;
 }

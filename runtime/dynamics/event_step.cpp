@@ -51,6 +51,11 @@ Expr EventRewriter::replace(Expr node) {
     case Op::sample:
       if (seen_.insert(as_name_(node)).second) step_.samples.push_back(as_name_(node));
       return as_name_(node);
+    case Op::delay: {
+      const HeldDelay each{pre(as_name_(node)), hold_(node[0]), hold_(node[1]), node[2], origin_};
+      if (seen_.insert(each.held).second) step_.delays.push_back(each);
+      return each.held;
+    }
     case Op::loop_result: return impure_.contains(node[0]) ? pre(node) : Expr();
     default: return {};
   }
@@ -109,7 +114,7 @@ void EventRewriter::finish(std::span<const Equation> equations) {
 
 bool is_continuous(const FlatModel& model, Expr formula) {
   return std::ranges::any_of(atoms_in(formula), [&](Expr atom) {
-    return atom.op() == Op::time || atom.op() == Op::der ||
+    return atom.op() == Op::time || atom.op() == Op::der || atom.op() == Op::delay || is_delayed(atom) ||
            (atom.op() == Op::symbol && model.role_of(atom) == Role::continuous);
   });
 }

@@ -37,12 +37,25 @@ struct HeldCall {
   std::vector<Expr> results;
 };
 
+/// A `delay`. A simulation gives its atom a value from the past of `source`; at the first instant they are equal.
+struct HeldDelay {
+  Expr held;
+  Expr source;
+  Expr delay_time;
+  Expr longest;
+  int origin = 0;
+};
+
+/// Is it the atom of one?
+[[nodiscard]] inline bool is_delayed(Expr atom) { return atom.op() == Op::pre && atom[0].op() == Op::delay; }
+
 struct EventStep {
   std::vector<Switch> switches;  ///< inner ones first
   std::vector<Memory> memories;
   std::vector<Expr> samples;
-  std::vector<Reinit> reinits;  ///< one for each variable that has any
-  std::vector<HeldCall> calls;  ///< each after those that its arguments rest on
+  std::vector<Reinit> reinits;    ///< one for each variable that has any
+  std::vector<HeldCall> calls;    ///< each after those that its arguments rest on
+  std::vector<HeldDelay> delays;  ///< inner ones first
 };
 
 /// Puts atoms in the place of whatever only events change, and notes in an `EventStep` how they change.

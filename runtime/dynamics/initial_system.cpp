@@ -177,6 +177,7 @@ Rewriter initial_rewriter(const FlatModel& model, const DynamicSystem& dynamic) 
       meanings.emplace(memory.atom, memory.source);
     }
   }
+  for (const HeldDelay& each : dynamic.events.delays) meanings.emplace(each.held, substitution(meanings)(each.source));
   return Rewriter([meanings = std::move(meanings)](Expr node) {
     const auto found = meanings.find(node);
     return found != meanings.end() ? found->second : is_atom(node) ? node : Expr();

@@ -2,18 +2,23 @@
 
 #include <algorithm>
 
-#include "runtime/expression/walk.h"
+#include "runtime/dynamics/initial_system.h"
 #include "runtime/model/conservation.h"
+#include "runtime/model/explicit_form.h"
 #include "runtime/support/text.h"
 
 namespace settle {
 namespace {
 
 /// `own` is the unknown that the equation defines. Its pre is its start value; any other's is the unknown itself.
-Rewriter rest_rewriter(const FlatModel& model, Derivatives derivatives, Expr own) {
-  const auto replace = [&model, derivatives, own](Expr node) -> Expr {
+Rewriter rest_rewriter(const FlatModel& model, Derivatives derivatives, const SteadyMotion& motion, Expr own) {
+  const auto replace = [&model, derivatives, &motion, own](Expr node) -> Expr {
     switch (node.op()) {
-      case Op::der: return derivatives == Derivatives::free ? node : Expr(0.0);
+      case Op::der: {
+        if (derivatives == Derivatives::free) return node;
+        const auto moving = motion.rates.find(node);
+        return moving == motion.rates.end() ? Expr(0.0) : moving->second;
+      }
       case Op::time: return model.experiment.start_time.value_or(0.0);
       case Op::pre: return node[0] == own ? default_start(model, own) : node[0];
       case Op::initial:
@@ -23,7 +28,7 @@ Rewriter rest_rewriter(const FlatModel& model, Derivatives derivatives, Expr own
       default: return {};
     }
   };
-  return Rewriter(replace, [](Expr node) { return node.op() == Op::event ? node[0] : node; });
+  return Rewriter(replace, [](Expr node) { return node.op() == Op::event || node.op() == Op::delay ? node[0] : node; });
 }
 
 /// Has `rest_rewriter` anything to do in them?
@@ -63,8 +68,34 @@ std::optional<std::vector<Equation>> conditions_of_a_resting_start(const FlatMod
   return others;
 }
 
-/// A parameter with `fixed = false` has a place in a steady state if other parameters determine it, or if the model
-/// begins in a steady state.
+/// Each of `parameters` as a formula in what is given, if the first instant determines them all without a loop.
+std::optional<std::vector<Equation>> values_at_the_first_instant(const FlatModel& flat,
+                                                                 std::span<const Expr> parameters) try {
+  FlatModel model = flat;
+  const DynamicSystem dynamic = in_time(model);
+  EquationSystem system = with_relations_free(model, dynamic, initial_system(model, dynamic).system);
+  for (Unknown& unknown : system.unknowns) unknown.discrete = false;
+  const ExplicitForm form = make_explicit(model, system);
+  const auto is_known = [&](Expr atom) {
+    return atom.op() == Op::time || (atom.op() == Op::symbol && is_given(model.role_of(atom)));
+  };
+  std::vector<Equation> values;
+  for (const Expr parameter : parameters) {
+    const auto found = form.formulas.find(parameter);
+    if (found == form.formulas.end() || !std::ranges::all_of(atoms_in(found->second), is_known)) return std::nullopt;
+    const auto defines_it = [&](const Equation& each) {
+      return std::ranges::count(atoms_in(each.residual()), parameter) > 0;
+    };
+    const auto written = std::ranges::find_if(flat.initial_equations, defines_it);
+    values.push_back({parameter, found->second, written == flat.initial_equations.end() ? 0 : written->origin});
+  }
+  return values;
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
+/// A parameter with `fixed = false` has a place in a steady state if other parameters determine it, if the model begins
+/// in a steady state, or if formulas give it at the start.
 void add_initial_parameters(const FlatModel& model, std::span<const Expr> states, EquationSystem& system) {
   const std::vector<Expr> parameters = symbols_where(model, [](Role role) { return role == Role::initial_parameter; });
   if (parameters.empty()) return;
@@ -80,19 +111,29 @@ void add_initial_parameters(const FlatModel& model, std::span<const Expr> states
   const std::optional<std::vector<Equation>> at_the_start = conditions_of_a_resting_start(model, states);
   if (added.size() < parameters.size() && at_the_start && at_the_start->size() == parameters.size())
     added = *at_the_start;
+  if (added.size() < parameters.size()) added = values_at_the_first_instant(model, parameters).value_or(added);
   system.equations.insert(system.equations.end(), added.begin(), added.end());
   if (added.size() < parameters.size()) {
     const auto open = std::ranges::find_if(parameters, [&](Expr atom) { return !mentioned.contains(atom); });
     const Expr culprit = open == parameters.end() ? parameters.front() : *open;
     throw InputError(model.declaration_of(culprit).place,
                      concat("a steady state with the parameter '", name_of(model, culprit),
-                            "', which follows from the initial state, is not supported"),
+                            "', which follows from a loop in the initial equations, is not supported"),
                      "give it a value, or declare it as a variable with an equation of its own");
   }
   for (const Expr parameter : parameters) system.unknowns.push_back(unknown_for(model, parameter));
 }
 
 }  // namespace
+
+std::optional<Place> place_of_a_delay(const FlatModel& model) {
+  const auto has_delay = [](std::span<const Equation> equations) {
+    return has_node(sides_of(equations), [](Expr node) { return node.op() == Op::delay; });
+  };
+  if (!has_delay(model.equations)) return std::nullopt;
+  const auto found = std::ranges::find_if(model.equations, [&](const Equation& each) { return has_delay({&each, 1}); });
+  return model.origins[found->origin].place;
+}
 
 std::optional<Diagnostic> warning_about_memory(const FlatModel& model) {
   std::vector<std::string> names;
@@ -124,14 +165,15 @@ SteadySystem at_rest(const FlatModel& model, Derivatives derivatives) {
   system.equations = model.equations;
   if (derivatives == Derivatives::zero && !steady.states.empty()) {
     for (const auto& [redundant, total] : conserved_totals(model)) system.equations[redundant] = total;
+    steady.motion = allow_steady_motion(model, system.equations);
   }
   add_initial_parameters(model, steady.states, system);
 
-  Rewriter rest = rest_rewriter(model, derivatives, {});
+  Rewriter rest = rest_rewriter(model, derivatives, steady.motion, {});
   for (Equation& equation : std::span(system.equations).subspan(is_dynamic ? 0 : model.equations.size())) {
     const bool defines_discrete = equation.left.op() == Op::symbol && model.role_of(equation.left) == Role::discrete;
-    equation.right =
-        defines_discrete ? rest_rewriter(model, derivatives, equation.left)(equation.right) : rest(equation.right);
+    equation.right = defines_discrete ? rest_rewriter(model, derivatives, steady.motion, equation.left)(equation.right)
+                                      : rest(equation.right);
     equation.left = rest(equation.left);
   }
   for (Assertion assertion : model.assertions) {

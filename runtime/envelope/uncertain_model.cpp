@@ -55,6 +55,11 @@ class UncertainModelBuilder {
   UncertainModelBuilder(const FlatModel& model, const Settings& settings, double start_time)
       : model_(model), settings_(settings), start_time_(start_time), dynamic_(in_time(model)) {
     require_exact_shape(model);
+    if (!dynamic_.events.delays.empty()) {
+      throw InputError(model.origins[dynamic_.events.delays[0].origin].place,
+                       "proofs over time about a delay() are not supported",
+                       "put a chain of first-order lags in its place");
+    }
     for (const HeldCall& call : dynamic_.events.calls) {
       if (!call.results.empty()) throw cannot_prove(call.written.call, model.origins[call.written.origin].place);
     }

@@ -26,6 +26,7 @@ Expr pre(Expr x) { return apply(Op::pre, {x}); }
 Expr edge(Expr condition) { return apply(Op::edge, {condition}); }
 Expr sample(Expr start, Expr interval) { return apply(Op::sample, {start, interval}); }
 Expr event(Expr relation) { return apply(Op::event, {relation}); }
+Expr delay(Expr value, Expr delay_time, Expr longest) { return apply(Op::delay, {value, delay_time, longest}); }
 Expr homotopy(Expr actual, Expr simplified) { return apply(Op::homotopy, {actual, simplified}); }
 Expr enclosed(Expr value, Expr low, Expr high) { return apply(Op::enclosed, {value, low, high}); }
 Expr between(Expr nominal, Expr low, Expr high, Expr serial) {

@@ -20,6 +20,7 @@ enum class Op : std::uint8_t {
   pre,     ///< (symbol)
   edge,    ///< (condition): it has just become true
   sample,  ///< (start, interval)
+  delay,   ///< (value, delay time, longest delay time)
   // Marks around an ordinary value, which is the first argument. An engine that ignores them gets that value.
   event,       ///< (relation, floor or ceil): held between events
   homotopy,    ///< (actual, simplified)
@@ -143,6 +144,7 @@ Expr der(Expr x);
 Expr pre(Expr x);
 Expr edge(Expr condition);
 Expr sample(Expr start, Expr interval);
+Expr delay(Expr value, Expr delay_time, Expr longest);
 /// Marks a `less`, `less_equal`, `floor` or `ceil`; anything else comes back as it is.
 Expr event(Expr relation);
 Expr homotopy(Expr actual, Expr simplified);

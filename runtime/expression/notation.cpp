@@ -30,6 +30,7 @@ Notation notation_of(Op op) {
     case Op::pre: return function("pre");
     case Op::edge: return function("edge");
     case Op::sample: return function("sample");
+    case Op::delay: return function("delay");
     case Op::event: return function("event");
     case Op::homotopy: return function("homotopy");
     case Op::enclosed: return function("enclosed");

@@ -138,6 +138,7 @@ Expr simpler(Op op, std::span<const Expr> x) {
     case Op::homotopy: return x[0] == x[1] ? x[0] : Expr();
     case Op::der:
     case Op::edge: return x[0].is_constant() ? Expr(0.0) : Expr();
+    case Op::delay:
     case Op::pre: return x[0].is_constant() ? x[0] : Expr();
     default: return {};
   }

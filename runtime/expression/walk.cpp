@@ -72,7 +72,7 @@ std::span<const Expr> arguments_unless(bool is_leaf, Expr node) {
 
 }  // namespace
 
-bool is_atom(Expr expr) { return expr.op() >= Op::symbol && expr.op() <= Op::sample && expr.op() != Op::local; }
+bool is_atom(Expr expr) { return expr.op() >= Op::symbol && expr.op() <= Op::delay && expr.op() != Op::local; }
 
 bool is_mark(Op op) { return op >= Op::event && op <= Op::decreasing; }
 

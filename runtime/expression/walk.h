@@ -20,7 +20,8 @@ using ExprMap = std::unordered_map<Expr, Value>;
 using ExprSet = std::unordered_set<Expr>;
 using ExprTest = std::function<bool(Expr)>;
 
-/// Has no value of its own, so someone must give it one: a symbol, time, initial, terminal, der, pre, edge, sample.
+/// Has no value of its own, so someone must give it one: a symbol, time, initial, terminal, der, pre, edge, sample,
+/// delay.
 [[nodiscard]] bool is_atom(Expr expr);
 
 /// NaN on doubles, and the empty interval.

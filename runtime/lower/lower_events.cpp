@@ -135,11 +135,33 @@ EventSet lower_discrete_step(ProgramBuilder& builder, const DynamicSystem& dynam
   return events;
 }
 
+DelaySet lower_delays(ProgramBuilder& builder, std::span<const HeldDelay> delays, std::span<const Equation> equations) {
+  const FlatModel& model = builder.model();
+  const auto is_parameter = [&](Expr atom) {
+    return atom.op() == Op::symbol && !is_unknown(model.role_of(atom)) && model.role_of(atom) != Role::input;
+  };
+  // A Real that only copies a discrete value needs no samples, and no short steps.
+  ExprSet copies;
+  for (const Equation& each : delays.empty() ? equations.first(0) : equations) {
+    if (each.left.op() == Op::symbol && !is_continuous(model, each.right)) copies.insert(each.left);
+  }
+  DelaySet set;
+  std::vector<Expr> formulas;
+  for (const auto& [held, source, delay_time, longest, origin] : delays) {
+    set.each.push_back({builder.slots().own_slot(held), is_continuous(model, source) && !copies.contains(source),
+                        std::ranges::all_of(atoms_in(delay_time), is_parameter), origin});
+    formulas.insert(formulas.end(), {source, delay_time, longest});
+  }
+  if (!delays.empty()) set.formulas = builder.add_formulas(formulas, {}, Provider::interpreter);
+  return set;
+}
+
 }  // namespace
 
 void lower_events(ProgramBuilder& builder, const DynamicSystem& dynamic, DynamicProgram& lowered) {
   lowered.switches = lower_switches(builder, dynamic);
   lowered.events = lower_discrete_step(builder, dynamic);
+  lowered.delays = lower_delays(builder, dynamic.events.delays, dynamic.written.equations);
   lowered.conditions = add_conditions(builder, dynamic.assertions, lowered.assertions);
   lowered.termination_conditions = add_conditions(builder, dynamic.terminations, lowered.terminations);
   lowered.requirement_conditions = add_conditions(builder, conditions_have_values(dynamic), lowered.requirements);

@@ -67,6 +67,18 @@ struct EventSet {
   std::vector<CallSlots> calls;
 };
 
+struct DelaySlots {
+  Slot held = no_slot;
+  bool is_continuous = false;  ///< or else its argument changes only at events
+  bool has_fixed_time = false;
+  int origin = 0;
+};
+
+struct DelaySet {
+  std::vector<DelaySlots> each;
+  FormulaSet formulas;  ///< each one's argument, delay time and longest delay time
+};
+
 /// The first instant: see `InitialSystem`.
 struct InitialSet {
   System system;
@@ -102,6 +114,7 @@ struct DynamicProgram {
   InitialSet first_instant;
   SwitchSet switches;
   EventSet events;
+  DelaySet delays;
 
   std::vector<Notice> assertions;
   FormulaSet conditions;

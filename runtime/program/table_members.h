@@ -92,10 +92,12 @@ SETTLE_MEMBERS(SwitchSet, each, now, values, distances, sizes, assertion_of_dist
 SETTLE_MEMBERS(SampleSlots, slot, text)
 SETTLE_MEMBERS(ReinitSlots, state, origin)
 SETTLE_MEMBERS(EventSet, samples, clocks, memories, discrete_memories, sources, reinits, next, calls)
+SETTLE_MEMBERS(DelaySlots, held, is_continuous, has_fixed_time, origin)
+SETTLE_MEMBERS(DelaySet, each, formulas)
 SETTLE_MEMBERS(InitialSet, system, released, slots, starts, memories, surplus, surplus_origins)
 SETTLE_MEMBERS(DynamicProgram, program, time, initial, terminal, leniency, unknowns, derivatives, state_counts, instant,
-               equations, ties, tie_slopes, first_instant, switches, events, assertions, conditions, terminations,
-               termination_conditions, requirements, requirement_conditions, exact_starts, calculated)
+               equations, ties, tie_slopes, first_instant, switches, events, delays, assertions, conditions,
+               terminations, termination_conditions, requirements, requirement_conditions, exact_starts, calculated)
 
 #undef SETTLE_MEMBERS
 

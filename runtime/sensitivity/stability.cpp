@@ -59,7 +59,8 @@ Stability from_reciprocals(const FlatModel& model, Stability spectrum, std::size
   return spectrum;
 }
 
-/// Each conserved total has a zero eigenvalue, but no motion changes a total. A quotient of states has none where they
+/// Each conserved total has a zero eigenvalue, but no motion changes a total; likewise the phase of a steady rotation.
+/// A quotient of states has none where they
 /// all vanish.
 Stability without_conserved(Stability spectrum, std::size_t totals) {
   constexpr double negligible_share = 1e-6;
@@ -95,29 +96,32 @@ int total_of(std::span<const int> orders) { return std::accumulate(orders.begin(
 
 Stability stability_at(const FlatModel& model, Point point) {
   const SteadySystem moving = at_rest(model, Derivatives::free);
-  if (moving.states.empty()) return {.kind = Stability::Kind::stable};
+  if (moving.states.empty() && !place_of_a_delay(model)) return {.kind = Stability::Kind::stable};
   if (moving.states.size() > Stability::most_states) {
     return unknown_because(
         model, concat("the model has ", moving.states.size(), " states, and the limit is ", Stability::most_states));
   }
+  if (place_of_a_delay(model)) return unknown_because(model, "the model has a delay()");
+  const SteadySystem resting = at_rest(model);
   std::vector<Expr> rates;
   for (const Expr state : moving.states) {
-    rates.push_back(der(state));
-    point.set(rates.back(), 0);
+    const auto speed = resting.motion.rates.find(rates.emplace_back(der(state)));
+    point.set(rates.back(), speed == resting.motion.rates.end() ? 0 : evaluate(speed->second, point));
   }
   const EquationSystem for_states = with_known(moving.system, rates);
   const DerivativeOrders orders = find_derivative_orders(model, for_states, {});
   if (has_higher_derivatives(orders)) return unknown_because(model, "der of der is not supported here");
 
-  const std::size_t totals = conserved_totals(model).size();
+  const std::size_t totals = conserved_totals(model).size() + resting.motion.references.size();
   const EquationSystem for_rates = with_known(moving.system, moving.states);
   if (maximum_matching(incidence_of(for_rates), static_cast<int>(for_rates.unknowns.size())).is_perfect()) {
     Linearization by_states(model, for_rates, moving.states, point);
-    const EquationSystem resting = totals == 0 ? for_states : at_rest(model).system;
-    return judged(without_conserved(spectrum_of(model, for_rates, by_states, rates), totals),
-                  Linearization(model, resting, rates, point).is_singular(moving.states));
+    return judged(
+        without_conserved(spectrum_of(model, for_rates, by_states, rates), totals),
+        Linearization(model, totals == 0 ? for_states : resting.system, rates, point).is_singular(moving.states));
   }
-  if (totals > 0) return unknown_because(model, "the model both conserves a total and ties states together");
+  if (totals > 0)
+    return unknown_because(model, "the model ties states together, and also turns freely or conserves a total");
   Linearization by_rates(model, for_states, rates, point);
   const auto free_states = static_cast<std::size_t>(total_of(orders.of_unknown) - total_of(orders.of_equation));
   return judged(from_reciprocals(model, spectrum_of(model, for_states, by_rates, moving.states), free_states), false);

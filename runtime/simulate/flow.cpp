@@ -12,8 +12,9 @@ double magnitude_of(const MovingUnknown& each, const Frame& frame) {
 }
 
 Flow::Flow(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts,
-           Switches& switches, Frame& frame, Options options)
+           Switches& switches, Delays& delays, Frame& frame, Options options)
     : switches_(switches),
+      delays_(delays),
       frame_(frame),
       time_slot_(dynamics.time),
       instant_(model, dynamics, state_counts, frame),
@@ -74,7 +75,9 @@ bool Flow::solve_on_edges(std::span<const double> states) {
 bool Flow::solve_at(double time, std::span<const double> states) {
   frame_[time_slot_] = time;
   frame_.write(instant_.states(), states);
-  const auto solve_instant = [this] { return instant_.solve(); };
+  const auto solve_instant = [this] {
+    return delays_.empty() ? instant_.solve() : delays_.solve_with_values([this] { return instant_.solve(); });
+  };
   has_met_failure_ = !solve_instant() && !switches_.solve_released(solve_instant) && !solve_on_edges(states);
   if (!has_met_failure_) return true;
   ++failures_;

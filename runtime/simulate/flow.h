@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "runtime/model/settings.h"
+#include "runtime/simulate/delays.h"
 #include "runtime/simulate/instant.h"
 #include "runtime/simulate/integrator.h"
 #include "runtime/simulate/newton_matrix.h"
@@ -27,7 +28,7 @@ class Flow final : private Rates {
 
   /// All that it refers to must outlive it.
   Flow(const FlatModel& model, const DynamicProgram& dynamics, std::span<const int> state_counts, Switches& switches,
-       Frame& frame, Options options);
+       Delays& delays, Frame& frame, Options options);
 
   [[nodiscard]] Instant& instant() { return instant_; }
 
@@ -52,6 +53,7 @@ class Flow final : private Rates {
   void solve(std::span<const double> right_side, std::span<double> solution) override;
 
   Switches& switches_;
+  Delays& delays_;
   Frame& frame_;
   Slot time_slot_;
   Instant instant_;

@@ -54,7 +54,12 @@ std::optional<Diagnostic> initialize(const FlatModel& model, const DynamicProgra
     for (const Slot result : call.results) frame[result] = 0;
   }
   std::vector<bool> calls_made;
-  const auto remember = [&] { frame.write(dynamics.events.memories, frame.evaluate(first.memories)); };
+  const auto remember = [&] {
+    frame.write(dynamics.events.memories, frame.evaluate(first.memories));
+    // One at a time, as a delay's argument may hold an earlier one.
+    for (std::size_t k = 0; k < dynamics.delays.each.size(); ++k)
+      frame[dynamics.delays.each[k].held] = frame.evaluate(dynamics.delays.formulas)[3 * k];
+  };
 
   std::optional<Diagnostic> failure;
   // `min` and `max` choose the root. Only if there is none within them may a value lie outside.

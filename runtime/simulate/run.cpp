@@ -57,6 +57,7 @@ SimulationRun::SimulationRun(const Simulator& simulator, const Settings& setting
       summary_(summary),
       frame_(first_frame(simulator, settings, options.starts)),
       switches_(dynamics_, frame_),
+      delays_(dynamics_, frame_, options.tolerance),
       monitor_(model_, dynamics_, frame_, options.tolerance, options.watch == nullptr),
       lookout_(dynamics_, frame_, options.tolerance),
       impulses_(model_, dynamics_, frame_),
@@ -83,6 +84,7 @@ void SimulationRun::begin() {
       magnitudes_[number_of_unknown(dynamics_, each.symbol.index())] = each.high;
     sizes_.emplace(dynamics_, frame_);
     discrete_.emplace(model_, dynamics_, frame_);
+    delays_.begin();
     select_states();
     choose_flow(selection_.counts());
     judge();
@@ -196,14 +198,15 @@ void SimulationRun::choose_flow(const std::vector<int>& counts) {
   const Flow::Options options{options_.tolerance,
                               span_ / (options_.least_steps > 0 ? options_.least_steps : steps_in_a_run),
                               options_.method, magnitudes_};
-  if (!flow) flow = std::make_unique<Flow>(model_, dynamics_, counts, switches_, frame_, options);
+  if (!flow) flow = std::make_unique<Flow>(model_, dynamics_, counts, switches_, delays_, frame_, options);
   flow_ = flow.get();
   flow_->instant().anchor();
 }
 
 void SimulationRun::solve_pass() {
   Instant& instant = flow_->instant();
-  const auto settle_switches = [&] { return switches_.settle([&] { return instant.solve(); }); };
+  const auto solve = [&] { return delays_.solve_with_values([&] { return instant.solve(); }); };
+  const auto settle_switches = [&] { return switches_.settle(solve); };
   std::vector<bool> made;
   if (solve_with_calls(dynamics_.events, frame_, made, settle_switches)) return;
   fail_to_solve(explain_restless(dynamics_, switches_).value_or(instant.explain_failure()));
@@ -230,6 +233,7 @@ void SimulationRun::make_states_of(std::span<const ReinitSlots> reinits) {
 void SimulationRun::run_passes(Slot phase, double value) {
   flow_->instant().anchor();
   discrete_->begin_event();
+  delays_.begin_event();
   if (phase != no_slot) frame_[phase] = value;
   for (; !changes_.empty() && is_reached(changes_.front().time, summary_.time); changes_ = changes_.subspan(1)) {
     frame_[changes_.front().input.index()] = changes_.front().value;
@@ -254,6 +258,7 @@ void SimulationRun::run_passes(Slot phase, double value) {
 void SimulationRun::handle_event(Slot phase, double value) {
   impulses_.restart(selection_.counts());
   run_passes(phase, value);
+  delays_.end_event();
   if (!has_reinitialized_ && phase == no_slot) impulses_.check_event(summary_.warnings);
   watch(false);
   if (termination_ != nullptr) conclude(End::terminated);
@@ -263,7 +268,7 @@ void SimulationRun::handle_event(Slot phase, double value) {
   if (has_reinitialized_) look_ahead();
   impulses_.restart(selection_.counts());
   flow_->restart();
-  next_time_event_ = std::min(switches_.next_time_event(), discrete_->next_sample_time());
+  next_time_event_ = std::min({switches_.next_time_event(), discrete_->next_sample_time(), delays_.next_time_event()});
   if (!changes_.empty()) next_time_event_ = std::min(next_time_event_, changes_.front().time);
   if (summary_.time < stop_ && !is_reached(next_time_event_, summary_.time)) write_outputs_due();
 }

@@ -75,6 +75,7 @@ class SimulationRun {
   SimulationSummary& summary_;
   Frame frame_;
   Switches switches_;
+  Delays delays_;
   Monitor monitor_;
   Lookout lookout_;
   ImpulseWatch impulses_;

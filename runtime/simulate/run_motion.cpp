@@ -76,6 +76,7 @@ bool SimulationRun::is_event_imminent(double time) {
 /// Nothing has happened up to `time`, where the frame is.
 void SimulationRun::pass_by(double time) {
   lookout_.move_on();
+  delays_.record([this](double earlier) { visit(earlier); });
   impulses_.check_motion([this](double earlier) { visit(earlier); }, summary_.warnings);
   summary_.time = time;
   if (const std::optional<Lookout::LostReturn> lost = lookout_.lost_return()) {
@@ -111,6 +112,7 @@ bool SimulationRun::follow_step() {
       pass_by(time);
       continue;
     }
+    delays_.record([this](double earlier) { visit(earlier); });
     impulses_.check_motion([this](double earlier) { visit(earlier); }, summary_.warnings);
     summary_.time = time;
     count_event();
@@ -161,7 +163,8 @@ void SimulationRun::advance() {
   std::string reason;
   const long evaluations_before = flow_->evaluations();
   const long failures_before = flow_->failures();
-  const bool has_stepped = flow_->step(std::min(stop_, next_time_event_), reason);
+  const bool has_stepped =
+      flow_->step(std::min({stop_, next_time_event_, flow_->time() + delays_.longest_step()}), reason);
   const bool is_hindered = flow_->failures() > failures_before;
   if (!has_stepped || (is_hindered && at_a_wall_.has_stalled(summary_.time, stop_))) {
     if (is_hindered && !flow_->solve_last_failure()) fail_to_solve(flow_->instant().explain_failure());

@@ -54,7 +54,7 @@ TEST_CASE("a wrong model is refused with its reason") {
       {"Real x = sum(i for i in 1:2000000000);", "exceeds the limit"},
       {"M m;", "'M' contains itself"},
       {"class T extends ExternalObject; end T; T t;", "the external object 't' is never constructed"},
-      {"Real x = delay(time, 1);", "not supported: delay()"},
+      {"Real x = delay(time, time);", "the longest time of a delay() must follow from parameters"},
       {"function f input Real x; output Real y; external; end f; Real z = f(1);",
        "not supported: the external function"},
       {"function f input Real x; output Real y = if x < 1 then x else f(x - 1) + f(x - 2); end f; Real z = f(time);",

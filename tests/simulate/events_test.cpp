@@ -86,6 +86,16 @@ TEST_CASE("a junction of semiLinear flows has a value while nothing flows") {
   CHECK(run.values["T"][2] == Approx(350));
 }
 
+TEST_CASE("so have a node of three, and a part without mass that takes no heat") {
+  Run run(R"(Real m = max(time - 1, 0), inner_T, T, into, out, heat = 0, second, third;
+    equation into = semiLinear(m, 300, inner_T); out = semiLinear(-m, T, inner_T); into + out + heat = 0;
+    second = semiLinear(m/4, T, 320); third = semiLinear(3*m/4, T, 340); out + second + third = 0;)",
+          {0, 2});
+  run.expect("inner_T", {300, 300});
+  run.expect("T", {320, 300});
+  run.expect("third", {0, 225});
+}
+
 TEST_CASE("a start may lie where a constraint is flat in one coordinate") {
   Run run(R"(Real x(start = 0.5), y(start = 0), u, v, pull; equation der(x) = u; der(y) = v; der(u) = -pull*x;
     der(v) = -pull*y - 9.81; x^2 + y^2 = 0.25;)",
