@@ -57,6 +57,7 @@ class ShiftConditions {
       const Expr form = waiting_.back();
       waiting_.pop_back();
       mark_ = spare_symbol(model_, form_count_++);
+      visits_ = 0;
       add_terms(form, 1.0);
     }
   }
@@ -82,6 +83,9 @@ class ShiftConditions {
 
   void add_terms(Expr node, Expr scale) {
     if (is_fixed(node) || node.op() == Op::der) return;
+    // Shared parts are visited each time. To ask that one is unchanged by itself is never wrong, but may hide a shift.
+    constexpr int most_visits_in_a_form = 10'000;
+    if (++visits_ > most_visits_in_a_form && !is_atom(node)) return require_unchanged(node);
     switch (node.op()) {
       case Op::symbol:
         if (model_.role_of(node) == Role::continuous) columns[node.index()].push_back(scale * mark_);
@@ -111,6 +115,7 @@ class ShiftConditions {
   ExprMap<bool> is_fixed_;
   std::size_t form_count_ = 0;
   Expr mark_;
+  int visits_ = 0;
 };
 
 }  // namespace

@@ -101,5 +101,13 @@ TEST_CASE_METHOD(Workplace, "a steady state says which past it assumes, and no a
              Catch::Contains("\n0.3,"));
 }
 
+TEST_CASE_METHOD(Workplace, "--at holds the sources at a later time, interpreted and compiled") {
+  save("Late.mo", "model Late Real x; equation der(x) = (if time > 2 then 6 else 0) - 2*delay(x, 0.1); end Late;");
+  CHECK(settle({"steady", "Late.mo", "--json"}).number("x") == 0);
+  CHECK(settle({"steady", "Late.mo", "--at", "3", "--json"}).number("x") == 3);
+  CHECK(settle({"steady", "Late.mo", "--at", "3", "--json", "--compile"}).number("x") == 3);
+  CHECK(settle({"steady", "Late.mo", "--at", "soon"}).status == 2);
+}
+
 }  // namespace
 }  // namespace settle::testing
