@@ -11,6 +11,7 @@
 #include "compiler/flatten/shared_starts.h"
 #include "compiler/flatten/streams.h"
 #include "compiler/flatten/unit_check.h"
+#include "compiler/flatten/vanished_states.h"
 #include "compiler/flatten/world.h"
 #include "runtime/support/memory.h"
 #include "runtime/support/text.h"
@@ -192,6 +193,7 @@ FlatModel assemble(World& world, Declarations& declarations, std::span<Component
   gather_effects(world);
   resolve_streams(world);
   open_parameter_cycles(world, order);
+  fix_factors_of_vanished_states(world);
   settle_roles(world, declarations, order);
   share_start_values(world, order);
   check_discrete_equations(world);

@@ -82,7 +82,10 @@ Value sampled(const Call& call) {
   reject_in_function(call);
   if (call.syntax.operands.size() == 1) unsupported(call.span(), "clocks");
   std::vector<Expr> times;
-  for (const ast::Expression* argument : call.match({"start", "interval"}, 2)) {
+  const auto arguments = call.match({"start", "interval"}, 2);
+  // The second may be a clock, which is refused as such.
+  std::ignore = evaluate(*arguments[1], call.context);
+  for (const ast::Expression* argument : arguments) {
     const Value value = evaluate_scalar(*argument, call.context, {Kind::real}, "a time");
     if (value.variability > Variability::parameter)
       fail(argument->span, "the times of sample() must follow from parameters");

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "runtime/expression/differentiate.h"
+#include "runtime/model/blocks.h"
+#include "runtime/model/linear_laws.h"
 
 namespace settle {
 namespace {
@@ -60,6 +62,35 @@ std::vector<Expr> further_derivatives(const FlatModel& model, const DynamicSyste
   return atoms;
 }
 
+/// Coils that feed a ring have currents that add up to zero, but only a sum of equations says so, which Pantelides'
+/// method cannot see. Puts each such sum in the place of one of its equations. Returns whether there was any.
+bool reveal_ties_between_states(const FlatModel& model, DynamicSystem& dynamic) {
+  // With der(x) in the place of each state x, a tie looks like a conservation law.
+  ExprMap<Expr> rates;
+  for (std::size_t k = 0; k < dynamic.written.unknowns.size(); ++k) {
+    const Expr unknown = dynamic.written.unknowns[k].atom;
+    if (dynamic.orders.of_unknown[k] > 0) rates.emplace(unknown, der(unknown));
+  }
+  if (rates.size() < 2) return false;
+  Rewriter as_rates = substitution(rates);
+  std::vector<Equation> algebraic;
+  std::vector<Expr> atoms;
+  for (std::size_t k = 0; k < dynamic.written.equations.size(); ++k) {
+    const Equation& equation = dynamic.written.equations[k];
+    if (dynamic.orders.of_equation[k] > 0) continue;
+    list_atoms(equation, atoms);
+    if (std::ranges::count(atoms, Op::der, &Expr::op) == 0)
+      algebraic.push_back({as_rates(equation.left), as_rates(equation.right), equation.origin, static_cast<int>(k)});
+  }
+  const std::vector<LinearLaw> ties = find_linear_laws(
+      algebraic, [&](Expr atom) { return atom.op() == Op::symbol && model.role_of(atom) <= Role::parameter; });
+  for (const LinearLaw& tie : ties) {
+    const Equation& replaced = algebraic[tie.redundant_equation];
+    dynamic.written.equations[replaced.source] = {tie.total(tie.states), 0.0, replaced.origin};
+  }
+  return !ties.empty();
+}
+
 void differentiate(const FlatModel& model, DynamicSystem& dynamic) {
   const auto varies = [&](Expr symbol) { return model.role_of(symbol) == Role::continuous; };
   for (std::size_t k = 0; k < dynamic.written.equations.size(); ++k) {
@@ -96,6 +127,8 @@ DynamicSystem in_time(const FlatModel& model) {
   }
   events.finish(written.equations);
   dynamic.orders = find_derivative_orders(model, written, further_derivatives(model, dynamic));
+  if (reveal_ties_between_states(model, dynamic))
+    dynamic.orders = find_derivative_orders(model, written, further_derivatives(model, dynamic));
   differentiate(model, dynamic);
   return dynamic;
 }

@@ -1,6 +1,7 @@
 #include "runtime/simulate/switches.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <set>
@@ -58,10 +59,9 @@ void Switches::hold(std::span<const double> values) const {
 }
 
 void Switches::forgive_noise(std::span<const double> before) {
-  constexpr double noise = 1e-9;
   for (const std::size_t k : all_changed()) {
     const double gap = std::abs(distance(k));
-    if (frame_[switches_[k].held] != before[k] && gap <= noise * frame_.evaluate(set_.sizes)[k])
+    if (frame_[switches_[k].held] != before[k] && gap <= noise_ * frame_.evaluate(set_.sizes)[k])
       dead_bands_[k] = 4 * gap;
   }
 }
@@ -111,8 +111,12 @@ bool Switches::settle(const std::function<bool()>& solve) {
     hold(before);
     return settle_by(rule, solve);
   };
-  return anew_by(Rule::all_at_once) || anew_by(Rule::first_only) || try_neighbours(before, solve) ||
-         anew_by(Rule::first_only_beyond_noise);
+  if (anew_by(Rule::all_at_once) || anew_by(Rule::first_only) || try_neighbours(before, solve)) return true;
+  // Where one diode takes over from another, their tiny resistances magnify the rounding errors of the voltages.
+  return std::ranges::any_of(std::array{1e-9, 1e-7, 1e-5}, [&](double noise) {
+    noise_ = noise;
+    return anew_by(Rule::first_only_beyond_noise);
+  });
 }
 
 bool Switches::solve_released(const std::function<bool()>& solve) {

@@ -56,6 +56,7 @@ class Switches {
   std::vector<double> values_;  ///< as of the last `all_changed`
   /// For each switch, the distance up to which a change counts as noise; negative for none.
   std::vector<double> dead_bands_;
+  double noise_ = 0;  ///< the share of a relation's size that `first_only_beyond_noise` forgives
   const SwitchSlots* restless_ = nullptr;
 };
 

@@ -96,6 +96,29 @@ TEST_CASE("so have a node of three, and a part without mass that takes no heat")
   run.expect("third", {0, 225});
 }
 
+TEST_CASE("one ideal diode takes over from another") {
+  Run run(R"(Real along[3], i[3], u; equation
+    for n in 1:3 loop
+      (if along[n] < 0 then 1 else 1e-5)*along[n] = 155*sin(6.283185307179586*(50*time - (n - 1)/3)) - u;
+      i[n] = (if along[n] < 0 then 1e-5 else 1)*along[n];
+    end for; sum(i) = u/20;)",
+          {0, 0.025, 0.045});
+  run.expect("u", {155 * std::sqrt(0.75), 155, 155});
+}
+
+TEST_CASE("states may be tied by a sum of equations") {
+  Run run(R"(parameter Real source[3] = {4, -1, -3}; Real i[3], v[3], side[3]; equation
+    for n in 1:3 loop
+      der(i[n]) = source[n] - v[n]; 3*side[n] = v[n] - v[mod(n, 3) + 1]; i[n] = side[n] - side[mod(n + 1, 3) + 1];
+    end for;)",
+          {0, 1});
+  run.expect("i[1]", {0, 4 * (1 - std::exp(-1))});
+}
+
+TEST_CASE("a capacity of zero makes its balance algebraic") {
+  Run("parameter Real m = 0, c = 4; Real T; equation m*c*der(T) = 6*time - 2*T;", {0, 1}).expect("T", {0, 3});
+}
+
 TEST_CASE("a start may lie where a constraint is flat in one coordinate") {
   Run run(R"(Real x(start = 0.5), y(start = 0), u, v, pull; equation der(x) = u; der(y) = v; der(u) = -pull*x;
     der(v) = -pull*y - 9.81; x^2 + y^2 = 0.25;)",
