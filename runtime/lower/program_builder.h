@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "runtime/lower/c_calls.h"
 #include "runtime/lower/family_source.h"
-#include "runtime/lower/interpreted_body.h"
 #include "runtime/lower/statement_list.h"
 #include "runtime/model/equation_system.h"
 #include "runtime/program/system.h"

@@ -6,7 +6,7 @@
 #include "runtime/expression/graph.h"
 #include "runtime/expression/slice.h"
 #include "runtime/lower/branches.h"
-#include "runtime/lower/interpreted_body.h"
+#include "runtime/lower/c_calls.h"
 
 namespace settle {
 namespace {

@@ -1,4 +1,4 @@
-#include "runtime/lower/interpreted_body.h"
+#include "runtime/lower/c_calls.h"
 
 #include <algorithm>
 
