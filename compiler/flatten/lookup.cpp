@@ -17,13 +17,6 @@ ClassEntry& require_class(Member member, const std::string& name, ast::Span span
   return *member.entry;
 }
 
-bool has_literal(Member type, const std::string& name) {
-  if (type.entry == nullptr || type.entry->definition->restriction != ast::Restriction::type) return false;
-  const ElementType resolved = resolve(*type.entry).type;
-  return resolved.kind == Kind::enumeration &&
-         std::ranges::count(resolved.definition->literals, name, &ast::EnumerationLiteral::name) > 0;
-}
-
 /// Follows the parts of `name` after the first, which means `first`.
 Member follow(Member first, const ast::Name& name) {
   Member member = first;
@@ -33,14 +26,8 @@ Member follow(Member first, const ast::Name& name) {
   return member;
 }
 
-/// A literal is no member, so its enumeration stands for it.
 Member imported(Scope& scope, const ast::Import& clause) {
-  const Member first = lookup(scope, clause.name.parts[0], true, clause.name.span).member;
-  if (ast::Name holder = clause.name; holder.parts.size() > 1 && clause.alias == holder.parts.back()) {
-    holder.parts.pop_back();
-    if (const Member type = follow(first, holder); has_literal(type, clause.alias)) return type;
-  }
-  return follow(first, clause.name);
+  return follow(lookup(scope, clause.name.parts[0], true, clause.name.span).member, clause.name);
 }
 
 Instance& imported_package(Scope& scope, const ast::Import& clause) {
@@ -54,7 +41,6 @@ Member find_import(Scope& scope, const std::string& name) {
   Member found;
   for (const ast::Import& clause : imports) {
     if (!clause.alias.empty()) continue;
-    if (const Member type = imported(scope, clause); has_literal(type, name)) return type;
     const Member member = find_member(imported_package(scope, clause).scope, name);
     if (!member || member.is_protected()) continue;
     if (found && found != member) fail(clause.span, concat(in_quotes(name), " is imported from two packages"));

@@ -56,10 +56,6 @@ Value read_class(const Head& head, ast::Span span) {
   if (head.path.size() == 1) {
     if (resolve(*head.member.entry).restriction == ast::Restriction::function)
       return function_value(*head.member.entry->definition, {{}, head.member.entry});
-    // An imported literal is found as its enumeration.
-    for (std::size_t k = 0; type.kind == Kind::enumeration && k < type.definition->literals.size(); ++k) {
-      if (type.definition->literals[k].name == head.path[0].name) return scalar_value(type, static_cast<double>(k + 1));
-    }
     fail(span, concat(in_quotes(head.path[0].name), " is a class, but a value is needed here"));
   }
   const ast::ReferencePart& part = head.path[1];
