@@ -17,34 +17,52 @@ ClassEntry& require_class(Member member, const std::string& name, ast::Span span
   return *member.entry;
 }
 
-/// Follows the parts of `name` after the first, which means `first`.
-Member follow(Member first, const ast::Name& name) {
+/// Follows the parts of `name` after the first, which means `first`, until `count` are used.
+Member follow(Member first, const ast::Name& name, std::size_t count) {
   Member member = first;
-  for (std::size_t k = 1; k < name.parts.size(); ++k) {
+  for (std::size_t k = 1; k < count; ++k) {
     member = public_member(package_of(require_class(member, name.parts[k - 1], name.span)), name.parts[k], name.span);
   }
   return member;
 }
 
-Member imported(Scope& scope, const ast::Import& clause) {
-  return follow(lookup(scope, clause.name.parts[0], true, clause.name.span).member, clause.name);
+/// The class that the first `count` parts of the imported name mean.
+ClassEntry& imported_class(Scope& scope, const ast::Name& name, std::size_t count) {
+  const Member first = lookup(scope, name.parts[0], true, name.span).member;
+  return require_class(follow(first, name, count), name.parts[count - 1], name.span);
 }
 
-Instance& imported_package(Scope& scope, const ast::Import& clause) {
-  return package_of(require_class(imported(scope, clause), clause.name.parts.back(), clause.name.span));
+/// Nothing unless the class is an enumeration with such a literal.
+Found find_literal(ClassEntry& entry, const std::string& name) {
+  const ElementType type = resolve(entry).type;
+  if (type.kind != Kind::enumeration) return {};
+  const auto literal = std::ranges::find(type.definition->literals, name, &ast::EnumerationLiteral::name);
+  return literal == type.definition->literals.end() ? Found() : Found{{nullptr, &entry}, false, &*literal};
 }
 
-Member find_import(Scope& scope, const std::string& name) {
+Found imported(Scope& scope, const ast::Name& name) {
+  if (name.parts.size() == 1) return {lookup(scope, name.parts[0], true, name.span).member};
+  ClassEntry& owner = imported_class(scope, name, name.parts.size() - 1);
+  const Found literal = find_literal(owner, name.parts.back());
+  return literal.member ? literal : Found{public_member(package_of(owner), name.parts.back(), name.span)};
+}
+
+Found find_import(Scope& scope, const std::string& name) {
   const std::vector<ast::Import>& imports = scope.definition().imports;
   const auto named = std::ranges::find(imports, name, &ast::Import::alias);
-  if (named != imports.end()) return imported(scope, *named);
-  Member found;
+  if (named != imports.end()) return imported(scope, named->name);
+  Found found;
   for (const ast::Import& clause : imports) {
     if (!clause.alias.empty()) continue;
-    const Member member = find_member(imported_package(scope, clause).scope, name);
-    if (!member || member.is_protected()) continue;
-    if (found && found != member) fail(clause.span, concat(in_quotes(name), " is imported from two packages"));
-    found = member;
+    ClassEntry& owner = imported_class(scope, clause.name, clause.name.parts.size());
+    Found candidate = find_literal(owner, name);
+    if (!candidate.member) {
+      candidate.member = find_member(package_of(owner).scope, name);
+      if (!candidate.member || candidate.member.is_protected()) continue;
+    }
+    if (found.member && found.member != candidate.member)
+      fail(clause.span, concat(in_quotes(name), " is imported from two packages"));
+    found = candidate;
   }
   return found;
 }
@@ -59,7 +77,7 @@ Found search(Scope& start, const std::string& name, bool sees_inherited) {
       if (scope->derived != nullptr) member = find_member(scope->instance->scope, name);
       return {through_outer(member), is_start};
     }
-    if (const Member member = find_import(*scope, name)) return {member};
+    if (const Found found = find_import(*scope, name); found.member) return found;
   }
   if (name == "StateSelect" || name == "AssertionLevel" || name == "ExternalObject")
     return {own_member(world.root(), name)};
@@ -83,9 +101,11 @@ Found search(Scope& start, const std::string& name, bool sees_inherited) {
 
 ClassEntry& find_class(Scope& scope, const ast::Name& name, bool sees_inherited) {
   Scope& start = name.global ? scope.world().root() : scope;
-  const Member first = search(start, name.parts[0], sees_inherited).member;
-  if (!first) fail_undeclared(start, name.parts[0], name.span);
-  return require_class(follow(first, name), name.parts.back(), name.span);
+  const Found first = search(start, name.parts[0], sees_inherited);
+  if (!first.member) fail_undeclared(start, name.parts[0], name.span);
+  if (first.literal != nullptr)
+    fail(name.span, concat(in_quotes(name.parts[0]), " is an enumeration literal, but a class is needed here"));
+  return require_class(follow(first.member, name, name.parts.size()), name.parts.back(), name.span);
 }
 
 /// Where an outer element looks next for its inner one. A package that is declared in a model is a part of that.

@@ -7,6 +7,7 @@ namespace settle::flattening {
 struct Found {
   Member member;
   bool is_local = false;  ///< a member of the scope's own instance, so it need not be a constant
+  const ast::EnumerationLiteral* literal = nullptr;  ///< if that is what was imported; `member` is then its enumeration
 };
 
 /// What the first part of a name means in `scope`, if anything.

@@ -31,11 +31,14 @@ struct Head {
   Member member;
   Path path;
   bool is_local;
+  const ast::EnumerationLiteral* imported_literal = nullptr;
 };
 
 Head head_of(const ast::Expression& reference, const Context& context) {
   const Found found = lookup(*context.scope, reference.path[0].name, reference.global, reference.path[0].span);
-  Head head{found.member, reference.path, found.is_local};
+  Head head{found.member, reference.path, found.is_local, found.literal};
+  if (found.literal != nullptr && (head.path.size() > 1 || !head.path[0].subscripts.empty()))
+    fail(reference.span, "nothing can follow an enumeration literal");
   while (head.member.entry != nullptr) {
     if (!head.path[0].subscripts.empty()) fail(head.path[0].span, "a class cannot have subscripts");
     if (head.path.size() == 1 || resolve(*head.member.entry).type.kind == Kind::enumeration) break;
@@ -53,6 +56,8 @@ bool is_time(const ast::Expression& reference, const Context& context) {
 /// A function, or an enumeration's literal.
 Value read_class(const Head& head, ast::Span span) {
   const ElementType type = resolve(*head.member.entry).type;
+  if (head.imported_literal != nullptr)
+    return scalar_value(type, static_cast<double>(head.imported_literal - type.definition->literals.data() + 1));
   if (head.path.size() == 1) {
     if (resolve(*head.member.entry).restriction == ast::Restriction::function)
       return function_value(*head.member.entry->definition, {{}, head.member.entry});
@@ -235,7 +240,7 @@ std::optional<Value> values_of_type(const ast::Expression& expression, const Con
     return std::nullopt;
   }
   const Head head = head_of(expression, context);
-  if (head.member.entry == nullptr || head.path.size() > 1) return std::nullopt;
+  if (head.member.entry == nullptr || head.path.size() > 1 || head.imported_literal != nullptr) return std::nullopt;
   const ElementType type = resolve(*head.member.entry).type;
   if (type.kind == Kind::boolean) return Value{type, Variability::constant, {2}, {{0}, {1}}};
   if (type.kind != Kind::enumeration) return std::nullopt;

@@ -91,6 +91,18 @@ TEST_CASE("a record that extends an operator record has its members, and a warni
   CHECK(flat.warnings()[0].message == "the operators of 'C' do not apply to 'Weighted'");
 }
 
+TEST_CASE("the literals of an enumeration can be imported") {
+  const std::string clause = GENERATE("import M.Speed.fast;", "import M.Speed.*;", "import M.Speed.{slow, fast};",
+                                      "import fast = M.Renamed.fast;");
+  const std::string start = clause + "type Speed = enumeration(slow, fast); type Renamed = Speed;";
+  const FlatText flat(
+      model_around(start + "constant Real table[Speed] = {3, 9}; Speed s = fast; Real v = table[fast];"));
+  CHECK(flat.value("s") == 2);
+  CHECK(flat.value("v") == 9);
+  CHECK_THAT(errors_of(model_around(start + "fast s;")).at(0), Catch::Contains("a class is needed here"));
+  CHECK_THAT(errors_of(model_around(start + "Speed s = fast.slow;")).at(0), Catch::Contains("nothing can follow"));
+}
+
 TEST_CASE("what has no clear meaning is refused with its reason") {
   const auto [body, reason] = GENERATE(table<std::string, std::string>({
       {"String s(strat = \"a\") = \"b\";", "String has no attribute 'strat'"},
