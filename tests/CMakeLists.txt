@@ -40,7 +40,7 @@ target_sources(test_kernel PRIVATE "${evaporator}.cpp" "${evaporator}_kernel.cpp
 set_source_files_properties("${evaporator}_kernel.cpp" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 settle_add_lanes(test_kernel "${evaporator}_kernel.cpp")
 settle_tests(simulate USES settle_simulate settle_lowering settle_flat_text)
-settle_tests(bounds USES settle_bounds settle_flat_text)
+settle_tests(bounds USES settle_bounds settle_qp settle_flat_text)
 settle_tests(envelope USES settle_envelope settle_simulate settle_lowering settle_flat_text)
 settle_tests(verify USES settle_verify settle_simulate settle_lowering settle_flat_text)
 settle_tests(io USES settle_io)

@@ -4,6 +4,7 @@
 #include <catch2/catch.hpp>
 #include <random>
 
+#include "compiler/qp/hidden_invariants.h"
 #include "runtime/expression/loop.h"
 #include "tests/model/sketch.h"
 
@@ -123,6 +124,7 @@ TEST_CASE_METHOD(Bounded, "a conserved logarithm chooses among the steady states
   const Expr flow = parameter({.name = "k", .value = uncertain(1, 2)}) * a - b;
   equate(der(a), -flow * a);
   equate(der(b), flow);
+  qp::add_hidden_invariants(model);
   // log(a) + b stays 1, and neither may be below 1.
   CHECK(solve() == RangeOutcome::within_gap);
   CHECK(find(a)->outer.contains(Interval::enclosing(1, 1)));

@@ -118,7 +118,7 @@ TEST_CASE("a differentiated equation is retrieved, and what is retrieved is cons
                                                       {"sqrt(x)*y^2", "y^2/(2*sqrt(x))", "2*sqrt(x)*y"}};
   const auto& first = terms[random() % terms.size()];
   const auto& second = terms[random() % terms.size()];
-  const std::string dx = rates[random() % rates.size()];
+  const std::string& dx = rates[random() % rates.size()];
   const std::string dy = rates[random() % 2] + " + 3";
   const std::string body =
       concat("parameter Real k = 2; input Real u; Real x(min = 0.1), y(min = 0.1), z; equation der(x) = ", dx,

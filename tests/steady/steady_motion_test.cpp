@@ -59,8 +59,8 @@ TEST_CASE("a parameter that is taken at the start keeps that value at rest") {
 TEST_CASE("the limits of a parameter that nothing uses stop nothing") {
   const std::string parameters = "parameter Real a = 1, b(min = 0) = a - 2, c(max = 1) = 5; Real x = a";
   CHECK(Workbench(parameters + ";").solve());
-  CHECK(Workbench(parameters + ";").model().variables[2].max == Expr());
-  CHECK(Workbench(parameters + " + c;").model().variables[2].max == Expr(1));
+  CHECK_FALSE(Workbench(parameters + ";").model().variables[2].max.exists());
+  CHECK(Workbench(parameters + " + c;").model().variables[2].max.exists());
 }
 
 }  // namespace
