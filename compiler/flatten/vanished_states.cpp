@@ -7,9 +7,12 @@ namespace settle::flattening {
 void fix_factors_of_vanished_states(World& world) {
   Symbols& symbols = world.symbols;
   const std::vector<Expr> sides = sides_of(world.model.equations);
+  ExprSet states;
   ExprSet staying;
   for (const Expr side : sides) {
-    if (side.op() == Op::der) staying.insert(side);
+    if (side.op() != Op::der) continue;
+    staying.insert(side);
+    states.insert(side[0]);
   }
   ExprMap<bool> is_zero;
   const auto vanishes = [&](Expr factor) {
@@ -21,7 +24,9 @@ void fix_factors_of_vanished_states(World& world) {
   for (const Expr node : post_order(sides, is_atom)) {
     for (std::size_t k = 0; k < node.arguments().size(); ++k) {
       const Expr rate = node[k];
-      if (rate.op() != Op::der || staying.contains(rate)) continue;
+      if (rate.op() != Op::der) continue;
+      states.insert(rate[0]);
+      if (staying.contains(rate)) continue;
       if (node.op() == Op::multiply && vanishes(node[1 - k])) {
         products.emplace_back(rate, node[1 - k]);
       } else {
@@ -29,9 +34,20 @@ void fix_factors_of_vanished_states(World& world) {
       }
     }
   }
+  const auto fix = [&](Expr factor, Expr variable) {
+    std::ignore = symbols.fix(factor, symbols[variable.index()].component->span(), "this factor");
+  };
   for (const auto& [rate, factor] : products) {
-    if (!staying.contains(rate))
-      std::ignore = symbols.fix(factor, symbols[symbol_under(rate).index()].component->span(), "this factor");
+    if (!staying.contains(rate)) fix(factor, symbol_under(rate));
+  }
+  for (std::size_t k = 0; k < sides.size(); ++k) {
+    const Expr product = sides[k];
+    const Expr difference = sides[k ^ 1U];
+    if (product.op() != Op::multiply || difference.op() != Op::subtract) continue;
+    const auto state = std::ranges::find_if(difference.arguments(), [&](Expr end) { return states.contains(end); });
+    for (const Expr factor : product.arguments()) {
+      if (state != difference.arguments().end() && vanishes(factor)) fix(factor, *state);
+    }
   }
 }
 

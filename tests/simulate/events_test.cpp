@@ -115,7 +115,8 @@ TEST_CASE("states may be tied by a sum of equations") {
   run.expect("i[1]", {0, 4 * (1 - std::exp(-1))});
 }
 
-TEST_CASE("a capacity of zero makes its balance algebraic") {
+TEST_CASE("a capacity or a resistance of zero removes a state") {
+  Run("parameter Real R = 0; Real v, i, w = 2*time; equation R*i = w - v; 3*der(v) = i;", {0, 1}).expect("i", {6, 6});
   Run("parameter Real m = 0, c = 4; Real T; equation m*c*der(T) = 6*time - 2*T;", {0, 1}).expect("T", {0, 3});
 }
 
