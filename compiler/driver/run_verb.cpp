@@ -93,6 +93,10 @@ std::string history_key(const ModelRequest& request, Target target, const Toolch
   Digest digest;
   digest.add(toolchain.identity).add(std::to_string(static_cast<int>(target)));
   digest.add(std::filesystem::current_path(removed).string()).add_all(request.paths).add(request.model_name);
+  // A parameter that is set to zero may remove a state, though it shapes nothing at other values.
+  for (const std::string& assignment : request.assignments) {
+    if (parse_number(split_assignment(assignment).second) == 0.0) digest.add(assignment);
+  }
   return digest.add_all(request.library_folders).add(request.search_path).hex() + ".manifests";
 }
 

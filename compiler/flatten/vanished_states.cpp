@@ -14,10 +14,16 @@ void fix_factors_of_vanished_states(World& world) {
     staying.insert(side);
     states.insert(side[0]);
   }
+  // One that is zero as declared shapes the model even while it is set, or its simulator would be reused without that.
+  Rewriter with_declared_zeros([&](Expr node) {
+    const Expr value = node.op() == Op::symbol ? world.model.variable_of(node).value : Expr();
+    return value.exists() && value.is(0) ? value : Expr();
+  });
   ExprMap<bool> is_zero;
   const auto vanishes = [&](Expr factor) {
     const auto [entry, is_new] = is_zero.try_emplace(factor, false);
-    if (is_new) entry->second = symbols.can_fix(factor) && symbols.value_for_now(equal(factor, 0)) != 0;
+    if (is_new && symbols.can_fix(factor))
+      entry->second = symbols.value_for_now(equal(factor, 0)) != 0 || with_declared_zeros(factor).is(0);
     return entry->second;
   };
   std::vector<std::pair<Expr, Expr>> products;

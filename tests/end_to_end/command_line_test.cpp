@@ -101,6 +101,19 @@ TEST_CASE_METHOD(Workplace, "a steady state says which past it assumes, and no a
              Catch::Contains("\n0.3,"));
 }
 
+TEST_CASE_METHOD(Workplace, "a simulator with a state is not reused where a capacity of zero removes it") {
+  save("Probe.mo", "model Probe parameter Real C = 0; Real T(start = 1); equation C*der(T) = 4 - T; end Probe;");
+  const auto status_with = [&](Command settings) {
+    settings.insert(settings.begin(), {"simulate", "Probe.mo", "--compile"});
+    return settle(settings).status;
+  };
+  CHECK(status_with({"--set", "C=3"}) == 0);
+  CHECK(status_with({}) == 0);
+  edit("Probe.mo", "C = 0", "C = 3");
+  CHECK(status_with({}) == 0);
+  CHECK(status_with({"--set", "C=0"}) == 0);
+}
+
 TEST_CASE_METHOD(Workplace, "--at holds the sources at a later time, interpreted and compiled") {
   save("Late.mo", "model Late Real x; equation der(x) = (if time > 2 then 6 else 0) - 2*delay(x, 0.1); end Late;");
   CHECK(settle({"steady", "Late.mo", "--json"}).number("x") == 0);
